@@ -1,0 +1,63 @@
+/** How a blocking call becomes an awaited one. */
+export type Twin =
+  /** The function of that name in `fs/promises`. */
+  | { readonly kind: 'fs'; readonly name: string }
+  /** The callback form of that name in the same module, through `promisify`. */
+  | { readonly kind: 'promisify'; readonly name: string }
+  /** As `promisify`, but the result, the default encoding and the error differ. */
+  | { readonly kind: 'process'; readonly name: string }
+  | { readonly kind: 'exists' }
+  | { readonly kind: 'none'; readonly advice: string };
+
+export interface BlockingApi {
+  readonly module: string;
+  readonly name: string;
+  readonly twin: Twin;
+  /** A metadata call, reported only under the strict preset. */
+  readonly cheap: boolean;
+  /** It changes the file system, so a check made just before it may go stale. */
+  readonly writes: boolean;
+}
+
+const FS_METADATA = ['stat', 'lstat', 'access', 'realpath', 'readlink'];
+const FS_READS = ['readFile', 'readdir', 'opendir', 'statfs'];
+const FS_WRITES = ['writeFile', 'appendFile', 'copyFile', 'cp', 'mkdir', 'mkdtemp', 'rename', 'rm', 'rmdir', 'unlink', 'link', 'symlink', 'truncate', 'chmod', 'chown', 'lchown', 'utimes', 'lutimes'];
+const FS_DESCRIPTOR_CALLBACKS = ['fsync', 'fdatasync', 'ftruncate'];
+const FS_DESCRIPTORS = ['open', 'read', 'readv', 'write', 'writev'];
+const ZLIB = ['gzip', 'gunzip', 'deflate', 'deflateRaw', 'inflate', 'inflateRaw', 'unzip', 'brotliCompress', 'brotliDecompress', 'zstdCompress', 'zstdDecompress'];
+const CRYPTO = ['pbkdf2', 'scrypt', 'generateKeyPair', 'generatePrime', 'checkPrime'];
+
+function entries(module: string, names: readonly string[], twin: (name: string) => Twin, traits: Partial<BlockingApi> = {}): BlockingApi[] {
+  return names.map(name => ({ module, name: `${name}Sync`, twin: twin(name), cheap: false, writes: false, ...traits }));
+}
+
+const inFsPromises = (name: string): Twin => ({ kind: 'fs', name });
+const promisified = (name: string): Twin => ({ kind: 'promisify', name });
+const noTwin = (advice: string) => (): Twin => ({ kind: 'none', advice });
+
+const NODE: readonly BlockingApi[] = [
+  ...entries('fs', ['exists'], () => ({ kind: 'exists' }), { cheap: true }),
+  ...entries('fs', FS_METADATA, inFsPromises, { cheap: true }),
+  ...entries('fs', FS_READS, inFsPromises),
+  ...entries('fs', FS_WRITES, inFsPromises, { writes: true }),
+  ...entries('fs', FS_DESCRIPTOR_CALLBACKS, promisified),
+  ...entries('fs', FS_DESCRIPTORS, noTwin('use a FileHandle from fs/promises in place of the descriptor')),
+  ...entries('fs', ['glob'], noTwin('iterate over glob from fs/promises with for await')),
+  ...entries('child_process', ['exec', 'execFile'], name => ({ kind: 'process', name })),
+  ...entries('child_process', ['spawn'], noTwin('use spawn and await its close event')),
+  ...entries('zlib', ZLIB, promisified),
+  ...entries('crypto', CRYPTO, promisified),
+];
+
+/** Blocking APIs by the name that `apiOf` gives them. */
+export const BLOCKING_APIS: ReadonlyMap<string, BlockingApi> = new Map([
+  ...NODE.map((api): [string, BlockingApi] => [`node:${api.module}#${api.name}`, api]),
+  ['lib#Atomics.wait', otherBlockingApi('Atomics.wait', 'use Atomics.waitAsync')],
+]);
+
+export function otherBlockingApi(name: string, advice: string): BlockingApi {
+  return { module: '', name, twin: { kind: 'none', advice }, cheap: false, writes: false };
+}
+
+/** Options of `execSync` that `exec` treats the same way. */
+export const SHARED_PROCESS_OPTIONS: ReadonlySet<string> = new Set(['cwd', 'env', 'encoding', 'shell', 'timeout', 'maxBuffer', 'killSignal', 'uid', 'gid', 'windowsHide']);

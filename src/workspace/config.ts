@@ -1,0 +1,74 @@
+import picomatch from 'picomatch';
+import * as v from 'valibot';
+import type { Disk } from './disk.js';
+import { isRecord, parseJsonc, validate } from './json.js';
+import { manifestAt } from './packages.js';
+import { childPath, enclosingFolders, relativePath } from './paths.js';
+
+export const CONFIG_FILE = 'awaitful.config.json';
+export const PRESETS = ['recommended', 'strict'] as const;
+export const TREATMENTS = ['safe-to-float', 'lazy', 'not-a-promise', 'hangs-when-awaited', 'sync-callback', 'event-slot', 'awaits-callback', 'listens', 'sync-only', 'blocking'] as const;
+
+const described = <Schema extends v.GenericSchema>(schema: Schema, text: string): v.OptionalSchema<Schema, undefined> =>
+  v.optional(v.pipe(schema, v.description(text)) as v.GenericSchema as Schema);
+const names = v.array(v.pipe(v.string(), v.nonEmpty()));
+const levels = v.record(v.string(), v.picklist(['error', 'warn', 'off']));
+
+const libraryEntry = v.strictObject({
+  package: v.string(),
+  treatment: v.picklist(TREATMENTS),
+  calls: described(names, 'Functions, as "name" or "Type.method"; * stands for any text.'),
+  types: described(names, 'Classes and interfaces, with all that extend them.'),
+});
+
+export const configSchema = v.strictObject({
+  $schema: v.optional(v.string()),
+  version: described(v.literal(1), 'The format of this file.'),
+  preset: described(v.picklist(PRESETS), 'The rules to start from.'),
+  rules: described(levels, 'A level for each rule id.'),
+  ignore: described(names, 'Globs of files and folders to leave alone, relative to this file.'),
+  overrides: described(v.array(v.strictObject({ files: names, rules: levels })), 'Rule levels for some files. Later entries win.'),
+  libraries: described(v.array(libraryEntry), 'Additions to the library table.'),
+  baseline: described(v.string(), 'The baseline file, relative to this file.'),
+});
+
+export type Settings = v.InferOutput<typeof configSchema>;
+export type LibraryEntry = v.InferOutput<typeof libraryEntry>;
+export type Treatment = LibraryEntry['treatment'];
+export type Preset = (typeof PRESETS)[number];
+
+export interface Config {
+  /** The file as the user should see it. */
+  readonly name: string;
+  /** The folder that its globs are relative to. */
+  readonly folder: string;
+  readonly settings: Settings;
+}
+
+/** The nearest configuration at or above `start`. */
+export function loadConfig(disk: Disk, start: string, cwd: string): Config {
+  for (const folder of enclosingFolders(start)) {
+    const file = childPath(folder, CONFIG_FILE);
+    const text = disk.text(file);
+    const embedded = manifestAt(disk, folder)?.awaitful;
+    if (text === undefined && embedded === undefined) continue;
+    const name = relativePath(cwd, text === undefined ? childPath(folder, 'package.json') : file);
+    const content = text === undefined ? embedded : parseJsonc(text, name) ?? {};
+    // An array would pass for an object.
+    return { name, folder, settings: validate(configSchema, isRecord(content) ? content : String(content), name) };
+  }
+  return { name: CONFIG_FILE, folder: start, settings: {} };
+}
+
+/** A glob without a slash matches at any depth, and one that names a folder matches all in it. */
+export function globMatcher(folder: string, globs: readonly string[]): (file: string) => boolean {
+  if (globs.length === 0) return () => false;
+  const expand = (glob: string): string[] => {
+    const trimmed = glob.replace(/\/$/, '');
+    const anchored = trimmed.includes('/') ? trimmed.replace(/^\.?\//, '') : `**/${trimmed}`;
+    return [anchored, `${anchored}/**`];
+  };
+  const excepted = globs.filter(glob => glob.startsWith('!')).flatMap(glob => expand(glob.slice(1)));
+  const matches = picomatch(globs.filter(glob => !glob.startsWith('!')).flatMap(expand), { dot: true, ignore: excepted });
+  return file => matches(relativePath(folder, file) || '.');
+}

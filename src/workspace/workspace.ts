@@ -1,0 +1,80 @@
+import fs from 'node:fs';
+import picomatch from 'picomatch';
+import { type Config, loadConfig } from './config.js';
+import { Disk, type Overlay, statOf } from './disk.js';
+import { AwaitfulError } from './errors.js';
+import { FileTree } from './file-tree.js';
+import { findRoot } from './packages.js';
+import { ancestorFolders, folderOf, isDeclarationPath, isInside, relativePath, resolvePath, withSlashes } from './paths.js';
+
+export interface WorkspaceRequest {
+  readonly cwd?: string | undefined;
+  readonly paths?: readonly string[] | undefined;
+  readonly project?: string | undefined;
+}
+
+/** The files and configuration of one run. Nothing here needs the compiler. */
+export class Workspace {
+  readonly cwd: string;
+  /** The top of the package or monorepo. Callers are looked for under it. */
+  readonly root: string;
+  readonly disk: Disk;
+  readonly config: Config;
+  readonly tree: FileTree;
+  readonly project: string | undefined;
+  /** The files to report on. */
+  readonly targets: readonly string[];
+  /** The targets that were named one by one. */
+  readonly namedFiles: ReadonlySet<string>;
+  private all: readonly string[] | undefined;
+
+  constructor(request: WorkspaceRequest, overlay?: Overlay) {
+    const cwd = request.cwd ?? process.cwd();
+    if (!statOf(cwd)?.isDirectory()) throw new AwaitfulError(`No such folder: ${cwd}`);
+    this.cwd = withSlashes(fs.realpathSync.native(cwd));
+    const patterns = request.paths?.length ? request.paths : [request.project === undefined ? '.' : commonFolder(this.cwd, ['.', startOf(this.cwd, request.project)])];
+    const start = startingFolder(this.cwd, patterns);
+    this.disk = new Disk(overlay);
+    this.root = findRoot(this.disk, start);
+    this.config = loadConfig(this.disk, start, this.cwd);
+    this.tree = new FileTree(this.disk, this.root, this.config);
+    this.project = request.project;
+    this.targets = this.tree.expand(patterns, this.cwd).filter(file => !isDeclarationPath(file));
+    this.namedFiles = new Set(patterns.map(pattern => resolvePath(this.cwd, pattern)));
+  }
+
+  /** Every source file of the workspace, declaration files included. */
+  get files(): readonly string[] {
+    this.all ??= [...new Set([...this.tree.filesUnder(this.root), ...this.targets])];
+    return this.all;
+  }
+
+  /** Whether a file belongs to a dependency or to the platform. The workspace itself may lie in some `node_modules`. */
+  isExternal(file: string): boolean {
+    const isUnderRoot = isInside(this.root, file) || isInside(this.root.toLowerCase(), file);
+    return file.includes('/node_modules/', isUnderRoot ? this.root.length : 0);
+  }
+
+  /** A path as the user should see it. */
+  display(file: string): string {
+    return relativePath(this.cwd, file);
+  }
+}
+
+/** The working directory, unless the paths lead out of it or into an installed package. */
+function startingFolder(cwd: string, patterns: readonly string[]): string {
+  const common = commonFolder(cwd, patterns.map(pattern => startOf(cwd, pattern)));
+  return isInside(cwd, common) && !common.includes('/node_modules/', cwd.length) ? cwd : common;
+}
+
+function startOf(cwd: string, pattern: string): string {
+  const named = resolvePath(cwd, pattern);
+  const stats = statOf(named);
+  if (stats) return stats.isDirectory() ? named : folderOf(named);
+  return ancestorFolders(resolvePath(cwd, picomatch.scan(withSlashes(pattern)).base)).find(folder => statOf(folder)) ?? cwd;
+}
+
+function commonFolder(cwd: string, folders: readonly string[]): string {
+  const absolute = folders.map(folder => resolvePath(cwd, folder));
+  return ancestorFolders(absolute[0] ?? cwd).find(above => absolute.every(folder => isInside(above, folder))) ?? cwd;
+}
