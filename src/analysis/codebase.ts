@@ -1,0 +1,82 @@
+import type * as ts from 'typescript/ast';
+import type { Compiler } from '../workspace/compiler.js';
+import type { Disk, Overlay } from '../workspace/disk.js';
+import { isTestPath, relativePath } from '../workspace/paths.js';
+import { type LoadedProgram, loadProgram } from '../workspace/programs.js';
+import { type Project, Projects } from '../workspace/projects.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { Facts } from './facts.js';
+import { fileOf, nodeAtRow, rowOf } from './syntax/tree.js';
+
+/** One state of the workspace's code. Its programs are loaded when first needed. */
+export class Codebase {
+  readonly workspace: Workspace;
+  readonly compiler: Compiler;
+  readonly projects: Projects;
+  readonly disk: Disk;
+  private readonly loaded = new Map<Project, LoadedProgram & { readonly facts: Facts }>();
+  private readonly memos = new Map<unknown, unknown>();
+
+  constructor(workspace: Workspace, compiler: Compiler, projects = new Projects(compiler.api, workspace), disk = workspace.disk) {
+    this.workspace = workspace;
+    this.compiler = compiler;
+    this.projects = projects;
+    this.disk = disk;
+  }
+
+  /** The same code with some files replaced in memory. */
+  with(changes: Overlay): Codebase {
+    return new Codebase(this.workspace, this.compiler, this.projects, this.disk.with(changes));
+  }
+
+  /** `rootFiles` counts only when the project is first loaded. */
+  factsOf(project: Project, rootFiles?: readonly string[]): Facts {
+    let entry = this.loaded.get(project);
+    if (!entry) {
+      const loaded = loadProgram(this.compiler.api, project, this.disk, rootFiles);
+      this.loaded.set(project, entry = { ...loaded, facts: new Facts(this, project, loaded.program) });
+    }
+    return entry.facts;
+  }
+
+  /** The facts of the project that owns a file. */
+  factsFor(file: string): Facts {
+    return this.factsOf(this.projects.projectOf(file));
+  }
+
+  sourceFile(file: string): ts.SourceFile | undefined {
+    return this.factsFor(file).program.getSourceFile(file);
+  }
+
+  /** A file may be part of several programs. This is the node as the project that owns the file has it. */
+  ownNode<Found extends ts.Node>(node: Found): Found {
+    const file = this.sourceFile(fileOf(node));
+    return !file || file === node.getSourceFile() ? node : nodeAtRow(file, rowOf(node)) as Found;
+  }
+
+  textOf(file: string): string {
+    return this.disk.source(file)?.text ?? '';
+  }
+
+  isTestFile(file: string): boolean {
+    return isTestPath(relativePath(this.workspace.root, file));
+  }
+
+  /** Computes something about the whole code base once. */
+  once<Value>(compute: (codebase: Codebase) => Value): Value {
+    if (!this.memos.has(compute)) this.memos.set(compute, compute(this));
+    return this.memos.get(compute) as Value;
+  }
+
+  /** Every file of every program loaded so far. */
+  loadedFiles(): string[] {
+    return [...this.loaded.values()].flatMap(({ program }) => program.getSourceFileNames());
+  }
+
+  /** Frees the programs' memory, here and in the compiler. */
+  releaseAll(): void {
+    for (const { snapshot } of this.loaded.values()) snapshot.dispose();
+    this.loaded.clear();
+    this.memos.clear();
+  }
+}

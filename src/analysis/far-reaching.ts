@@ -1,0 +1,8 @@
+// Most findings depend only on what their file imports. These are the exceptions, told by text so that the cache and
+// `--staged` can allow for them without a compiler.
+
+/** A file that starts a worker changes the findings of the module it starts. */
+export const STARTS_WORKER = /\bnew\s+(?:\w+\.)?\w*Worker\s*\(/;
+
+/** A file that calls `enterWith` has findings that depend on its callers, wherever they are. */
+export const ENTERS_STORE = /\benterWith\b/;

@@ -1,0 +1,103 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { PROMISE_METHODS } from '../../knowledge/platform.js';
+import type { Facts } from '../facts.js';
+import { testAt } from '../shared-state.js';
+import { canReject, isHandled, isStoredPromise } from '../summaries/rejection.js';
+import { asLogical, asMethodCall, calleeNameOf, calleeOf, isBinary, isMethodCall, isReference, isWritten, methodCallOn, receiverOf, unwrap } from '../syntax/expressions.js';
+import { returnedBy } from '../syntax/functions.js';
+import { usesOf } from '../syntax/scope.js';
+import { statementOf } from '../syntax/statements.js';
+import { ancestorsOf, containerOf, contains } from '../syntax/tree.js';
+import { apiOf, functionOf } from '../types/definitions.js';
+import { valueIs } from '../types/library-table.js';
+import { couldBePromise, holdsPromises, includesPromise, isNativePromise } from '../types/promise-types.js';
+import { at, exits, findPaths, stepsAt } from './paths.js';
+import { chainOf, destinationOf } from './promise-flow.js';
+
+/** The operands whose values are thrown away when an expression's value is. */
+export function discardedOperandsOf(expression: ts.Node): ts.Node[] {
+  const node = unwrap(expression);
+  if (ts.isConditionalExpression(node)) return [...discardedOperandsOf(node.whenTrue), ...discardedOperandsOf(node.whenFalse)];
+  if (!ts.isBinaryExpression(node)) return [node];
+  if (isBinary(node, SyntaxKind.CommaToken)) return [...discardedOperandsOf(node.left), ...discardedOperandsOf(node.right)];
+  return asLogical(node) ? discardedOperandsOf(node.right) : [];
+}
+
+/** What an expression leaves for someone to wait for, if it is a promise or an array of them that has no owner. */
+export function unownedWorkAt(facts: Facts, node: ts.Node): 'promise' | 'array' | undefined {
+  if (!ts.isArrayLiteralExpression(node) && (!calleeOf(node) || !couldBePromise(node))) return undefined;
+  const type = facts.typeOf(node);
+  if (!includesPromise(facts, type)) return holdsPromises(facts, type) && makesUnhandledPromises(facts, node) ? 'array' : undefined;
+  const { head } = chainOf(node);
+  const isOwned = isHandled(facts, node) || valueIs(facts, node, 'safe-to-float') || isBuilderMutation(facts, node) || returnsItsArgument(facts, node)
+    || (head === node && !functionOf(facts, calleeOf(node) ?? node) && isStoredPromise(facts, node))
+    || (head !== node && valueIs(facts, head, 'safe-to-float') && !canReject(facts, node));
+  return isOwned ? undefined : 'promise';
+}
+
+/** `sort`, `splice` and the like only move promises that somebody else made. */
+function makesUnhandledPromises(facts: Facts, list: ts.Node): boolean {
+  const api = apiOf(facts, list);
+  if (api?.startsWith('lib#') && !/\.(?:map|flatMap|from)$/.test(api)) return false;
+  const mapper = api && ts.isCallExpression(list) ? list.arguments.at(-1) : undefined;
+  const fn = mapper && functionOf(facts, mapper);
+  return !fn || returnedBy(fn).length === 0 || !returnedBy(fn).every(result => isHandled(facts, result));
+}
+
+function returnsItsArgument(facts: Facts, call: ts.Node): boolean {
+  return /^(?:assign|definePropert(?:y|ies)|freeze|setPrototypeOf)$/.test(calleeNameOf(call) ?? '') && (apiOf(facts, call)?.startsWith('lib#') ?? false);
+}
+
+/** `query.where(…)`, where `query` is itself a thenable that somebody else awaits. */
+export function isBuilderMutation(facts: Facts, call: ts.Node): boolean {
+  if (!isMethodCall(call) || asMethodCall(call, PROMISE_METHODS) || isNativePromise(facts, facts.typeOf(call))) return false;
+  const receiver = receiverOf(call);
+  if (!isReference(receiver) && receiver.kind !== SyntaxKind.ThisKeyword) return isBuilderMutation(facts, receiver);
+  return includesPromise(facts, facts.typeOf(receiver));
+}
+
+/** Whether an expression starts work whose promise the function is then responsible for. */
+export function isFreshPromise(facts: Facts, node: ts.Node): boolean {
+  return calleeOf(node) !== undefined && unownedWorkAt(facts, node) === 'promise' && !isStoredPromise(facts, node);
+}
+
+/**
+ * The uses of a local promise that hand it to someone: an await, a handler, a return, a call.
+ * Nothing if a closure captures it, since it could then go anywhere at any time.
+ */
+export function consumingUsesOf(facts: Facts, variable: ts.Node): ts.Node[] | undefined {
+  const uses = usesOf(variable);
+  if (uses.some(use => containerOf(use) !== containerOf(variable))) return undefined;
+  return uses.filter(use => {
+    let built: ts.Node = use;
+    for (let call = methodCallOn(built); call && isBuilderMutation(facts, call) && includesPromise(facts, facts.typeOf(call)); call = methodCallOn(built)) built = call;
+    return !isWritten(use) && !['tested', 'dropped'].includes(destinationOf(built).kind);
+  });
+}
+
+/** The `return` statements, or the function itself for its end, that are reached from a value with none of its uses passed. */
+export function dropsOf(variable: ts.Node, value: ts.Node, consumers: readonly ts.Node[]): ts.Node[] {
+  const isConsumed = at(...consumers);
+  return findPaths({
+    from: stepsAt(value),
+    to: step => exits(step) || (ts.isReturnStatement(step.node) && step.next.every(exits)),
+    unless: step => isConsumed(step) || (testAt(step)?.isSet === false && usesOf(variable).some(use => contains(step.node, use))),
+  }).map(({ end }) => end.node);
+}
+
+/** Rules out, without types, the many locals that are handed on at once or that are read like plain values. */
+export function mayBeDropped(variable: ts.Node, value: ts.Node): boolean {
+  const uses = usesOf(variable).filter(use => !isWritten(use));
+  if (uses.some(use => containerOf(use) !== containerOf(variable))) return false;
+  const isPlainRead = (use: ts.Node): boolean => (ts.isAccessExpression(use.parent) && !methodCallOn(use)) || (ts.isBinaryExpression(use.parent) && destinationOf(use).kind === 'passed');
+  const handed = uses.filter(use => !methodCallOn(use) && !['tested', 'dropped'].includes(destinationOf(use).kind));
+  return !uses.some(isPlainRead) && !handed.some(use => isInNextStatement(use, value)) && dropsOf(variable, value, handed).length > 0;
+}
+
+/** A short cut that spares building the graph. */
+function isInNextStatement(use: ts.Node, value: ts.Node): boolean {
+  const statement = statementOf(use);
+  return statement !== undefined && statement.pos === statementOf(value)?.end && (ts.isReturnStatement(statement) || ts.isExpressionStatement(statement) || ts.isVariableStatement(statement))
+    && !ancestorsOf(use, statement).some(above => ts.isConditionalExpression(above) || asLogical(above));
+}

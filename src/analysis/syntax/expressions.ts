@@ -1,0 +1,211 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+
+export type Invocation = ts.CallExpression | ts.NewExpression;
+export type MethodCall = ts.CallExpression & { readonly expression: ts.PropertyAccessExpression };
+type Wrapper = ts.ParenthesizedExpression | ts.AsExpression | ts.SatisfiesExpression | ts.NonNullExpression | ts.TypeAssertion;
+
+function isWrapper(node: ts.Node): node is Wrapper {
+  const { kind } = node;
+  return kind === SyntaxKind.ParenthesizedExpression || kind === SyntaxKind.AsExpression || kind === SyntaxKind.NonNullExpression
+    || kind === SyntaxKind.SatisfiesExpression || kind === SyntaxKind.TypeAssertionExpression;
+}
+
+/** The expression inside any parentheses and type assertions. */
+export function unwrap(node: ts.Node): ts.Node {
+  let inner = node;
+  while (isWrapper(inner)) inner = inner.expression;
+  return inner;
+}
+
+/** The expression with the parentheses and type assertions around it. */
+export function withWrappers(node: ts.Node): ts.Node {
+  let outer = node;
+  while (isWrapper(outer.parent) && outer.parent.expression === outer) outer = outer.parent;
+  return outer;
+}
+
+export function withoutParentheses(node: ts.Node): ts.Node {
+  return ts.isParenthesizedExpression(node) ? withoutParentheses(node.expression) : node;
+}
+
+export function isBinary(node: ts.Node, ...operators: readonly SyntaxKind[]): boolean {
+  return ts.isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
+}
+
+export function asLogical(node: ts.Node): ts.BinaryExpression | undefined {
+  return isBinary(node, SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken, SyntaxKind.QuestionQuestionToken) ? node as ts.BinaryExpression : undefined;
+}
+
+/** An assignment with any operator. */
+export function asAssignment(node: ts.Node): ts.BinaryExpression | undefined {
+  return ts.isBinaryExpression(node) && ts.isAssignmentOperator(node.operatorToken.kind) ? node : undefined;
+}
+
+export function asPlainAssignment(node: ts.Node): ts.BinaryExpression | undefined {
+  return isBinary(node, SyntaxKind.EqualsToken) ? node as ts.BinaryExpression : undefined;
+}
+
+export function isLogicalAssignment(node: ts.Node): boolean {
+  return ts.isBinaryExpression(node) && ts.isLogicalOrCoalescingAssignmentOperator(node.operatorToken.kind);
+}
+
+export function asNegation(node: ts.Node): ts.PrefixUnaryExpression | undefined {
+  return ts.isPrefixUnaryExpression(node) && node.operator === SyntaxKind.ExclamationToken ? node : undefined;
+}
+
+/** What an assignment, `++`, `--` or `delete` changes. */
+export function writeTargetOf(node: ts.Node): ts.Node | undefined {
+  if (ts.isDeleteExpression(node)) return unwrap(node.expression);
+  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
+    return node.operator === SyntaxKind.PlusPlusToken || node.operator === SyntaxKind.MinusMinusToken ? unwrap(node.operand) : undefined;
+  }
+  const assignment = asAssignment(node);
+  return assignment && unwrap(assignment.left);
+}
+
+/** Whether an expression is assigned to, also as part of a destructuring pattern. */
+export function isWritten(node: ts.Node): boolean {
+  const outer = withWrappers(node);
+  const { parent } = outer;
+  if (ts.isArrayLiteralExpression(parent) || ts.isObjectLiteralExpression(parent) || ts.isSpreadElement(parent) || ts.isShorthandPropertyAssignment(parent)) return isWritten(parent);
+  if (ts.isPropertyAssignment(parent)) return parent.initializer === outer && isWritten(parent);
+  if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) return parent.initializer === outer;
+  return writeTargetOf(parent) === unwrap(node);
+}
+
+/** The operands whose value an expression may have: both arms of `?:`, both sides of `||`, and so on. */
+export function alternativesOf(expression: ts.Node): ts.Node[] {
+  const node = unwrap(expression);
+  if (ts.isConditionalExpression(node)) return [...alternativesOf(node.whenTrue), ...alternativesOf(node.whenFalse)];
+  if (!ts.isBinaryExpression(node)) return [node];
+  if (isBinary(node, SyntaxKind.CommaToken, SyntaxKind.AmpersandAmpersandToken)) return alternativesOf(node.right);
+  return asLogical(node) ? [...alternativesOf(node.left), ...alternativesOf(node.right)] : [node];
+}
+
+export function isMethodCall(node: ts.Node): node is MethodCall {
+  return ts.isCallExpression(node) && ts.isPropertyAccessExpression(node.expression);
+}
+
+/** A call of a method with one of these names. */
+export function asMethodCall(node: ts.Node, names: string | ReadonlySet<string>): MethodCall | undefined {
+  if (!isMethodCall(node)) return undefined;
+  const name = node.expression.name.text;
+  return (typeof names === 'string' ? name === names : names.has(name)) ? node : undefined;
+}
+
+export function methodNameOf(call: MethodCall): string {
+  return call.expression.name.text;
+}
+
+export function receiverOf(call: MethodCall): ts.Node {
+  return unwrap(call.expression.expression);
+}
+
+export function calleeOf(node: ts.Node): ts.Node | undefined {
+  if (ts.isCallOrNewExpression(node)) return unwrap(node.expression);
+  return ts.isTaggedTemplateExpression(node) ? unwrap(node.tag) : undefined;
+}
+
+/** The `c` of `c` and of `a.b.c`. */
+export function lastNameOf(node: ts.Node | undefined): string | undefined {
+  if (!node) return undefined;
+  if (ts.isIdentifier(node)) return node.text;
+  return ts.isPropertyAccessExpression(node) ? node.name.text : undefined;
+}
+
+export function calleeNameOf(node: ts.Node): string | undefined {
+  return lastNameOf(calleeOf(node));
+}
+
+export function argumentsOf(call: Invocation): readonly ts.Expression[] {
+  return call.arguments ?? [];
+}
+
+/** The call that takes an expression as an argument. */
+export function hostCallOf(node: ts.Node): { readonly call: Invocation; readonly index: number } | undefined {
+  const outer = withWrappers(node);
+  const call = outer.parent;
+  if (!ts.isCallOrNewExpression(call) || call.expression === outer) return undefined;
+  return { call, index: argumentsOf(call).indexOf(outer as ts.Expression) };
+}
+
+/** The call that invokes an expression, directly or through `call` or `apply`. */
+export function invocationOf(node: ts.Node): ts.CallExpression | ts.TaggedTemplateExpression | undefined {
+  const outer = withWrappers(node);
+  const { parent } = outer;
+  if (ts.isCallExpression(parent) && parent.expression === outer) return parent;
+  if (ts.isTaggedTemplateExpression(parent) && parent.tag === outer) return parent;
+  return ts.isPropertyAccessExpression(parent) && parent.expression === outer && ['call', 'apply'].includes(parent.name.text) ? invocationOf(parent) : undefined;
+}
+
+/** The method call that has an expression as its receiver. */
+export function methodCallOn(node: ts.Node): MethodCall | undefined {
+  const access = withWrappers(node).parent;
+  return ts.isPropertyAccessExpression(access) && access.name !== node && isMethodCall(access.parent) && access.parent.expression === access ? access.parent : undefined;
+}
+
+/** The `a` of `a.b[c].d`, and with `throughCalls` of `a.b().c()`. */
+export function rootOf(expression: ts.Node, throughCalls = false): ts.Node {
+  let node = unwrap(expression);
+  while (ts.isAccessExpression(node) || (throughCalls && isMethodCall(node))) node = unwrap(node.expression);
+  return node;
+}
+
+export function isReference(node: ts.Node): boolean {
+  return ts.isIdentifier(node) || ts.isAccessExpression(node);
+}
+
+export function stringValueOf(node: ts.Node | undefined): string | undefined {
+  return node && ts.isStringLiteralLikeNode(node) ? node.text : undefined;
+}
+
+export function isNullish(expression: ts.Node): boolean {
+  const node = unwrap(expression);
+  return node.kind === SyntaxKind.NullKeyword || ts.isVoidExpression(node) || (ts.isIdentifier(node) && node.text === 'undefined');
+}
+
+export function isPrimitiveLiteral(node: ts.Node): boolean {
+  return ts.isLiteralExpression(node) || ts.isBooleanLiteral(node) || isNullish(node);
+}
+
+export function nameNodeOf(declaration: ts.Node): ts.Node | undefined {
+  return (declaration as { name?: ts.Node }).name;
+}
+
+/** The name of a declaration or member, unless it is computed or a pattern. */
+export function declaredNameOf(declaration: ts.Node): string | undefined {
+  const name = nameNodeOf(declaration);
+  return name && (ts.isMemberName(name) || ts.isStringLiteralLikeNode(name)) ? name.text : undefined;
+}
+
+export function typeNodeOf(declaration: ts.Node): ts.TypeNode | undefined {
+  return (declaration as { type?: ts.TypeNode }).type;
+}
+
+export function propertyOf(literal: ts.Node | undefined, name: string): ts.ObjectLiteralElementLike | undefined {
+  const node = literal && unwrap(literal);
+  return node && ts.isObjectLiteralExpression(node) ? node.properties.find(property => declaredNameOf(property) === name) : undefined;
+}
+
+/** What an object literal's member holds; for a method, the method. */
+export function valueOfProperty(property: ts.Node): ts.Node {
+  if (ts.isPropertyAssignment(property)) return property.initializer;
+  if (ts.isSpreadAssignment(property)) return property.expression;
+  return ts.isShorthandPropertyAssignment(property) ? property.name : property;
+}
+
+/** An expression, or all that it holds if it is an object or array literal, at any depth. */
+export function leavesOf(expression: ts.Node): ts.Node[] {
+  const node = withoutParentheses(expression);
+  if (ts.isObjectLiteralExpression(node)) return node.properties.filter(property => !ts.isSpreadAssignment(property)).flatMap(property => leavesOf(valueOfProperty(property)));
+  return ts.isArrayLiteralExpression(node) ? node.elements.filter(element => !ts.isSpreadElement(element)).flatMap(leavesOf) : [node];
+}
+
+/** A short form of some code, for messages. */
+export function quote(node: ts.Node): string {
+  const callee = calleeOf(node);
+  const text = (callee ?? node).getText().replace(/\s*\n\s*/g, '');
+  const short = text.length <= 40 ? text : callee && lastNameOf(callee) ? `….${lastNameOf(callee)}` : `${text.slice(0, 39)}…`;
+  return `\`${ts.isNewExpression(node) ? 'new ' : ''}${short}${callee ? '()' : ''}\``;
+}

@@ -1,0 +1,131 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { ARRAY_ITERATORS } from '../../knowledge/platform.js';
+import { asMethodCall, asPlainAssignment, calleeNameOf, declaredNameOf, hostCallOf, invocationOf, lastNameOf, nameNodeOf, withWrappers } from './expressions.js';
+import { ancestorsOf, containerOf, nodesIn, ownNodesIn, rowOf, syntaxFact } from './tree.js';
+
+export type FunctionNode = ts.FunctionLikeDeclaration;
+export type InlineFunction = ts.ArrowFunction | ts.FunctionExpression;
+
+export const FUNCTION_KINDS = [SyntaxKind.FunctionDeclaration, SyntaxKind.FunctionExpression, SyntaxKind.ArrowFunction, SyntaxKind.MethodDeclaration] as const;
+
+export function isFunction(node: ts.Node): node is FunctionNode {
+  return ts.isFunctionLikeDeclaration(node);
+}
+
+export function isInlineFunction(node: ts.Node): node is InlineFunction {
+  return ts.isArrowFunction(node) || ts.isFunctionExpression(node);
+}
+
+export function hasModifier(node: ts.Node, kind: SyntaxKind): boolean {
+  return (node as { modifiers?: readonly ts.Node[] }).modifiers?.some(modifier => modifier.kind === kind) ?? false;
+}
+
+export function isAsync(node: ts.Node): boolean {
+  return hasModifier(node, SyntaxKind.AsyncKeyword);
+}
+
+export function isGenerator(node: ts.Node): boolean {
+  return isFunction(node) && 'asteriskToken' in node && node.asteriskToken !== undefined;
+}
+
+export function enclosingFunction(node: ts.Node): FunctionNode | undefined {
+  const container = containerOf(node);
+  return isFunction(container) ? container : undefined;
+}
+
+/** The functions around a node, innermost first. */
+export function enclosingFunctions(node: ts.Node): FunctionNode[] {
+  const found: FunctionNode[] = [];
+  for (let container = containerOf(node); !ts.isSourceFile(container); container = containerOf(container)) {
+    if (isFunction(container)) found.push(container);
+  }
+  return found;
+}
+
+export function enclosingClass(node: ts.Node): ts.ClassLikeDeclaration | undefined {
+  return ancestorsOf(node).find(ts.isClassLikeDeclaration);
+}
+
+/** The parameters that take arguments, which `this` does not. */
+export function parametersOf(signature: ts.SignatureDeclaration): ts.ParameterDeclaration[] {
+  return signature.parameters.filter(parameter => declaredNameOf(parameter) !== 'this');
+}
+
+export function returnedBy(fn: FunctionNode): ts.Node[] {
+  if (fn.body && !ts.isBlock(fn.body)) return [fn.body];
+  return ownNodesIn(fn, SyntaxKind.ReturnStatement).flatMap(statement => statement.expression ?? []);
+}
+
+/** Every `await` and `for await` in some code, those of nested functions aside. */
+export function awaitsIn(root: ts.Node): (ts.AwaitExpression | ts.ForOfStatement)[] {
+  const loops = ownNodesIn(root, SyntaxKind.ForOfStatement).filter(loop => loop.awaitModifier);
+  return [...ownNodesIn(root, SyntaxKind.AwaitExpression), ...loops].sort((left, right) => rowOf(left) - rowOf(right));
+}
+
+export const hasAwait = syntaxFact((container: ts.Node): boolean => awaitsIn(container).length > 0);
+
+/** Whether a function runs before the expression around it has finished: an array callback, an executor, an IIFE. */
+export function runsInPlace(fn: ts.Node): boolean {
+  if (!isInlineFunction(fn) || isGenerator(fn)) return false;
+  const host = hostCallOf(fn);
+  if (!host) return invocationOf(fn) !== undefined;
+  return host.index === 0 && (ts.isNewExpression(host.call) ? calleeNameOf(host.call) === 'Promise' : asMethodCall(host.call, ARRAY_ITERATORS) !== undefined);
+}
+
+/** The function that a node runs as part of, looking through synchronous callbacks that run in place. */
+export function runningContainerOf(node: ts.Node): ts.Node {
+  let container = containerOf(node);
+  while (runsInPlace(container) && !isAsync(container)) container = containerOf(container);
+  return container;
+}
+
+/** The calls that a function makes when it runs. */
+export const callsMadeBy = syntaxFact((container: ts.Node): ts.CallExpression[] =>
+  nodesIn(container, SyntaxKind.CallExpression).filter(call => containerOf(call) === container || runningContainerOf(call) === container));
+
+/** The declaration or assignment that gives a function expression its name. */
+export function holderOf(fn: ts.Node): ts.Node | undefined {
+  const outer = withWrappers(fn);
+  const { parent } = outer;
+  if (ts.isVariableDeclaration(parent) || ts.isPropertyDeclaration(parent) || ts.isPropertyAssignment(parent) || ts.isExportAssignment(parent)) return parent;
+  return asPlainAssignment(parent)?.right === outer ? parent : undefined;
+}
+
+export function functionNameNode(fn: ts.Node): ts.Node | undefined {
+  const holder = isInlineFunction(fn) ? holderOf(fn) : undefined;
+  if (holder && ts.isBinaryExpression(holder)) return holder.left;
+  return (holder && nameNodeOf(holder)) ?? nameNodeOf(fn);
+}
+
+export function functionName(fn: ts.Node): string | undefined {
+  const name = functionNameNode(fn);
+  return name && (lastNameOf(name) ?? declaredNameOf(name.parent) ?? name.getText());
+}
+
+/** A function's name for people: `load`, `Page.constructor`, `callback of map`. */
+export function qualifiedName(container: ts.Node): string {
+  if (ts.isSourceFile(container)) return 'the top level';
+  const host = isInlineFunction(container) ? hostCallOf(container) : undefined;
+  const own = ts.isConstructorDeclaration(container) ? 'constructor'
+    : ts.isClassStaticBlockDeclaration(container) ? 'static block'
+      : functionName(container) ?? (host ? `callback of ${calleeNameOf(host.call) ?? 'a call'}` : 'an anonymous function');
+  const { parent } = (isInlineFunction(container) ? holderOf(container) : undefined) ?? container;
+  const owner = ts.isObjectLiteralExpression(parent) ? holderOf(parent) : ts.isObjectTypeDeclaration(parent) ? parent : undefined;
+  const ownerName = owner && declaredNameOf(owner);
+  return ownerName ? `${ownerName}.${own}` : own;
+}
+
+/** Whether a `function` uses a `this` or `arguments` of its own, which code moved out of it would lose. */
+export function usesOwnContext(fn: InlineFunction): boolean {
+  if (ts.isArrowFunction(fn)) return false;
+  const uses = [...nodesIn(fn, SyntaxKind.ThisKeyword), ...nodesIn(fn, SyntaxKind.Identifier).filter(name => name.text === 'arguments')];
+  return uses.some(use => thisContainerOf(use) === fn);
+}
+
+/** The function, field or file that binds `this` at a node. */
+export function thisContainerOf(node: ts.Node): ts.Node {
+  let container = containerOf(node);
+  while (ts.isArrowFunction(container)) container = containerOf(container);
+  return container;
+}
