@@ -1,0 +1,67 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { finishesAtOnce } from '../../analysis/summaries/rejection.js';
+import { qualifiedName } from '../../analysis/syntax/functions.js';
+import { asyncFunctionOf, voidContractOf } from '../../analysis/void-contracts.js';
+import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
+
+export const asyncOverride: Rule = {
+  id: 'async-override',
+  family: 'Action versus Func',
+  level: 'error',
+  summary: 'An async method that implements or overrides a member declared `void` or `boolean`.',
+  why: `Those who call through the contract do not wait. They carry on too early and miss failures, and for a \`boolean\` they
+get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\` either.`,
+  silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The method has nothing to
+wait for and cannot reject. The member is an event slot (see \`unhandled-async-handler\`).`,
+  repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',
+  wrong: `declare function upload(line: string): Promise<void>;
+
+interface Sink {
+  write(line: string): void;
+}
+
+export class RemoteSink implements Sink {
+  async write(line: string): Promise<void> {
+    await upload(line);
+  }
+}`,
+  right: `declare function upload(line: string): Promise<void>;
+
+interface Sink {
+  write(line: string): void | Promise<void>;
+}
+
+export class RemoteSink implements Sink {
+  async write(line: string): Promise<void> {
+    await upload(line);
+  }
+}`,
+  counterparts: { typescriptEslint: ['no-misused-promises'], dotnet: ['VSTHRD100'] },
+  appliesTo: mentions(/\basync\b/),
+  visit: forKinds([SyntaxKind.MethodDeclaration, SyntaxKind.PropertyDeclaration], (member, { facts, report }) => {
+    const method = asyncFunctionOf(member);
+    if (!method) return;
+    const repair = { by: 'callbacks', remedy: { kind: 'widen-contract', method } } as const;
+    if (ts.isComputedPropertyName(member.name) && member.name.expression.getText() === 'Symbol.dispose') {
+      report({
+        at: member,
+        problem: '`using` does not wait for `[Symbol.dispose]`, so the code after the scope runs before this has finished.',
+        help: 'Implement `[Symbol.asyncDispose]`, and write `await using`.',
+        repair,
+      });
+      return;
+    }
+    const contract = voidContractOf(facts, member);
+    if (!contract || contract.isEvent || (contract.returns === 'void' && finishesAtOnce(facts, method))) return;
+    report({
+      at: member,
+      problem: `\`${qualifiedName(member)}\` is async, but its contract returns \`${contract.returns}\`: ${contract.returns === 'void'
+        ? 'callers carry on before it has finished, and miss its failures' : 'callers get a promise, which is always truthy'}.`,
+      help: 'Let the contract return a promise and await its callers, or make this method synchronous.',
+      related: [relatedAt(contract.declaration, 'the contract is declared here')],
+      repair: contract.declaration && repair,
+      covers: [method],
+    });
+  }),
+};

@@ -1,0 +1,68 @@
+import type * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { asyncCallbacksSlottedBy, SLOT_FILLER_KINDS } from '../../analysis/async-callbacks.js';
+import { callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
+import { declaredNameOf } from '../../analysis/syntax/expressions.js';
+import { isAsync, isInlineFunction } from '../../analysis/syntax/functions.js';
+import { functionOf } from '../../analysis/types/definitions.js';
+import { voidContractOf } from '../../analysis/void-contracts.js';
+import { byFix } from '../remedies.js';
+import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
+
+export const unhandledAsyncHandler: Rule = {
+  id: 'unhandled-async-handler',
+  family: 'Action versus Func',
+  level: 'warn',
+  summary: 'An async function that can reject, in a slot where nobody waits by design.',
+  why: `Listeners, timers, subscriptions, \`on…\` properties, lifecycle hooks, callbacks of the platform and members that take
+a completion callback all drop what they are given back. A failure becomes an unhandled rejection; in an Express 4 route
+the request also hangs.`,
+  silentWhen: `The function cannot reject, since all that can is inside a \`try\` with a \`catch\`. The slot's type accepts a
+promise, or its visible owner awaits it. Express 5, which forwards a rejection, is the installed version.`,
+  repairs: '`fix` forwards the error to `next` in an Express 4 route.',
+  wrong: `declare function save(): Promise<void>;
+
+setTimeout(async () => {
+  await save();
+}, 1000);`,
+  right: `declare function save(): Promise<void>;
+
+setTimeout(async () => {
+  try {
+    await save();
+  } catch (error) {
+    console.error(error);
+  }
+}, 1000);`,
+  counterparts: { typescriptEslint: ['no-misused-promises'], biome: ['noMisusedPromises'], dotnet: ['VSTHRD100'] },
+  yields: true,
+  visit: {
+    ...forKinds(SLOT_FILLER_KINDS, checkSlots),
+    ...forKinds([SyntaxKind.MethodDeclaration, SyntaxKind.PropertyDeclaration], (member, context) => {
+      checkSlots(member, context);
+      const contract = voidContractOf(context.facts, member);
+      if (contract?.isEvent) check(contract.fn, `\`${declaredNameOf(member)}\``, false, context);
+    }),
+  },
+};
+
+function checkSlots(node: ts.Node, context: RuleContext): void {
+  for (const { value, slot: { kind, name } } of asyncCallbacksSlottedBy(context.facts, node)) {
+    if (kind === 'event' || kind === 'express-4') check(value, name ? `this \`${name}\` handler` : 'this handler', kind === 'express-4', context);
+  }
+}
+
+function check(handler: ts.Node, name: string, isExpress: boolean, { facts, report }: RuleContext): void {
+  if (!callbackCanReject(facts, handler)) return;
+  const fn = functionOf(facts, handler);
+  const route = fn && rejectionRouteOf(facts, fn);
+  report({
+    at: handler,
+    problem: isExpress
+      ? 'Express 4 drops the promise of this handler: if it rejects, the request hangs and the rejection goes unhandled.'
+      : `Nobody waits for ${name}, so if it rejects, the rejection goes unhandled.`,
+    help: isExpress ? 'Catch the error and pass it to `next`.' : 'Catch errors inside it.',
+    related: [relatedAt(route?.via ?? route?.hit, 'this can reject')],
+    repair: isExpress && fn && isAsync(fn) && (isInlineFunction(handler) || fn.parameters.length >= 3) ? byFix({ kind: 'forward-to-next', handler: fn }) : undefined,
+  });
+}

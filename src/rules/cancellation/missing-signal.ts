@@ -1,0 +1,48 @@
+import * as ts from 'typescript/ast';
+import { signalsOf } from '../../analysis/signals.js';
+import { cancellableRouteOf } from '../../analysis/summaries/cancellable.js';
+import { quote } from '../../analysis/syntax/expressions.js';
+import { FUNCTION_KINDS, functionNameNode, hasModifier, holderOf, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
+import { isExported, usesOf } from '../../analysis/syntax/scope.js';
+import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
+
+export const missingSignal: Rule = {
+  id: 'missing-signal',
+  family: 'Cancellation',
+  level: 'strict',
+  summary: 'An exported async function that reaches cancellable I/O and offers no way to cancel.',
+  why: 'Callers that no longer want the result cannot stop the work, nor put a deadline on it.',
+  silentWhen: 'The function takes a signal, as a parameter or an option, or reaches nothing that accepts one.',
+  repairs: '`migrate signals` adds an optional signal and threads it down.',
+  wrong: `export async function load(url: string): Promise<Response> {
+  return await fetch(url);
+}`,
+  right: `export async function load(url: string, signal?: AbortSignal): Promise<Response> {
+  return await fetch(url, { signal });
+}`,
+  counterparts: { dotnet: ['MA0032'] },
+  appliesTo: mentions(/\basync\b/),
+  visit: forKinds(FUNCTION_KINDS, (fn, { facts, report }) => {
+    if (!fn.body || !isAsync(fn) || !isOffered(fn) || signalsOf(facts, fn).length > 0) return;
+    const route = cancellableRouteOf(facts, fn);
+    if (!route) return;
+    report({
+      at: functionNameNode(fn) ?? fn,
+      problem: `\`${qualifiedName(fn)}\` reaches ${quote(route.hit)}, which could be cancelled, but gives its callers no way to do so.`,
+      help: 'Take an optional `AbortSignal`, and pass it down.',
+      related: [relatedAt(route.hit, 'this accepts a signal')],
+      repair: { by: 'signals', remedy: { kind: 'offer-signal', fn } },
+    });
+  }),
+};
+
+/** Exported, or a public method of an exported class. */
+function isOffered(node: ts.Node): boolean {
+  if (ts.isMethodDeclaration(node)) {
+    const isHidden = ts.isPrivateIdentifier(node.name) || hasModifier(node, ts.SyntaxKind.PrivateKeyword) || hasModifier(node, ts.SyntaxKind.ProtectedKeyword);
+    return !isHidden && ts.isClassDeclaration(node.parent) && isOffered(node.parent);
+  }
+  const declaration = ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) ? node : holderOf(node);
+  if (!declaration || ts.isExportAssignment(declaration)) return declaration !== undefined;
+  return isExported(declaration) || usesOf(declaration).some(({ parent }) => ts.isExportSpecifier(parent) || ts.isExportAssignment(parent));
+}

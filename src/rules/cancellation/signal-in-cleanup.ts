@@ -1,0 +1,53 @@
+import { SyntaxKind } from 'typescript/ast';
+import { isSignal, signalsGivenIn, signalsInScope } from '../../analysis/signals.js';
+import { quote } from '../../analysis/syntax/expressions.js';
+import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import { isPromise } from '../../analysis/types/promise-types.js';
+import { byFix } from '../remedies.js';
+import { mentions, type Rule } from '../rule.js';
+
+export const signalInCleanup: Rule = {
+  id: 'signal-in-cleanup',
+  family: 'Cancellation',
+  level: 'warn',
+  summary: "The caller's signal is passed to a call in `finally`.",
+  why: 'After an abort the signal is already aborted, so the clean-up is skipped exactly when it is needed.',
+  silentWhen: 'The clean-up gets a different signal, such as a timeout of its own, or only reads this one.',
+  repairs: '`fix` takes the signal out of the call.',
+  wrong: `declare function step(name: string, signal?: AbortSignal): Promise<void>;
+
+export async function deploy(signal: AbortSignal): Promise<void> {
+  try {
+    await step('upload', signal);
+  } finally {
+    await step('unlock', signal);
+  }
+}`,
+  right: `declare function step(name: string, signal?: AbortSignal): Promise<void>;
+
+export async function deploy(signal: AbortSignal): Promise<void> {
+  try {
+    await step('upload', signal);
+  } finally {
+    await step('unlock');
+  }
+}`,
+  counterparts: {},
+  appliesTo: mentions(/\bfinally\b/),
+  visit: {
+    [SyntaxKind.TryStatement]({ finallyBlock }, { facts, report }) {
+      const signals = finallyBlock ? signalsInScope(facts, finallyBlock) : [];
+      if (!finallyBlock || signals.length === 0) return;
+      for (const call of ownNodesIn(finallyBlock, SyntaxKind.CallExpression)) {
+        const value = call.arguments.flatMap(argument => signalsGivenIn(facts, argument)).find(given => signals.some(signal => isSignal(given, signal)));
+        if (!value || !isPromise(facts, call)) continue;
+        report({
+          at: call,
+          problem: `${quote(call)} is clean-up but gets the caller's signal, so it is skipped exactly when the work was cancelled.`,
+          help: 'Leave the signal out, or give the clean-up a timeout of its own.',
+          repair: byFix({ kind: 'drop-signal', call, value }),
+        });
+      }
+    },
+  },
+};

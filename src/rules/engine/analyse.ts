@@ -1,0 +1,68 @@
+import type * as ts from 'typescript/ast';
+import type { Codebase } from '../../analysis/codebase.js';
+import type { Facts } from '../../analysis/facts.js';
+import { addTo } from '../../analysis/references.js';
+import { nestingOf } from '../../analysis/syntax/tree.js';
+import type { Notice } from '../../results.js';
+import { messageOf } from '../../workspace/errors.js';
+import { MAX_NESTING } from '../../workspace/limits.js';
+import type { Project } from '../../workspace/projects.js';
+import type { Levels } from './levels.js';
+import { type Problem, runRules } from './run-rules.js';
+
+export interface AnalysedFile {
+  readonly file: string;
+  readonly problems: readonly Problem[];
+  readonly suppressed: readonly Problem[];
+  /** Set if the file could not be analysed. */
+  readonly notice?: Notice;
+}
+
+/** Enough files for batches to be large, and few enough for progress to show. */
+const FILES_PER_BATCH = 200;
+
+export function groupByProject(codebase: Codebase, files: readonly string[]): Map<Project, string[]> {
+  const groups = new Map<Project, string[]>();
+  for (const file of files) addTo(groups, codebase.projects.projectOf(file), file);
+  return groups;
+}
+
+/** Runs the rules on files of one program, and gives the results as they come. */
+export function* analyseFiles(facts: Facts, files: readonly string[], levels: Levels): Generator<AnalysedFile[]> {
+  for (let start = 0; start < files.length; start += FILES_PER_BATCH) {
+    const batch = files.slice(start, start + FILES_PER_BATCH);
+    const refusals = refusalsIn(facts, batch);
+    const sources = batch.filter(file => !refusals.has(file)).flatMap(file => facts.program.getSourceFile(file) ?? []);
+    const analysed = runRules(facts, sources, levels).map(({ file: { fileName: file }, problems, suppressed, failure }): AnalysedFile => (
+      failure === undefined ? { file, problems, suppressed } : { file, problems, suppressed, notice: notAnalysed(facts, file, `the analysis failed: ${messageOf(failure).split('\n')[0]}`) }));
+    yield [...analysed, ...[...refusals].map(([file, notice]) => ({ file, problems: [], suppressed: [], notice }))];
+  }
+}
+
+export function analyseAll(codebase: Codebase, files: readonly string[], levels: Levels): AnalysedFile[] {
+  return [...groupByProject(codebase, files)].flatMap(([project, own]) => [...analyseFiles(codebase.factsOf(project), own, levels)].flat());
+}
+
+/** The files that cannot be analysed, with the reason. */
+export function refusalsIn(facts: Facts, files: readonly string[]): Map<string, Notice> {
+  const refusals = new Map<string, Notice>();
+  for (const file of files) {
+    const refusal = facts.codebase.disk.source(file)?.refusal ?? refusalOf(facts.program.getSourceFile(file));
+    if (refusal) refusals.set(file, notAnalysed(facts, file, refusal));
+  }
+  const readable = files.filter(file => !refusals.has(file));
+  for (const { fileName, text, startPosition } of readable.length > 0 ? facts.program.getSyntacticDiagnostics(readable) : []) {
+    const line = (startPosition?.line ?? 0) + 1;
+    if (fileName && !refusals.has(fileName)) refusals.set(fileName, { ...notAnalysed(facts, fileName, `syntax error on line ${line}: ${text.replace(/\.$/, '')}`), line });
+  }
+  return refusals;
+}
+
+function refusalOf(file: ts.SourceFile | undefined): string | undefined {
+  if (!file) return 'the compiler did not load it';
+  return nestingOf(file) > MAX_NESTING ? `its code is nested ${nestingOf(file)} levels deep, over the limit of ${MAX_NESTING}` : undefined;
+}
+
+function notAnalysed({ codebase }: Facts, file: string, reason: string): Notice {
+  return { kind: 'not-analysed', file: codebase.workspace.display(file), message: `Not analysed: ${reason}.` };
+}

@@ -1,0 +1,33 @@
+import { SyntaxKind } from 'typescript/ast';
+import { discardedOperandsOf, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
+import { canReject } from '../../analysis/summaries/rejection.js';
+import { quote } from '../../analysis/syntax/expressions.js';
+import { isLazy } from '../../analysis/types/promise-types.js';
+import type { Rule } from '../rule.js';
+
+export const detachedRejection: Rule = {
+  id: 'detached-rejection',
+  family: 'Fire and forget',
+  level: 'strict',
+  summary: '`void p`, where `p` can reject.',
+  why: '`void` tells a reader that nobody waits. It does not handle a failure: the rejection still ends a Node process.',
+  silentWhen: "The promise has a rejection handler, or its callee's visible body cannot reject.",
+  wrong: `declare function refresh(): Promise<void>;
+
+export function onFocus(): void {
+  void refresh();
+}`,
+  right: `declare function refresh(): Promise<void>;
+
+export function onFocus(): void {
+  refresh().catch(console.error);
+}`,
+  counterparts: { typescriptEslint: ['no-floating-promises'] },
+  visit: {
+    [SyntaxKind.VoidExpression](voided, { facts, report }) {
+      const promise = discardedOperandsOf(voided.expression).find(node => unownedWorkAt(facts, node) && !isLazy(facts, node) && canReject(facts, node));
+      if (!promise) return;
+      report({ at: voided, problem: `${quote(promise)} can reject, and \`void\` leaves that rejection unhandled.`, help: 'Give it a `.catch`.' });
+    },
+  },
+};

@@ -1,0 +1,90 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import type { Step } from '../../analysis/flow/graph.js';
+import { allSteps, at, findPath, findPaths, suspends } from '../../analysis/flow/paths.js';
+import { isClearing, isExclusive, isShared, type Place, placeOf, testAt, writeAt, writesIn, writesTo } from '../../analysis/shared-state.js';
+import { asMethodCall, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
+import { enclosingClass, FUNCTION_KINDS, type FunctionNode, hasAwait, thisContainerOf } from '../../analysis/syntax/functions.js';
+import { contains, nodesIn } from '../../analysis/syntax/tree.js';
+import { isPromise } from '../../analysis/types/promise-types.js';
+import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+
+export const checkThenAwait: Rule = {
+  id: 'check-then-await',
+  family: 'Races',
+  level: 'warn',
+  summary: 'Shared state is tested, and acted on only after an await.',
+  why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again, so two
+connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile, although
+the compiler still narrows it.`,
+  silentWhen: 'The promise is what is cached. The state is checked again after the await. A lock or a busy flag is claimed before it.',
+  wrong: `declare function connect(): Promise<object>;
+let connection: object | undefined;
+
+export async function database(): Promise<object> {
+  connection ??= await connect();
+  return connection;
+}`,
+  right: `declare function connect(): Promise<object>;
+let connection: Promise<object> | undefined;
+
+export function database(): Promise<object> {
+  connection ??= connect();
+  return connection;
+}`,
+  counterparts: { eslint: ['require-atomic-updates'] },
+  appliesTo: mentions(/\bawait\b/),
+  visit: forKinds(FUNCTION_KINDS, (fn, context) => {
+    if (!hasAwait(fn)) return;
+    const tests = allSteps(fn).filter(step => testAt(step));
+    checkFills(fn, tests, context);
+    checkStaleUses(fn, tests, context);
+  }),
+};
+
+/** The steps at which what was learnt about a place is renewed or made void. */
+function renews(place: Place): (step: Step) => boolean {
+  const isWrite = writesTo(place);
+  return step => isWrite(step) || testAt(step)?.place === place;
+}
+
+function checkFills(fn: FunctionNode, tests: readonly Step[], { facts, report }: RuleContext): void {
+  for (const write of writesIn(fn)) {
+    const { node, target, place, value } = write;
+    const from = tests.filter(step => testAt(step)?.place === place && testAt(step)?.isSet === false);
+    if (!value || from.length === 0 || isClearing(write) || !isShared(target)) continue;
+    const wait = findPath({ from, via: suspends, to: at(node), unless: renews(place) })?.via?.node;
+    if (!wait || isPromise(facts, value) || isExclusive(node)) continue;
+    report({
+      at: node,
+      problem: `${quote(asMethodCall(target, 'set')?.expression.expression ?? target)} is tested before an await and filled after it, so callers that arrive meanwhile all do the work again.`,
+      help: 'Store the promise, before the await.',
+      related: [relatedAt(from[0]?.node, 'tested here'), relatedAt(wait, 'other callers arrive during this await')],
+    });
+  }
+}
+
+function checkStaleUses(fn: FunctionNode, tests: readonly Step[], { report }: RuleContext): void {
+  const owner = enclosingClass(fn);
+  const narrowed = tests.filter(step => testAt(step)?.isSet && /^this\.[^.[]+$/.test(testAt(step)?.place ?? '') && contains(step.node, testAt(step)?.read ?? fn));
+  for (const place of new Set(narrowed.flatMap(step => testAt(step)?.place ?? []))) {
+    const clearing = owner && nodesIn(owner, SyntaxKind.BinaryExpression).find(node => {
+      const write = isBinary(node, SyntaxKind.EqualsToken) && isNullish(node.right) ? writeAt(node) : undefined;
+      const method = thisContainerOf(node);
+      return write?.place === place && method !== fn && !contains(method, fn) && !ts.isConstructorDeclaration(method);
+    });
+    if (!clearing) continue;
+    const isUse = ({ kind, node }: Step): boolean => kind === 'run' && ts.isAccessExpression(node) && !node.questionDotToken && placeOf(node.expression) === place
+      && !ts.isNonNullExpression(node.expression);
+    const from = narrowed.filter(step => testAt(step)?.place === place);
+    for (const { end, via } of findPaths({ from, via: suspends, to: isUse, unless: renews(place) })) {
+      if (isExclusive(end.node) || !ts.isAccessExpression(end.node)) continue;
+      report({
+        at: end.node.expression,
+        problem: `${quote(end.node.expression)} was tested before an await, and another method may have cleared it since.`,
+        help: 'Copy it to a constant before the await, or test it again.',
+        related: [relatedAt(via?.node, 'other code runs during this await'), relatedAt(clearing, 'cleared here')],
+      });
+    }
+  }
+}

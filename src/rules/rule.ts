@@ -1,0 +1,78 @@
+import type * as ts from 'typescript/ast';
+import type { Facts } from '../analysis/facts.js';
+import type { Kind, NodeByKind } from '../analysis/syntax/tree.js';
+import type { Severity } from '../results.js';
+import type { Repair } from './remedies.js';
+
+export const FAMILIES = ['Fire and forget', 'Action versus Func', 'Blocking waits', 'Cancellation', 'Context', 'Races'] as const;
+
+export interface Related {
+  readonly node: ts.Node;
+  readonly message: string;
+}
+
+export interface Report {
+  readonly at: ts.Node;
+  /** What goes wrong at run time. */
+  readonly problem: string;
+  /** What to do. */
+  readonly help: string;
+  readonly related?: readonly (Related | undefined)[];
+  readonly repair?: Repair | undefined;
+  /** Other nodes that are the same defect. A rule that `yields` stays silent there. */
+  readonly covers?: readonly ts.Node[];
+}
+
+export interface RuleContext {
+  readonly facts: Facts;
+  /** Whether the strict preset is on. */
+  readonly strict: boolean;
+  readonly report: (report: Report) => void;
+}
+
+/** A visitor may be abandoned and run again while its questions are batched, so it must keep no state of its own. */
+export type Visitor<Node> = (node: Node, context: RuleContext) => void;
+export type Visitors = { readonly [K in Kind]?: Visitor<NodeByKind[K]> };
+
+/** The rules of other tools that report the same thing. Comments that disable one of the first three disable ours. */
+export interface Counterparts {
+  readonly typescriptEslint?: readonly string[];
+  readonly eslint?: readonly string[];
+  readonly biome?: readonly string[];
+  readonly dotnet?: readonly string[];
+}
+
+export interface Rule {
+  readonly id: string;
+  readonly family: (typeof FAMILIES)[number];
+  /** `strict` rules are warnings under the strict preset, and off otherwise. */
+  readonly level: Severity | 'strict';
+  readonly summary: string;
+  /** Why it is a bug. Markdown, as are the next two. */
+  readonly why: string;
+  readonly silentWhen: string;
+  readonly repairs?: string;
+  /** A whole module that has this finding and no other. */
+  readonly wrong: string;
+  /** The same module put right. */
+  readonly right: string;
+  readonly counterparts: Counterparts;
+  /** Stays silent where another rule reports the same defect. */
+  readonly yields?: true;
+  /** A cheap test of a file, to skip those in which there can be no finding. */
+  readonly appliesTo?: (file: ts.SourceFile, facts: Facts) => boolean;
+  readonly visit: Visitors;
+}
+
+/** One visitor for several kinds of node. */
+export function forKinds<K extends Kind>(kinds: readonly K[], visitor: Visitor<NodeByKind[K]>): Visitors {
+  return Object.fromEntries(kinds.map(kind => [kind, visitor]));
+}
+
+export function mentions(pattern: RegExp): (file: ts.SourceFile) => boolean {
+  return file => pattern.test(file.text);
+}
+
+export function relatedAt(node: ts.Node | undefined, message: string): Related | undefined {
+  return node && { node, message };
+}
