@@ -1,0 +1,48 @@
+import fs from 'node:fs';
+import type { Progress } from '../options.js';
+import { noticeLine, printable } from '../report/text.js';
+import type { Notice } from '../results.js';
+import { AwaitfulError, codeOf, messageOf } from '../workspace/errors.js';
+
+export const EXIT = { ok: 0, findings: 1, failure: 2 } as const;
+
+/** A reader that has had enough, as `head` has, is no failure. Any other is: the report would be lost. */
+export function guardStreams(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', error => {
+      if (codeOf(error) === 'EPIPE') process.exit();
+      if (stream === process.stdout) reportFailure(new AwaitfulError(`Cannot write the output: ${error.message}`));
+      process.exit(EXIT.failure);
+    });
+  }
+}
+
+export function printNotices(notices: readonly Notice[]): void {
+  for (const notice of notices) process.stderr.write(`${noticeLine(notice)}\n`);
+}
+
+export function reportFailure(error: unknown): void {
+  const isOurs = error instanceof AwaitfulError;
+  const detail = !isOurs && process.env.AWAITFUL_DEBUG && error instanceof Error ? `\n${error.stack}` : '';
+  const hint = isOurs || detail ? '' : ' (set AWAITFUL_DEBUG=1 for the stack)';
+  process.stderr.write(`awaitful: ${isOurs ? '' : 'internal error: '}${printable(isOurs ? error.message : messageOf(error).split('\n')[0] ?? '')}${hint}${detail}\n`);
+}
+
+/** A short run shows nothing. */
+const PROGRESS_AFTER_MS = 700;
+
+/** Runs `work` with a line of progress on stderr, if that is a terminal. */
+export async function withProgress<Result>(work: (onProgress: (progress: Progress) => void) => Promise<Result>): Promise<Result> {
+  let isShown = false;
+  // Analysis holds the event loop, so the line cannot wait for a stream to drain.
+  const draw = (text: string): void => { fs.writeSync(process.stderr.fd, `\r\u001b[K${text}`); };
+  try {
+    return await work(({ stage, done, total }) => {
+      if (!process.stderr.isTTY || process.env.TERM === 'dumb' || performance.now() < PROGRESS_AFTER_MS) return;
+      isShown = true;
+      draw(total === undefined ? `${stage}: planning and verifying…` : `${stage}: ${done} of ${total} files`);
+    });
+  } finally {
+    if (isShown) draw('');
+  }
+}

@@ -1,0 +1,59 @@
+import type { CheckResult, Finding, Notice } from '../results.js';
+
+/** Shows control characters and direction overrides as text, so that no source or file name can drive a terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, char => (char === '\t' ? ' ' : '\ufffd'));
+}
+
+export function plural(count: number, noun: string, many = `${noun}s`): string {
+  return `${count.toLocaleString('en-US')} ${count === 1 ? noun : many}`;
+}
+
+/** Some CI runners obey a line that starts with `::`. */
+export function placeOf({ file, line, column }: { file: string; line?: number; column?: number }): string {
+  return [printable(file).replace(/^(?=\s*::)/, './'), line, column].filter(part => part !== undefined).join(':');
+}
+
+export function commandFor(repair: NonNullable<Finding['repair']>): string {
+  return repair === 'fix' ? 'awaitful fix' : `awaitful migrate ${repair}`;
+}
+
+/** The message without its advice. */
+export function problemOf({ message, help }: Finding): string {
+  return help && message.endsWith(help) ? message.slice(0, -help.length).trimEnd() : message;
+}
+
+export function noticeLine(notice: Notice): string {
+  return `${placeOf(notice)}: ${printable(notice.message)}`;
+}
+
+/** Never "no problems" about code that could not be analysed. */
+export function summaryOf({ summary: { files, errors, warnings }, notices, baseline }: CheckResult): string {
+  const unanalysed = notices.filter(({ kind }) => kind === 'not-analysed').length;
+  const isDoubtful = unanalysed > 0 || notices.some(({ kind }) => kind === 'unresolved-imports');
+  const counts = [errors > 0 && plural(errors, 'error'), warnings > 0 && plural(warnings, 'warning')].filter(Boolean).join(' and ');
+  const analysed = plural(files - unanalysed, 'file');
+  const headline = files === 0 ? 'No files to check.'
+    : counts ? `${counts} in ${analysed} checked.`
+      : isDoubtful ? `Incomplete: ${analysed} checked, with 0 findings so far.` : `No ${baseline?.known ? 'new findings' : 'problems'} in ${analysed}.`;
+  return [
+    headline,
+    unanalysed > 0 && `${plural(unanalysed, 'file')} could not be analysed.`,
+    baseline && baseline.known > 0 && `The baseline hides ${plural(baseline.known, 'known finding')}.`,
+    baseline && baseline.fixed.length > 0 && `${plural(baseline.fixed.length, 'baseline entry is', 'baseline entries are')} fixed: drop ${baseline.fixed.length === 1 ? 'it' : 'them'} with --update-baseline.`,
+  ].filter(Boolean).join(' ');
+}
+
+export function countBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): [string, number][] {
+  const counts = new Map<string, number>();
+  for (const item of items) counts.set(keyOf(item), (counts.get(keyOf(item)) ?? 0) + 1);
+  return [...counts].sort(([leftKey, left], [rightKey, right]) => right - left || (leftKey < rightKey ? -1 : 1));
+}
+
+/** The part of an excerpt's line that a finding covers, as offsets into that line. */
+export function markedSpanOf({ excerpt, line, column, endLine, endColumn }: Finding): { row: number; start: number; end: number } {
+  const row = line - excerpt.line;
+  const { length } = excerpt.lines[row] ?? '';
+  const start = Math.max(0, Math.min(length, column - excerpt.column));
+  return { row, start, end: Math.max(start + 1, endLine === line ? Math.min(length, endColumn - excerpt.column) : length) };
+}

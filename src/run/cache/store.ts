@@ -1,0 +1,85 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import { statOf } from '../../workspace/disk.js';
+import type { Imports } from '../../workspace/import-graph.js';
+import { childPath, resolvePath } from '../../workspace/paths.js';
+import type { FileResult } from '../file-result.js';
+import { hashOf } from './stamps.js';
+
+export interface CachedFile {
+  /** Empty if it cannot be trusted to show the next change, so that the content is hashed again. */
+  readonly stamp: string;
+  readonly hash: string;
+  readonly readsCallers?: true | undefined;
+  readonly startsWorker?: true | undefined;
+  readonly project?: string | undefined;
+  readonly imports?: Imports | undefined;
+  readonly result?: FileResult | undefined;
+}
+
+/** Results, with all that they were computed from. */
+export interface CacheContent {
+  /** Configuration, by content. A change voids everything. */
+  readonly configs: Readonly<Record<string, string>>;
+  /** Installed packages and the folders they are found in, by stamp. A change voids everything. */
+  readonly installed: Readonly<Record<string, string>>;
+  /** Source folders, by the names in them. After a change, imports are resolved again. */
+  readonly listings: Readonly<Record<string, string>>;
+  readonly fileList: string;
+  /** For each project, a hash of what reaches its files without an import. */
+  readonly ambient: Readonly<Record<string, string>>;
+  readonly files: Readonly<Record<string, CachedFile>>;
+}
+
+export interface CacheStore {
+  read(key: string): CacheContent | undefined;
+  write(key: string, content: CacheContent): void;
+}
+
+export function memoryStore(): CacheStore {
+  const contents = new Map<string, CacheContent>();
+  return { read: key => contents.get(key), write: (key, content) => { contents.set(key, content); } };
+}
+
+function cacheFolderOf(root: string): string {
+  const { AWAITFUL_CACHE_DIR: chosen, XDG_CACHE_HOME: xdg, LOCALAPPDATA: windows } = process.env;
+  if (chosen) return resolvePath(chosen);
+  if (statOf(childPath(root, 'node_modules'))) return childPath(root, 'node_modules/.cache/awaitful');
+  return resolvePath(xdg || windows || resolvePath(os.homedir(), '.cache'), 'awaitful');
+}
+
+const STALE_AFTER_MS = 30 * 24 * 60 * 60 * 1000;
+
+/** A cache only saves time, so no failure to read or write it is an error. A checksum tells a damaged file. */
+export function diskStore(root: string): CacheStore {
+  const folder = cacheFolderOf(root);
+  const fileOf = (key: string): string => childPath(folder, `${Buffer.from(hashOf(key), 'base64').toString('hex')}.cache`);
+  const attempt = <Value>(action: () => Value): Value | undefined => {
+    try {
+      return action();
+    } catch {
+      return undefined;
+    }
+  };
+  // Made now, since making it changes the stamp of `node_modules`.
+  attempt(() => fs.mkdirSync(folder, { recursive: true }));
+  return {
+    read: key => attempt(() => {
+      const text = fs.readFileSync(fileOf(key), 'utf8');
+      const body = text.slice(text.indexOf('\n') + 1);
+      return text.startsWith(`${hashOf(key + body)}\n`) ? JSON.parse(body) as CacheContent : undefined;
+    }),
+    write(key, content) {
+      const body = JSON.stringify(content);
+      const staging = childPath(folder, `${randomUUID()}.cache`);
+      attempt(() => {
+        fs.writeFileSync(staging, `${hashOf(key + body)}\n${body}`);
+        fs.renameSync(staging, fileOf(key));
+        const others = fs.readdirSync(folder).filter(name => /^[\da-f-]{36,40}\.cache$/.test(name)).map(name => childPath(folder, name));
+        for (const other of others) if (Date.now() - fs.statSync(other).mtimeMs > STALE_AFTER_MS) fs.rmSync(other);
+      });
+      attempt(() => fs.rmSync(staging, { force: true }));
+    },
+  };
+}

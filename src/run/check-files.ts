@@ -1,0 +1,71 @@
+import { ENTERS_STORE, STARTS_WORKER } from '../analysis/far-reaching.js';
+import type { Codebase } from '../analysis/codebase.js';
+import type { CheckOptions } from '../options.js';
+import { resolveLevels } from '../rules/engine/levels.js';
+import type { ImportGraph } from '../workspace/import-graph.js';
+import { isSourcePath } from '../workspace/paths.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { analyseToResults } from './analyse-files.js';
+import type { Recalled } from './cache/recall.js';
+import { CacheRefresh, graphFor } from './cache/refresh.js';
+import type { CacheStore } from './cache/store.js';
+import type { FileResult } from './file-result.js';
+import { withCodebase } from './session.js';
+
+export interface FilesRequest {
+  readonly workspace: Workspace;
+  readonly options: CheckOptions;
+  readonly files: readonly string[];
+  /** Check only those of `files` that a change to these can affect. */
+  readonly changed?: readonly string[] | undefined;
+  readonly cache?: { readonly store: CacheStore; readonly recalled: Recalled } | undefined;
+}
+
+const SKIPPED: FileResult = { findings: [], unresolved: [], isSkipped: true };
+
+/** Reading the import graph to load less pays off only for a small part of a large project. */
+const NARROW_BELOW_SHARE = 0.25;
+const NARROW_FROM_FILES = 100;
+
+/** The part of a check that needs the compiler. */
+export async function checkFiles({ workspace, options, files, changed, cache }: FilesRequest): Promise<Map<string, FileResult>> {
+  const levels = resolveLevels(workspace.config, options);
+  return await withCodebase(workspace, codebase => {
+    let graph: ImportGraph | undefined;
+    const importGraph = (): ImportGraph => graph ??= graphFor(codebase, cache?.recalled);
+    const sources = files.filter(file => codebase.projects.isSource(file));
+    const wanted = changed ? affectedBy(codebase, importGraph(), changed, sources) : sources;
+
+    const refresh = cache && new CacheRefresh(codebase, cache.recalled, importGraph());
+    const known = refresh?.validResults() ?? new Map<string, FileResult>();
+    const pending = wanted.filter(file => !known.has(file));
+    let done = 0;
+    const { results, externals } = analyseToResults(codebase, pending, {
+      levels,
+      wantsExternals: cache !== undefined,
+      rootsFor(own) {
+        const project = codebase.projects.projectOf(own[0] ?? '');
+        const { length } = project.sourceFiles;
+        const isWorthIt = length >= NARROW_FROM_FILES && own.length < length * NARROW_BELOW_SHARE && !own.some(file => ENTERS_STORE.test(codebase.textOf(file)));
+        return isWorthIt ? importGraph().rootsFor(project, own) : undefined;
+      },
+      onFilesDone: count => options.onProgress?.({ stage: 'check', done: done += count, total: pending.length }),
+    });
+
+    const isSource = new Set(sources);
+    const all = new Map([...known, ...results, ...files.filter(file => !isSource.has(file)).map(file => [file, SKIPPED] as const)]);
+    const content = refresh?.contentFor(all, externals);
+    if (cache && content) cache.store.write(cache.recalled.key, content);
+    return new Map(wanted.map(file => [file, all.get(file) ?? SKIPPED]));
+  });
+}
+
+function affectedBy(codebase: Codebase, graph: ImportGraph, changed: readonly string[], candidates: readonly string[]): readonly string[] {
+  if (changed.length === 0) return [];
+  const isFarReaching = (file: string): boolean => (isSourcePath(file) ? STARTS_WORKER.test(codebase.textOf(file)) : codebase.disk.consulted.has(file));
+  if (changed.some(isFarReaching)) return candidates;
+  const affected = new Set(graph.affectedBy(changed, candidates));
+  // A helper that calls `enterWith` is affected by its callers, which import it.
+  const imported = graph.withImports([...affected]);
+  return candidates.filter(file => affected.has(file) || (imported.has(file) && ENTERS_STORE.test(codebase.textOf(file))));
+}

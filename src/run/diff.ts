@@ -1,0 +1,33 @@
+import fs from 'node:fs';
+import { structuredPatch } from 'diff';
+import type { FileDiff } from '../results.js';
+import { decode, detectEncoding } from '../workspace/encoding.js';
+import { isInside, relativePath, withSlashes } from '../workspace/paths.js';
+import type { Workspace } from '../workspace/workspace.js';
+import type { Replacement } from '../workspace/writer.js';
+
+/** `git apply` takes no path that leads up or through a link, so paths are real, and start at the root if they must. */
+export function diffsOf(workspace: Workspace, replacements: readonly Replacement[]): FileDiff[] {
+  const base = replacements.every(({ file }) => isInside(workspace.cwd, file)) ? workspace.cwd : workspace.root;
+  return replacements.map(({ file, before, after }) => {
+    const name = relativePath(base, withSlashes(fs.realpathSync(file)));
+    const encoding = detectEncoding(before);
+    return {
+      file: workspace.display(file),
+      diff: unifiedDiff(name, decode(before, encoding), decode(after, encoding)),
+      patch: Buffer.from(unifiedDiff(Buffer.from(name).toString('latin1'), before.toString('latin1'), after.toString('latin1')), 'latin1').toString('base64'),
+    };
+  });
+}
+
+function unifiedDiff(name: string, before: string, after: string): string {
+  const { hunks } = structuredPatch('', '', before, after, '', '', { context: 3 });
+  const lines = hunks.flatMap(hunk => [`@@ -${hunk.oldStart},${hunk.oldLines} +${hunk.newStart},${hunk.newLines} @@`, ...hunk.lines]);
+  return `--- ${quoted(`a/${name}`)}\n+++ ${quoted(`b/${name}`)}\n${lines.join('\n')}\n`;
+}
+
+/** As git writes a name: in C quotes if it has to be, and ended by a tab if it has a space. */
+function quoted(name: string): string {
+  const escaped = name.replace(/["\\]|[^ -~\u0080-\uffff]/g, char => (char === '"' || char === '\\' ? `\\${char}` : `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`));
+  return escaped === name ? name + (name.includes(' ') ? '\t' : '') : `"${escaped}"`;
+}

@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+import { CONFIG_FILE } from '../workspace/config.js';
+import { Disk } from '../workspace/disk.js';
+import { AwaitfulError, codeOf, messageOf } from '../workspace/errors.js';
+import { installHook } from '../workspace/hook.js';
+import { installedPackage, manifestAt } from '../workspace/packages.js';
+import { childPath, relativePath, withSlashes } from '../workspace/paths.js';
+
+/** Writes a config unless there is one, installs the hook if asked, and says what it did. Safe to repeat. */
+export function init(hookEntryPoint: string | undefined): string[] {
+  const cwd = withSlashes(fs.realpathSync.native(process.cwd()));
+  try {
+    const hook = hookEntryPoint === undefined ? undefined : installHook(cwd, hookEntryPoint);
+    const hookLines = hook ? [hook.isNew ? `Added awaitful to ${relativePath(cwd, hook.file)}.` : `${relativePath(cwd, hook.file)} already runs awaitful.`] : [];
+    return [writeConfig(cwd), ...hookLines, 'To accept the findings that are there today, run: awaitful check --update-baseline'];
+  } catch (error) {
+    throw codeOf(error) ? new AwaitfulError(`Cannot set up: ${messageOf(error)}`) : error;
+  }
+}
+
+function writeConfig(cwd: string): string {
+  const disk = new Disk();
+  const file = childPath(cwd, CONFIG_FILE);
+  if (disk.exists(file)) return `${CONFIG_FILE} is already there.`;
+  if (manifestAt(disk, cwd)?.awaitful !== undefined) return 'package.json already configures awaitful.';
+  const installed = installedPackage(disk, cwd, 'awaitful');
+  const schema = installed && relativePath(cwd, childPath(installed.folder, 'schema.json')).replace(/^(?!\.)/, './');
+  fs.writeFileSync(file, `${JSON.stringify({ $schema: schema, version: 1, preset: 'recommended', rules: {}, ignore: [] }, undefined, 2)}\n`, { flag: 'wx' });
+  return `Wrote ${CONFIG_FILE}.`;
+}

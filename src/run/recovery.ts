@@ -1,0 +1,11 @@
+import type { Notice } from '../results.js';
+import { Workspace, type WorkspaceRequest } from '../workspace/workspace.js';
+import { JOURNAL_FILE, recover } from '../workspace/writer.js';
+import { childPath } from '../workspace/paths.js';
+
+/** Opens a workspace, first undoing a write that a killed run left half done. */
+export function openWorkspace(request: WorkspaceRequest): { workspace: Workspace; notices: Notice[] } {
+  const workspace = new Workspace(request);
+  const message = recover(workspace.root);
+  return { workspace, notices: message ? [{ kind: 'recovered', file: workspace.display(childPath(workspace.root, JOURNAL_FILE)), message }] : [] };
+}

@@ -1,0 +1,76 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { rewriteInMemory } from '../codemods/apply/rounds.js';
+import type { FixOptions, MigrateOptions } from '../options.js';
+import { type Codemod, CODEMODS, type RewriteResult } from '../results.js';
+import { unresolvedImportsIn } from '../analysis/unresolved-imports.js';
+import { groupByProject } from '../rules/engine/analyse.js';
+import { resolveLevels } from '../rules/engine/levels.js';
+import { RULES } from '../rules/index.js';
+import { encode } from '../workspace/encoding.js';
+import { AwaitfulError } from '../workspace/errors.js';
+import { didYouMean } from '../workspace/spelling.js';
+import { Workspace } from '../workspace/workspace.js';
+import { hasJournal, type Replacement, replaceFiles } from '../workspace/writer.js';
+import { diffsOf } from './diff.js';
+import { assemble, unresolvedNotice } from './file-result.js';
+import { openWorkspace } from './recovery.js';
+import { withCodebase } from './session.js';
+
+export async function runMigration(options: MigrateOptions): Promise<RewriteResult> {
+  const { codemod } = options;
+  if (!CODEMODS.includes(codemod)) throw new AwaitfulError(`Unknown codemod "${codemod}".${didYouMean(String(codemod), CODEMODS) || ` There are: ${CODEMODS.join(', ')}.`}`);
+  return await runRewrite(codemod, options);
+}
+
+export async function runRewrite(command: 'fix' | Codemod, options: FixOptions & Partial<MigrateOptions>): Promise<RewriteResult> {
+  const dryRun = options.dryRun ?? false;
+  const { workspace, notices: recovered } = dryRun ? { workspace: new Workspace(options), notices: [] } : openWorkspace(options);
+  if (hasJournal(workspace.root)) throw new AwaitfulError('Another run is writing to this workspace, or was killed while it did. Run "awaitful check" when it has ended.');
+  const { config } = workspace;
+  const levels = resolveLevels(config, options);
+  // A rewrite must cause no error of any rule, whichever rules were asked for.
+  const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error').map(({ id }) => id);
+  const hazards = resolveLevels({ ...config, settings: {} }, { rules: errorRules });
+
+  const { contents, chains, skipped, notices } = await withCodebase(workspace, codebase => {
+    const files = workspace.targets.filter(file => codebase.projects.isSource(file));
+    const rewritten = rewriteInMemory(codebase, {
+      command, files, levels, hazards, function: options.function, allowPublicApi: options.allowPublicApi ?? false, onStage: stage => options.onProgress?.({ stage }),
+    });
+    const unresolved = rewritten.notices.length > 0 ? [] : [...groupByProject(codebase, files)].flatMap(([project, own]) => {
+      const facts = codebase.factsOf(project);
+      const sources = own.flatMap(file => codebase.sourceFile(file) ?? []);
+      return facts.questions.map(sources, source => unresolvedNotice(workspace.display(source.fileName), unresolvedImportsIn(facts, source))).filter(({ modules }) => modules?.length);
+    });
+    return { ...rewritten, notices: [...rewritten.notices, ...unresolved] };
+  });
+
+  const replacements = [...contents].flatMap(([file, after]): Replacement[] => {
+    const source = workspace.disk.source(file);
+    return source ? [{ file, before: encode(source.text, source.encoding), after }] : [];
+  });
+  if (!dryRun && replacements.length > 0) await withoutInterruption(() => replaceFiles(workspace.root, replacements));
+  return {
+    version: 1,
+    dryRun,
+    changedFiles: replacements.map(({ file }) => workspace.display(file)),
+    chains,
+    skipped,
+    notices: assemble([], [...recovered, ...notices], 0).notices,
+    diffs: dryRun ? diffsOf(workspace, replacements) : [],
+  };
+}
+
+const INTERRUPTIONS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** With a listener in place a signal waits for synchronous work to end. The run is then as good as over, and goes on to report. */
+async function withoutInterruption(work: () => void): Promise<void> {
+  const ignore = (): void => {};
+  for (const signal of INTERRUPTIONS) process.on(signal, ignore);
+  try {
+    work();
+    await nextTurn();
+  } finally {
+    for (const signal of INTERRUPTIONS) process.off(signal, ignore);
+  }
+}
