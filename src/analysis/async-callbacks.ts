@@ -39,7 +39,7 @@ function couldBeFunction(value: ts.Node): boolean {
   const variable = variableOf(value);
   if (!variable) return !ts.isIdentifier(value) || value.text !== 'undefined';
   const type = isFunction(variable) ? undefined : typeNodeOf(variable);
-  if (type) return !isPrimitiveTypeNode(type) && !ts.isArrayTypeNode(type) && !ts.isTupleTypeNode(type) && !(ts.isFunctionTypeNode(type) && isPrimitiveTypeNode(type.type));
+  if (type) return !isPrimitiveTypeNode(type) && !ts.isArrayTypeNode(type) && !ts.isTupleTypeNode(type);
   const constant = constantValueOf(variable);
   return !ts.isClassDeclaration(variable) && (!constant || isFunction(constant) || isReference(constant) || ts.isCallExpression(constant) || ts.isConditionalExpression(constant));
 }

@@ -1,13 +1,11 @@
-import * as ts from 'typescript/ast';
-import { SyntaxKind } from 'typescript/ast';
+import type * as ts from 'typescript/ast';
 import { SymbolFlags, type Symbol as TsSymbol, type Type } from 'typescript/sync';
 import { nearestPackage, type Package } from '../workspace/packages.js';
 import { folderOf, withoutExtension } from '../workspace/paths.js';
 import type { Codebase } from './codebase.js';
 import type { Facts } from './facts.js';
 import { keyOf, referencesIn } from './references.js';
-import { nameNodeOf } from './syntax/expressions.js';
-import { hasModifier } from './syntax/functions.js';
+import { isPrivateMember } from './syntax/functions.js';
 import { fileOf } from './syntax/tree.js';
 import { declarationsOf, throughAlias } from './types/definitions.js';
 import { packageOf } from './types/origins.js';
@@ -60,7 +58,7 @@ function collect(facts: Facts, module: TsSymbol, surface: Set<string>, seen: Set
     const symbol = throughAlias(facts, alias);
     if (!symbol || seen.has(symbol)) continue;
     seen.add(symbol);
-    const declarations = declarationsOf(facts, symbol).filter(declaration => !isHidden(declaration));
+    const declarations = declarationsOf(facts, symbol).filter(declaration => !isPrivateMember(declaration));
     if (declarations.length === 0) continue;
     for (const declaration of declarations) surface.add(keyOf(declaration));
     if (symbol.flags & SymbolFlags.Module) symbols.push(...facts.checker.getExportsOfModule(symbol));
@@ -71,8 +69,3 @@ function collect(facts: Facts, module: TsSymbol, surface: Set<string>, seen: Set
 
 /** Generic types can unfold for ever. */
 const MOST_TYPE_DEPTH = 4;
-
-function isHidden(declaration: ts.Node): boolean {
-  const name = nameNodeOf(declaration);
-  return hasModifier(declaration, SyntaxKind.PrivateKeyword) || (name !== undefined && ts.isPrivateIdentifier(name));
-}

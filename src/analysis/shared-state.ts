@@ -2,10 +2,10 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Step } from './flow/graph.js';
 import { allSteps, findPath, isPrecededBy, at, suspends } from './flow/paths.js';
-import { isWaitedFor } from './flow/promise-flow.js';
-import { asAssignment, asMethodCall, calleeNameOf, hostCallOf, invocationOf, isBinary, isNullish, receiverOf, rootOf, unwrap, writeTargetOf } from './syntax/expressions.js';
-import { enclosingFunctions, holderOf, isInlineFunction, runsInPlace } from './syntax/functions.js';
-import { constantValueOf, declarationOf, throughConstant, usesOf, variableOf } from './syntax/scope.js';
+import { finalDestinationOf, isWaitedFor } from './flow/promise-flow.js';
+import { asAssignment, asMethodCall, calleeNameOf, declaredNameOf, hostCallOf, invocationOf, isBinary, isNullish, methodNameOf, receiverOf, rootOf, unwrap, writeTargetOf } from './syntax/expressions.js';
+import { enclosingFunctions, holderOf, isAsync, isInlineFunction, isPrivateMember, runsInPlace } from './syntax/functions.js';
+import { accessesOf, constantValueOf, declarationOf, isExported, throughConstant, usesOf, variableOf } from './syntax/scope.js';
 import { isLoop } from './syntax/statements.js';
 import { ancestorsOf, containerOf, syntaxFact } from './syntax/tree.js';
 
@@ -40,7 +40,7 @@ export function writeAt(node: ts.Node): Write | undefined {
   const entry = asMethodCall(node, ENTRY_WRITES);
   const target = entry ?? writeTargetOf(node);
   const place = target && placeOf(target);
-  return target && place !== undefined ? { node, target, place, value: entry ? entry.arguments[1] : asAssignment(node)?.right } : undefined;
+  return target && place !== undefined ? { node, target, place, value: entry ? (methodNameOf(entry) === 'set' ? entry.arguments[1] : undefined) : asAssignment(node)?.right } : undefined;
 }
 
 export function writesTo(place: Place): (step: Step) => boolean {
@@ -109,10 +109,13 @@ function mayOverlap(fn: ts.Node, home: ts.Node): boolean {
     if (host) return runsInPlace(fn) ? !ts.isNewExpression(host) : !isWaitedFor(host) || /map|each|all|parallel|concurrent/i.test(calleeNameOf(host) ?? '');
   }
   const declaration = isInlineFunction(fn) ? holderOf(fn) : fn;
+  // The hooks that one async call hands out serve that one piece of work, each in its turn.
+  const isHook = (closure: ts.Node): boolean => [home, ...(ts.isSourceFile(home) ? [] : enclosingFunctions(home))].some(isAsync) && ts.isObjectLiteralElementLike(holderOf(closure) ?? closure);
+  if (isHook(fn)) return false;
   if (ts.isSourceFile(home) || !declaration || !(ts.isVariableDeclaration(declaration) || ts.isFunctionDeclaration(declaration))) return true;
   return !usesOf(declaration).every(use => {
     const call = invocationOf(use);
-    return call !== undefined && (isRunInTurn(call) || (containerOf(call) === fn && isWaitedFor(call) && !ancestorsOf(call, fn).some(ts.isArrayLiteralExpression)));
+    return call !== undefined && (isRunInTurn(call) || (isWaitedFor(call) && containerOf(call) !== fn && containerOf(call) !== home && isHook(containerOf(call))) || (containerOf(call) === fn && isWaitedFor(call) && !ancestorsOf(call, fn).some(ts.isArrayLiteralExpression)));
   });
 }
 
@@ -132,18 +135,28 @@ export function isClearing({ node, value }: Write): boolean {
 
 const LOCK_CALLBACKS = /^(?:runExclusive|withLock|exclusive|synchronized|acquire|lock)$/;
 
+/** A call that takes a lock, or runs its callback under one. */
+export function isLockCall(node: ts.Node): boolean {
+  const request = asMethodCall(node, 'request');
+  return request ? throughConstant(receiverOf(request)).getText().endsWith('locks') : LOCK_CALLBACKS.test(calleeNameOf(node) ?? '');
+}
+
 export function asAcquire(node: ts.Node): ReturnType<typeof asMethodCall> {
   return asMethodCall(node, 'acquire');
 }
 
 /** Whether a lock or a busy flag keeps a second run away from a node. */
 export function isExclusive(node: ts.Node): boolean {
-  const isLockCallback = (fn: ts.Node): boolean => {
-    const call = hostCallOf(fn)?.call;
-    const request = call && asMethodCall(call, 'request');
-    return request ? throughConstant(receiverOf(request)).getText().endsWith('locks') : call !== undefined && LOCK_CALLBACKS.test(calleeNameOf(call) ?? '');
-  };
-  if (enclosingFunctions(node).some(isLockCallback)) return true;
+  if (enclosingFunctions(node).some(fn => isLockCall(hostCallOf(fn)?.call ?? fn)) || isStartedOnlyOnce(containerOf(node))) return true;
   const isClaim = at(...claimsIn(containerOf(node)).map(claim => claim.node).filter(claim => claim !== node));
   return isPrecededBy(node, step => isClaim(step) || asAcquire(step.node) !== undefined);
+}
+
+/** A private function whose every caller stores its promise, as in `this.connecting ??= this.connect()`. */
+function isStartedOnlyOnce(fn: ts.Node): boolean {
+  const uses = ts.isFunctionDeclaration(fn) && !isExported(fn) ? usesOf(fn) : isPrivateMember(fn) ? accessesOf(fn.getSourceFile(), declaredNameOf(fn)) : [];
+  return uses.length > 0 && uses.every(use => {
+    const call = invocationOf(use);
+    return call !== undefined && finalDestinationOf(call).kind === 'stored';
+  });
 }

@@ -8,7 +8,7 @@ import { awaitedMembersOf, awaitsCallback, hastyCallOf } from './summaries/callb
 import { executorOf } from './summaries/rejection.js';
 import { argumentsOf, asMethodCall, asPlainAssignment, calleeNameOf, calleeOf, declaredNameOf, hostCallOf, type Invocation, lastNameOf, rootOf, stringValueOf, withWrappers } from './syntax/expressions.js';
 import { isFunction } from './syntax/functions.js';
-import { globalNameOf } from './syntax/scope.js';
+import { globalNameOf, staticMethodOf } from './syntax/scope.js';
 import { ancestorsOf, fileOf, nodesIn } from './syntax/tree.js';
 import { apiOf, declarationOfSignature, parameterFor } from './types/definitions.js';
 import { callIs } from './types/library-table.js';
@@ -46,7 +46,7 @@ export interface Slot {
 }
 
 export function isEventName(name: string): boolean {
-  return /^(?:on[A-Z]|onDid|onWill)/.test(name) || LIFECYCLE_HOOKS.has(name);
+  return /^on(?:[A-Z]|(?!ce|ly|e|line|board|to)[a-z]+$|error$|end$)/.test(name) || LIFECYCLE_HOOKS.has(name);
 }
 
 /** `value` is a function, a reference to one, or a method of an object literal. */
@@ -68,7 +68,7 @@ export const slotOf = fact((facts, value: ts.Node): Slot => {
   if (parameter && awaitsCallback(facts, parameter)) return { kind: 'handles', name, declaration };
 
   const isPlatform = signatures.length > 0 && signatures.every(({ declaration: handle }) => handle && isPlatformOrigin(`${packageOfFile(facts, handle.path)}#`));
-  const dropsResult = returned.length > 0 && returned.every(type => isVoid(facts, type) || (isPlatform && isOpaque(type)));
+  const dropsResult = returned.length > 0 && returned.every(type => isVoid(facts, type) || (isPlatform && isOpaque(type) && (isEventName(name) || LISTENER_METHODS.has(name))));
   if (!dropsResult) return { kind: 'unknown', name };
   if (declaration && !host && awaitedMembersOf(declaration.getSourceFile()).has(name)) return { kind: 'handles', name, declaration };
   if (isEventSlot(facts, value, name, host?.call, isPlatform, signatures)) return { kind: 'event', name, declaration };
@@ -79,7 +79,7 @@ export const slotOf = fact((facts, value: ts.Node): Slot => {
 function specialKindOf(facts: Facts, call: Invocation, index: number, name: string): SlotKind | undefined {
   if (executorOf(call) || LISTENER_REMOVALS.has(name)) return 'unknown';
   if (asMethodCall(call, PROMISE_METHODS) && includesPromise(facts, facts.typeOf(call))) return 'waits';
-  if (TIMERS.has(globalNameOf(calleeOf(call)) ?? '')) return index === 0 ? 'event' : 'unknown';
+  if (TIMERS.has(globalNameOf(calleeOf(call)) ?? '') || staticMethodOf(call, 'process') === 'nextTick') return index === 0 ? 'event' : 'unknown';
   if (callIs(facts, call, 'sync-callback')) return 'sync-only';
   if (callIs(facts, call, 'awaits-callback') || isTestCall(facts, call)) return 'waits';
   if (callIs(facts, call, 'event-slot')) return 'event';

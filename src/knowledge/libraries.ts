@@ -11,6 +11,7 @@ const QUERY_CLIENT_CALLS = ['invalidateQueries', 'refetchQueries', 'prefetchQuer
  */
 export const LIBRARIES: readonly LibraryEntry[] = [
   { package: 'node:test', treatment: 'safe-to-float', calls: [...TEST_FUNCTIONS, 'test.*', 'it.*', 'describe.*', 'suite.*'] },
+  { package: 'node:worker_threads', treatment: 'safe-to-float', calls: ['Worker.terminate'] },
   { package: 'node:events', treatment: 'listens', calls: ['once', 'EventEmitter.once'] },
   { package: 'node:stream*', treatment: 'listens', calls: ['finished'] },
 

@@ -38,7 +38,7 @@ export function promisePresenceOf(facts: Facts, expression: ts.Node, depth = 0):
   if (variable && ts.isIdentifier(node)) {
     const value = depth < 4 ? constantValueOf(variable) : undefined;
     const isPromiseParameter = ts.isParameterDeclaration(variable) && variable.type !== undefined && facts.project.dialect.strictNulls;
-    const presence = value ? promisePresenceOf(facts, value, depth + 1) : isPromiseParameter ? presenceIn(facts, facts.typeOf(variable)) : undefined;
+    const presence = value ? promisePresenceOf(facts, value, depth + 1) : isPromiseParameter && presenceIn(facts, facts.typeOf(variable)) === 'always' ? 'always' : undefined;
     if (!presence || !presenceIn(facts, facts.typeOf(node))) return undefined;
     return presence === 'always' || !usesOf(variable).some(isPromiseAware) ? presence : undefined;
   }

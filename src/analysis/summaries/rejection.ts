@@ -3,14 +3,15 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../facts.js';
 import type { Step } from '../flow/graph.js';
 import { chainOf, handlersOf } from '../flow/promise-flow.js';
-import { alternativesOf, argumentsOf, asMethodCall, calleeOf, isPrimitiveLiteral, unwrap } from '../syntax/expressions.js';
-import { awaitsIn, type FunctionNode, hasAwait, isAsync, isInlineFunction, parametersOf, returnedBy } from '../syntax/functions.js';
-import { constantValueOf, globalNameOf, staticMethodOf, usesOf, variableOf } from '../syntax/scope.js';
+import { alternativesOf, argumentsOf, asAssignment, asMethodCall, calleeOf, declaredNameOf, hostCallOf, isMethodCall, isNullish, isPrimitiveLiteral, isWritten, lastNameOf, methodCallOn, receiverOf, unwrap, withWrappers } from '../syntax/expressions.js';
+import { awaitsIn, type FunctionNode, isAsync, isInlineFunction, isPrivateMember, parametersOf, returnedBy } from '../syntax/functions.js';
+import { accessesOf, globalNameOf, staticMethodOf, usesOf, variableOf } from '../syntax/scope.js';
 import { catchFor } from '../syntax/statements.js';
-import { containerOf, ownNodesIn } from '../syntax/tree.js';
-import { apiOf, functionCalledBy, functionOf } from '../types/definitions.js';
+import { containerOf, nodesIn, ownNodesIn } from '../syntax/tree.js';
+import { apiOf, definitionOf, functionCalledBy, functionOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
 import { excludesPromise, holdsPromises, isPromise, returnsPromise } from '../types/promise-types.js';
+import { propertyTypeOf } from '../types/types.js';
 import { type Link, reachability } from './reach.js';
 
 /** A place that may reject by itself, or a function on which that depends. */
@@ -44,12 +45,43 @@ function sourcesOf(facts: Facts, expression: ts.Node, isAwaited: boolean, seen: 
       case 'all': case 'race': case 'any': return first ? elementSources(facts, unwrap(first), inner) : [];
       default:
     }
-    const value = constantValueOf(variableOf(node));
-    if (value) return inner(value);
+    const values = valuesHeldBy(facts, node);
+    if (values) return values.flatMap(value => inner(value));
     const callee = functionCalledBy(facts, node);
+    if (callee && isNeverRejectedDeferred(facts, node, callee)) return [];
     if (callee && !ts.isNewExpression(node)) return [{ via: node, to: callee }];
     return calleeOf(node) && valueIs(facts, node, 'safe-to-float') ? [] : [{ origin: node }];
   });
+}
+
+/** All that a variable, a private field or a queue is ever given, if that can be seen. */
+function valuesHeldBy(facts: Facts, reference: ts.Node): ts.Node[] | undefined {
+  const queue = ts.isElementAccessExpression(reference) ? variableOf(reference.expression) : undefined;
+  const pushed = queue ? usesOf(queue).flatMap(use => [...asMethodCall(methodCallOn(use) ?? use, 'push')?.arguments ?? []]) : [];
+  if (pushed.length > 0) return pushed;
+  const declaration = ts.isPropertyAccessExpression(reference) ? definitionOf(facts, reference).node : variableOf(reference);
+  const isField = declaration !== undefined && ts.isPropertyDeclaration(declaration) && isPrivateMember(declaration);
+  if (!declaration || !(isField || (ts.isVariableDeclaration(declaration) && ts.isVariableStatement(declaration.parent.parent)))) return undefined;
+  return valuesGivenTo(declaration);
+}
+
+function valuesGivenTo(declaration: ts.PropertyDeclaration | ts.VariableDeclaration): ts.Node[] | undefined {
+  const targets = ts.isVariableDeclaration(declaration) ? usesOf(declaration) : accessesOf(declaration.getSourceFile(), declaredNameOf(declaration));
+  const assigned = targets.filter(isWritten).map(target => asAssignment(withWrappers(target).parent)?.right);
+  const values = declaration.initializer ? [declaration.initializer, ...assigned] : assigned;
+  return values.length > 0 && values.every(value => value !== undefined) ? values : undefined;
+}
+
+/** `await this.ready.valueOrThrow()` only throws what was given to `reject`, so it cannot if that is never called and there is no timeout. */
+function isNeverRejectedDeferred(facts: Facts, call: ts.Node, callee: FunctionNode): boolean {
+  const holder = isMethodCall(call) ? receiverOf(call) : undefined;
+  const throws = holder ? nodesIn(callee, SyntaxKind.ThrowStatement) : [];
+  if (!holder || throws.length === 0 || !throws.every(({ expression }) => ts.isPropertyAccessExpression(expression) && expression.expression.kind === SyntaxKind.ThisKeyword)) return false;
+  const field = definitionOf(facts, holder).node;
+  if (!field || !ts.isPropertyDeclaration(field) || !propertyTypeOf(facts, facts.typeOf(holder), 'reject')) return false;
+  const uses = [field, call].flatMap(node => accessesOf(node.getSourceFile(), declaredNameOf(field)));
+  const isPlain = valuesGivenTo(field)?.every(value => isNullish(value) || (ts.isCallOrNewExpression(value) && argumentsOf(value).length === 0));
+  return isPlain === true && !uses.some(use => hostCallOf(use) ?? lastNameOf(use.parent) === 'reject');
 }
 
 function handlerSources(facts: Facts, handler: ts.Node): Source[] {
@@ -137,11 +169,4 @@ const LOOK_UPS: ReadonlySet<string> = new Set(['get', 'at', 'find', 'pop', 'shif
 
 function holdsPromisesByKey(facts: Facts, lookUp: ts.Node): boolean {
   return /^lib#(?:Readonly|Weak)?(?:Map|Array)\./.test(apiOf(facts, lookUp) ?? '');
-}
-
-/** Whether an async function does all its work before it returns and cannot reject, so that nobody need wait for it. */
-export function finishesAtOnce(facts: Facts, callback: ts.Node): boolean {
-  const fn = functionOf(facts, callback);
-  return fn !== undefined && isAsync(fn) && !hasAwait(fn) && uncaughtThrowsIn(fn).length === 0
-    && ownNodesIn(fn, SyntaxKind.CallExpression).every(call => excludesPromise(facts, facts.typeOf(call))) && !returnedBy(fn).some(result => isPromise(facts, result));
 }

@@ -205,6 +205,7 @@ export function leavesOf(expression: ts.Node): ts.Node[] {
 /** A short form of some code, for messages. */
 export function quote(node: ts.Node): string {
   const callee = calleeOf(node);
+  if (callee && (ts.isArrowFunction(callee) || ts.isFunctionExpression(callee))) return 'this function call';
   const text = (callee ?? node).getText().replace(/\s*\n\s*/g, '');
   const short = text.length <= 40 ? text : callee && lastNameOf(callee) ? `….${lastNameOf(callee)}` : `${text.slice(0, 39)}…`;
   return `\`${ts.isNewExpression(node) ? 'new ' : ''}${short}${callee ? '()' : ''}\``;

@@ -21,6 +21,11 @@ export function hasModifier(node: ts.Node, kind: SyntaxKind): boolean {
   return (node as { modifiers?: readonly ts.Node[] }).modifiers?.some(modifier => modifier.kind === kind) ?? false;
 }
 
+export function isPrivateMember(member: ts.Node): boolean {
+  const name = nameNodeOf(member);
+  return hasModifier(member, SyntaxKind.PrivateKeyword) || (name !== undefined && ts.isPrivateIdentifier(name));
+}
+
 export function isAsync(node: ts.Node): boolean {
   return hasModifier(node, SyntaxKind.AsyncKeyword);
 }

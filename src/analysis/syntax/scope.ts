@@ -83,6 +83,11 @@ export const identifiersOf = syntaxFact((file: ts.SourceFile): ReadonlyMap<strin
   return byText;
 });
 
+/** The accesses of a property of this name in a file, on whatever object. */
+export function accessesOf(file: ts.SourceFile, name: string | undefined): ts.PropertyAccessExpression[] {
+  return (identifiersOf(file).get(name ?? '') ?? []).flatMap(mention => (ts.isPropertyAccessExpression(mention.parent) && mention.parent.name === mention ? [mention.parent] : []));
+}
+
 /** Whether an identifier stands for a variable, as against naming a member, a label or its own declaration. */
 export function isVariableUse(identifier: ts.Identifier): boolean {
   const { parent } = identifier;

@@ -30,8 +30,7 @@ export function includesPromise(facts: Facts, type: Type): boolean {
 }
 
 export function isAlwaysPromise(facts: Facts, type: Type): boolean {
-  const members = membersOf(facts, type);
-  return type.isUnionType() ? members.every(member => isAlwaysPromise(facts, member) && member !== type) : includesPromise(facts, type);
+  return (type.isUnionType() ? membersOf(facts, type) : [type]).every(member => includesPromise(facts, member));
 }
 
 /** Whether a value of this type is known to be no promise. */

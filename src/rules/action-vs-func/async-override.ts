@@ -1,6 +1,5 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { finishesAtOnce } from '../../analysis/summaries/rejection.js';
 import { qualifiedName } from '../../analysis/syntax/functions.js';
 import { asyncFunctionOf, voidContractOf } from '../../analysis/void-contracts.js';
 import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
@@ -12,8 +11,8 @@ export const asyncOverride: Rule = {
   summary: 'An async method that implements or overrides a member declared `void` or `boolean`.',
   why: `Those who call through the contract do not wait. They carry on too early and miss failures, and for a \`boolean\` they
 get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\` either.`,
-  silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The method has nothing to
-wait for and cannot reject. The member is an event slot (see \`unhandled-async-handler\`).`,
+  silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type.
+The member is an event slot (see \`unhandled-async-handler\`).`,
   repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',
   wrong: `declare function upload(line: string): Promise<void>;
 
@@ -53,7 +52,7 @@ export class RemoteSink implements Sink {
       return;
     }
     const contract = voidContractOf(facts, member);
-    if (!contract || contract.isEvent || (contract.returns === 'void' && finishesAtOnce(facts, method))) return;
+    if (!contract || contract.isEvent) return;
     report({
       at: member,
       problem: `\`${qualifiedName(member)}\` is async, but its contract returns \`${contract.returns}\`: ${contract.returns === 'void'

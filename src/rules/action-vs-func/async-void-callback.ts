@@ -3,7 +3,6 @@ import { type AsyncCallback, asyncCallbacksSlottedBy, SLOT_FILLER_KINDS } from '
 import type { Facts } from '../../analysis/facts.js';
 import type { SlotKind } from '../../analysis/slots.js';
 import { asMethodCall, hostCallOf } from '../../analysis/syntax/expressions.js';
-import { finishesAtOnce } from '../../analysis/summaries/rejection.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { byAwaitingAt, type Repair } from '../remedies.js';
 import { forKinds, relatedAt, type Rule } from '../rule.js';
@@ -17,8 +16,8 @@ export const asyncVoidCallback: Rule = {
 \`Action\`. The owner drops the promise: its next step runs too early and a failure goes unhandled. This covers arguments,
 properties, variables and returns, \`forEach\` and \`useEffect\`, a \`() => T\` slot whose visible owner calls it and then runs
 more code, better-sqlite3's \`transaction\`, and a commander action in a program that is started with \`parse\`.`,
-  silentWhen: `An overload accepts a promise. The visible owner awaits the result in spite of its type. The function has
-nothing to wait for and cannot reject. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or
+  silentWhen: `An overload accepts a promise. The visible owner awaits the result in spite of its type.
+The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or
 an event slot (see \`unhandled-async-handler\`).`,
   repairs: '`fix` or `migrate propagate` turns `forEach` into a loop; `migrate callbacks` makes a slot of your own wait.',
   wrong: `declare function insert(row: string): Promise<void>;
@@ -41,7 +40,7 @@ export async function insertAll(rows: string[]): Promise<void> {
     for (const callback of asyncCallbacksSlottedBy(facts, node)) {
       const { value, slot } = callback;
       const help = slot.name === 'forEach' ? 'Use `for…of` with `await`, or `Promise.all` with `map`.' : HELP[slot.kind];
-      if (!help || (slot.kind !== 'sync-only' && finishesAtOnce(facts, value))) continue;
+      if (!help) continue;
       report({
         at: value,
         problem: `${slot.name ? `\`${slot.name}\`` : 'Its caller'} does not wait for this async function: it carries on before the work is done, and a failure goes unhandled.`,

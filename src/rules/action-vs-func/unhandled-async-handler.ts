@@ -1,10 +1,13 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { type Type, TypeFlags } from 'typescript/sync';
 import { asyncCallbacksSlottedBy, SLOT_FILLER_KINDS } from '../../analysis/async-callbacks.js';
+import type { Facts } from '../../analysis/facts.js';
 import { callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
-import { isAsync, isInlineFunction } from '../../analysis/syntax/functions.js';
-import { functionOf } from '../../analysis/types/definitions.js';
+import { isAsync, isFunction, isInlineFunction, returnedBy } from '../../analysis/syntax/functions.js';
+import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
+import { membersOf, returnTypesOf } from '../../analysis/types/types.js';
 import { voidContractOf } from '../../analysis/void-contracts.js';
 import { byFix } from '../remedies.js';
 import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -18,7 +21,8 @@ export const unhandledAsyncHandler: Rule = {
 a completion callback all drop what they are given back. A failure becomes an unhandled rejection; in an Express 4 route
 the request also hangs.`,
   silentWhen: `The function cannot reject, since all that can is inside a \`try\` with a \`catch\`. The slot's type accepts a
-promise, or its visible owner awaits it. Express 5, which forwards a rejection, is the installed version.`,
+promise, or its visible owner awaits it. It only relays to a function that is declared \`void | Promise<void>\`, which may well be synchronous.
+Express 5, which forwards a rejection, is the installed version.`,
   repairs: '`fix` forwards the error to `next` in an Express 4 route.',
   wrong: `declare function save(): Promise<void>;
 
@@ -53,8 +57,8 @@ function checkSlots(node: ts.Node, context: RuleContext): void {
 }
 
 function check(handler: ts.Node, name: string, isExpress: boolean, { facts, report }: RuleContext): void {
-  if (!callbackCanReject(facts, handler)) return;
   const fn = functionOf(facts, handler);
+  if (!callbackCanReject(facts, handler) || onlyRelays(facts, fn ?? handler)) return;
   const route = fn && rejectionRouteOf(facts, fn);
   report({
     at: handler,
@@ -65,4 +69,10 @@ function check(handler: ts.Node, name: string, isExpress: boolean, { facts, repo
     related: [relatedAt(route?.via ?? route?.hit, 'this can reject')],
     repair: isExpress && fn && isAsync(fn) && (isInlineFunction(handler) || fn.parameters.length >= 3) ? byFix({ kind: 'forward-to-next', handler: fn }) : undefined,
   });
+}
+
+function onlyRelays(facts: Facts, handler: ts.Node): boolean {
+  const allowsVoid = (type: Type): boolean => membersOf(facts, type).some(member => member.flags & TypeFlags.Void);
+  if (!isFunction(handler)) return returnTypesOf(facts, facts.typeOf(handler)).every(allowsVoid);
+  return !isAsync(handler) && returnedBy(handler).every(result => !functionCalledBy(facts, result) && allowsVoid(facts.typeOf(result)));
 }

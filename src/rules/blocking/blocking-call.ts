@@ -3,8 +3,9 @@ import { isRequestHandler } from '../../analysis/http.js';
 import { exitListenerOf } from '../../analysis/slots.js';
 import { blockingIn, blockingRouteOf } from '../../analysis/summaries/blocking.js';
 import { firstCallsOn } from '../../analysis/summaries/reach.js';
-import { hostCallOf, quote } from '../../analysis/syntax/expressions.js';
+import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, isAsync } from '../../analysis/syntax/functions.js';
+import { variableOf } from '../../analysis/syntax/scope.js';
 import { isWorkerModule } from '../../analysis/workers.js';
 import { byAwaitingAt } from '../remedies.js';
 import { forKinds, relatedAt, type Rule } from '../rule.js';
@@ -18,7 +19,7 @@ export const blockingCall: Rule = {
 \`fs\`, \`child_process\`, \`zlib\` and slow \`crypto\`, \`Atomics.wait\`, synchronous \`XMLHttpRequest\` and \`deasync\`, and calls of
 synchronous project functions that reach one of these.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a worker
-module. Cheap metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
+module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
 reported only under the strict preset.`,
   repairs: '`fix` swaps a direct call for its async twin; `migrate unblock` converts the functions in between as well.',
   wrong: `import { readFileSync } from 'node:fs';
@@ -36,7 +37,7 @@ export async function banner(): Promise<string> {
   visit: forKinds(FUNCTION_KINDS, (fn, { facts, strict, report }) => {
     if (!fn.body || !(isAsync(fn) || isRequestHandler(facts, fn)) || exitListenerOf(hostCallOf(fn)?.call ?? fn)) return;
     const { direct, links } = blockingIn(facts, fn, strict);
-    const routes = facts.questions.within(links, ({ to }) => (isRequestHandler(facts, to) ? undefined : blockingRouteOf(facts, to, strict)));
+    const routes = facts.questions.within(links, ({ via, to }) => (isRequestHandler(facts, to) || isWindingUp(via) ? undefined : blockingRouteOf(facts, to, strict)));
     if ((direct.length === 0 && !routes.some(Boolean)) || isWorkerModule(facts.codebase, fn.getSourceFile())) return;
 
     for (const { call, api: { twin } } of direct) {
@@ -60,3 +61,8 @@ export async function banner(): Promise<string> {
     }
   }),
 };
+
+function isWindingUp(call: ts.Node): boolean {
+  const isError = (argument: ts.Node): boolean => ts.isIdentifier(argument) && (/^err(?:or)?$/.test(argument.text) || ts.isCatchClause(variableOf(argument)?.parent ?? argument));
+  return calleeNameOf(call) === 'exit' || (ts.isCallExpression(call) && call.arguments.some(isError));
+}

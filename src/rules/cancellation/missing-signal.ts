@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { signalsOf } from '../../analysis/signals.js';
 import { cancellableRouteOf } from '../../analysis/summaries/cancellable.js';
 import { quote } from '../../analysis/syntax/expressions.js';
-import { FUNCTION_KINDS, functionNameNode, hasModifier, holderOf, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
+import { FUNCTION_KINDS, functionNameNode, hasModifier, holderOf, isAsync, isPrivateMember, qualifiedName } from '../../analysis/syntax/functions.js';
 import { isExported, usesOf } from '../../analysis/syntax/scope.js';
 import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
 
@@ -39,7 +39,7 @@ export const missingSignal: Rule = {
 /** Exported, or a public method of an exported class. */
 function isOffered(node: ts.Node): boolean {
   if (ts.isMethodDeclaration(node)) {
-    const isHidden = ts.isPrivateIdentifier(node.name) || hasModifier(node, ts.SyntaxKind.PrivateKeyword) || hasModifier(node, ts.SyntaxKind.ProtectedKeyword);
+    const isHidden = isPrivateMember(node) || hasModifier(node, ts.SyntaxKind.ProtectedKeyword);
     return !isHidden && ts.isClassDeclaration(node.parent) && isOffered(node.parent);
   }
   const declaration = ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) ? node : holderOf(node);

@@ -3,13 +3,14 @@ import { SyntaxKind } from 'typescript/ast';
 import { consumingUsesOf, discardedOperandsOf, dropsOf, isFreshPromise, mayBeDropped, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
-import { canReject } from '../../analysis/summaries/rejection.js';
+import { canReject, executorOf } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, asMethodCall, asPlainAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import { hasAwait, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { isLazy, isPromise } from '../../analysis/types/promise-types.js';
+import { isWorkerModule } from '../../analysis/workers.js';
 import { byAwaitingAt } from '../remedies.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -23,7 +24,7 @@ Node process. This covers thenables, arrays of promises, a promise in a local th
 a \`try\` with a \`catch\`, \`void p.finally(f)\`, and a lazy query that is dropped or voided and so never runs.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
 parameter. It is only taken out of a collection. A builder returns its own receiver. The library table says that it is
-safe to float. In a function that is not async, the callee's visible body cannot reject: nothing is then lost, since the
+safe to float. It is the last statement of a Node worker, whose failure becomes the Worker's \`error\` event. In a function that is not async, the callee's visible body cannot reject: nothing is then lost, since the
 caller could not have waited (the strict preset reports this too).`,
   repairs: '`fix` adds the `await` in an async function and at the top level of an ES module; elsewhere `migrate propagate` does.',
   wrong: `declare function save(): Promise<void>;
@@ -62,10 +63,21 @@ function isHarmless(promise: ts.Node, { facts, strict }: RuleContext): boolean {
   return !strict && !isAsync(container) && !hasAwait(container) && !isLazy(facts, promise) && !canReject(facts, promise);
 }
 
+/** A promise that stands for an event, and for no work, is lost on no path. */
+function isOnlyASignpost(promise: ts.Node, { facts }: RuleContext): boolean {
+  return onlyListens(facts, promise) || (executorOf(promise) !== undefined && !canReject(facts, promise));
+}
+
+/** The failure of a worker's main function becomes an `error` event of the Worker, which is how it is meant to be reported. */
+function isMainOfWorker(promise: ts.Node, { facts }: RuleContext): boolean {
+  const file = promise.getSourceFile();
+  return promise.parent === file.statements.at(-1) && isWorkerModule(facts.codebase, file) && file.text.includes('worker_threads');
+}
+
 function checkDropped(node: ts.Node, context: RuleContext): void {
   const { facts, report } = context;
   const work = unownedWorkAt(facts, node);
-  if (!work || isHarmless(node, context)) return;
+  if (!work || isHarmless(node, context) || isMainOfWorker(node, context)) return;
   if (work === 'array') {
     report({
       at: node,
@@ -116,7 +128,7 @@ function checkLocal(value: ts.Node, context: RuleContext): void {
   if (!promise || !consumers || isHarmless(promise, context)) return;
   const isNeverUsed = consumers.length === 0;
   // Whether a later branch matches the one that assigned the promise is more than the graph shows.
-  if (!isNeverUsed && (!ts.isVariableDeclaration(value.parent) || promise !== value || isLazy(facts, promise) || onlyListens(facts, promise))) return;
+  if (!isNeverUsed && (!ts.isVariableDeclaration(value.parent) || promise !== value || isLazy(facts, promise) || isOnlyASignpost(promise, context))) return;
   const drops = dropsOf(variable, value, consumers);
   if (drops.length === 0) return;
 

@@ -22,7 +22,8 @@ export const ineffectiveAwait: Rule = {
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or with a nested array, or \`for await\` over
 plain values. Awaiting a setter of a Fastify reply does the opposite, and hangs.`,
-  silentWhen: `The value may be a promise. It comes from calling a \`() => void\` parameter, property or interface method, which
+  silentWhen: `The value may be a promise, or some of the values given to \`Promise.all\` may be. \`await using\` of a resource
+that disposes synchronously loses nothing. The value comes from calling a \`() => void\` parameter, property or interface method, which
 may be async in spite of its type. In JavaScript, it comes from a method or a variable, whose type is only a guess. It is
 \`await null\`, \`await undefined\` or \`await 0\`, a deliberate tick.`,
   repairs: '`fix` joins an array with `Promise.all`, and spreads a nested one.',

@@ -80,7 +80,7 @@ function checkOperands(node: ts.BinaryExpression, context: RuleContext): void {
   const { left, right, operatorToken: { kind } } = node;
   if (isBinary(node, SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken)) checkTested(left, context);
   else if (kind === SyntaxKind.QuestionQuestionToken) {
-    if (calleeOf(unwrap(left))) check(left, 'which is never nullish', context);
+    if (calleeOf(unwrap(left)) && !ts.isOptionalChain(unwrap(left))) check(left, 'which is never nullish', context);
   } else if (kind === SyntaxKind.PlusToken || kind === SyntaxKind.PlusEqualsToken) {
     for (const operand of kind === SyntaxKind.PlusToken ? [left, right] : [right]) checkText(operand, context);
   } else if (ts.isEqualityOperator(kind)) {

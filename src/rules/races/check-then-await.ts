@@ -1,9 +1,11 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { TypeFlags } from 'typescript/sync';
+import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { allSteps, at, findPath, findPaths, suspends } from '../../analysis/flow/paths.js';
 import { isClearing, isExclusive, isShared, type Place, placeOf, testAt, writeAt, writesIn, writesTo } from '../../analysis/shared-state.js';
-import { asMethodCall, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
+import { asMethodCall, calleeOf, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingClass, FUNCTION_KINDS, type FunctionNode, hasAwait, thisContainerOf } from '../../analysis/syntax/functions.js';
 import { contains, nodesIn } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-types.js';
@@ -17,7 +19,9 @@ export const checkThenAwait: Rule = {
   why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again, so two
 connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile, although
 the compiler still narrows it.`,
-  silentWhen: 'The promise is what is cached. The state is checked again after the await. A lock or a busy flag is claimed before it.',
+  silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again after
+the await. A lock or a busy flag is claimed before it. Doing the work twice is harmless: it is an \`import()\`, or gives only a
+number picked out of a reply.`,
   wrong: `declare function connect(): Promise<object>;
 let connection: object | undefined;
 
@@ -54,7 +58,10 @@ function checkFills(fn: FunctionNode, tests: readonly Step[], { facts, report }:
     const from = tests.filter(step => testAt(step)?.place === place && testAt(step)?.isSet === false);
     if (!value || from.length === 0 || isClearing(write) || !isShared(target)) continue;
     const wait = findPath({ from, via: suspends, to: at(node), unless: renews(place) })?.via?.node;
-    if (!wait || isPromise(facts, value) || isExclusive(node)) continue;
+    if (!wait || isPromise(facts, value) || isExclusive(node) || isCheapToRepeat(facts, wait, value)) continue;
+    // If the write happens whatever the test says, it fills nothing.
+    const asksMore = (step: Step): boolean => (step.kind === 'true' || step.kind === 'false') && step.node.getText().includes(target.getText());
+    if (findPath({ from: tests.filter(step => testAt(step)?.place === place && testAt(step)?.isSet), to: at(node), unless: asksMore })) continue;
     report({
       at: node,
       problem: `${quote(asMethodCall(target, 'set')?.expression.expression ?? target)} is tested before an await and filled after it, so callers that arrive meanwhile all do the work again.`,
@@ -62,6 +69,12 @@ function checkFills(fn: FunctionNode, tests: readonly Step[], { facts, report }:
       related: [relatedAt(from[0]?.node, 'tested here'), relatedAt(wait, 'other callers arrive during this await')],
     });
   }
+}
+
+/** The module loader caches by itself, and a number picked out of a reply is the same for every caller and holds nothing open. */
+function isCheapToRepeat(facts: Facts, wait: ts.Node, value: ts.Node): boolean {
+  const isImport = ts.isAwaitExpression(wait) && calleeOf(wait.expression)?.kind === SyntaxKind.ImportKeyword;
+  return isImport || (ts.isPropertyAccessExpression(value) && (facts.typeOf(value).flags & TypeFlags.NumberLike) !== 0);
 }
 
 function checkStaleUses(fn: FunctionNode, tests: readonly Step[], { report }: RuleContext): void {

@@ -2,10 +2,11 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findPaths, suspends } from '../../analysis/flow/paths.js';
-import { chainOf } from '../../analysis/flow/promise-flow.js';
-import { isExclusive } from '../../analysis/shared-state.js';
-import { calleeNameOf, unwrap } from '../../analysis/syntax/expressions.js';
-import { type FunctionNode, hasAwait, returnedBy } from '../../analysis/syntax/functions.js';
+import { chainOf, isJoin } from '../../analysis/flow/promise-flow.js';
+import { isExclusive, isLockCall } from '../../analysis/shared-state.js';
+import { asMethodCall, calleeNameOf, isReference } from '../../analysis/syntax/expressions.js';
+import { type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
+import { throughConstant } from '../../analysis/syntax/scope.js';
 import { isTimerCall } from '../../analysis/timers.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { mentions, relatedAt, type Rule } from '../rule.js';
@@ -16,7 +17,7 @@ export const overlappingInterval: Rule = {
   level: 'warn',
   summary: '`setInterval` with a callback that awaits.',
   why: 'The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the system can least bear it.',
-  silentWhen: 'A busy flag or a lock guards the work, or the callback clears the interval before it awaits.',
+  silentWhen: 'A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the callback clears the interval before it awaits.',
   wrong: `declare function pull(): Promise<void>;
 
 setInterval(async () => {
@@ -47,15 +48,15 @@ setTimeout(poll, 1000);`,
   },
 };
 
-/** Looks into a callee too, since that is where the busy flag often is. */
 function unguardedAwaitIn(facts: Facts, fn: FunctionNode, depth: number): ts.Node | undefined {
-  const calleeOfWait = (promise: ts.Node): FunctionNode | undefined => (depth < 2 ? functionCalledBy(facts, chainOf(promise).head) : undefined);
-  const isGuardedWithin = (promise: ts.Node): boolean => {
-    const callee = calleeOfWait(promise);
-    return /^(?:runExclusive|acquire)$/.test(calleeNameOf(unwrap(promise)) ?? '') || unwrap(promise).getText().includes('locks.request(') || (callee !== undefined && hasAwait(callee) && !unguardedAwaitIn(facts, callee, depth + 1));
-  };
   const waits = findPaths({ from: entryOf(fn), to: suspends, unless: ({ node }) => calleeNameOf(node) === 'clearInterval', throws: always }).map(({ end }) => end.node);
-  const own = waits.find(wait => !isExclusive(wait) && !(ts.isAwaitExpression(wait) && isGuardedWithin(wait.expression)));
-  const [forwarded] = waits.length === 0 ? returnedBy(fn).flatMap(result => functionCalledBy(facts, result) ?? []) : [];
-  return own ?? (forwarded && depth < 2 ? unguardedAwaitIn(facts, forwarded, depth + 1) : undefined);
+  return waits.find(wait => !isExclusive(wait) && !(ts.isAwaitExpression(wait) && takesItsTurn(facts, chainOf(wait.expression).head, depth)));
+}
+
+/** Whether what is awaited keeps runs apart: a lock, the stored promises of earlier runs, or a callee with a busy flag. */
+function takesItsTurn(facts: Facts, promise: ts.Node, depth: number): boolean {
+  const stored = isJoin(promise) && ts.isCallExpression(promise) ? promise.arguments[0] : promise;
+  if (isLockCall(promise) || (stored && isReference(stored) && !asMethodCall(throughConstant(stored), 'map') && !functionCalledBy(facts, throughConstant(stored)))) return true;
+  const callee = depth < 2 ? functionCalledBy(facts, promise) : undefined;
+  return callee !== undefined && hasAwait(callee) && !unguardedAwaitIn(facts, callee, depth + 1);
 }
