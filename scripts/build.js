@@ -1,33 +1,60 @@
-// Bundles src into dist: a few files load much faster than a hundred. Dependencies stay packages of their own.
+// Bundles src, with the compiler's JavaScript client, into dist: a few files load much faster than a hundred.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { NodeFlags, SyntaxKind } from 'typescript/ast';
+import { ObjectFlags, SymbolFlags, TypeFlags } from 'typescript/sync';
+
+const ENUMS = { NodeFlags, ObjectFlags, SymbolFlags, SyntaxKind, TypeFlags };
+const ENUM_MEMBER = new RegExp(`\\b(?:ts\\.)?(${Object.keys(ENUMS).join('|')})\\.([A-Z]\\w*)\\b`, 'g');
+
+const compilerClient = {
+  name: 'compiler-client',
+  setup(bundler) {
+    // The enums are objects too large for the engine to optimise, and every test of a node's kind reads one.
+    bundler.onLoad({ filter: /[\\/]src[\\/].*\.ts$|[\\/]typescript[\\/]dist[\\/].*\.js$/ }, ({ path }) => ({
+      contents: fs.readFileSync(path, 'utf8').replace(ENUM_MEMBER, (member, name, key) => ENUMS[name][key] ?? member),
+      loader: path.endsWith('.ts') ? 'ts' : 'js',
+    }));
+    // This one module finds the executable by its own place on disk, so it must stay there.
+    bundler.onLoad({ filter: /[\\/]getExePath\.js$/ }, () => ({
+      contents: `import { createRequire } from 'node:module';
+        import { pathToFileURL } from 'node:url';
+        export default (await import(new URL('lib/getExePath.js', pathToFileURL(createRequire(import.meta.url).resolve('typescript/package.json'))))).default;`,
+    }));
+  },
+};
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 const sources = fs.readdirSync('src', { recursive: true }).filter(name => name.endsWith('.ts')).sort().map(name => `src/${name}`);
 const hash = createHash('sha1');
 for (const file of ['package.json', ...sources]) hash.update(fs.readFileSync(file));
 
 fs.rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts' },
+  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', 'prefetch-thread': 'src/workspace/prefetch-thread.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  packages: 'external',
+  external: Object.keys(manifest.dependencies).filter(name => name !== 'typescript'),
+  plugins: [compilerClient],
   define: {
-    AWAITFUL_VERSION: JSON.stringify(JSON.parse(fs.readFileSync('package.json', 'utf8')).version),
+    AWAITFUL_VERSION: JSON.stringify(manifest.version),
     AWAITFUL_BUILD: JSON.stringify(hash.digest('hex')),
   },
 });
 
+const compilerHome = new URL('.', import.meta.resolve('typescript/package.json'));
+fs.writeFileSync('dist/NOTICE.txt', `These files include the API client of TypeScript, under this licence:\n\n${fs.readFileSync(new URL('LICENSE', compilerHome), 'utf8')}`);
+
 // Only the library's own few declarations are shipped, so they work with whatever TypeScript a project has.
-const tsc = fileURLToPath(new URL('bin/tsc', import.meta.resolve('typescript/package.json')));
+const tsc = fileURLToPath(new URL('bin/tsc', compilerHome));
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 const shipped = new Set(['index.d.ts', 'options.d.ts', 'results.d.ts', 'workspace', 'workspace/errors.d.ts']);
 for (const name of fs.readdirSync('dist/types', { recursive: true })) {

@@ -1,5 +1,5 @@
 import type * as ts from 'typescript/ast';
-import type { Compiler } from '../workspace/compiler.js';
+import type { Connection } from '../workspace/compiler.js';
 import type { Disk, Overlay } from '../workspace/disk.js';
 import { isTestPath, relativePath } from '../workspace/paths.js';
 import { type LoadedProgram, loadProgram } from '../workspace/programs.js';
@@ -11,13 +11,13 @@ import { fileOf, nodeAtRow, rowOf } from './syntax/tree.js';
 /** One state of the workspace's code. Its programs are loaded when first needed. */
 export class Codebase {
   readonly workspace: Workspace;
-  readonly compiler: Compiler;
+  readonly compiler: Connection;
   readonly projects: Projects;
   readonly disk: Disk;
   private readonly loaded = new Map<Project, LoadedProgram & { readonly facts: Facts }>();
   private readonly memos = new Map<unknown, unknown>();
 
-  constructor(workspace: Workspace, compiler: Compiler, projects = new Projects(compiler.api, workspace), disk = workspace.disk) {
+  constructor(workspace: Workspace, compiler: Connection, projects = new Projects(compiler.api, workspace), disk = workspace.disk) {
     this.workspace = workspace;
     this.compiler = compiler;
     this.projects = projects;

@@ -1,12 +1,15 @@
 import type * as ts from 'typescript/ast';
-import type { APIRequestGenerator, Checker, InterfaceType, Program, Signature, Symbol as TsSymbol, Type, TypeReference, UnionOrIntersectionType } from 'typescript/sync';
+import type { Checker, InterfaceType, Program, Signature, Symbol as TsSymbol, Type, TypeReference, UnionOrIntersectionType } from 'typescript/sync';
 import type { Project } from '../workspace/projects.js';
 import type { Codebase } from './codebase.js';
 import { Questions } from './questions.js';
 
 type Question<Subject, Answer> = (subject: Subject) => Answer;
 
-/** One program, and all that has been learnt about it. Its questions are memoised and batched: see `Questions`. */
+/**
+ * One program, and all that has been learnt about it. Every question is memoised. Those about nodes, which are many, are
+ * batched too: see `Questions`. Those about types and symbols are shared by many nodes, and cost less asked at once.
+ */
 export class Facts {
   readonly codebase: Codebase;
   readonly project: Project;
@@ -42,60 +45,63 @@ export class Facts {
     const checker = this.checker = program.getProject().checker;
     this.typeOf = this.questions.define(node => checker.getTypeAtLocation(node), nodes => checker.getTypeAtLocation(nodes));
     this.symbolAt = this.questions.define(node => checker.getSymbolAtLocation(node), nodes => checker.getSymbolAtLocation(nodes));
-    this.typeOfSymbol = this.questions.define(symbol => checker.getTypeOfSymbol(symbol), symbols => checker.getTypeOfSymbol(symbols));
-    this.contextualTypeOf = this.question(node => checker.getContextualType.gen(node as ts.Expression));
-    this.resolvedSignatureOf = this.question(call => checker.getResolvedSignature.gen(call));
-    this.aliasTargetOf = this.question(symbol => checker.getAliasedSymbol.gen(symbol));
-    this.parentOf = this.question(symbol => symbol.getParent.gen());
-    this.symbolOfType = this.question(type => type.getSymbol.gen());
-    this.aliasOfType = this.question(type => type.getAliasSymbol.gen());
-    this.constituentsOf = this.question(type => type.getTypes.gen());
-    this.targetOf = this.question(type => type.getTarget.gen());
-    this.typeArgumentsOf = this.question(type => checker.getTypeArguments.gen(type));
-    this.baseTypesOf = this.question(type => checker.getBaseTypes.gen(type));
-    this.constraintOf = this.question(type => checker.getBaseConstraintOfType.gen(type));
-    this.callSignaturesOf = this.question(type => type.getCallSignatures.gen());
-    this.returnTypeOf = this.question(signature => signature.getReturnType.gen());
-    this.parametersOf = this.question(signature => signature.getParameters.gen());
+    this.typeOfSymbol = memoised(symbol => checker.getTypeOfSymbol(symbol));
+    this.contextualTypeOf = memoised(node => checker.getContextualType(node as ts.Expression));
+    this.resolvedSignatureOf = memoised(call => checker.getResolvedSignature(call));
+    this.aliasTargetOf = memoised(symbol => checker.getAliasedSymbol(symbol));
+    this.parentOf = memoised(symbol => symbol.getParent());
+    this.symbolOfType = memoised(type => type.getSymbol());
+    this.aliasOfType = memoised(type => type.getAliasSymbol());
+    this.constituentsOf = memoised(type => type.getTypes());
+    this.targetOf = memoised(type => type.getTarget());
+    this.typeArgumentsOf = memoised(type => checker.getTypeArguments(type));
+    this.baseTypesOf = memoised(type => checker.getBaseTypes(type));
+    this.constraintOf = memoised(type => checker.getBaseConstraintOfType(type));
+    this.callSignaturesOf = memoised(type => type.getCallSignatures());
+    this.returnTypeOf = memoised(signature => signature.getReturnType());
+    this.parametersOf = memoised(signature => signature.getParameters());
   }
 
   propertyOf(type: Type, name: string): TsSymbol | undefined {
     let question = this.properties.get(name);
-    if (!question) this.properties.set(name, question = this.question(owner => this.checker.getPropertyOfType.gen(owner, name)));
+    if (!question) this.properties.set(name, question = memoised(owner => this.checker.getPropertyOfType(owner, name)));
     return question(type);
-  }
-
-  private question<Subject, Answer>(request: (subject: Subject) => APIRequestGenerator<Answer>): Question<Subject, Answer> {
-    const { api } = this.codebase.compiler;
-    const askMany = (subjects: readonly Subject[]): Answer[] => {
-      const answers: Answer[] = [];
-      for (let start = 0; start < subjects.length; start += BATCH_SIZE) answers.push(...api.batch(...subjects.slice(start, start + BATCH_SIZE).map(request)) as Answer[]);
-      return answers;
-    };
-    return this.questions.define(subject => askMany([subject])[0] as Answer, askMany);
   }
 }
 
-/** Requests are passed as arguments, and so must fit on the stack. */
-const BATCH_SIZE = 4096;
-const IN_PROGRESS = Symbol('in progress');
+function memoised<Subject, Answer>(ask: Question<Subject, Answer>): Question<Subject, Answer> {
+  const answers = new Map<Subject, Answer>();
+  return subject => {
+    if (!answers.has(subject)) answers.set(subject, ask(subject));
+    return answers.get(subject) as Answer;
+  };
+}
+
 let factCount = 0;
 
-/** Memoises a fact for each program. A fact that turns out to depend on itself has the value `whenCircular` there. */
-export function fact<Subject, Value>(compute: (facts: Facts, subject: Subject) => Value, whenCircular?: NoInfer<Value>): (facts: Facts, subject: Subject) => Value {
+/** Memoises a fact for each program. */
+export function fact<Subject, Value>(compute: (facts: Facts, subject: Subject) => Value): (facts: Facts, subject: Subject) => Value {
   const slot = factCount++;
   return (facts, subject) => {
     const memo = facts.memos[slot] ??= new Map();
     const known = memo.get(subject);
-    if (known === IN_PROGRESS) return whenCircular as Value;
     if (known !== undefined || memo.has(subject)) return known as Value;
-    memo.set(subject, IN_PROGRESS);
-    try {
-      const value = compute(facts, subject);
-      memo.set(subject, value);
-      return value;
-    } finally {
-      if (memo.get(subject) === IN_PROGRESS) memo.delete(subject);
-    }
+    const value = compute(facts, subject);
+    memo.set(subject, value);
+    return value;
   };
+}
+
+/** The same for a fact that may turn out to depend on itself, and then has the value `whenCircular` there. */
+export function recursiveFact<Subject, Value>(compute: (facts: Facts, subject: Subject) => Value, whenCircular: NoInfer<Value>): (facts: Facts, subject: Subject) => Value {
+  const inProgress = new Set<Subject>();
+  return fact((facts, subject: Subject) => {
+    if (inProgress.has(subject)) return whenCircular;
+    inProgress.add(subject);
+    try {
+      return compute(facts, subject);
+    } finally {
+      inProgress.delete(subject);
+    }
+  });
 }

@@ -41,24 +41,25 @@ export class Questions {
   }
 
   /** Runs every job to its end. One that fails goes to `onFailure`, and the rest go on. */
-  runAll<Job>(jobs: readonly Job[], run: (job: Job) => void, onFailure?: (job: Job, error: unknown) => void): void {
+  runAll<Job>(jobs: Iterable<Job>, run: (job: Job) => void, onFailure?: (job: Job, error: unknown) => void): void {
     const wasDeferring = this.isDeferring;
     try {
-      let waiting = jobs;
-      for (let round = 0, canBatch = true; waiting.length > 0; round++) {
-        this.isDeferring = canBatch && waiting.length >= FEWEST_JOBS && round < MOST_ROUNDS;
-        waiting = waiting.filter(job => {
+      let turn = jobs;
+      for (let round = 0, canBatch = true; ; round++) {
+        this.isDeferring = canBatch && round < MOST_ROUNDS && !(Array.isArray(turn) && turn.length < FEWEST_JOBS);
+        const abandoned: Job[] = [];
+        for (const job of turn) {
           try {
             run(job);
-            return false;
           } catch (error) {
-            if (error === UNANSWERED) return true;
-            if (!onFailure || isConnectionLost(error)) throw error;
-            onFailure(job, error);
-            return false;
+            if (error === UNANSWERED) abandoned.push(job);
+            else if (!onFailure || isConnectionLost(error)) throw error;
+            else onFailure(job, error);
           }
-        });
+        }
+        if (abandoned.length === 0) return;
         canBatch &&= this.flush();
+        turn = abandoned;
       }
     } finally {
       this.isDeferring = wasDeferring;
@@ -74,6 +75,7 @@ export class Questions {
 
   /** `items.map(compute)` inside a job: every item notes its question before the job is abandoned. */
   within<Item, Result>(items: readonly Item[], compute: (item: Item) => Result): Result[] {
+    if (items.length < 2) return items.map(item => compute(item));
     if (!this.isDeferring) return this.map(items, compute);
     let isAnswered = true;
     const results = items.map(item => {

@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Symbol as TsSymbol } from 'typescript/sync';
+import { addTo } from '../workspace/collections.js';
 import { isDeclarationPath } from '../workspace/paths.js';
 import type { Codebase } from './codebase.js';
 import type { Facts } from './facts.js';
@@ -143,12 +144,6 @@ const createReferences = (codebase: Codebase): References => new References(code
 
 export function referencesIn(codebase: Codebase): References {
   return codebase.once(createReferences);
-}
-
-export function addTo<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: Value): void {
-  const group = groups.get(key);
-  if (group) group.push(value);
-  else groups.set(key, [value]);
 }
 
 export function isMember(node: ts.Node): boolean {

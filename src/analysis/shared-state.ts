@@ -3,11 +3,11 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Step } from './flow/graph.js';
 import { allSteps, findPath, isPrecededBy, at, suspends } from './flow/paths.js';
 import { finalDestinationOf, isWaitedFor } from './flow/promise-flow.js';
-import { asAssignment, asMethodCall, calleeNameOf, declaredNameOf, hostCallOf, invocationOf, isBinary, isNullish, methodNameOf, receiverOf, rootOf, unwrap, writeTargetOf } from './syntax/expressions.js';
+import { asAssignment, asMethodCall, calleeNameOf, declaredNameOf, hostCallOf, invocationOf, isBinary, isLogicalAssignment, isNullish, methodNameOf, receiverOf, rootOf, unwrap, writeTargetOf } from './syntax/expressions.js';
 import { enclosingFunctions, holderOf, isAsync, isInlineFunction, isPrivateMember, runsInPlace } from './syntax/functions.js';
 import { accessesOf, constantValueOf, declarationOf, isExported, throughConstant, usesOf, variableOf } from './syntax/scope.js';
 import { isLoop } from './syntax/statements.js';
-import { ancestorsOf, containerOf, syntaxFact } from './syntax/tree.js';
+import { ancestorsOf, containerOf, contains, ownNodesIn, syntaxFact } from './syntax/tree.js';
 
 /** Names a variable, field or entry within one file. `map.get(k)`, `map.has(k)` and `map.set(k, …)` share a place. */
 export type Place = string;
@@ -48,7 +48,21 @@ export function writesTo(place: Place): (step: Step) => boolean {
 }
 
 export const writesIn = syntaxFact((container: ts.Node): Write[] =>
-  [...new Set(allSteps(container).map(step => step.node))].flatMap(node => writeAt(node) ?? []));
+  ([SyntaxKind.BinaryExpression, SyntaxKind.CallExpression] as const).flatMap((kind): ts.Node[] => ownNodesIn(container, kind)).flatMap(node => writeAt(node) ?? []));
+
+/** The branches of a function that test a place. A function that never reads the place needs no graph for that. */
+export function testsOf(container: ts.Node, { node, target, place }: Write): Step[] {
+  const isRead = isLogicalAssignment(node) || usesOfPlaceIn(container, target, place).some(use => !contains(node, use));
+  return isRead ? allSteps(container).filter(step => testAt(step)?.place === place) : [];
+}
+
+/** The expressions in a function that name a place. */
+export function usesOfPlaceIn(container: ts.Node, target: ts.Node, place: Place): ts.Node[] {
+  const kinds = ts.isIdentifier(target) ? [SyntaxKind.Identifier] as const : ts.isPropertyAccessExpression(target) ? [SyntaxKind.PropertyAccessExpression] as const : ENTRY_KINDS;
+  return kinds.flatMap((kind): ts.Node[] => ownNodesIn(container, kind)).filter(node => node !== target && (isBinary(node, SyntaxKind.InKeyword) || placeOf(node) === place));
+}
+
+const ENTRY_KINDS = [SyntaxKind.CallExpression, SyntaxKind.ElementAccessExpression, SyntaxKind.BinaryExpression] as const;
 
 /** What a branch has learnt: that a place holds something, or that it is empty or false. */
 export interface Test {
@@ -121,11 +135,10 @@ function mayOverlap(fn: ts.Node, home: ts.Node): boolean {
 
 /** The writes by which a function tests and then sets a shared place before its first await: it claims a busy flag. */
 export const claimsIn = syntaxFact((container: ts.Node): Write[] => {
-  const tests = allSteps(container).filter(step => testAt(step)?.isSet === false);
   return writesIn(container).filter(write => {
-    if (isClearing(write) || (!write.value && !asMethodCall(write.node, 'add'))) return false;
-    const from = tests.filter(step => testAt(step)?.place === write.place);
-    return from.length > 0 && isShared(write.target) && findPath({ from, to: at(write.node), unless: suspends }) !== undefined;
+    if (isClearing(write) || (!write.value && !asMethodCall(write.node, 'add')) || !isShared(write.target)) return false;
+    const from = testsOf(container, write).filter(step => testAt(step)?.isSet === false);
+    return from.length > 0 && findPath({ from, to: at(write.node), unless: suspends }) !== undefined;
   });
 });
 

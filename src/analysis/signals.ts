@@ -1,14 +1,16 @@
 import * as ts from 'typescript/ast';
 import type { Signature, Type } from 'typescript/sync';
 import { LISTENER_METHODS } from '../knowledge/platform.js';
+import { closureOf } from '../workspace/collections.js';
 import { type Facts, fact } from './facts.js';
-import { asMethodCall, calleeOf, declaredNameOf, hostCallOf, isNullish, isPrimitiveLiteral, rootOf, stringValueOf, unwrap, valueOfProperty } from './syntax/expressions.js';
+import { asMethodCall, calleeOf, declaredNameOf, hostCallOf, isNullish, isPrimitiveLiteral, propertyOf, rootOf, stringValueOf, unwrap, valueOfProperty } from './syntax/expressions.js';
 import { enclosingFunctions, type FunctionNode, functionName, holderOf, isInlineFunction, parametersOf } from './syntax/functions.js';
-import { boundBy, constantValueOf, lookUp, staticMethodOf, throughConstant, usesOf, variableOf } from './syntax/scope.js';
+import { boundBy, constantValueOf, globalNameOf, lookUp, staticMethodOf, throughConstant, usesOf, variableOf } from './syntax/scope.js';
 import { isFinallyBlock } from './syntax/statements.js';
 import { ancestorsOf } from './syntax/tree.js';
 import { extendsType } from './types/origins.js';
-import { includesNullish, isPrimitiveTypeNode } from './types/promise-types.js';
+import { basesOf, isPrimitiveTypeNode, membersOf, shapeOfType } from './shapes/written-types.js';
+import { includesNullish } from './types/promise-types.js';
 import { genericOf, isAny, isOpaque, objectMembersOf, parameterTypesOf, propertyTypeOf, signaturesOf } from './types/types.js';
 
 /** An `AbortSignal` that a function was given. */
@@ -39,7 +41,10 @@ export const signalPropertyOf = fact((facts, type: Type): string | undefined => 
 export const signalsOf = fact((facts, fn: FunctionNode): Signal[] => parametersOf(fn).flatMap(parameter => {
   // A callback's parameter has no written type, and inferring one is costly: only a telling name earns the question.
   const isWorthAsking = parameter.type ? !isPrimitiveTypeNode(parameter.type) && !ts.isFunctionTypeNode(parameter.type) : /signal|abort|opt|ctx|context/i.test(parameter.name.getText());
-  if (!isWorthAsking || parameter.dotDotDotToken) return [];
+  if (!isWorthAsking || parameter.dotDotDotToken || (parameter.type && !couldCarrySignal(facts, parameter.type))) return [];
+  if (parameter.type && ts.isIdentifier(parameter.name) && ts.isTypeReferenceNode(parameter.type) && globalNameOf(parameter.type.typeName) === 'AbortSignal') {
+    return [{ declaration: parameter, property: undefined, text: parameter.name.text, isOptional: parameter.questionToken !== undefined }];
+  }
   if (ts.isBindingPattern(parameter.name)) {
     const elements = boundBy(parameter).filter(element => /signal/i.test(element.getText()) && isSignalType(facts, facts.typeOf(element)));
     return elements.length > 0 && !extendsType(facts, facts.typeOf(parameter), INCIDENTAL_HOLDERS) ? elements.map(element => directSignal(facts, element)) : [];
@@ -52,6 +57,15 @@ export const signalsOf = fact((facts, fn: FunctionNode): Signal[] => parametersO
   const isOptional = mayBeMissing || includesNullish(facts, propertyTypeOf(facts, type, property) ?? type);
   return [{ declaration: parameter, property, text: `${parameter.name.text}${mayBeMissing ? '?.' : '.'}${property}`, isOptional }];
 }));
+
+function couldCarrySignal(facts: Facts, type: ts.TypeNode): boolean {
+  if (ts.isUnionTypeNode(type)) return type.types.some(member => couldCarrySignal(facts, member));
+  const shape = shapeOfType(facts, type);
+  return shape?.kind === 'object' ? mayDeclareSignal(facts, shape.declaration) : shape === undefined || shape.kind === 'plain';
+}
+
+const mayDeclareSignal = fact((facts, declaration: ts.ObjectTypeDeclaration): boolean => [...closureOf([declaration], type => basesOf(facts, type) ?? [])]
+  .some(type => !basesOf(facts, type) || [...membersOf(type).keys()].some(name => /signal$/i.test(name ?? ''))));
 
 function directSignal(facts: Facts, declaration: ts.Node): Signal {
   return { declaration, property: undefined, text: declaredNameOf(declaration) ?? '', isOptional: includesNullish(facts, facts.typeOf(declaration)) };
@@ -106,6 +120,7 @@ export interface SignalSlot {
 
 /** `given` if the call gets a signal or opts out of one, `none` if it takes none. */
 export const signalSlotOf = fact((facts, call: ts.CallExpression): SignalSlot | 'given' | 'none' => {
+  if (call.arguments.some(isEvidentlyASignal)) return 'given';
   const slot = acceptedSlotOf(facts, call);
   if (!slot) return 'none';
   const given = call.arguments.flatMap(argument => signalsGivenIn(facts, argument));
@@ -115,6 +130,13 @@ export const signalSlotOf = fact((facts, call: ts.CallExpression): SignalSlot | 
   const timeout = given.find(value => staticMethodOf(throughConstant(value), 'AbortSignal') === 'timeout');
   return isUnreadable || optsOut || given.some(value => value !== timeout) ? 'given' : { ...slot, timeout };
 });
+
+/** `signal` or `{ signal }`, which is how nearly every signal is passed, and shows without a question. */
+function isEvidentlyASignal(argument: ts.Node): boolean {
+  const option = propertyOf(argument, 'signal');
+  const variable = variableOf(option ? valueOfProperty(option) : argument);
+  return variable !== undefined && ts.isParameterDeclaration(variable) && /^AbortSignal\b/.test(variable.type?.getText() ?? '');
+}
 
 /** The parts of an argument that are, or may carry, a signal. */
 export function signalsGivenIn(facts: Facts, argument: ts.Node): ts.Node[] {

@@ -1,13 +1,11 @@
 import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
-import { folderOf } from '../workspace/paths.js';
 import { type Facts, fact } from './facts.js';
 import { ancestorsOf } from './syntax/tree.js';
+import { moduleKeyOf, neighbourNamedBy, sharedAsker } from './types/imports.js';
 
 /** Styles, images and the like hold no async code, and bundlers have many ways to name them. */
 const ASSET = /\.(?:css|s[ac]ss|less|styl|svg|png|jpe?g|gif|webp|avif|ico|woff2?|ttf|mp[34]|wasm|node|json5?|ya?ml|mdx?|txt|html?|graphql|gql|vue|svelte|astro)$|\?|^(?!node:)[a-z][\w-]*:/i;
-
-const firstImports = fact((_facts, _key: null) => new Map<string, ts.StringLiteralLikeNode>());
 
 const isResolved = fact((facts, specifier: ts.StringLiteralLikeNode): boolean => (
   // A package without typings has no symbol, but it is there.
@@ -15,17 +13,11 @@ const isResolved = fact((facts, specifier: ts.StringLiteralLikeNode): boolean =>
 
 /** The modules that a file imports names from and that cannot be found. */
 export function unresolvedImportsIn(facts: Facts, file: ts.SourceFile): string[] {
-  const first = firstImports(facts, null);
   const specifiers = file.imports.filter(ts.isStringLiteralLikeNode).filter(specifier => {
     const { text, parent } = specifier;
     const isOnlyForEffect = ts.isImportDeclaration(parent) && !parent.importClause;
-    return specifier.pos >= 0 && !isOnlyForEffect && !ASSET.test(text) && !isBuiltin(text) && !ancestorsOf(specifier).some(ts.isTryStatement);
+    return specifier.pos >= 0 && !isOnlyForEffect && !ASSET.test(text) && !isBuiltin(text) && !neighbourNamedBy(facts, specifier) && !ancestorsOf(specifier).some(ts.isTryStatement);
   });
-  const missing = facts.questions.within(specifiers, specifier => {
-    const key = `${folderOf(file.fileName)} ${file.fileName.slice(-4)} ${specifier.parent.kind} ${specifier.text}`;
-    const same = first.get(key) ?? specifier;
-    first.set(key, same);
-    return isResolved(facts, same) ? [] : [specifier.text];
-  });
+  const missing = facts.questions.within(specifiers, specifier => (isResolved(facts, sharedAsker(facts, moduleKeyOf(facts, specifier), specifier)) ? [] : [specifier.text]));
   return [...new Set(missing.flat())];
 }

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import type { Symbol as TsSymbol } from 'typescript/sync';
 import { LIFECYCLE_HOOKS } from '../knowledge/platform.js';
 import { contractsOf } from './contracts.js';
-import { type Facts, fact } from './facts.js';
+import type { Facts } from './facts.js';
 import { isEventName, takesCompletionCallback } from './slots.js';
 import { awaitedMembersOf } from './summaries/callback-use.js';
 import { declaredNameOf, typeNodeOf, unwrap } from './syntax/expressions.js';
@@ -26,7 +26,7 @@ export function asyncFunctionOf(member: ts.MethodDeclaration | ts.PropertyDeclar
   return value && (ts.isMethodDeclaration(value) || isInlineFunction(value)) && isAsync(value) && !isGenerator(value) ? value : undefined;
 }
 
-export const voidContractOf = fact((facts, member: ts.MethodDeclaration | ts.PropertyDeclaration): VoidContract | undefined => {
+export function voidContractOf(facts: Facts, member: ts.MethodDeclaration | ts.PropertyDeclaration): VoidContract | undefined {
   const fn = asyncFunctionOf(member);
   const name = declaredNameOf(member);
   if (!fn || name === undefined || !ts.isClassLikeDeclaration(member.parent)) return undefined;
@@ -41,7 +41,7 @@ export const voidContractOf = fact((facts, member: ts.MethodDeclaration | ts.Pro
   // Frameworks find some hooks by name alone.
   const isHook = LIFECYCLE_HOOKS.has(name) && /^ng|Callback$/.test(name);
   return isHook ? { fn, returns: 'void', isEvent: true, declaration: undefined } : undefined;
-});
+}
 
 /** Not so if the contract's own file awaits the member, or if JavaScript merely infers the type from a stub. */
 function isMeant(facts: Facts, contract: TsSymbol, name: string): boolean {

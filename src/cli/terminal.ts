@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import type { Progress } from '../options.js';
 import { noticeLine, printable } from '../report/text.js';
 import type { Notice } from '../results.js';
-import { AwaitfulError, codeOf, messageOf } from '../workspace/errors.js';
+import { AwaitfulError, codeOf, detailOf } from '../workspace/errors.js';
 
 export const EXIT = { ok: 0, findings: 1, failure: 2 } as const;
 
@@ -22,10 +22,8 @@ export function printNotices(notices: readonly Notice[]): void {
 }
 
 export function reportFailure(error: unknown): void {
-  const isOurs = error instanceof AwaitfulError;
-  const detail = !isOurs && process.env.AWAITFUL_DEBUG && error instanceof Error ? `\n${error.stack}` : '';
-  const hint = isOurs || detail ? '' : ' (set AWAITFUL_DEBUG=1 for the stack)';
-  process.stderr.write(`awaitful: ${isOurs ? '' : 'internal error: '}${printable(isOurs ? error.message : messageOf(error).split('\n')[0] ?? '')}${hint}${detail}\n`);
+  const text = error instanceof AwaitfulError ? printable(error.message) : `internal error: ${detailOf(error).split('\n').map(printable).join('\n')}`;
+  process.stderr.write(`awaitful: ${text}\n`);
 }
 
 /** A short run shows nothing. */

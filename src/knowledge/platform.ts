@@ -38,3 +38,10 @@ export const RESPONSE_SETTERS = setOf('status statusCode statusMessage code setH
 export const PAGE_GLOBALS = setOf('document window localStorage sessionStorage');
 
 export const TEST_CALLS = setOf('test it describe suite before after beforeEach afterEach beforeAll afterAll');
+
+/** Built-in methods that make up much of all code, and whose names a project seldom gives to I/O of its own. */
+export const EVERYDAY_METHODS = setOf(
+  'map filter reduce forEach flatMap some every includes indexOf join slice splice concat push pop shift unshift sort reverse '
+  + 'trim split replace replaceAll startsWith endsWith toLowerCase toUpperCase toString toFixed padStart padEnd substring charCodeAt test '
+  + 'then catch finally',
+);

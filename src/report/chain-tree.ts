@@ -1,4 +1,5 @@
 import type { ChainLink, RewriteResult } from '../results.js';
+import { addTo } from '../workspace/collections.js';
 import { plural } from './text.js';
 
 /** Deeper links are drawn at this depth, so that a chain of a thousand still fits the page. */
@@ -7,7 +8,7 @@ const DEEPEST = 12;
 /** A chain's links in the order of a tree's lines. */
 export function treeOf(links: readonly ChainLink[]): { readonly link: ChainLink; readonly depth: number }[] {
   const children = new Map<number, number[]>();
-  for (const [index, { parent }] of links.entries()) children.set(parent, children.get(parent) ?? []).get(parent)?.push(index);
+  for (const [index, { parent }] of links.entries()) addTo(children, parent, index);
   const rows: { link: ChainLink; depth: number }[] = [];
   const stack = (children.get(-1) ?? []).map(index => ({ index, depth: 0 })).reverse();
   for (let top = stack.pop(); top; top = stack.pop()) {

@@ -1,9 +1,12 @@
 import type { Codebase } from '../analysis/codebase.js';
 import type { Facts } from '../analysis/facts.js';
+import { ENTERS_STORE } from '../analysis/far-reaching.js';
 import { unresolvedImportsIn } from '../analysis/unresolved-imports.js';
-import { type AnalysedFile, analyseFiles, groupByProject } from '../rules/engine/analyse.js';
+import { analyseBatch, batchesOf, groupByProject } from '../rules/engine/analyse.js';
 import { toFinding } from '../rules/engine/findings.js';
 import type { Levels } from '../rules/engine/levels.js';
+import { hasSpareCore, Prefetcher } from '../workspace/prefetcher.js';
+import type { Project } from '../workspace/projects.js';
 import type { FileResult } from './file-result.js';
 
 export interface Analysed {
@@ -16,32 +19,44 @@ export interface AnalysisRequest {
   readonly levels: Levels;
   readonly wantsExternals: boolean;
   /** The root files of a smaller program that gives the same findings, if there is one. */
-  readonly rootsFor: (files: readonly string[]) => readonly string[] | undefined;
-  readonly onFilesDone: (count: number) => void;
+  readonly rootsFor: (project: Project, files: readonly string[]) => readonly string[] | undefined;
+  readonly onFilesDone: (done: number) => void;
 }
+
+/** Below this, a second thread takes longer to start than it saves. */
+const FEWEST_FILES_TO_PREFETCH = 100;
 
 /** Checks files one project at a time, and lets go of each program before it loads the next. */
-export function analyseToResults(codebase: Codebase, files: readonly string[], request: AnalysisRequest): Analysed {
+export async function analyseToResults(codebase: Codebase, files: readonly string[], request: AnalysisRequest): Promise<Analysed> {
   const analysed: Analysed = { results: new Map(), externals: new Set() };
-  const groups = [...groupByProject(codebase, files)];
-  for (const [index, [project, own]] of groups.entries()) {
-    const facts = codebase.factsOf(project, request.rootsFor(own));
-    for (const batch of analyseFiles(facts, own, request.levels)) {
-      for (const [file, result] of toResults(facts, batch)) analysed.results.set(file, result);
-      request.onFilesDone(batch.length);
+  const prefetcher = files.length >= FEWEST_FILES_TO_PREFETCH && hasSpareCore() ? new Prefetcher(codebase.compiler.channel) : undefined;
+  try {
+    for (const [project, own] of groupByProject(codebase, files)) {
+      codebase.releaseAll();
+      // Looking for callers takes the whole program.
+      const roots = own.some(file => ENTERS_STORE.test(codebase.textOf(file))) ? undefined : request.rootsFor(project, own);
+      const facts = codebase.factsOf(project, roots);
+      const stopFetching = prefetcher?.fetchAhead(own);
+      for (const batch of batchesOf(codebase, own)) {
+        for (const [file, result] of resultsOf(facts, batch, request.levels)) analysed.results.set(file, result);
+        request.onFilesDone(analysed.results.size);
+      }
+      stopFetching?.();
+      if (request.wantsExternals) for (const file of codebase.loadedFiles()) if (codebase.workspace.isExternal(file)) analysed.externals.add(file);
     }
-    if (request.wantsExternals) for (const file of codebase.loadedFiles()) if (codebase.workspace.isExternal(file)) analysed.externals.add(file);
-    if (index < groups.length - 1) codebase.releaseAll();
+    return analysed;
+  } finally {
+    await prefetcher?.stop();
   }
-  return analysed;
 }
 
-function toResults(facts: Facts, batch: readonly AnalysedFile[]): [string, FileResult][] {
-  const unresolved = facts.questions.map(batch, ({ file, notice }) => {
+function resultsOf(facts: Facts, files: readonly string[], levels: Levels): [string, FileResult][] {
+  const analysed = analyseBatch(facts, files, levels);
+  const unresolved = facts.questions.map(analysed, ({ file, notice }) => {
     const source = notice ? undefined : facts.program.getSourceFile(file);
     return source ? unresolvedImportsIn(facts, source) : [];
   });
-  return batch.map(({ file, problems, notice }, index) => [file, {
+  return analysed.map(({ file, problems, notice }, index) => [file, {
     findings: problems.map(problem => toFinding(facts.codebase.workspace, problem)),
     notice,
     unresolved: [...facts.project.tsconfig?.missingBases ?? [], ...unresolved[index] ?? []],

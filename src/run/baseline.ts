@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import * as v from 'valibot';
 import type { CheckOptions } from '../options.js';
 import type { BaselineEntry, CheckResult, Finding } from '../results.js';
+import { addTo } from '../workspace/collections.js';
 import { decode, detectEncoding } from '../workspace/encoding.js';
 import { AwaitfulError, messageOf } from '../workspace/errors.js';
 import { isRecord, parseJsonc, validate } from '../workspace/json.js';
@@ -59,7 +60,7 @@ const identityOf = ({ rule, fingerprint }: BaselineEntry): string => `${rule} ${
 export function subtract<Known extends BaselineEntry>(findings: readonly Finding[], known: readonly Known[], inAnyFile = false): { fresh: Finding[]; unmatched: Known[] } {
   const keyOf = (entry: BaselineEntry): string => (inAnyFile ? identityOf(entry) : `${entry.file} ${identityOf(entry)}`);
   const spare = new Map<string, Known[]>();
-  for (const entry of known) spare.set(keyOf(entry), spare.get(keyOf(entry)) ?? []).get(keyOf(entry))?.push(entry);
+  for (const entry of known) addTo(spare, keyOf(entry), entry);
   return { fresh: findings.filter(finding => !spare.get(keyOf(finding))?.pop()), unmatched: [...spare.values()].flat() };
 }
 

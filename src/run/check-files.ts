@@ -30,7 +30,7 @@ const NARROW_FROM_FILES = 100;
 /** The part of a check that needs the compiler. */
 export async function checkFiles({ workspace, options, files, changed, cache }: FilesRequest): Promise<Map<string, FileResult>> {
   const levels = resolveLevels(workspace.config, options);
-  return await withCodebase(workspace, codebase => {
+  return await withCodebase(workspace, async codebase => {
     let graph: ImportGraph | undefined;
     const importGraph = (): ImportGraph => graph ??= graphFor(codebase, cache?.recalled);
     const sources = files.filter(file => codebase.projects.isSource(file));
@@ -39,17 +39,14 @@ export async function checkFiles({ workspace, options, files, changed, cache }: 
     const refresh = cache && new CacheRefresh(codebase, cache.recalled, importGraph());
     const known = refresh?.validResults() ?? new Map<string, FileResult>();
     const pending = wanted.filter(file => !known.has(file));
-    let done = 0;
-    const { results, externals } = analyseToResults(codebase, pending, {
+    const { results, externals } = await analyseToResults(codebase, pending, {
       levels,
+      onFilesDone: done => options.onProgress?.({ stage: 'check', done, total: pending.length }),
       wantsExternals: cache !== undefined,
-      rootsFor(own) {
-        const project = codebase.projects.projectOf(own[0] ?? '');
+      rootsFor(project, own) {
         const { length } = project.sourceFiles;
-        const isWorthIt = length >= NARROW_FROM_FILES && own.length < length * NARROW_BELOW_SHARE && !own.some(file => ENTERS_STORE.test(codebase.textOf(file)));
-        return isWorthIt ? importGraph().rootsFor(project, own) : undefined;
+        return length >= NARROW_FROM_FILES && own.length < length * NARROW_BELOW_SHARE ? importGraph().rootsFor(project, own) : undefined;
       },
-      onFilesDone: count => options.onProgress?.({ stage: 'check', done: done += count, total: pending.length }),
     });
 
     const isSource = new Set(sources);

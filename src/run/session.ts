@@ -6,7 +6,7 @@ import type { Workspace } from '../workspace/workspace.js';
 export async function withCodebase<Result>(workspace: Workspace, work: (codebase: Codebase) => Result | Promise<Result>): Promise<Result> {
   const compiler = new Compiler(workspace.root);
   try {
-    return await work(new Codebase(workspace, compiler));
+    return await work(new Codebase(workspace, compiler.connection));
   } catch (error) {
     throw await compiler.explain(error);
   } finally {

@@ -1,11 +1,17 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { API } from 'typescript/sync';
-import { AwaitfulError, codeOf, messageOf } from './errors.js';
+import { Channel, CONNECTION_LOST } from './channel.js';
+import { AwaitfulError, messageOf } from './errors.js';
 
-/** The part of the client's private state that tells how its process ended. */
-interface SpawnedClient {
-  readonly client: { readonly channel: { readonly child: ChildProcess } };
+export interface Connection {
+  readonly api: API;
+  readonly channel: Channel;
+}
+
+/** The client knows how to start the process on every platform. These private members hand over its pipes. */
+interface SpawningClient {
+  readonly client: { readonly channel: { readonly child: ChildProcess; readonly readFd: number; readonly writeFd: number } };
 }
 
 /**
@@ -13,16 +19,25 @@ interface SpawnedClient {
  * so it does not outlive a run that is interrupted or killed.
  */
 export class Compiler {
-  readonly api: API;
+  readonly connection: Connection;
+  private readonly spawner: API;
   private readonly child: ChildProcess;
 
   constructor(cwd: string) {
+    const inherited = process.env.GOGC;
+    // Nearly all that the compiler allocates stays in use, so collecting less often saves time and costs little memory.
+    process.env.GOGC ??= '400';
     try {
-      this.api = new API({ cwd });
+      this.spawner = new API({ cwd });
     } catch (error) {
       throw new AwaitfulError(`Cannot start the TypeScript compiler: ${messageOf(error)}`);
+    } finally {
+      if (inherited === undefined) delete process.env.GOGC;
     }
-    this.child = (this.api as unknown as SpawnedClient).client.channel.child;
+    const { child, readFd, writeFd } = (this.spawner as unknown as SpawningClient).client.channel;
+    this.child = child;
+    const channel = new Channel({ input: writeFd, output: readFd, lock: new Int32Array(new SharedArrayBuffer(4)) });
+    this.connection = { api: new API({ transport: channel }), channel };
   }
 
   /** Turns a broken connection into an error that says what became of the process. */
@@ -39,11 +54,10 @@ export class Compiler {
   /** Kills the process outright: it holds nothing to save, and releasing each snapshot first only costs time. */
   stop(): void {
     this.child.kill('SIGKILL');
-    this.child.stdin?.destroy();
-    this.child.stdout?.destroy();
+    this.spawner.close();
   }
 }
 
 export function isConnectionLost(error: unknown): boolean {
-  return ['EPIPE', 'ECONNRESET'].includes(codeOf(error) ?? '') || messageOf(error).startsWith('Unexpected EOF while reading from child process');
+  return messageOf(error) === CONNECTION_LOST;
 }

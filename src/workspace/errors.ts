@@ -11,3 +11,8 @@ export function messageOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
+
+/** An unexpected error in one line or, for those who debug it, with its stack. */
+export function detailOf(error: unknown): string {
+  return (process.env.AWAITFUL_DEBUG && error instanceof Error ? error.stack : undefined) ?? messageOf(error).split('\n')[0] ?? '';
+}

@@ -1,5 +1,6 @@
 import { isBuiltin } from 'node:module';
 import { type API, ModuleKind, type ModuleResolver } from 'typescript/sync';
+import { addTo, closureOf } from './collections.js';
 import type { Disk } from './disk.js';
 import { folderOf, isDeclarationPath, isJavaScriptPath, resolvePath, withoutExtension } from './paths.js';
 import type { Project, Projects } from './projects.js';
@@ -44,10 +45,7 @@ export class ImportGraph {
     this.projects = projects;
     this.disk = disk;
     this.known = known;
-    for (const file of new Set([...workspace.files, ...disk.overlay.keys()])) {
-      const stem = withoutExtension(file);
-      this.byStem.set(stem, [...this.byStem.get(stem) ?? [], file]);
-    }
+    for (const file of new Set([...workspace.files, ...disk.overlay.keys()])) addTo(this.byStem, withoutExtension(file), file);
   }
 
   importsOf(file: string): Imports {
@@ -58,9 +56,7 @@ export class ImportGraph {
 
   /** The files, and all of the project's own that they import, directly or not. */
   withImports(files: Iterable<string>): Set<string> {
-    const found = new Set(files);
-    for (const file of found) for (const imported of this.importsOf(file).files) found.add(imported);
-    return found;
+    return closureOf(files, file => this.importsOf(file).files);
   }
 
   /** All of the project's own files that the programs of these files hold. */
@@ -73,11 +69,9 @@ export class ImportGraph {
   withImporters(files: Iterable<string>, scope: Iterable<string>): Set<string> {
     const importers = new Map<string, string[]>();
     for (const file of scope) {
-      for (const imported of this.importsOf(file).files) importers.set(imported, importers.get(imported) ?? []).get(imported)?.push(file);
+      for (const imported of this.importsOf(file).files) addTo(importers, imported, file);
     }
-    const found = new Set(files);
-    for (const file of found) for (const importer of importers.get(file) ?? []) found.add(importer);
-    return found;
+    return closureOf(files, file => importers.get(file) ?? []);
   }
 
   /** Those of `candidates` whose meaning a change to `changed` can alter, the changed ones included. */

@@ -4,14 +4,14 @@ import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import type { Facts } from '../facts.js';
 import { testAt } from '../shared-state.js';
 import { canReject, isHandled, isStoredPromise } from '../summaries/rejection.js';
-import { asLogical, asMethodCall, calleeNameOf, calleeOf, isBinary, isMethodCall, isReference, isWritten, methodCallOn, receiverOf, unwrap } from '../syntax/expressions.js';
+import { asLogical, asMethodCall, calleeNameOf, calleeOf, isBinary, isMethodCall, isReference, isWritten, methodCallOn, methodNameOf, receiverOf, unwrap } from '../syntax/expressions.js';
 import { returnedBy } from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { statementOf } from '../syntax/statements.js';
 import { ancestorsOf, containerOf, contains } from '../syntax/tree.js';
 import { apiOf, functionOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
-import { couldBePromise, holdsPromises, includesPromise, isNativePromise } from '../types/promise-types.js';
+import { couldBePromise, couldHoldPromises, holdsPromises, includesPromise, isNativePromise } from '../types/promise-types.js';
 import { at, exits, findPaths, stepsAt } from './paths.js';
 import { chainOf, destinationOf } from './promise-flow.js';
 
@@ -26,7 +26,7 @@ export function discardedOperandsOf(expression: ts.Node): ts.Node[] {
 
 /** What an expression leaves for someone to wait for, if it is a promise or an array of them that has no owner. */
 export function unownedWorkAt(facts: Facts, node: ts.Node): 'promise' | 'array' | undefined {
-  if (!ts.isArrayLiteralExpression(node) && (!calleeOf(node) || !couldBePromise(node))) return undefined;
+  if (!ts.isArrayLiteralExpression(node) && (!calleeOf(node) || !(couldBePromise(facts, node) || couldHoldPromises(facts, node)) || calleeOf(node)?.kind === SyntaxKind.SuperKeyword)) return undefined;
   const type = facts.typeOf(node);
   if (!includesPromise(facts, type)) return holdsPromises(facts, type) && makesUnhandledPromises(facts, node) ? 'array' : undefined;
   const { head } = chainOf(node);
@@ -57,9 +57,14 @@ export function isBuilderMutation(facts: Facts, call: ts.Node): boolean {
   return includesPromise(facts, facts.typeOf(receiver));
 }
 
+/** What `items.map(…)` and the like give is no promise. */
+export function isEverydayResult(node: ts.Node): boolean {
+  return isMethodCall(node) && /^(?:map|filter|flatMap|slice|concat|split)$/.test(methodNameOf(node));
+}
+
 /** Whether an expression starts work whose promise the function is then responsible for. */
 export function isFreshPromise(facts: Facts, node: ts.Node): boolean {
-  return calleeOf(node) !== undefined && unownedWorkAt(facts, node) === 'promise' && !isStoredPromise(facts, node);
+  return calleeOf(node) !== undefined && !isEverydayResult(node) && unownedWorkAt(facts, node) === 'promise' && !isStoredPromise(facts, node);
 }
 
 /**

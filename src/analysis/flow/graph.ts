@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { addTo } from '../../workspace/collections.js';
 import { asLogical, asNegation, isBinary, isLogicalAssignment, unwrap } from '../syntax/expressions.js';
 import { isFunction } from '../syntax/functions.js';
 import { isAwaitUsing, isLoop, type Loop } from '../syntax/statements.js';
@@ -58,9 +59,7 @@ class GraphBuilder {
 
   private step(kind: StepKind, node: ts.Node, next: Step[], onThrow?: Step): Step {
     const step: Step = { kind, node, next, onThrow };
-    const same = this.steps.get(node);
-    if (same) same.push(step);
-    else this.steps.set(node, [step]);
+    addTo(this.steps, node, step);
     return step;
   }
 

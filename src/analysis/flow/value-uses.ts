@@ -25,7 +25,7 @@ function presenceIn(facts: Facts, type: Type): Presence {
 
 export function promisePresenceOf(facts: Facts, expression: ts.Node, depth = 0): Presence {
   const node = withoutParentheses(expression);
-  if (ts.isElementAccessExpression(node) || !couldBePromise(node)) return undefined;
+  if (ts.isElementAccessExpression(node) || !couldBePromise(facts, node)) return undefined;
   const callee = calleeOf(node);
   if (callee) {
     if (!includesPromise(facts, facts.typeOf(node))) return undefined;

@@ -1,11 +1,11 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { BLOCKING_APIS, type BlockingApi, otherBlockingApi } from '../../knowledge/blocking-apis.js';
-import { type Facts, fact } from '../facts.js';
+import type { Facts } from '../facts.js';
 import { calleeNameOf, calleeOf } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, isAsync, isGenerator } from '../syntax/functions.js';
 import { throughConstant, variableOf } from '../syntax/scope.js';
-import { apiOf, functionCalledBy } from '../types/definitions.js';
+import { apiOf, functionCalledBy, isBuiltInMethod } from '../types/definitions.js';
 import { callIs } from '../types/library-table.js';
 import { type Local, reachability, type Route } from './reach.js';
 
@@ -15,14 +15,15 @@ export interface BlockingCall {
 }
 
 /** The blocking API that a call is, if any. */
-export const blockingApiOf = fact((facts, call: ts.CallExpression): BlockingApi | undefined => {
+export function blockingApiOf(facts: Facts, call: ts.CallExpression): BlockingApi | undefined {
+  if (isBuiltInMethod(facts, call.expression)) return undefined;
   const api = apiOf(facts, call);
   if (api === 'lib#XMLHttpRequest.open') {
     return call.arguments[2]?.kind === SyntaxKind.FalseKeyword ? otherBlockingApi('XMLHttpRequest', 'use fetch') : undefined;
   }
   const known = api === undefined ? undefined : BLOCKING_APIS.get(api);
   return known ?? (callIs(facts, call, 'blocking') || isDeasynced(facts, call) ? otherBlockingApi(calleeNameOf(call) ?? 'this call', 'await the asynchronous original') : undefined);
-});
+}
 
 /** A call of what `deasync(fn)` returned. */
 function isDeasynced(facts: Facts, call: ts.CallExpression): boolean {
@@ -39,7 +40,10 @@ export function syncCalleeOf(facts: Facts, call: ts.Node): FunctionNode | undefi
 
 /** What a function blocks on by itself, and the synchronous functions it calls. */
 export function blockingIn(facts: Facts, fn: ts.Node, includeCheap: boolean): { readonly direct: BlockingCall[] } & Local<FunctionNode, BlockingCall> {
-  const calls = facts.questions.within(callsMadeBy(fn), call => ({ call, api: blockingApiOf(facts, call), to: syncCalleeOf(facts, call) }));
+  const calls = facts.questions.within(callsMadeBy(fn), call => {
+    const api = blockingApiOf(facts, call);
+    return { call, api, to: api ? undefined : syncCalleeOf(facts, call) };
+  });
   const direct = calls.flatMap(({ call, api }) => (api && (includeCheap || !api.cheap) ? [{ call, api }] : []));
   return { direct, hit: direct[0], links: calls.flatMap(({ call, to }) => (to ? [{ via: call, to }] : [])) };
 }

@@ -1,13 +1,14 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Facts, fact } from '../facts.js';
-import { finalDestinationOf, isWaitedFor } from '../flow/promise-flow.js';
+import { finalDestinationOf, isJoin, isWaitedFor } from '../flow/promise-flow.js';
+import { shapeOfType } from '../shapes/written-types.js';
 import { isInCleanUp, type Signal, type SignalSlot, signalSlotOf, signalsGivenIn, signalsInScope, signalsOf } from '../signals.js';
-import { hostCallOf, invocationOf } from '../syntax/expressions.js';
-import { enclosingFunctions, type FunctionNode, isInlineFunction, runsInPlace } from '../syntax/functions.js';
-import { containerOf, nodesIn } from '../syntax/tree.js';
-import { functionCalledBy } from '../types/definitions.js';
-import { isPromise } from '../types/promise-types.js';
+import { calleeNameOf, hostCallOf, invocationOf } from '../syntax/expressions.js';
+import { enclosingFunctions, type FunctionNode, isAsync, isInlineFunction, runsInPlace } from '../syntax/functions.js';
+import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
+import { functionCalledBy, isBuiltInMethod } from '../types/definitions.js';
+import { couldBePromise, isPromise, isWrittenAsPromise } from '../types/promise-types.js';
 import { reachability, type Route } from './reach.js';
 
 /** The call whose result depends on an inline function: the one it is passed to, or its own if it is an IIFE. */
@@ -34,7 +35,7 @@ export type Cancellable =
   | { readonly call: ts.CallExpression; readonly callee: FunctionNode };
 
 function candidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undefined {
-  if (!isPromise(facts, call)) return undefined;
+  if (isJoin(call) || isBuiltInMethod(facts, call.expression) || !isPromise(facts, call)) return undefined;
   const slot = signalSlotOf(facts, call);
   if (slot !== 'none') return slot === 'given' ? undefined : { call, slot };
   const callee = functionCalledBy(facts, call);
@@ -71,12 +72,23 @@ export interface Unforwarded {
   readonly route: Route<ts.CallExpression> | undefined;
 }
 
+/** Whether a returned call is worth a look. Most are not async, and their functions say so or never name a signal. */
+function isAsyncCode(facts: Facts, call: ts.Node): boolean {
+  const functions = enclosingFunctions(call);
+  const declared = shapeOfType(facts, functions[0]?.type)?.kind;
+  if (functions.some(isAsync) || isWrittenAsPromise(facts, call) || declared === 'promise') return true;
+  return declared === undefined && (calleeNameOf(call) === 'fetch' || functions.some(namesSignal));
+}
+
+const namesSignal = syntaxFact((fn: FunctionNode): boolean => /signal/i.test(fn.getText()));
+
 /** The one signal in scope that a call should get and does not. */
-export const unforwardedSignalAt = fact((facts, call: ts.CallExpression): Unforwarded | undefined => {
-  if (ts.isSourceFile(containerOf(call)) || !isWaitedFor(call)) return undefined;
+export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unforwarded | undefined {
+  if (!isWaitedFor(call) || ts.isSourceFile(containerOf(call)) || !couldBePromise(facts, call) || !isAsyncCode(facts, call)) return undefined;
   const [signal, another] = signalsInScope(facts, call);
-  if (!signal || another || signal.text.startsWith('_') || !isOwnWork(call, containerOf(signal.declaration))) return undefined;
+  if (!signal || another || signal.text.startsWith('_')) return undefined;
   const target = candidateOf(facts, call);
-  const route = target && 'callee' in target ? cancellableRouteOf(facts, target.callee) : undefined;
-  return target && ('slot' in target || route) ? { signal, target, route } : undefined;
-});
+  if (!target || !isOwnWork(call, containerOf(signal.declaration))) return undefined;
+  const route = 'callee' in target ? cancellableRouteOf(facts, target.callee) : undefined;
+  return 'slot' in target || route ? { signal, target, route } : undefined;
+}

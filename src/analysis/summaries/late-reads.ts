@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import { type Facts, fact } from '../facts.js';
+import { type Facts, recursiveFact } from '../facts.js';
 import { suspensionBefore } from '../flow/paths.js';
 import { destinationOf } from '../flow/promise-flow.js';
 import { hostCallOf, isWritten, methodCallOn, withWrappers } from '../syntax/expressions.js';
@@ -23,7 +23,7 @@ function runsLater(node: ts.Node, fn: ts.Node): boolean {
 }
 
 /** What a function reads of an argument after its first await, itself or through those it passes it to. */
-export const lateReadsOf = fact((facts, parameter: ts.ParameterDeclaration): LateRead[] => usesOf(parameter).flatMap((use): LateRead[] => {
+export const lateReadsOf = recursiveFact((facts, parameter: ts.ParameterDeclaration): LateRead[] => usesOf(parameter).flatMap((use): LateRead[] => {
   const { parent } = withWrappers(use);
   if (ts.isAccessExpression(parent) && isWritten(parent)) return [];
   // A loop keeps reading its collection for as long as it runs.

@@ -1,4 +1,5 @@
 import type * as ts from 'typescript/ast';
+import { addTo } from '../../workspace/collections.js';
 import { type Facts, fact } from '../facts.js';
 
 export interface Link<Subject> {
@@ -54,7 +55,7 @@ export function reachability<Subject, Hit>(inspect: (facts: Facts, subject: Subj
         if (hit !== undefined) (byLength[0] ??= []).push(subject);
         else for (const { to } of links) {
           if (!callers.has(to)) frontier.push(to);
-          callers.set(to, callers.get(to) ?? []).get(to)?.push(subject);
+          addTo(callers, to, subject);
         }
       }
     }

@@ -28,7 +28,7 @@ function sourcesOf(facts: Facts, expression: ts.Node, isAwaited: boolean, seen: 
   return alternativesOf(expression).flatMap((node): Source[] => {
     if (seen.includes(node) || isPrimitiveLiteral(node) || ts.isAwaitExpression(node)) return [];
     const inner = (part: ts.Node, isPartAwaited = isAwaited): Source[] => sourcesOf(facts, part, isPartAwaited, [...seen, node]);
-    if (isAwaited ? excludesPromise(facts, facts.typeOf(node)) : !isPromise(facts, node)) return [];
+    if (!isPromise(facts, node) && (!isAwaited || excludesPromise(facts, facts.typeOf(node)))) return [];
 
     const { head, links } = chainOf(node);
     if (links.length > 0) {

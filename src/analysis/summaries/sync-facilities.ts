@@ -1,14 +1,16 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { LIBRARIES } from '../../knowledge/libraries.js';
 import { EVENT_FACILITIES } from '../../knowledge/platform.js';
-import type { Facts } from '../facts.js';
+import { packageNameOf } from '../../workspace/packages.js';
+import { type Facts, fact } from '../facts.js';
 import { suspensionBefore } from '../flow/paths.js';
 import { hostCallOf, withWrappers } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, hasAwait, runningContainerOf } from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { containerOf } from '../syntax/tree.js';
 import { functionCalledBy, parameterFor } from '../types/definitions.js';
-import { callIs } from '../types/library-table.js';
+import { callIs, configuredNames } from '../types/library-table.js';
 import { extendsType } from '../types/origins.js';
 import { reachability } from './reach.js';
 
@@ -48,4 +50,14 @@ export const syncOnlyRouteOf = reachability((facts, fn: FunctionNode) => {
 
 export function isEvent(facts: Facts, node: ts.Node): boolean {
   return extendsType(facts, facts.typeOf(node), EVENT);
+}
+
+const hasSyncOnlyLibrary = fact((facts, _key: null): boolean => {
+  const packages = new Set(facts.program.getSourceFileNames().map(packageNameOf));
+  return configuredNames(facts, 'sync-only').length > 0 || LIBRARIES.some(entry => entry.treatment === 'sync-only' && packages.has(entry.package));
+});
+
+/** Most programs have none, and are spared a look at every call after an await. */
+export function usesSyncOnlyLibrary(facts: Facts): boolean {
+  return hasSyncOnlyLibrary(facts, null);
 }

@@ -1,7 +1,9 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { ARRAY_ITERATORS } from '../../knowledge/platform.js';
+import { addTo } from '../../workspace/collections.js';
 import { asMethodCall, asPlainAssignment, calleeNameOf, declaredNameOf, hostCallOf, invocationOf, lastNameOf, nameNodeOf, withWrappers } from './expressions.js';
+import { statementsOf } from './statements.js';
 import { ancestorsOf, containerOf, nodesIn, ownNodesIn, rowOf, syntaxFact } from './tree.js';
 
 export type FunctionNode = ts.FunctionLikeDeclaration;
@@ -133,4 +135,23 @@ export function thisContainerOf(node: ts.Node): ts.Node {
   let container = containerOf(node);
   while (ts.isArrowFunction(container)) container = containerOf(container);
   return container;
+}
+
+const signaturesByName = syntaxFact((owner: ts.Node): ReadonlyMap<string, ts.SignatureDeclaration[]> => {
+  const byName = new Map<string, ts.SignatureDeclaration[]>();
+  const siblings: readonly ts.Node[] = ts.isObjectTypeDeclaration(owner) ? owner.members : statementsOf(owner) ?? [];
+  for (const sibling of siblings) {
+    if (ts.isFunctionDeclaration(sibling) || ts.isMethodDeclaration(sibling) || ts.isMethodSignatureDeclaration(sibling)) addTo(byName, overloadKey(sibling), sibling);
+  }
+  return byName;
+});
+
+function overloadKey(signature: ts.Node): string {
+  return `${hasModifier(signature, SyntaxKind.StaticKeyword)} ${declaredNameOf(signature)}`;
+}
+
+/** A signature with its overloads and their implementation. */
+export function withOverloads(signature: ts.SignatureDeclaration): readonly ts.SignatureDeclaration[] {
+  const all = signaturesByName(signature.parent).get(overloadKey(signature));
+  return all?.includes(signature) ? all : [signature];
 }

@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { calleeOf, isWritten, lastNameOf, nameNodeOf, unwrap } from './expressions.js';
+import { addTo } from '../../workspace/collections.js';
+import { calleeOf, declaredNameOf, isWritten, lastNameOf, nameNodeOf, unwrap } from './expressions.js';
 import { hasModifier, isFunction } from './functions.js';
 import { isConst, isVar, statementsOf } from './statements.js';
 import { childrenOf, nodesIn, ownNodesIn, syntaxFact } from './tree.js';
@@ -74,12 +75,7 @@ export function boundBy(declaration: ts.Node): ts.Node[] {
 /** Every identifier of a file, private ones too, by its text. */
 export const identifiersOf = syntaxFact((file: ts.SourceFile): ReadonlyMap<string, readonly ts.MemberName[]> => {
   const byText = new Map<string, ts.MemberName[]>();
-  for (const name of [...nodesIn(file, SyntaxKind.Identifier), ...nodesIn(file, SyntaxKind.PrivateIdentifier)]) {
-    const { text } = name;
-    const same = byText.get(text);
-    if (same) same.push(name);
-    else byText.set(text, [name]);
-  }
+  for (const name of [...nodesIn(file, SyntaxKind.Identifier), ...nodesIn(file, SyntaxKind.PrivateIdentifier)]) addTo(byText, name.text, name);
   return byText;
 });
 
@@ -101,24 +97,19 @@ export function variableUsesIn(root: ts.Node): ts.Identifier[] {
   return nodesIn(root, SyntaxKind.Identifier).filter(isVariableUse);
 }
 
-/** The uses under a node, by declaration. One pass serves all of a function's variables. */
-const usesByDeclaration = syntaxFact((root: ts.Node): ReadonlyMap<ts.Node | undefined, readonly ts.Identifier[]> => {
-  const uses = new Map<ts.Node | undefined, ts.Identifier[]>();
-  for (const use of variableUsesIn(root)) {
-    const declaration = declarationOf(use);
-    const same = uses.get(declaration);
-    if (same) same.push(use);
-    else uses.set(declaration, [use]);
-  }
+/** One pass serves all of a function's variables. */
+const usesByName = syntaxFact((root: ts.Node): ReadonlyMap<string | undefined, readonly ts.Identifier[]> => {
+  const uses = new Map<string, ts.Identifier[]>();
+  for (const use of variableUsesIn(root)) addTo(uses, use.text, use);
   return uses;
 });
 
 /** Where a variable, parameter or function is used in its own file. */
-export function usesOf(declaration: ts.Node): readonly ts.Identifier[] {
+export const usesOf = syntaxFact((declaration: ts.Node): readonly ts.Identifier[] => {
   let root = ts.isFunctionExpression(declaration) ? declaration : declaration.parent;
   while (!isFunction(root) && !ts.isSourceFile(root)) root = root.parent;
-  return usesByDeclaration(root).get(declaration) ?? [];
-}
+  return usesByName(root).get(declaredNameOf(declaration))?.filter(use => declarationOf(use) === declaration) ?? [];
+});
 
 export function isReassigned(declaration: ts.Node): boolean {
   return !isConst(declaration) && usesOf(declaration).some(isWritten);

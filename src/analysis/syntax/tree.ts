@@ -1,5 +1,9 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { indexNodes, isContainerKind, type NodeIndex, OFFSETS, readyIndexes } from '../../workspace/node-table.js';
+import { type EncodedFile, fieldAt, speedUpNodesLike } from './fast-nodes.js';
+
+export { childrenOf } from './fast-nodes.js';
 
 /** Syntax kinds with the node type of each. */
 export interface NodeByKind {
@@ -36,6 +40,7 @@ export interface NodeByKind {
   [SyntaxKind.PropertyDeclaration]: ts.PropertyDeclaration;
   [SyntaxKind.ReturnStatement]: ts.ReturnStatement;
   [SyntaxKind.ShorthandPropertyAssignment]: ts.ShorthandPropertyAssignment;
+  [SyntaxKind.SourceFile]: ts.SourceFile;
   [SyntaxKind.SpreadAssignment]: ts.SpreadAssignment;
   [SyntaxKind.StringLiteral]: ts.StringLiteral;
   [SyntaxKind.SuperKeyword]: ts.SuperExpression;
@@ -56,61 +61,24 @@ export interface NodeByKind {
 
 export type Kind = keyof NodeByKind;
 
-/** Code whose statements or expression run as one unit. */
-const CONTAINER_KINDS: ReadonlySet<number> = new Set([
-  SyntaxKind.FunctionDeclaration, SyntaxKind.FunctionExpression, SyntaxKind.ArrowFunction, SyntaxKind.MethodDeclaration,
-  SyntaxKind.Constructor, SyntaxKind.GetAccessor, SyntaxKind.SetAccessor, SyntaxKind.ClassStaticBlockDeclaration,
-  SyntaxKind.PropertyDeclaration, SyntaxKind.SourceFile,
-]);
-
-// The compiler sends a file as a table of nodes in source order. Reading that table is the one walk of a file, and is
-// many times faster than visiting node objects. Its layout is private to the pinned version, and known only here.
-interface EncodedFile {
-  readonly view: DataView;
-  readonly _offsetNodes: number;
-  readonly nodes: readonly unknown[];
-  getOrCreateNodeAtIndex(index: number): ts.Node;
-}
-const ROW_BYTES = 28;
-const PARENT_OFFSET = 16;
-const LIST_KIND = 0xffffffff;
-
-interface Tree {
+interface Tree extends NodeIndex {
   readonly encoded: EncodedFile;
-  readonly rowsByKind: readonly (readonly number[] | undefined)[];
-  /** The row of each node's container. */
-  readonly containers: Int32Array;
-  readonly depth: number;
+  /** For each fact, its values by row. */
+  readonly memos: Map<number, unknown>[];
 }
 
-const trees = new WeakMap<ts.SourceFile, Tree>();
+// Kept on the file itself: weak maps with this many keys cost more in garbage collection than all the rules together.
+const TREE = Symbol('tree');
 
 function treeOf(file: ts.SourceFile): Tree {
-  let tree = trees.get(file);
-  if (!tree) trees.set(file, tree = readTree(file as unknown as EncodedFile));
-  return tree;
+  return (file as { [TREE]?: Tree })[TREE] ??= readTree(file);
 }
 
-function readTree(encoded: EncodedFile): Tree {
-  const { view, _offsetNodes: start, nodes: { length } } = encoded;
-  const rowsByKind: number[][] = [];
-  const containers = new Int32Array(length);
-  const innermost = new Int32Array(length).fill(1, 1, 2);
-  const depths = new Int32Array(length);
-  let depth = 0;
-  for (let row = 2; row < length; row++) {
-    const kind = view.getUint32(start + row * ROW_BYTES, true);
-    const parent = view.getUint32(start + row * ROW_BYTES + PARENT_OFFSET, true);
-    const container = innermost[parent] ?? 0;
-    // Doc comments and all inside them keep container 0, and stay out of the index.
-    if (container === 0 || kind === SyntaxKind.JSDoc) continue;
-    containers[row] = container;
-    innermost[row] = CONTAINER_KINDS.has(kind) ? row : container;
-    const level = depths[row] = (depths[parent] ?? 0) + (kind === LIST_KIND ? 0 : 1);
-    if (level > depth) depth = level;
-    if (kind !== LIST_KIND) (rowsByKind[kind] ??= []).push(row);
-  }
-  return { encoded, rowsByKind, containers, depth };
+function readTree(file: ts.SourceFile): Tree {
+  speedUpNodesLike(file);
+  const encoded = file as unknown as EncodedFile;
+  const { rows, starts, containers, depth } = readyIndexes.get(encoded.view.buffer) ?? indexNodes(encoded.view);
+  return { rows, starts, containers, depth, encoded, memos: [] };
 }
 
 /** A node's place in its file's table, which is the same in every program that holds the same text. */
@@ -134,20 +102,22 @@ export function containerOf(node: ts.Node): ts.Node {
 
 /** The nodes of a kind at or under `root`, in source order. */
 export function nodesIn<K extends Kind>(root: ts.Node, kind: K): NodeByKind[K][] {
-  return collect(root, kind, undefined) as NodeByKind[K][];
+  return (kind === SyntaxKind.SourceFile ? [root.getSourceFile()] : collect(root, kind, undefined)) as NodeByKind[K][];
 }
 
 /** Like `nodesIn`, but without those in nested functions. */
 export function ownNodesIn<K extends Kind>(root: ts.Node, kind: K): NodeByKind[K][] {
-  return collect(root, kind, rowOf(CONTAINER_KINDS.has(root.kind) ? root : containerOf(root))) as NodeByKind[K][];
+  return collect(root, kind, rowOf(isContainerKind(root.kind) ? root : containerOf(root))) as NodeByKind[K][];
 }
 
 function collect(root: ts.Node, kind: number, container: number | undefined): ts.Node[] {
-  const { encoded, rowsByKind, containers } = treeOf(root.getSourceFile());
-  const rows = rowsByKind[kind] ?? [];
+  const { encoded, rows, starts, containers } = treeOf(root.getSourceFile());
+  const first = starts[kind] ?? 0;
+  const last = starts[kind + 1] ?? 0;
+  if (first === last) return [];
   const end = rowAfter(encoded, rowOf(root));
   const found: ts.Node[] = [];
-  for (let index = firstAtOrAfter(rows, rowOf(root)); index < rows.length; index++) {
+  for (let index = firstAtOrAfter(rows, rowOf(root), first, last); index < last; index++) {
     const row = rows[index] ?? end;
     if (row >= end) break;
     if (container === undefined || containers[row] === container) found.push(encoded.getOrCreateNodeAtIndex(row));
@@ -155,20 +125,18 @@ function collect(root: ts.Node, kind: number, container: number | undefined): ts
   return found;
 }
 
-const NEXT_OFFSET = 12;
-
 /** The first row past a node and its descendants. */
-function rowAfter({ view, _offsetNodes: start, nodes }: EncodedFile, row: number): number {
-  for (let at = row; at > 1; at = view.getUint32(start + at * ROW_BYTES + PARENT_OFFSET, true)) {
-    const next = view.getUint32(start + at * ROW_BYTES + NEXT_OFFSET, true);
+function rowAfter(encoded: EncodedFile, row: number): number {
+  for (let at = row; at > 1; at = fieldAt(encoded, at, OFFSETS.parent)) {
+    const next = fieldAt(encoded, at, OFFSETS.next);
     if (next !== 0) return next;
   }
-  return nodes.length;
+  return encoded.nodes.length;
 }
 
-export function firstAtOrAfter(sorted: readonly number[], value: number): number {
-  let low = 0;
-  let high = sorted.length;
+export function firstAtOrAfter(sorted: ArrayLike<number>, value: number, from = 0, to = sorted.length): number {
+  let low = from;
+  let high = to;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if ((sorted[middle] ?? value) < value) low = middle + 1;
@@ -193,21 +161,22 @@ export function ownAncestorsOf(node: ts.Node): ts.Node[] {
   return ancestorsOf(node, containerOf(node));
 }
 
-export function childrenOf(node: ts.Node): ts.Node[] {
-  const children: ts.Node[] = [];
-  node.forEachChild(child => { children.push(child); });
-  return children;
-}
-
 export function fileOf(node: ts.Node): string {
   return node.getSourceFile().fileName;
 }
 
+let factCount = 0;
+
 /** Memoises a fact that needs only syntax. */
 export function syntaxFact<Subject extends ts.Node, Value>(compute: (node: Subject) => Value): (node: Subject) => Value {
-  const known = new WeakMap<Subject, Value>();
+  const slot = factCount++;
   return node => {
-    if (!known.has(node)) known.set(node, compute(node));
-    return known.get(node) as Value;
+    const memo = treeOf(node.getSourceFile()).memos[slot] ??= new Map();
+    const row = rowOf(node);
+    const known = memo.get(row);
+    if (known !== undefined || memo.has(row)) return known as Value;
+    const value = compute(node);
+    memo.set(row, value);
+    return value;
   };
 }

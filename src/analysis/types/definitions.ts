@@ -1,10 +1,13 @@
 import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
 import { type Signature, SymbolFlags, type Symbol as TsSymbol } from 'typescript/sync';
-import { type Facts, fact } from '../facts.js';
+import { EVERYDAY_METHODS } from '../../knowledge/platform.js';
+import { type Facts, fact, recursiveFact } from '../facts.js';
+import { isBuiltIn, shapeOf, writtenDeclarationOf } from '../shapes/values.js';
 import { argumentsOf, asPlainAssignment, calleeOf, declaredNameOf, type Invocation, isReference, nameNodeOf, stringValueOf, unwrap } from '../syntax/expressions.js';
 import { type FunctionNode, isFunction, isInlineFunction, parametersOf } from '../syntax/functions.js';
 import { constantValueOf, declarationOf, isImport, isReassigned, isRequireCall, variableOf } from '../syntax/scope.js';
-import { syntaxFact } from '../syntax/tree.js';
+import { isStandardGlobal, moduleKeyOf, sharedAsker, specifierOf } from './imports.js';
 import { type Origin, originOf, packageOf, packageOfFile } from './origins.js';
 import { objectMembersOf } from './types.js';
 
@@ -14,36 +17,38 @@ export interface Definition {
   readonly external?: TsSymbol;
 }
 
+const UNKNOWN: Definition = {};
+
 /** Follows imports, re-exports, `require`, destructuring and constants that merely rename. */
-export const definitionOf = fact((facts, expression: ts.Node): Definition => {
+export function definitionOf(facts: Facts, expression: ts.Node): Definition {
   const node = unwrap(expression);
   if (isFunction(node)) return { node };
-  if (ts.isCallExpression(node) && ts.isPropertyAccessExpression(node.expression) && node.expression.name.text === 'bind') return definitionOf(facts, node.expression.expression);
-  const local = variableOf(node);
-  if (local && !isModuleBinding(local)) return definitionOfDeclaration(facts, local);
+  if (ts.isCallExpression(node)) return ts.isPropertyAccessExpression(node.expression) && node.expression.name.text === 'bind' ? definitionOf(facts, node.expression.expression) : UNKNOWN;
+  const declaration = writtenDeclarationOf(facts, node);
+  if (declaration && !isModuleBinding(declaration)) return definitionOfDeclaration(facts, declaration);
   const symbol = symbolOf(facts, node);
-  return symbol ? definitionOfSymbol(facts, symbol) : {};
-}, {});
+  return symbol ? definitionOfSymbol(facts, symbol) : UNKNOWN;
+}
 
-const definitionOfSymbol = fact((facts, symbol: TsSymbol): Definition => {
+const definitionOfSymbol: (facts: Facts, symbol: TsSymbol) => Definition = fact((facts, symbol: TsSymbol): Definition => {
   if (packageOf(facts, symbol) !== '') return { external: symbol };
   const declarations = declarationsOf(facts, symbol);
   const declaration = declarations.find(each => isFunction(each) && each.body) ?? declarations[0];
   // A member of a union, or a field that is assigned twice, has no one definition.
   const isAmbiguous = new Set(declarations.filter(each => !ts.isModuleDeclaration(each) && !ts.isInterfaceDeclaration(each)).map(each => each.parent)).size > 1;
-  return !declaration || isAmbiguous ? {} : definitionOfDeclaration(facts, declaration);
-}, {});
+  return !declaration || isAmbiguous ? UNKNOWN : definitionOfDeclaration(facts, declaration);
+});
 
-function definitionOfDeclaration(facts: Facts, declaration: ts.Node): Definition {
+const definitionOfDeclaration: (facts: Facts, declaration: ts.Node) => Definition = recursiveFact((facts, declaration: ts.Node): Definition => {
   if (ts.isBindingElement(declaration) && !isReassigned(declaration)) {
     const property = destructuredPropertyOf(facts, declaration);
     return property ? definitionOfSymbol(facts, property) : { node: declaration };
   }
   const value = valueOfDeclaration(declaration);
   if (value && (isInlineFunction(value) || ts.isClassExpression(value))) return { node: value };
-  const renamed = value && isReference(value) && !ts.isPropertyDeclaration(declaration) ? definitionOf(facts, value) : {};
+  const renamed = value && isReference(value) && !ts.isPropertyDeclaration(declaration) ? definitionOf(facts, value) : UNKNOWN;
   return renamed.node || renamed.external ? renamed : { node: declaration };
-}
+}, UNKNOWN);
 
 function valueOfDeclaration(declaration: ts.Node): ts.Node | undefined {
   if (ts.isPropertyAssignment(declaration) || ts.isPropertyDeclaration(declaration)) return declaration.initializer && unwrap(declaration.initializer);
@@ -69,7 +74,7 @@ export function destructuredPropertyOf(facts: Facts, element: ts.BindingElement)
 
 /** The symbol that a name or property access denotes, past any import. */
 export function symbolOf(facts: Facts, expression: ts.Node): TsSymbol | undefined {
-  const name = nameToAskAbout(unwrap(expression));
+  const name = nameToAskAbout(facts, unwrap(expression));
   const symbol = name && facts.symbolAt(name);
   return symbol && throughAlias(facts, symbol);
 }
@@ -79,22 +84,19 @@ export function throughAlias(facts: Facts, symbol: TsSymbol): TsSymbol | undefin
   return target.declarations.length > 0 ? target : undefined;
 }
 
-/** All uses of one import or global in a file, and of one member of it, share a question. */
-const firstUses = syntaxFact((_file: ts.SourceFile) => new Map<string, ts.Node>());
-
-function nameToAskAbout(node: ts.Node): ts.Node | undefined {
+/** All uses of one import or standard global, and of one member of it, share a question. */
+function nameToAskAbout(facts: Facts, node: ts.Node): ts.Node | undefined {
   if (ts.isElementAccessExpression(node)) return stringValueOf(node.argumentExpression) === undefined ? undefined : node.argumentExpression;
   if (ts.isIdentifier(node)) {
     const declaration = declarationOf(node);
-    return declaration ? nameNodeOf(declaration) : node;
+    if (declaration && ts.isImportSpecifier(declaration)) return sharedAsker(facts, `${moduleKeyOf(facts, specifierOf(declaration))}#${(declaration.propertyName ?? declaration.name).text}`, declaration.name);
+    return declaration ? nameNodeOf(declaration) : isStandardGlobal(node) ? sharedAsker(facts, node.text, node) : node;
   }
   if (!ts.isPropertyAccessExpression(node)) return undefined;
-  const owner = ts.isIdentifier(node.expression) ? declarationOf(node.expression) : undefined;
-  if (!owner || !ts.isNamespaceImport(owner)) return node.name;
-  const uses = firstUses(node.getSourceFile());
-  const key = `${owner.pos}.${node.name.text}`;
-  if (!uses.has(key)) uses.set(key, node.name);
-  return uses.get(key);
+  const { expression, name } = node;
+  const owner = variableOf(expression);
+  if (owner && ts.isNamespaceImport(owner)) return sharedAsker(facts, `${moduleKeyOf(facts, specifierOf(owner))}.${name.text}`, name);
+  return ts.isIdentifier(expression) && isStandardGlobal(expression) ? sharedAsker(facts, `${expression.text}.${name.text}`, name) : name;
 }
 
 /** A symbol's declarations in the project. */
@@ -113,10 +115,19 @@ export function functionOf(facts: Facts, expression: ts.Node): FunctionNode | un
   return node && isFunction(node) && node.body && !ts.isAccessorDeclaration(node) ? node : undefined;
 }
 
+/** A method of an array, string, map or promise. The everyday names count even where nothing is written: they are too many to ask about. */
+export function isBuiltInMethod(facts: Facts, callee: ts.Node): boolean {
+  if (!ts.isPropertyAccessExpression(callee)) return false;
+  const receiver = shapeOf(facts, callee.expression);
+  if (isBuiltIn(receiver)) return true;
+  const isOwn = receiver?.kind === 'object' || callee.expression.kind === SyntaxKind.ThisKeyword || variableOf(callee.expression)?.kind === SyntaxKind.NamespaceImport;
+  return !isOwn && EVERYDAY_METHODS.has(callee.name.text);
+}
+
 /** The function or constructor that a call runs, if its body can be seen. */
 export function functionCalledBy(facts: Facts, call: ts.Node): FunctionNode | undefined {
   const callee = calleeOf(call);
-  if (!callee) return undefined;
+  if (!callee || isBuiltInMethod(facts, callee)) return undefined;
   if (ts.isNewExpression(call)) {
     const { node } = definitionOf(facts, callee);
     return node && ts.isClassLikeDeclaration(node) ? node.members.filter(ts.isConstructorDeclaration).find(member => member.body) : undefined;
@@ -128,7 +139,7 @@ export function functionCalledBy(facts: Facts, call: ts.Node): FunctionNode | un
 /** The parameter of a visible callee that receives an argument. */
 export function parameterFor(facts: Facts, call: Invocation, index: number): ts.ParameterDeclaration | undefined {
   const callee = calleeOf(call);
-  const fn = callee && (ts.isNewExpression(call) || functionOf(facts, callee)) ? functionCalledBy(facts, call) : undefined;
+  const fn = ts.isNewExpression(call) ? functionCalledBy(facts, call) : callee && functionOf(facts, callee);
   const parameter = fn && parametersOf(fn)[index];
   return parameter?.dotDotDotToken || argumentsOf(call).slice(0, index).some(ts.isSpreadElement) ? undefined : parameter;
 }

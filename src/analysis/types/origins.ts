@@ -1,7 +1,7 @@
 import type { Symbol as TsSymbol, Type } from 'typescript/sync';
 import { SymbolFlags } from 'typescript/sync';
 import { packageNameOf } from '../../workspace/packages.js';
-import { type Facts, fact } from '../facts.js';
+import { type Facts, fact, recursiveFact } from '../facts.js';
 import { genericOf, objectMembersOf } from './types.js';
 
 /**
@@ -37,13 +37,13 @@ export function isPlatformOrigin(origin: Origin | undefined): boolean {
 }
 
 /** The origins of a type and of all it extends, in every member of a union. Namespaces are left out of these names. */
-export const lineageOf = fact((facts, type: Type): readonly Origin[] => objectMembersOf(facts, type).flatMap(member => {
+export const lineageOf = recursiveFact((facts, type: Type): readonly Origin[] => objectMembersOf(facts, type).flatMap(member => {
   const alias = facts.aliasOfType(member);
   const parts = member.isIntersectionType() ? facts.constituentsOf(member).flatMap(part => lineageOf(facts, part)) : declaredLineageOf(facts, genericOf(facts, member));
   return alias ? [typeOrigin(facts, alias), ...parts] : parts;
 }), []);
 
-const declaredLineageOf = fact((facts, type: Type): readonly Origin[] => {
+const declaredLineageOf = recursiveFact((facts, type: Type): readonly Origin[] => {
   const symbol = facts.symbolOfType(type);
   if (!symbol || !(symbol.flags & (SymbolFlags.Class | SymbolFlags.Interface))) return type.isTupleTypeTarget() ? ['lib#Array'] : [];
   return [typeOrigin(facts, symbol), ...(type.isClassOrInterface() ? facts.baseTypesOf(type).flatMap(base => lineageOf(facts, base)) : [])];

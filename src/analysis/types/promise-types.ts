@@ -1,10 +1,15 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { type Type, TypeFlags } from 'typescript/sync';
+import { type Symbol as TsSymbol, type Type, TypeFlags } from 'typescript/sync';
 import { type Facts, fact } from '../facts.js';
-import { calleeOf, isReference, typeNodeOf, withoutParentheses } from '../syntax/expressions.js';
+import { isPlainShape } from '../shapes/shape.js';
+import { shapeOf } from '../shapes/values.js';
+import { shapeOfType } from '../shapes/written-types.js';
+import { calleeOf, withoutParentheses } from '../syntax/expressions.js';
 import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
-import { constantValueOf, variableOf } from '../syntax/scope.js';
+import { variableOf } from '../syntax/scope.js';
+import { definitionOf } from './definitions.js';
+import { isStandardGlobal } from './imports.js';
 import { typeIs } from './library-table.js';
 import { elementTypesOf, extendsType } from './origins.js';
 import { genericOf, isNullishType, isObjectLike, isOpaque, membersOf, objectMembersOf, parameterTypesOf, returnTypeOfFunction, returnTypesOf, signaturesOf } from './types.js';
@@ -60,43 +65,36 @@ export function isNativePromise(facts: Facts, type: Type): boolean {
   return promises.length > 0 && promises.every(member => facts.symbolOfType(genericOf(facts, member))?.name === 'Promise');
 }
 
-const PRIMITIVE_TYPE_NODES: ReadonlySet<SyntaxKind> = new Set([
-  SyntaxKind.StringKeyword, SyntaxKind.NumberKeyword, SyntaxKind.BooleanKeyword, SyntaxKind.BigIntKeyword, SyntaxKind.SymbolKeyword,
-  SyntaxKind.UndefinedKeyword, SyntaxKind.VoidKeyword, SyntaxKind.NeverKeyword, SyntaxKind.LiteralType, SyntaxKind.TypePredicate,
-]);
-
-export function isPrimitiveTypeNode(node: ts.TypeNode | undefined): boolean {
-  return node !== undefined && (PRIMITIVE_TYPE_NODES.has(node.kind) || (ts.isUnionTypeNode(node) && node.types.every(isPrimitiveTypeNode)));
-}
-
-/** Rules out by syntax alone, to spare the compiler a question. `true` promises nothing. */
-export function couldBePromise(expression: ts.Node, depth = 0): boolean {
+/** Rules out cheaply, to spare the compiler a question. `true` promises nothing. */
+export function couldBePromise(facts: Facts, expression: ts.Node): boolean {
   const node = withoutParentheses(expression);
-  const callee = calleeOf(node);
-  if (callee) {
-    const declaration = variableOf(callee);
-    const fn = constantValueOf(declaration) ?? declaration;
-    return callee.kind !== SyntaxKind.SuperKeyword && !(fn && isFunction(fn) && ts.isCallExpression(node) && isPrimitiveTypeNode(fn.type));
-  }
-  if (ts.isIdentifier(node)) {
-    const declaration = variableOf(node);
-    if (!declaration) return node.text !== 'undefined';
-    const value = typeNodeOf(declaration) ? undefined : constantValueOf(declaration);
-    return !isPrimitiveTypeNode(typeNodeOf(declaration)) && (!value || depth > 3 || couldBePromise(value, depth + 1));
-  }
-  if (ts.isBinaryExpression(node)) return VALUE_OPERATORS.has(node.operatorToken.kind);
-  return isReference(node) || ts.isConditionalExpression(node) || ts.isNonNullExpression(node) || ts.isAssertionExpression(node) || ts.isSatisfiesExpression(node) || node.kind === SyntaxKind.ThisKeyword;
+  if (ts.isAwaitExpression(node) || calleeOf(node)?.kind === SyntaxKind.SuperKeyword) return false;
+  const kind = shapeOf(facts, node)?.kind;
+  return kind === undefined || kind === 'promise' || kind === 'open';
 }
 
-/** Operators whose result is one of their operands. */
-const VALUE_OPERATORS: ReadonlySet<SyntaxKind> = new Set([
-  SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken, SyntaxKind.QuestionQuestionToken, SyntaxKind.CommaToken, SyntaxKind.EqualsToken,
-  SyntaxKind.QuestionQuestionEqualsToken, SyntaxKind.BarBarEqualsToken, SyntaxKind.AmpersandAmpersandEqualsToken,
-]);
+/** The same for an array of promises. */
+export function couldHoldPromises(facts: Facts, expression: ts.Node): boolean {
+  const shape = shapeOf(facts, expression);
+  return !shape || (shape.kind === 'list' && !isPlainShape(shapeOfType(facts, shape.element)));
+}
+
+/** Whether the code, or the typings of an imported function, declare a promise. */
+export function isWrittenAsPromise(facts: Facts, expression: ts.Node): boolean {
+  const shape = shapeOf(facts, expression);
+  const callee = !shape && ts.isCallExpression(expression) && ts.isIdentifier(expression.expression) ? expression.expression : undefined;
+  const external = callee && (isStandardGlobal(callee) || variableOf(callee)?.kind === SyntaxKind.ImportSpecifier) ? definitionOf(facts, callee).external : undefined;
+  return external ? alwaysGivesPromise(facts, external) : shape?.kind === 'promise';
+}
+
+const alwaysGivesPromise = fact((facts, callee: TsSymbol): boolean => {
+  const results = returnTypesOf(facts, facts.typeOfSymbol(callee));
+  return results.length > 0 && results.every(type => isAlwaysPromise(facts, type) && isNativePromise(facts, type));
+});
 
 /** Whether an expression is known to be a promise, at least some of the time. */
 export function isPromise(facts: Facts, expression: ts.Node): boolean {
-  return couldBePromise(expression) && includesPromise(facts, facts.typeOf(expression));
+  return (calleeOf(expression) !== undefined && isWrittenAsPromise(facts, expression)) || (couldBePromise(facts, expression) && includesPromise(facts, facts.typeOf(expression)));
 }
 
 export function isLazy(facts: Facts, expression: ts.Node): boolean {
@@ -112,7 +110,8 @@ export function returnsPromise(facts: Facts, value: ts.Node): boolean {
   }
   if (isGenerator(value)) return false;
   if (isAsync(value)) return true;
-  if (isPrimitiveTypeNode(value.type) || (value.body && !value.type && !returnedBy(value).some(result => couldBePromise(result)))) return false;
+  if (value.body && !value.type) return returnedBy(value).some(result => isPromise(facts, result));
+  if (isPlainShape(shapeOfType(facts, value.type))) return false;
   const returned = returnTypeOfFunction(facts, value);
   return returned !== undefined && includesPromise(facts, returned);
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { Codebase } from '../../analysis/codebase.js';
-import { addTo } from '../../analysis/references.js';
+import { addTo, closureOf } from '../../workspace/collections.js';
 import { refusalsIn } from '../../rules/engine/analyse.js';
 import { statOf } from '../../workspace/disk.js';
 import { folderOf, isInside } from '../../workspace/paths.js';
@@ -76,12 +76,12 @@ export class ChangeGraph {
 
   /** These changes, with all that they require. */
   closureOf(changes: readonly Change[]): Set<Change> {
-    return closure(changes, change => this.requirementsOf(change));
+    return closureOf(changes, change => this.requirementsOf(change));
   }
 
   /** These changes, with all that require them. */
   dependentsOf(changes: readonly Change[]): Set<Change> {
-    return closure(changes, change => this.requiredBy.get(change) ?? []);
+    return closureOf(changes, change => this.requiredBy.get(change) ?? []);
   }
 
   private requireEditable(change: Change, file: string): void {
@@ -89,12 +89,6 @@ export class ChangeGraph {
     const obstacle = this.fileObstacles.get(file);
     if (obstacle) throw new Refusal(change.at, `${this.codebase.workspace.display(file)} ${obstacle[0]}`, obstacle[1]);
   }
-}
-
-function closure(starts: readonly Change[], next: (change: Change) => readonly Change[]): Set<Change> {
-  const found = new Set(starts);
-  for (const change of found) for (const other of next(change)) found.add(other);
-  return found;
 }
 
 /** The comments before a file's first code. */

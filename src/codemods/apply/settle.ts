@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
-import { addTo } from '../../analysis/references.js';
+import { addTo } from '../../workspace/collections.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
 import { childrenOf, containerOf, contains, fileOf } from '../../analysis/syntax/tree.js';
 import type { Edit } from '../editor/edit.js';

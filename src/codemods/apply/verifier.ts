@@ -1,6 +1,7 @@
 import { DiagnosticCategory } from 'typescript/sync';
 import type { Codebase } from '../../analysis/codebase.js';
-import { addTo, referencesIn } from '../../analysis/references.js';
+import { referencesIn } from '../../analysis/references.js';
+import { addTo } from '../../workspace/collections.js';
 import { analyseAll, groupByProject } from '../../rules/engine/analyse.js';
 import type { Levels } from '../../rules/engine/levels.js';
 import { decode, encode } from '../../workspace/encoding.js';

@@ -1,12 +1,7 @@
 import * as ts from 'typescript/ast';
-import { SyntaxKind } from 'typescript/ast';
 import { TypeFormatFlags, type Type } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
-import { declaredNameOf } from '../../analysis/syntax/expressions.js';
-import { type FunctionNode, hasModifier } from '../../analysis/syntax/functions.js';
-import { statementsOf } from '../../analysis/syntax/statements.js';
-import { syntaxFact } from '../../analysis/syntax/tree.js';
-import { addTo } from '../../analysis/references.js';
+import type { FunctionNode } from '../../analysis/syntax/functions.js';
 import { includesPromise } from '../../analysis/types/promise-types.js';
 import { type Edit, joinParts, type Part, replace, replaceRange, sourceOf, wrap } from './edit.js';
 import { appendTo } from './lists.js';
@@ -19,25 +14,6 @@ export function addAsyncModifier(fn: FunctionNode): Edit {
   const written = fn.modifiers?.findLast(modifier => !(modifier.flags & ts.NodeFlags.Reparsed));
   const keyword = written ? ts.skipTrivia(file.text, written.end) : fn.getStart();
   return replaceRange(file, keyword, keyword + 'function'.length, ['async function']);
-}
-
-const signaturesByName = syntaxFact((owner: ts.Node): ReadonlyMap<string, ts.SignatureDeclaration[]> => {
-  const byName = new Map<string, ts.SignatureDeclaration[]>();
-  const siblings: readonly ts.Node[] = ts.isObjectTypeDeclaration(owner) ? owner.members : statementsOf(owner) ?? [];
-  for (const sibling of siblings) {
-    if (ts.isFunctionDeclaration(sibling) || ts.isMethodDeclaration(sibling) || ts.isMethodSignatureDeclaration(sibling)) addTo(byName, overloadKey(sibling), sibling);
-  }
-  return byName;
-});
-
-function overloadKey(signature: ts.Node): string {
-  return `${hasModifier(signature, SyntaxKind.StaticKeyword)} ${declaredNameOf(signature)}`;
-}
-
-/** A signature with its overloads and their implementation. */
-export function withOverloads(signature: ts.SignatureDeclaration): readonly ts.SignatureDeclaration[] {
-  const all = signaturesByName(signature.parent).get(overloadKey(signature));
-  return all?.includes(signature) ? all : [signature];
 }
 
 function promisedBy(type: ts.TypeNode): ts.TypeNode | undefined {

@@ -1,11 +1,12 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Signature, TypeFlags } from 'typescript/sync';
-import { callbacksSlottedBy, SLOT_FILLER_KINDS } from '../../analysis/async-callbacks.js';
+import { callbacksSlottedBy, slotFillersIn } from '../../analysis/async-callbacks.js';
 import type { Codebase } from '../../analysis/codebase.js';
 import { contractsOf } from '../../analysis/contracts.js';
 import type { Facts } from '../../analysis/facts.js';
-import { addTo, isMember, keyOf, referencesIn } from '../../analysis/references.js';
+import { isMember, keyOf, referencesIn } from '../../analysis/references.js';
+import { addTo } from '../../workspace/collections.js';
 import { slotOf, slotSignaturesOf } from '../../analysis/slots.js';
 import { calleeOf, declaredNameOf, hostCallOf, isPrimitiveLiteral, withoutParentheses } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, holderOf, isAsync, isFunction, qualifiedName, returnedBy } from '../../analysis/syntax/functions.js';
@@ -47,7 +48,8 @@ function findSlotUses(codebase: Codebase): SlotUses {
       const declared = facts.questions.map(nodes, node => signaturesAt(node).flatMap(signature => declarationOfSignature(facts, signature) ?? []));
       for (const [position, node] of nodes.entries()) for (const declaration of declared[position] ?? []) if (declaration !== node) addTo(into, keyOf(declaration), node);
     };
-    const values = files.flatMap(file => SLOT_FILLER_KINDS.flatMap((kind): ts.Node[] => nodesIn(file, kind))).flatMap(callbacksSlottedBy);
+    const fillers = files.flatMap(slotFillersIn);
+    const values = facts.questions.map(fillers, filler => callbacksSlottedBy(facts, filler)).flat();
     index(uses.calls, files.flatMap(file => nodesIn(file, SyntaxKind.CallExpression)), call => signaturesOf(facts, facts.typeOf(directCalleeOf(call))));
     index(uses.passed, values.filter(value => !isFunction(value)), value => signaturesOf(facts, facts.typeOf(value)));
     index(uses.received, values, value => (isFunction(value) || signaturesOf(facts, facts.typeOf(value)).length > 0 ? slotSignaturesOf(facts, value) : []));

@@ -1,11 +1,12 @@
 import * as ts from 'typescript/ast';
-import { type AsyncCallback, asyncCallbacksSlottedBy, SLOT_FILLER_KINDS } from '../../analysis/async-callbacks.js';
+import { SyntaxKind } from 'typescript/ast';
+import { type AsyncCallback, asyncCallbacksIn } from '../../analysis/async-callbacks.js';
 import type { Facts } from '../../analysis/facts.js';
 import type { SlotKind } from '../../analysis/slots.js';
 import { asMethodCall, hostCallOf } from '../../analysis/syntax/expressions.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { byAwaitingAt, type Repair } from '../remedies.js';
-import { forKinds, relatedAt, type Rule } from '../rule.js';
+import { relatedAt, type Rule } from '../rule.js';
 
 export const asyncVoidCallback: Rule = {
   id: 'async-void-callback',
@@ -36,20 +37,22 @@ export async function insertAll(rows: string[]): Promise<void> {
 }`,
   counterparts: { typescriptEslint: ['no-misused-promises'], biome: ['noMisusedPromises'], dotnet: ['VSTHRD101', 'AsyncFixer03'] },
   yields: true,
-  visit: forKinds(SLOT_FILLER_KINDS, (node, { facts, report }) => {
-    for (const callback of asyncCallbacksSlottedBy(facts, node)) {
-      const { value, slot } = callback;
-      const help = slot.name === 'forEach' ? 'Use `for…of` with `await`, or `Promise.all` with `map`.' : HELP[slot.kind];
-      if (!help) continue;
-      report({
-        at: value,
-        problem: `${slot.name ? `\`${slot.name}\`` : 'Its caller'} does not wait for this async function: it carries on before the work is done, and a failure goes unhandled.`,
-        help,
-        related: [relatedAt(slot.hastyCall, 'called here, without an await') ?? relatedAt(slot.declaration, 'the slot is declared here')],
-        repair: repairOf(facts, callback),
-      });
-    }
-  }),
+  visit: {
+    [SyntaxKind.SourceFile](file, { facts, report }) {
+      for (const callback of asyncCallbacksIn(facts, file)) {
+        const { value, slot } = callback;
+        const help = slot.kind === 'void' && slot.name === 'forEach' ? 'Use `for…of` with `await`, or `Promise.all` with `map`.' : HELP[slot.kind];
+        if (!help) continue;
+        report({
+          at: value,
+          problem: `${slot.name ? `\`${slot.name}\`` : 'Its caller'} does not wait for this async function: it carries on before the work is done, and a failure goes unhandled.`,
+          help,
+          related: [relatedAt(slot.hastyCall, 'called here, without an await') ?? relatedAt(slot.declaration, 'the slot is declared here')],
+          repair: repairOf(facts, callback),
+        });
+      }
+    },
+  },
 };
 
 const HELP: Partial<Record<SlotKind, string>> = {

@@ -1,7 +1,7 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Type, TypeFlags } from 'typescript/sync';
-import { asyncCallbacksSlottedBy, SLOT_FILLER_KINDS } from '../../analysis/async-callbacks.js';
+import { asyncCallbacksIn } from '../../analysis/async-callbacks.js';
 import type { Facts } from '../../analysis/facts.js';
 import { callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
@@ -41,17 +41,16 @@ setTimeout(async () => {
   counterparts: { typescriptEslint: ['no-misused-promises'], biome: ['noMisusedPromises'], dotnet: ['VSTHRD100'] },
   yields: true,
   visit: {
-    ...forKinds(SLOT_FILLER_KINDS, checkSlots),
+    [SyntaxKind.SourceFile]: checkSlots,
     ...forKinds([SyntaxKind.MethodDeclaration, SyntaxKind.PropertyDeclaration], (member, context) => {
-      checkSlots(member, context);
       const contract = voidContractOf(context.facts, member);
       if (contract?.isEvent) check(contract.fn, `\`${declaredNameOf(member)}\``, false, context);
     }),
   },
 };
 
-function checkSlots(node: ts.Node, context: RuleContext): void {
-  for (const { value, slot: { kind, name } } of asyncCallbacksSlottedBy(context.facts, node)) {
+function checkSlots(file: ts.SourceFile, context: RuleContext): void {
+  for (const { value, slot: { kind, name } } of asyncCallbacksIn(context.facts, file)) {
     if (kind === 'event' || kind === 'express-4') check(value, name ? `this \`${name}\` handler` : 'this handler', kind === 'express-4', context);
   }
 }

@@ -4,14 +4,14 @@ import { always, at, contradictsPathTo, entryOf, exits, findAll, findPath, findP
 import { isResponse } from '../../analysis/http.js';
 import { placeOf } from '../../analysis/shared-state.js';
 import { exitListenerOf } from '../../analysis/slots.js';
-import { eventFacilityOn, eventFacilityRouteOf, isEvent, syncOnlyRouteOf } from '../../analysis/summaries/sync-facilities.js';
+import { eventFacilityOn, eventFacilityRouteOf, isEvent, syncOnlyRouteOf, usesSyncOnlyLibrary } from '../../analysis/summaries/sync-facilities.js';
 import { asMethodCall, asPlainAssignment, hostCallOf, invocationOf, isMethodCall, quote, receiverOf, rootOf } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, type FunctionNode, hasAwait, parametersOf } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy, functionOf, parameterFor } from '../../analysis/types/definitions.js';
 import { callIs } from '../../analysis/types/library-table.js';
-import { isPrimitiveTypeNode } from '../../analysis/types/promise-types.js';
+import { isPrimitiveTypeNode } from '../../analysis/shapes/written-types.js';
 import { RESPONSE_ENDERS, RESPONSE_SETTERS } from '../../knowledge/platform.js';
 import { byFix, type Repair } from '../remedies.js';
 import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -44,7 +44,7 @@ export async function submit(event: Event): Promise<void> {
     ...forKinds(FUNCTION_KINDS, (fn, context) => {
       if (!hasAwait(fn)) return;
       checkEvents(fn, context);
-      checkSyncOnlyCalls(fn, context);
+      if (usesSyncOnlyLibrary(context.facts)) checkSyncOnlyCalls(fn, context);
     }),
     [SyntaxKind.CallExpression](call, context) {
       checkEndedResponse(call, context);
@@ -54,7 +54,7 @@ export async function submit(event: Event): Promise<void> {
 };
 
 function checkEvents(fn: FunctionNode, { facts, report }: RuleContext): void {
-  const events = parametersOf(fn).filter(parameter => !isPrimitiveTypeNode(parameter.type) && ts.isIdentifier(parameter.name) && isEvent(facts, parameter));
+  const events = parametersOf(fn).filter(parameter => !isPrimitiveTypeNode(parameter.type) && ts.isIdentifier(parameter.name) && (!parameter.type || /^(?:e|ev|evt)\b|event/i.test(parameter.getText())) && isEvent(facts, parameter));
   for (const use of events.flatMap(event => [...usesOf(event)]).filter(each => containerOf(each) === fn)) {
     const direct = eventFacilityOn(facts, use);
     const host = direct ? undefined : hostCallOf(use);

@@ -1,10 +1,10 @@
 import type * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
-import { addTo } from '../../analysis/references.js';
+import { addTo } from '../../workspace/collections.js';
 import { nestingOf } from '../../analysis/syntax/tree.js';
 import type { Notice } from '../../results.js';
-import { messageOf } from '../../workspace/errors.js';
+import { detailOf } from '../../workspace/errors.js';
 import { MAX_NESTING } from '../../workspace/limits.js';
 import type { Project } from '../../workspace/projects.js';
 import type { Levels } from './levels.js';
@@ -18,8 +18,8 @@ export interface AnalysedFile {
   readonly notice?: Notice;
 }
 
-/** Enough files for batches to be large, and few enough for progress to show. */
-const FILES_PER_BATCH = 200;
+/** Enough code for its questions to fill batches, and little enough for progress to show. */
+const BATCH_CHARACTERS = 400_000;
 
 export function groupByProject(codebase: Codebase, files: readonly string[]): Map<Project, string[]> {
   const groups = new Map<Project, string[]>();
@@ -27,20 +27,31 @@ export function groupByProject(codebase: Codebase, files: readonly string[]): Ma
   return groups;
 }
 
-/** Runs the rules on files of one program, and gives the results as they come. */
-export function* analyseFiles(facts: Facts, files: readonly string[], levels: Levels): Generator<AnalysedFile[]> {
-  for (let start = 0; start < files.length; start += FILES_PER_BATCH) {
-    const batch = files.slice(start, start + FILES_PER_BATCH);
-    const refusals = refusalsIn(facts, batch);
-    const sources = batch.filter(file => !refusals.has(file)).flatMap(file => facts.program.getSourceFile(file) ?? []);
-    const analysed = runRules(facts, sources, levels).map(({ file: { fileName: file }, problems, suppressed, failure }): AnalysedFile => (
-      failure === undefined ? { file, problems, suppressed } : { file, problems, suppressed, notice: notAnalysed(facts, file, `the analysis failed: ${messageOf(failure).split('\n')[0]}`) }));
-    yield [...analysed, ...[...refusals].map(([file, notice]) => ({ file, problems: [], suppressed: [], notice }))];
+export function batchesOf(codebase: Codebase, files: readonly string[]): string[][] {
+  const batches: string[][] = [];
+  let room = 0;
+  for (const file of files) {
+    if (room <= 0) {
+      batches.push([]);
+      room = BATCH_CHARACTERS;
+    }
+    batches.at(-1)?.push(file);
+    room -= codebase.textOf(file).length + 100;
   }
+  return batches;
+}
+
+/** Runs the rules on some files of one program. */
+export function analyseBatch(facts: Facts, files: readonly string[], levels: Levels): AnalysedFile[] {
+  const refusals = refusalsIn(facts, files);
+  const sources = files.filter(file => !refusals.has(file)).flatMap(file => facts.program.getSourceFile(file) ?? []);
+  const analysed = runRules(facts, sources, levels).map(({ file: { fileName: file }, problems, suppressed, failure }): AnalysedFile => (
+    failure === undefined ? { file, problems, suppressed } : { file, problems, suppressed, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) }));
+  return [...analysed, ...[...refusals].map(([file, notice]) => ({ file, problems: [], suppressed: [], notice }))];
 }
 
 export function analyseAll(codebase: Codebase, files: readonly string[], levels: Levels): AnalysedFile[] {
-  return [...groupByProject(codebase, files)].flatMap(([project, own]) => [...analyseFiles(codebase.factsOf(project), own, levels)].flat());
+  return [...groupByProject(codebase, files)].flatMap(([project, own]) => batchesOf(codebase, own).flatMap(batch => analyseBatch(codebase.factsOf(project), batch, levels)));
 }
 
 /** The files that cannot be analysed, with the reason. */

@@ -26,38 +26,46 @@ export interface FileOutcome {
   readonly failure: unknown;
 }
 
+type Reports = { readonly rule: Rule; readonly report: Report }[];
+
 interface Job {
   readonly rule: Rule;
   readonly visitor: Visitor<ts.Node>;
   readonly node: ts.Node;
-  readonly reports: { readonly rule: Rule; readonly report: Report }[];
+  readonly reports: Reports;
+}
+
+const VISITS = RULES.map(rule => ({ rule, visits: Object.entries(rule.visit).map(([kind, visitor]) => ({ kind: Number(kind) as Kind, visitor: visitor as Visitor<ts.Node> })) }));
+
+/** One job for each rule and each node that it wants to see. They are made as they run, since few need to be kept. */
+function* jobsFor(facts: Facts, files: readonly ts.SourceFile[], levels: Levels, reportsByFile: readonly Reports[]): Generator<Job> {
+  for (const [index, file] of files.entries()) {
+    const enabled = levels.of(file.fileName);
+    const reports = reportsByFile[index] ?? [];
+    const nodes = new Map<Kind, ts.Node[]>();
+    for (const { rule, visits } of VISITS) {
+      if (!enabled.has(rule.id) || rule.appliesTo?.(file, facts) === false) continue;
+      for (const { kind, visitor } of visits) {
+        if (!nodes.has(kind)) nodes.set(kind, nodesIn(file, kind));
+        for (const node of nodes.get(kind) ?? []) yield { rule, visitor, node, reports };
+      }
+    }
+  }
 }
 
 /** Runs the rules on some files of one program, batching the questions of all of them. */
 export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: Levels): FileOutcome[] {
-  const jobs: Job[] = [];
-  const reportsByFile = files.map(file => {
-    const enabled = levels.of(file.fileName);
-    const reports: Job['reports'] = [];
-    const nodes: ts.Node[][] = [];
-    for (const rule of RULES.filter(each => enabled.has(each.id) && (each.appliesTo?.(file, facts) ?? true))) {
-      for (const [key, visitor] of Object.entries(rule.visit)) {
-        const kind = Number(key) as Kind;
-        for (const node of nodes[kind] ??= nodesIn(file, kind)) jobs.push({ rule, visitor: visitor as Visitor<ts.Node>, node, reports });
-      }
-    }
-    return reports;
-  });
-
-  // A job's reports count only once it has run to its end.
-  const pending: Report[] = [];
-  const context: RuleContext = { facts, strict: levels.strict, report: report => { pending.push(report); } };
+  const reportsByFile = files.map((): Reports => []);
   const failures = new Map<ts.SourceFile, unknown>();
-  facts.questions.runAll(jobs, ({ rule, visitor, node, reports }) => {
-    if (pending.length > 0) pending.length = 0;
+  // A job's reports count only once it has run to its end.
+  let pending: Report[] = [];
+  const context: RuleContext = { facts, strict: levels.strict, report: report => { pending.push(report); } };
+  const run = ({ rule, visitor, node, reports }: Job): void => {
+    if (pending.length > 0) pending = [];
     visitor(node, context);
     for (const report of pending) reports.push({ rule, report });
-  }, ({ node }, error) => failures.set(node.getSourceFile(), error));
+  };
+  facts.questions.runAll(jobsFor(facts, files, levels, reportsByFile), run, ({ node }, error) => failures.set(node.getSourceFile(), error));
 
   return files.map((file, index) => {
     const enabled = levels.of(file.fileName);
@@ -66,7 +74,7 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
 }
 
 /** One defect gives one finding, whatever order the jobs finished in. */
-function toProblems(reports: Job['reports'], enabled: ReadonlyMap<string, Severity>): Problem[] {
+function toProblems(reports: Reports, enabled: ReadonlyMap<string, Severity>): Problem[] {
   const covered = new Set(reports.flatMap(({ report }) => report.covers ?? []));
   const claimed = new Set(reports.filter(({ rule }) => !rule.yields).map(({ report }) => report.at));
   const problems = reports

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { consumingUsesOf, discardedOperandsOf, dropsOf, isFreshPromise, mayBeDropped, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
+import { consumingUsesOf, discardedOperandsOf, dropsOf, isEverydayResult, isFreshPromise, mayBeDropped, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { canReject, executorOf } from '../../analysis/summaries/rejection.js';
@@ -9,7 +9,7 @@ import { hasAwait, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
-import { isLazy, isPromise } from '../../analysis/types/promise-types.js';
+import { couldBePromise, isLazy, isPromise } from '../../analysis/types/promise-types.js';
 import { isWorkerModule } from '../../analysis/workers.js';
 import { byAwaitingAt } from '../remedies.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -118,7 +118,7 @@ function checkVoided(voided: ts.VoidExpression, { facts, report }: RuleContext):
 
 function checkLocal(value: ts.Node, context: RuleContext): void {
   const { facts, report } = context;
-  const calls = alternativesOf(value).filter(calleeOf);
+  const calls = alternativesOf(value).filter(node => calleeOf(node) && !isEverydayResult(node) && couldBePromise(facts, node));
   if (calls.length === 0) return;
   const { kind, by: variable } = destinationOf(value);
   if (kind !== 'local' || !mayBeDropped(variable, value)) return;

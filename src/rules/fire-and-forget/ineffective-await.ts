@@ -3,12 +3,12 @@ import { NodeFlags, SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { isJoin } from '../../analysis/flow/promise-flow.js';
 import { alternativesOf, calleeOf, isNullish, quote, unwrap } from '../../analysis/syntax/expressions.js';
-import { isFunction, returnedBy } from '../../analysis/syntax/functions.js';
+import { isAsync, isFunction, returnedBy } from '../../analysis/syntax/functions.js';
 import { globalNameOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { apiOf, definitionOf } from '../../analysis/types/definitions.js';
 import { callIs } from '../../analysis/types/library-table.js';
 import { elementTypesOf, isPlatformOrigin } from '../../analysis/types/origins.js';
-import { excludesPromise, holdsPromises } from '../../analysis/types/promise-types.js';
+import { excludesPromise, holdsPromises, isWrittenAsPromise } from '../../analysis/types/promise-types.js';
 import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/types.js';
 import { TIMERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
@@ -52,6 +52,7 @@ function checkAwait(wait: ts.AwaitExpression, context: RuleContext): void {
   const operand = unwrap(wait.expression);
   if (isNullish(operand) || ts.isNumericLiteral(operand)) return;
   if (isJoin(operand) && ts.isCallExpression(operand)) return checkJoin(wait, operand, context);
+  if (isWrittenAsPromise(facts, operand)) return;
   const type = facts.typeOf(wait.expression);
   if (!excludesPromise(facts, type)) {
     if (ts.isCallExpression(operand) && callIs(facts, operand, 'hangs-when-awaited')) {
@@ -94,13 +95,14 @@ function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, { facts, r
 }
 
 function holdsOnlyPlainValues(facts: Facts, list: ts.Node): boolean {
+  const source = throughConstant(list);
+  const mapper = ts.isCallExpression(source) ? source.arguments[0] : undefined;
+  const results = ts.isArrayLiteralExpression(source) ? [...source.elements] : mapper && isFunction(mapper) ? returnedBy(mapper) : [source];
+  if ((mapper && isAsync(mapper)) || results.some(result => isWrittenAsPromise(facts, result))) return false;
   const type = facts.typeOf(list);
   const isList = membersOf(facts, type).every(member => elementTypesOf(facts, member).length > 0);
   if (!isList || !elementTypesOf(facts, type).every(element => excludesPromise(facts, element))) return false;
   // The elements may come from calls whose type does not tell.
-  const source = throughConstant(list);
-  const mapper = ts.isCallExpression(source) ? source.arguments[0] : undefined;
-  const results = ts.isArrayLiteralExpression(source) ? [...source.elements] : mapper && isFunction(mapper) ? returnedBy(mapper) : [source];
   return !results.flatMap(alternativesOf).some(result => mayBeAsyncAnyway(facts, result));
 }
 

@@ -7,7 +7,7 @@ import { destinationOf, finalDestinationOf } from '../../analysis/flow/promise-f
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { calleeOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
 import { hasAwait } from '../../analysis/syntax/functions.js';
-import { variableOf } from '../../analysis/syntax/scope.js';
+import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { statementOf, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
 import { isLazy } from '../../analysis/types/promise-types.js';
@@ -43,6 +43,7 @@ export async function catalogue(): Promise<string> {
     [SyntaxKind.VariableDeclaration](variable, { facts, report }) {
       const promise = variable.initializer && unwrap(variable.initializer);
       if (!promise || !calleeOf(promise) || !hasAwait(containerOf(variable)) || destinationOf(promise).kind !== 'local') return;
+      if (!usesOf(variable).some(use => ['awaited', 'returned'].includes(finalDestinationOf(use).kind))) return;
       const uses = isFreshPromise(facts, promise) ? consumingUsesOf(facts, variable) : undefined;
       const path = uses && findPath({ from: stepsAt(variable), via: suspends, to: at(...uses), unless: at(variable, ...uses) });
       if (!path?.via || !['awaited', 'returned'].includes(finalDestinationOf(path.end.node).kind)) return;

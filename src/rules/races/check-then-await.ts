@@ -3,11 +3,11 @@ import { SyntaxKind } from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
-import { allSteps, at, findPath, findPaths, suspends } from '../../analysis/flow/paths.js';
-import { isClearing, isExclusive, isShared, type Place, placeOf, testAt, writeAt, writesIn, writesTo } from '../../analysis/shared-state.js';
+import { at, findPath, findPaths, suspends } from '../../analysis/flow/paths.js';
+import { isClearing, isExclusive, isShared, type Place, placeOf, testAt, testsOf, type Write, writeAt, writesIn, writesTo } from '../../analysis/shared-state.js';
 import { asMethodCall, calleeOf, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingClass, FUNCTION_KINDS, type FunctionNode, hasAwait, thisContainerOf } from '../../analysis/syntax/functions.js';
-import { contains, nodesIn } from '../../analysis/syntax/tree.js';
+import { contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-types.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -40,9 +40,8 @@ export function database(): Promise<object> {
   appliesTo: mentions(/\bawait\b/),
   visit: forKinds(FUNCTION_KINDS, (fn, context) => {
     if (!hasAwait(fn)) return;
-    const tests = allSteps(fn).filter(step => testAt(step));
-    checkFills(fn, tests, context);
-    checkStaleUses(fn, tests, context);
+    checkFills(fn, context);
+    checkStaleUses(fn, context);
   }),
 };
 
@@ -52,16 +51,17 @@ function renews(place: Place): (step: Step) => boolean {
   return step => isWrite(step) || testAt(step)?.place === place;
 }
 
-function checkFills(fn: FunctionNode, tests: readonly Step[], { facts, report }: RuleContext): void {
+function checkFills(fn: FunctionNode, { facts, report }: RuleContext): void {
   for (const write of writesIn(fn)) {
     const { node, target, place, value } = write;
-    const from = tests.filter(step => testAt(step)?.place === place && testAt(step)?.isSet === false);
-    if (!value || from.length === 0 || isClearing(write) || !isShared(target)) continue;
+    if (!value || isClearing(write) || !isShared(target)) continue;
+    const tests = testsOf(fn, write);
+    const from = tests.filter(step => testAt(step)?.isSet === false);
     const wait = findPath({ from, via: suspends, to: at(node), unless: renews(place) })?.via?.node;
     if (!wait || isPromise(facts, value) || isExclusive(node) || isCheapToRepeat(facts, wait, value)) continue;
     // If the write happens whatever the test says, it fills nothing.
     const asksMore = (step: Step): boolean => (step.kind === 'true' || step.kind === 'false') && step.node.getText().includes(target.getText());
-    if (findPath({ from: tests.filter(step => testAt(step)?.place === place && testAt(step)?.isSet), to: at(node), unless: asksMore })) continue;
+    if (findPath({ from: tests.filter(step => testAt(step)?.isSet), to: at(node), unless: asksMore })) continue;
     report({
       at: node,
       problem: `${quote(asMethodCall(target, 'set')?.expression.expression ?? target)} is tested before an await and filled after it, so callers that arrive meanwhile all do the work again.`,
@@ -77,26 +77,26 @@ function isCheapToRepeat(facts: Facts, wait: ts.Node, value: ts.Node): boolean {
   return isImport || (ts.isPropertyAccessExpression(value) && (facts.typeOf(value).flags & TypeFlags.NumberLike) !== 0);
 }
 
-function checkStaleUses(fn: FunctionNode, tests: readonly Step[], { report }: RuleContext): void {
+/** The assignments that empty a field of a class, its constructor's aside. */
+const clearingsIn = syntaxFact((owner: ts.Node): Write[] => nodesIn(owner, SyntaxKind.BinaryExpression)
+  .filter(node => isBinary(node, SyntaxKind.EqualsToken) && isNullish(node.right) && !ts.isConstructorDeclaration(thisContainerOf(node)))
+  .flatMap(node => writeAt(node) ?? []).filter(({ place }) => /^this\.[^.[]+$/.test(place)));
+
+function checkStaleUses(fn: FunctionNode, { report }: RuleContext): void {
   const owner = enclosingClass(fn);
-  const narrowed = tests.filter(step => testAt(step)?.isSet && /^this\.[^.[]+$/.test(testAt(step)?.place ?? '') && contains(step.node, testAt(step)?.read ?? fn));
-  for (const place of new Set(narrowed.flatMap(step => testAt(step)?.place ?? []))) {
-    const clearing = owner && nodesIn(owner, SyntaxKind.BinaryExpression).find(node => {
-      const write = isBinary(node, SyntaxKind.EqualsToken) && isNullish(node.right) ? writeAt(node) : undefined;
-      const method = thisContainerOf(node);
-      return write?.place === place && method !== fn && !contains(method, fn) && !ts.isConstructorDeclaration(method);
-    });
-    if (!clearing) continue;
+  const clearings = owner ? clearingsIn(owner).filter(({ node }) => !contains(thisContainerOf(node), fn)) : [];
+  for (const clearing of clearings.filter((each, index) => clearings.findIndex(({ place }) => place === each.place) === index)) {
+    const { place } = clearing;
     const isUse = ({ kind, node }: Step): boolean => kind === 'run' && ts.isAccessExpression(node) && !node.questionDotToken && placeOf(node.expression) === place
       && !ts.isNonNullExpression(node.expression);
-    const from = narrowed.filter(step => testAt(step)?.place === place);
+    const from = testsOf(fn, clearing).filter(step => testAt(step)?.isSet && contains(step.node, testAt(step)?.read ?? fn));
     for (const { end, via } of findPaths({ from, via: suspends, to: isUse, unless: renews(place) })) {
       if (isExclusive(end.node) || !ts.isAccessExpression(end.node)) continue;
       report({
         at: end.node.expression,
         problem: `${quote(end.node.expression)} was tested before an await, and another method may have cleared it since.`,
         help: 'Copy it to a constant before the await, or test it again.',
-        related: [relatedAt(via?.node, 'other code runs during this await'), relatedAt(clearing, 'cleared here')],
+        related: [relatedAt(via?.node, 'other code runs during this await'), relatedAt(clearing.node, 'cleared here')],
       });
     }
   }

@@ -1,0 +1,94 @@
+import { availableParallelism } from 'node:os';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import type { Channel, ChannelAddress } from './channel.js';
+import { type NodeIndex, readyIndexes } from './node-table.js';
+
+/** Who fetches a file. Both threads go through the same list, and whichever gets to a file first claims it. */
+export const CLAIM = { free: 0, main: 1, helper: 2, sent: 3 } as const;
+
+export interface PrefetchSetup {
+  readonly address: ChannelAddress;
+  readonly port: MessagePort;
+}
+
+export interface PrefetchTask {
+  /** The parameters of a request for any one file of the program. */
+  readonly parameters: object;
+  readonly files: readonly string[];
+  readonly claims: Int32Array;
+}
+
+export interface Prefetched {
+  readonly file: string;
+  readonly bytes: Uint8Array;
+  readonly index: NodeIndex;
+}
+
+/** After this the main thread stops waiting for a helper that has gone silent, and fetches for itself. */
+const PATIENCE_MS = 5000;
+
+export function hasSpareCore(): boolean {
+  return (Number(process.env.AWAITFUL_THREADS) || availableParallelism()) > 1;
+}
+
+/**
+ * Fetches and indexes syntax trees on a second thread, ahead of the analysis. Encoding them is most of the compiler's
+ * work, and would otherwise take turns with the rules. The trees are the same bytes either way.
+ */
+export class Prefetcher {
+  private readonly channel: Channel;
+  private readonly worker: Worker;
+  private readonly port: MessagePort;
+
+  constructor(channel: Channel) {
+    const { port1, port2 } = new MessageChannel();
+    const workerData: PrefetchSetup = { address: channel.address, port: port2 };
+    this.channel = channel;
+    this.port = port1;
+    // Without the helper everything still works, only slower.
+    this.worker = new Worker(new URL('./prefetch-thread.js', import.meta.url), { workerData, transferList: [port2], execArgv: [] }).on('error', () => {});
+  }
+
+  /** Starts on these files when the first of them is asked for, and gives a function that ends it. */
+  fetchAhead(files: readonly string[]): () => void {
+    const claims = new Int32Array(new SharedArrayBuffer(files.length * 4));
+    const positions = new Map(files.map((file, position) => [file, position]));
+    const arrived = new Map<string, Uint8Array>();
+    let program: string | undefined;
+
+    this.channel.shortCut = request => {
+      const { file, ...parameters } = JSON.parse(request) as { file: string };
+      const position = positions.get(file);
+      if (position === undefined) return undefined;
+      if (program === undefined) this.worker.postMessage({ parameters, files, claims } satisfies PrefetchTask);
+      program ??= JSON.stringify(parameters);
+      if (program !== JSON.stringify(parameters) || Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main) === CLAIM.free) return undefined;
+      Atomics.wait(claims, position, CLAIM.helper, PATIENCE_MS);
+      while (!arrived.has(file) && this.receiveInto(arrived));
+      const bytes = arrived.get(file);
+      arrived.delete(file);
+      return bytes;
+    };
+    return () => {
+      this.channel.shortCut = undefined;
+      for (const position of files.keys()) {
+        if (Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main) === CLAIM.helper) Atomics.wait(claims, position, CLAIM.helper, PATIENCE_MS);
+      }
+      while (this.receiveInto(arrived));
+    };
+  }
+
+  private receiveInto(arrived: Map<string, Uint8Array>): boolean {
+    const message = receiveMessageOnPort(this.port)?.message as Prefetched | undefined;
+    if (!message) return false;
+    arrived.set(message.file, message.bytes);
+    readyIndexes.set(message.bytes.buffer, message.index);
+    return true;
+  }
+
+  /** The thread must be gone before the pipes are closed, or it could write to a descriptor that has been reused. */
+  async stop(): Promise<void> {
+    this.port.close();
+    await this.worker.terminate();
+  }
+}
