@@ -6,7 +6,7 @@ import { testAt } from '../shared-state.js';
 import { canReject, isHandled, isStoredPromise } from '../summaries/rejection.js';
 import { asLogical, asMethodCall, calleeNameOf, calleeOf, isBinary, isMethodCall, isReference, isWritten, methodCallOn, methodNameOf, receiverOf, unwrap } from '../syntax/expressions.js';
 import { returnedBy } from '../syntax/functions.js';
-import { usesOf } from '../syntax/scope.js';
+import { usesOf, variableOf } from '../syntax/scope.js';
 import { statementOf } from '../syntax/statements.js';
 import { ancestorsOf, containerOf, contains } from '../syntax/tree.js';
 import { apiOf, functionOf } from '../types/definitions.js';
@@ -26,7 +26,7 @@ export function discardedOperandsOf(expression: ts.Node): ts.Node[] {
 
 /** What an expression leaves for someone to wait for, if it is a promise or an array of them that has no owner. */
 export function unownedWorkAt(facts: Facts, node: ts.Node): 'promise' | 'array' | undefined {
-  if (!ts.isArrayLiteralExpression(node) && (!calleeOf(node) || !(couldBePromise(facts, node) || couldHoldPromises(facts, node)) || calleeOf(node)?.kind === SyntaxKind.SuperKeyword)) return undefined;
+  if (!ts.isArrayLiteralExpression(node) && (!(calleeOf(node) || isBareReference(node)) || !(couldBePromise(facts, node) || couldHoldPromises(facts, node)) || calleeOf(node)?.kind === SyntaxKind.SuperKeyword)) return undefined;
   const type = facts.typeOf(node);
   if (!includesPromise(facts, type)) return holdsPromises(facts, type) && makesUnhandledPromises(facts, node) ? 'array' : undefined;
   const { head } = chainOf(node);
@@ -34,6 +34,12 @@ export function unownedWorkAt(facts: Facts, node: ts.Node): 'promise' | 'array' 
     || (head === node && !functionOf(facts, calleeOf(node) ?? node) && isStoredPromise(facts, node))
     || (head !== node && valueIs(facts, head, 'safe-to-float') && !canReject(facts, node));
   return isOwned ? undefined : 'promise';
+}
+
+/** `this.ready;` can only have been meant to wait. A local is reported where its promise is made. */
+function isBareReference(node: ts.Node): boolean {
+  const variable = variableOf(node);
+  return isReference(node) && ts.isExpressionStatement(node.parent) && !(variable && ts.isVariableDeclaration(variable) && containerOf(variable) === containerOf(node));
 }
 
 /** `sort`, `splice` and the like only move promises that somebody else made. */

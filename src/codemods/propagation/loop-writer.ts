@@ -7,7 +7,7 @@ import { asMethodCall, calleeNameOf, isPrimitiveLiteral, isReference, type Metho
 import { type InlineFunction, isAsync, isInlineFunction, parametersOf, usesOwnContext } from '../../analysis/syntax/functions.js';
 import { boundBy, isReassigned, throughConstant, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { isLoop, isVar } from '../../analysis/syntax/statements.js';
-import { nodesIn, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, nodesIn, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { excludesPromise, isPromise } from '../../analysis/types/promise-types.js';
 import { signaturesOf } from '../../analysis/types/types.js';
@@ -76,15 +76,17 @@ export function writeLoop(planner: Planner, facts: Facts, call: MethodCall, inde
 
   // `filter` and `find` give back the element itself, so it needs a name of its own that stays put.
   const keepsName = element && (!accumulation.keepsElement || (ts.isIdentifier(element.name) && !isReassigned(element)));
-  const item = keepsName ? element.name.getText() : names.fresh(call, taken === 0 && !accumulation.keepsElement ? '_item' : 'item');
+  const item = keepsName ? element.name.getText() : names.within(call, taken === 0 && !accumulation.keepsElement ? '_item' : 'item');
   if (element && !keepsName) prologue.push([`${keyword} `, sourceOf(element.name), ` = ${item}`, END]);
-  const index = shape === 'set' ? item : key?.name.getText() ?? (needsKey ? names.fresh(call, shape === 'map' ? 'key' : 'index') : '');
+  const index = shape === 'set' ? item : key?.name.getText() ?? (needsKey ? names.within(call, shape === 'map' ? 'key' : 'index') : '');
   if (key && needsKey && shape === 'set') prologue.push([`${keyword} ${key.name.getText()} = ${item}`, END]);
   if (whole && needsWhole && whole.name.getText() !== wholeName) prologue.push([`${keyword} ${whole.name.getText()} = ${wholeName}`, END]);
 
   const result = method === 'forEach' ? 'undefined' : variable?.name.getText() ?? names.fresh(call, accumulation.name);
-  const accumulatorName = accumulator?.name.getText();
-  if (accumulator && accumulatorName !== result && isUsed(accumulator, 0)) prologue.push([`${keyword} ${accumulatorName} = ${result}`, END]);
+  const isRenamed = accumulator !== undefined && ts.isIdentifier(accumulator.name) && !isReassigned(accumulator)
+    && usesOf(accumulator).every(use => containerOf(use) === fn && !ts.isShorthandPropertyAssignment(use.parent));
+  const renames = isRenamed ? usesOf(accumulator).map(use => replace(use, [result])) : [];
+  if (accumulator && !isRenamed) prologue.push([`${keyword} ${accumulator.name.getText()} = ${result}`, END]);
   if (method !== 'forEach') {
     const written = isJavaScript(call) ? undefined : variable?.type ?? (isReduce ? call.typeArguments?.[0] : undefined) ?? accumulator?.type;
     const annotation = written ? `: ${written.getText()}` : accumulation.isTyped && !(initial && isPrimitiveLiteral(initial) && initial.kind !== SyntaxKind.NullKeyword) ? annotationFor(facts, facts.typeOf(call), call) : '';
@@ -105,7 +107,7 @@ export function writeLoop(planner: Planner, facts: Facts, call: MethodCall, inde
   // `forEach` does not visit what its callback appends to an array.
   if (shape === 'array' && fn && growsCollection(fn, receiver)) iterable = ['[...', ...iterable, ']'];
   const head = `${label && `${label}: `}for (${keyword} ${isPair ? `[${index}, ${item}]` : item} of `;
-  return { lines: [...before, [head, ...iterable, ') ', ...blockOf(indent, unit, [...prologue, ...body.lines])]], edits: body.edits, result };
+  return { lines: [...before, [head, ...iterable, ') ', ...blockOf(indent, unit, [...prologue, ...body.lines])]], edits: [...body.edits, ...renames], result };
 }
 
 function shapeOf(facts: Facts, call: MethodCall): Shape | undefined {
