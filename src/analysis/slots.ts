@@ -142,8 +142,8 @@ function anOverloadWaits(facts: Facts, call: Invocation, index: number): boolean
 
 function isEventSlot(facts: Facts, value: ts.Node, name: string, call: Invocation | undefined, isPlatform: boolean, signatures: readonly Signature[]): boolean {
   if (LISTENER_METHODS.has(name) || isEventName(name) || /^(?:add\w*Listener|subscribe\w+)$/.test(name)) return true;
-  // Apart from forEach, the platform calls back later, when the caller has long moved on.
-  if (call) return name !== 'forEach' && (isPlatformOrigin(apiOf(facts, call)) || isEventName(declaredNameOf(parameterFor(facts, call, hostCallOf(value)?.index ?? 0) ?? call) ?? '') || signatures.some(signature => takesCompletionCallback(facts, signature)));
+  // Apart from forEach and what only stores a value, the platform calls back later, when the caller has long moved on.
+  if (call) return !/^(?:forEach|push|unshift|splice|add|set)$/.test(name) && (isPlatformOrigin(apiOf(facts, call)) || isEventName(declaredNameOf(parameterFor(facts, call, hostCallOf(value)?.index ?? 0) ?? call) ?? '') || signatures.some(signature => takesCompletionCallback(facts, signature)));
   const literal = ancestorsOf(value).slice(0, 2).find(ts.isObjectLiteralExpression);
   const isObserver = literal !== undefined && LISTENER_METHODS.has(calleeNameOf(hostCallOf(literal)?.call ?? literal) ?? '');
   return isPlatform || isObserver || ts.isJsxExpression(withWrappers(value).parent) || signatures.some(signature => takesCompletionCallback(facts, signature));

@@ -9,7 +9,7 @@ import { returnedBy } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { statementOf } from '../syntax/statements.js';
 import { ancestorsOf, containerOf, contains } from '../syntax/tree.js';
-import { apiOf, functionOf } from '../types/definitions.js';
+import { apiOf, definitionOf, functionOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
 import { couldBePromise, couldHoldPromises, holdsPromises, includesPromise, isNativePromise } from '../types/promise-types.js';
 import { at, exits, findPaths, stepsAt } from './paths.js';
@@ -60,7 +60,8 @@ export function isBuilderMutation(facts: Facts, call: ts.Node): boolean {
   if (!isMethodCall(call) || asMethodCall(call, PROMISE_METHODS) || isNativePromise(facts, facts.typeOf(call))) return false;
   const receiver = receiverOf(call);
   if (!isReference(receiver) && receiver.kind !== SyntaxKind.ThisKeyword) return isBuilderMutation(facts, receiver);
-  return includesPromise(facts, facts.typeOf(receiver));
+  // What a library hands out, as in `knex.schema`, is a new builder that nobody else holds.
+  return includesPromise(facts, facts.typeOf(receiver)) && !(ts.isPropertyAccessExpression(receiver) && definitionOf(facts, receiver).external);
 }
 
 /** What `items.map(…)` and the like give is no promise. */

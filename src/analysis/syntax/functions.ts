@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { ARRAY_ITERATORS } from '../../knowledge/platform.js';
 import { addTo } from '../../workspace/collections.js';
 import { asMethodCall, asPlainAssignment, calleeNameOf, declaredNameOf, hostCallOf, invocationOf, lastNameOf, nameNodeOf, withWrappers } from './expressions.js';
-import { statementsOf } from './statements.js';
+import { isAwaitUsing, statementsOf } from './statements.js';
 import { ancestorsOf, containerOf, nodesIn, ownNodesIn, rowOf, syntaxFact } from './tree.js';
 
 export type FunctionNode = ts.FunctionLikeDeclaration;
@@ -70,7 +70,7 @@ export function awaitsIn(root: ts.Node): (ts.AwaitExpression | ts.ForOfStatement
   return [...ownNodesIn(root, SyntaxKind.AwaitExpression), ...loops].sort((left, right) => rowOf(left) - rowOf(right));
 }
 
-export const hasAwait = syntaxFact((container: ts.Node): boolean => awaitsIn(container).length > 0);
+export const hasAwait = syntaxFact((container: ts.Node): boolean => awaitsIn(container).length > 0 || ownNodesIn(container, SyntaxKind.VariableDeclaration).some(({ parent }) => isAwaitUsing(parent.parent)));
 
 /** Whether a function runs before the expression around it has finished: an array callback, an executor, an IIFE. */
 export function runsInPlace(fn: ts.Node): boolean {

@@ -40,7 +40,9 @@ export function isPlatformOrigin(origin: Origin | undefined): boolean {
 export const lineageOf = recursiveFact((facts, type: Type): readonly Origin[] => objectMembersOf(facts, type).flatMap(member => {
   const alias = facts.aliasOfType(member);
   const parts = member.isIntersectionType() ? facts.constituentsOf(member).flatMap(part => lineageOf(facts, part)) : declaredLineageOf(facts, genericOf(facts, member));
-  return alias ? [typeOrigin(facts, alias), ...parts] : parts;
+  // An intersection forgets the aliases that it is made of. This brand is how a package marks one for linters.
+  const brand = member.isIntersectionType() ? facts.propertyOf(member, '__linterBrands') : undefined;
+  return [...(alias ? [typeOrigin(facts, alias)] : []), ...(brand ? [`${packageOf(facts, brand)}#SafePromise`] : []), ...parts];
 }), []);
 
 const declaredLineageOf = recursiveFact((facts, type: Type): readonly Origin[] => {

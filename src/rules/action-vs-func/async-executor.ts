@@ -5,6 +5,7 @@ import type { Step } from '../../analysis/flow/graph.js';
 import { at, entryOf, exits, findPath } from '../../analysis/flow/paths.js';
 import { executorOf, raises, uncaughtThrowsIn } from '../../analysis/summaries/rejection.js';
 import { syncCalleeOf } from '../../analysis/summaries/blocking.js';
+import { invocationOf } from '../../analysis/syntax/expressions.js';
 import { isAsync, parametersOf } from '../../analysis/syntax/functions.js';
 import { staticMethodOf, usesOf } from '../../analysis/syntax/scope.js';
 import { contains } from '../../analysis/syntax/tree.js';
@@ -42,7 +43,7 @@ export async function connect(): Promise<void> {
       const settlers = parametersOf(fn).flatMap(parameter => [...usesOf(parameter)]);
       const throws = (step: Step): boolean => raises(facts)(step) || isKnownToThrow(facts, step.node);
       // A handler may settle through a helper or a callback, which counts as soon as it names `resolve` or `reject`.
-      const settles = (step: Step): boolean => at(...settlers)(step) || (step.kind === 'run' && ts.isCallExpression(step.node)
+      const settles = (step: Step): boolean => at(...settlers.filter(use => !invocationOf(use)))(step) || (step.kind === 'run' && ts.isCallExpression(step.node)
         && settlers.some(use => contains(step.node, use) || contains(syncCalleeOf(facts, step.node), use)));
       const escape = findPath({ from: entryOf(fn), to: step => step.kind === 'fail', throws });
       const swallowed = escape ? undefined : findPath({ from: entryOf(fn), via: step => ts.isCatchClause(step.node), to: exits, unless: settles, throws });

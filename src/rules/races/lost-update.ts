@@ -45,7 +45,7 @@ export async function add(item: string): Promise<void> {
           from: stepsAt(read),
           via: suspends,
           to: at(node),
-          unless: step => step.node === read || writesTo(place)(step) || ((step.kind === 'true' || step.kind === 'false') && (testAt(step)?.place === place || isChecked(step.node)) && awaitPrecedes(read, step.node)),
+          unless: step => (step.kind === 'run' && step.node === read) || writesTo(place)(step) || ((step.kind === 'true' || step.kind === 'false') && (testAt(step)?.place === place || isChecked(step.node)) && awaitPrecedes(read, step.node)),
           throws: always,
         })?.via?.node;
         return wait ? [{ read, wait }] : [];
