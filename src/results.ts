@@ -59,7 +59,8 @@ export interface CheckResult {
   readonly summary: { readonly files: number; readonly errors: number; readonly warnings: number };
   /** With a baseline: how many findings it hid, and its entries that no longer occur. */
   readonly baseline?: { readonly known: number; readonly fixed: readonly BaselineEntry[] };
-  readonly shard?: Shard;
+  /** `renamed` holds the findings that entries of deleted files hid. Other shards may have used those entries too. */
+  readonly shard?: Shard & { readonly renamed?: readonly Finding[]; readonly orphans?: readonly BaselineEntry[] };
 }
 
 export interface Shard {

@@ -8,7 +8,7 @@ import { type InlineFunction, isAsync, isGenerator, isInlineFunction, parameters
 import { bindingsOf, boundBy, declarationOf, isReassigned, lookUp, usesOf, variableUsesIn } from '../analysis/syntax/scope.js';
 import { isVar } from '../analysis/syntax/statements.js';
 import { containerOf, contains, ownNodesIn } from '../analysis/syntax/tree.js';
-import { functionCalledBy } from '../analysis/types/definitions.js';
+import { definitionOf, functionCalledBy } from '../analysis/types/definitions.js';
 import { excludesPromise, includesNullish } from '../analysis/types/promise-types.js';
 import { isAny, returnTypesOf, signaturesOf } from '../analysis/types/types.js';
 import { awaited } from './editor/awaits.js';
@@ -216,10 +216,15 @@ export class ChainWriter {
 
   private mayThrowAtOnce(): boolean {
     const { head, facts } = this;
-    if (isInert(head)) return false;
-    const callee = ts.isCallExpression(head) ? functionCalledBy(facts, head) : undefined;
-    const isPlainCallee = ts.isCallExpression(head) && (isInert(head.expression) || (ts.isPropertyAccessExpression(head.expression) && head.expression.expression.kind === SyntaxKind.ThisKeyword));
-    return !(callee && isAsync(callee) && isPlainCallee && head.arguments.every(isInert));
+    const isSafe = (node: ts.Node): boolean => {
+      if (ts.isObjectLiteralExpression(node)) return node.properties.every(property => ts.isShorthandPropertyAssignment(property) || (ts.isPropertyAssignment(property) && !ts.isComputedPropertyName(property.name) && isSafe(property.initializer)));
+      if (!ts.isPropertyAccessExpression(node)) return isInert(node) || ts.isIdentifier(node) || node.kind === SyntaxKind.ThisKeyword;
+      const owner = facts.typeOf(node.expression);
+      return isSafe(node.expression) && !isAny(owner) && !includesNullish(facts, owner) && definitionOf(facts, node).node?.kind !== SyntaxKind.GetAccessor;
+    };
+    if (!ts.isCallExpression(head)) return !isSafe(head);
+    const callee = functionCalledBy(facts, head);
+    return !(callee && isAsync(callee) && isSafe(head.expression) && head.arguments.every(isSafe));
   }
 
   private arityOf(handler: ts.Node): number {

@@ -8,6 +8,7 @@ import { AwaitfulError, messageOf } from '../workspace/errors.js';
 import { isRecord, parseJsonc, validate } from '../workspace/json.js';
 import { childPath, compareText, folderOf, relativePath, resolvePath } from '../workspace/paths.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { assemble } from './file-result.js';
 
 const DEFAULT_NAME = 'awaitful-baseline.json';
 const FORMAT_VERSION = 1;
@@ -70,12 +71,22 @@ export interface Coverage {
   readonly isGone: (entry: BaselineEntry) => boolean;
 }
 
-export function applyBaseline({ entries }: Baseline, findings: readonly Finding[], { isChecked, isGone }: Coverage): { fresh: Finding[]; outcome: NonNullable<CheckResult['baseline']> } {
-  const inPlace = subtract(findings, entries.filter(entry => !isGone(entry)));
-  // The entries of a file that is gone follow its findings to wherever it was renamed.
-  const moved = subtract(inPlace.fresh, entries.filter(isGone), true);
-  const fixed = [...inPlace.unmatched.filter(isChecked), ...moved.unmatched.map(entry => ({ ...entry, isGone: true as const }))];
-  return { fresh: moved.fresh, outcome: { known: findings.length - moved.fresh.length, fixed: fixed.sort(compareEntries) } };
+/** `orphans` are the entries of files that are gone. They follow their findings to wherever a file was renamed. */
+export function applyOrphans(findings: readonly Finding[], orphans: readonly BaselineEntry[]): { fresh: Finding[]; renamed: Finding[]; fixed: BaselineEntry[] } {
+  const { fresh, unmatched } = subtract(findings, orphans, true);
+  const isFresh = new Set(fresh);
+  return { fresh, renamed: findings.filter(finding => !isFresh.has(finding)), fixed: unmatched.map(entry => ({ ...entry, isGone: true })) };
+}
+
+export function applyBaseline(whole: CheckResult, { entries }: Baseline, { isChecked, isGone }: Coverage): CheckResult {
+  const orphans = entries.filter(isGone);
+  const inPlace = subtract(whole.findings, entries.filter(entry => !isGone(entry)));
+  const { fresh, renamed, fixed } = applyOrphans(inPlace.fresh, orphans);
+  return {
+    ...assemble(fresh, whole.notices, whole.summary.files),
+    baseline: { known: whole.findings.length - fresh.length, fixed: [...inPlace.unmatched.filter(isChecked), ...fixed].sort(compareEntries) },
+    ...(whole.shard && { shard: { ...whole.shard, renamed, orphans } }),
+  };
 }
 
 export function compareEntries(left: BaselineEntry, right: BaselineEntry): number {

@@ -40,10 +40,9 @@ export async function runCheck(options: CheckOptions, host: CheckHost = {}): Pro
     if (notice) notices.push(notice);
     if (unresolved.length > 0) notices.push(unresolvedNotice(workspace.display(file), unresolved));
   }
-  const whole = assemble(checked.flatMap(([, { findings }]) => findings), notices, checked.length);
+  const whole = { ...assemble(checked.flatMap(([, { findings }]) => findings), notices, checked.length), ...(options.shard && { shard: options.shard }) };
   const covered = checked.filter(([file, { notice }]) => !notice && (!changes || changes.files.includes(file))).map(([file]) => workspace.display(file));
-  const result = baseline ? withBaseline(whole, baseline, workspace, options, new Set(covered)) : whole;
-  return options.shard ? { ...result, shard: options.shard } : result;
+  return baseline ? withBaseline(whole, baseline, workspace, options, new Set(covered)) : whole;
 }
 
 function requireConsistent({ staged, since, shard, updateBaseline }: CheckOptions): void {
@@ -97,6 +96,5 @@ function withBaseline(whole: CheckResult, baseline: Baseline, workspace: Workspa
     const written: Notice = { kind: 'baseline', file: workspace.display(baseline.file), message: `The baseline now holds ${count} ${count === 1 ? 'finding' : 'findings'}.` };
     return { ...assemble([], [...whole.notices, written], whole.summary.files), baseline: { known: whole.findings.length, fixed: [] } };
   }
-  const { fresh, outcome } = applyBaseline(baseline, whole.findings, coverage);
-  return { ...assemble(fresh, whole.notices, whole.summary.files), baseline: outcome };
+  return applyBaseline(whole, baseline, coverage);
 }

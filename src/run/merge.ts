@@ -1,30 +1,33 @@
 import fs from 'node:fs';
 import * as v from 'valibot';
-import { type BaselineEntry, type CheckResult, CODEMODS, type Finding } from '../results.js';
+import { type CheckResult, CODEMODS, type Finding } from '../results.js';
 import { decode, detectEncoding } from '../workspace/encoding.js';
 import { AwaitfulError, codeOf, messageOf } from '../workspace/errors.js';
 import { parseJsonc, validate } from '../workspace/json.js';
-import { compareEntries } from './baseline.js';
+import { applyOrphans, compareEntries } from './baseline.js';
 import { assemble } from './file-result.js';
 
 const count = v.pipe(v.number(), v.integer(), v.minValue(0));
 const location = { file: v.string(), line: count, column: count };
 
+const findingSchema = v.object({
+  rule: v.string(),
+  severity: v.picklist(['error', 'warn']),
+  ...location,
+  endLine: count,
+  endColumn: count,
+  message: v.string(),
+  help: v.optional(v.string(), ''),
+  related: v.array(v.object({ ...location, message: v.string() })),
+  repair: v.nullable(v.picklist(['fix', ...CODEMODS])),
+  fingerprint: v.optional(v.string(), ''),
+  excerpt: v.optional(v.object({ line: count, lines: v.array(v.string()), column: count }), { line: 1, lines: [], column: 1 }),
+});
+const entrySchema = v.object({ file: v.string(), rule: v.string(), fingerprint: v.string(), isGone: v.exactOptional(v.literal(true)) });
+
 const reportSchema = v.object({
   version: v.literal(1),
-  findings: v.array(v.object({
-    rule: v.string(),
-    severity: v.picklist(['error', 'warn']),
-    ...location,
-    endLine: count,
-    endColumn: count,
-    message: v.string(),
-    help: v.optional(v.string(), ''),
-    related: v.array(v.object({ ...location, message: v.string() })),
-    repair: v.nullable(v.picklist(['fix', ...CODEMODS])),
-    fingerprint: v.optional(v.string(), ''),
-    excerpt: v.optional(v.object({ line: count, lines: v.array(v.string()), column: count }), { line: 1, lines: [], column: 1 }),
-  })),
+  findings: v.array(findingSchema),
   notices: v.array(v.object({
     kind: v.optional(v.picklist(['not-analysed', 'unresolved-imports', 'baseline', 'recovered']), 'not-analysed'),
     file: v.string(),
@@ -33,8 +36,8 @@ const reportSchema = v.object({
     line: v.exactOptional(count),
   })),
   summary: v.object({ files: count }),
-  baseline: v.optional(v.object({ known: count, fixed: v.array(v.object({ file: v.string(), rule: v.string(), fingerprint: v.string(), isGone: v.exactOptional(v.literal(true)) })) })),
-  shard: v.optional(v.object({ index: count, count })),
+  baseline: v.optional(v.object({ known: count, fixed: v.array(entrySchema) })),
+  shard: v.optional(v.object({ index: count, count, renamed: v.optional(v.array(findingSchema), []), orphans: v.optional(v.array(entrySchema)) })),
 });
 
 type Report = v.InferOutput<typeof reportSchema>;
@@ -43,16 +46,22 @@ type Report = v.InferOutput<typeof reportSchema>;
 export function mergeReports(files: readonly string[]): CheckResult {
   const reports = files.map(readReport);
   requireWholeSet(reports);
-  const unique = <Item>(items: readonly Item[]): Item[] => [...new Map(items.map(item => [JSON.stringify(item), item])).values()];
-  const findings: Finding[] = unique(reports.flatMap(report => report.findings));
+  const renamed = reports.flatMap(({ shard }) => shard?.renamed ?? []);
+  const findings: Finding[] = unique([...reports.flatMap(report => report.findings), ...renamed]);
   const merged = assemble(findings, unique(reports.flatMap(report => report.notices)), reports.reduce((sum, { summary }) => sum + summary.files, 0));
   const baselines = reports.flatMap(({ baseline }) => baseline ?? []);
   if (baselines.length === 0) return merged;
 
-  // Every shard knows of the entries of a deleted file. They are fixed only if no shard found them under a new name.
-  const isFixedEverywhere = (entry: BaselineEntry): boolean => baselines.every(({ fixed }) => fixed.some(other => compareEntries(entry, other) === 0));
-  const fixed = baselines.flatMap((baseline, index) => baseline.fixed.filter(entry => !entry.isGone || (index === 0 && isFixedEverywhere(entry))));
-  return { ...merged, baseline: { known: baselines.reduce((sum, { known }) => sum + known, 0), fixed: fixed.sort(compareEntries) } };
+  // Each shard had all the entries of deleted files to itself, so they are shared out again.
+  const orphans = reports[0]?.shard?.orphans;
+  const settled = applyOrphans(merged.findings, orphans ?? []);
+  const fixed = baselines.flatMap((baseline, index) => baseline.fixed.filter(({ isGone }) => !isGone || (!orphans && index === 0)));
+  const known = baselines.reduce((sum, baseline) => sum + baseline.known, 0) - renamed.length + settled.renamed.length;
+  return { ...assemble(settled.fresh, merged.notices, merged.summary.files), baseline: { known, fixed: [...fixed, ...settled.fixed].sort(compareEntries) } };
+}
+
+function unique<Item>(items: readonly Item[]): Item[] {
+  return [...new Map(items.map(item => [JSON.stringify(item), item])).values()];
 }
 
 function readReport(file: string): Report {

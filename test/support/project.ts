@@ -9,7 +9,7 @@ export const REPOSITORY = fileURLToPath(new URL('../..', import.meta.url));
 export const FIXTURES = path.join(REPOSITORY, 'test/fixtures');
 export const BIN = path.join(REPOSITORY, 'bin/awaitful.js');
 export const TSC = path.join(REPOSITORY, 'node_modules/typescript/bin/tsc');
-const TSX = new URL('../../node_modules/tsx/dist/loader.mjs', import.meta.url).href;
+
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'awaitful-test-')));
 afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
@@ -105,7 +105,7 @@ export class Project {
 
   /** The lines that a program prints, and how it ends if that is not well. */
   execute(main = 'main.ts') {
-    const { stdout, status } = this.spawn(process.execPath, main.endsWith('ts') ? ['--import', TSX, main] : [main]);
+    const { stdout, status } = this.spawn(process.execPath, main.endsWith('ts') ? ['--import', 'tsx', main] : [main]);
     return [...stdout.split('\n').slice(0, -1), ...(status === 0 ? [] : [`exit ${status}`])];
   }
 }

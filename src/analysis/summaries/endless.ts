@@ -3,11 +3,11 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../facts.js';
 import { always, at, entryOf, exits, findPath, stepsAt } from '../flow/paths.js';
 import { chainOf, isWaitedFor } from '../flow/promise-flow.js';
-import { asNegation, rootOf, unwrap, writeTargetOf } from '../syntax/expressions.js';
+import { asMethodCall, asNegation, receiverOf, rootOf, unwrap, writeTargetOf } from '../syntax/expressions.js';
 import { awaitsIn, type FunctionNode, hasAwait } from '../syntax/functions.js';
 import { variableOf } from '../syntax/scope.js';
 import { containerOf, nodesIn, ownNodesIn } from '../syntax/tree.js';
-import { functionCalledBy } from '../types/definitions.js';
+import { apiOf, functionCalledBy } from '../types/definitions.js';
 import { reachability } from './reach.js';
 
 /** `while (this.running)`: a loop that only some other task can end, which may be the caller once the call returns. */
@@ -40,4 +40,11 @@ const endlessRouteOf = reachability((facts, fn: FunctionNode) => {
 export function endlessLoopBehind(facts: Facts, promise: ts.Node): ts.Node | undefined {
   const callee = functionCalledBy(facts, chainOf(promise).head);
   return callee && endlessRouteOf(facts, callee)?.hit;
+}
+
+/** A generator queues `return()` behind a `next()` that is under way, and another function may be waiting in one for ever. */
+export function closesSharedIterator(facts: Facts, promise: ts.Node): boolean {
+  const call = asMethodCall(chainOf(promise).head, 'return');
+  const variable = call && variableOf(receiverOf(call));
+  return call !== undefined && !(variable && containerOf(variable) === containerOf(call)) && /^lib#Async(?:Generator|Iterator)\./.test(apiOf(facts, call) ?? '');
 }

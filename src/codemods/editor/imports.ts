@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import type * as Morph from 'ts-morph';
 import type { ImportNeed } from './edit.js';
 import { PositionMap } from './position-map.js';
@@ -107,7 +107,8 @@ function insertion({ Node }: typeof Morph, file: Morph.SourceFile, imports: read
   const code = file.getStatements().filter(statement => !(Node.isExpressionStatement(statement) && Node.isStringLiteral(statement.getExpression())));
   const firstOther = code.findIndex(statement => !imports.some(each => each.statement === statement));
   const leading = imports.slice(0, firstOther < 0 ? undefined : firstOther);
-  const after = leading.find(({ elements }) => elements.some(({ local }) => released.has(local))) ?? leading.findLast(({ module }) => module.startsWith('node:')) ?? leading.at(-1);
+  const after = leading.find(({ elements }) => elements.some(({ local }) => released.has(local))) ?? leading.findLast(({ module }) => isBuiltin(module))
+    ?? leading.findLast(({ module }) => !module.startsWith('.')) ?? leading.at(-1);
   if (after) {
     const end = after.statement.getTrailingCommentRanges().at(-1)?.getEnd() ?? after.statement.getEnd();
     return { pos: end, end, text: newline + statements };

@@ -4,7 +4,7 @@ import { allowsTopLevelAwait, isInSyncOnlyPosition } from '../../analysis/awaita
 import type { Facts } from '../../analysis/facts.js';
 import { discardedOperandsOf, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
-import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
+import { closesSharedIterator, endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { quote, withoutParentheses, withWrappers } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, isAsync, isInlineFunction, returnedBy, withOverloads } from '../../analysis/syntax/functions.js';
@@ -57,6 +57,7 @@ function consequencesIn(planner: Planner, facts: Facts, fn: FunctionNode): Chang
 }
 
 export function requireItEnds(facts: Facts, promise: ts.Node): void {
+  if (closesSharedIterator(facts, promise)) throw new Refusal(promise, '`return()` waits for a `next()` that is under way, which may never end', 'Give it a `.catch`.');
   const loop = endlessLoopBehind(facts, promise);
   if (loop) throw new Refusal(loop, `${quote(promise)} loops for ever, so an await would never return`, 'Give the call a `.catch`.');
 }
