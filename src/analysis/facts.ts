@@ -94,14 +94,19 @@ export function fact<Subject, Value>(compute: (facts: Facts, subject: Subject) =
 
 /** The same for a fact that may turn out to depend on itself, and then has the value `whenCircular` there. */
 export function recursiveFact<Subject, Value>(compute: (facts: Facts, subject: Subject) => Value, whenCircular: NoInfer<Value>): (facts: Facts, subject: Subject) => Value {
-  const inProgress = new Set<Subject>();
-  return fact((facts, subject: Subject) => {
-    if (inProgress.has(subject)) return whenCircular;
-    inProgress.add(subject);
+  const slot = factCount++;
+  return (facts, subject) => {
+    const memo = facts.memos[slot] ??= new Map();
+    const known = memo.get(subject);
+    if (known !== undefined || memo.has(subject)) return known as Value;
+    memo.set(subject, whenCircular);
     try {
-      return compute(facts, subject);
-    } finally {
-      inProgress.delete(subject);
+      const value = compute(facts, subject);
+      memo.set(subject, value);
+      return value;
+    } catch (error) {
+      memo.delete(subject);
+      throw error;
     }
-  });
+  };
 }

@@ -1,12 +1,12 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { BLOCKING_APIS, type BlockingApi, otherBlockingApi } from '../../knowledge/blocking-apis.js';
-import type { Facts } from '../facts.js';
+import { type Facts, fact } from '../facts.js';
 import { calleeNameOf, calleeOf } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, isAsync, isGenerator } from '../syntax/functions.js';
 import { throughConstant, variableOf } from '../syntax/scope.js';
 import { apiOf, functionCalledBy, isBuiltInMethod } from '../types/definitions.js';
-import { callIs } from '../types/library-table.js';
+import { callIs, configuredNames } from '../types/library-table.js';
 import { type Local, reachability, type Route } from './reach.js';
 
 export interface BlockingCall {
@@ -24,6 +24,12 @@ export function blockingApiOf(facts: Facts, call: ts.CallExpression): BlockingAp
   const known = api === undefined ? undefined : BLOCKING_APIS.get(api);
   return known ?? (callIs(facts, call, 'blocking') || isDeasynced(facts, call) ? otherBlockingApi(calleeNameOf(call) ?? 'this call', 'await the asynchronous original') : undefined);
 }
+
+const BLOCKING_NAME = /Sync\b|\bAtomics\b|\bopen\s*\(|deasync/;
+
+/** Whether any of a program's own files names a blocking API. If none does, no call need be followed. */
+export const mayBlock = fact((facts, _key: null): boolean => configuredNames(facts, 'blocking').length > 0
+  || facts.program.getSourceFileNames().some(file => !facts.codebase.workspace.isExternal(file) && BLOCKING_NAME.test(facts.codebase.textOf(file))));
 
 /** A call of what `deasync(fn)` returned. */
 function isDeasynced(facts: Facts, call: ts.CallExpression): boolean {

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { isRequestHandler } from '../../analysis/http.js';
 import { exitListenerOf } from '../../analysis/slots.js';
-import { blockingIn, blockingRouteOf } from '../../analysis/summaries/blocking.js';
+import { blockingIn, blockingRouteOf, mayBlock } from '../../analysis/summaries/blocking.js';
 import { firstCallsOn } from '../../analysis/summaries/reach.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, isAsync } from '../../analysis/syntax/functions.js';
@@ -33,7 +33,7 @@ export async function banner(): Promise<string> {
   return await readFile('banner.txt', 'utf8');
 }`,
   counterparts: { eslint: ['n/no-sync'], dotnet: ['CA1849', 'VSTHRD103'] },
-  appliesTo: (file, { codebase }) => !codebase.isTestFile(file.fileName),
+  appliesTo: (file, facts) => !facts.codebase.isTestFile(file.fileName) && mayBlock(facts, null),
   visit: forKinds(FUNCTION_KINDS, (fn, { facts, strict, report }) => {
     if (!fn.body || !(isAsync(fn) || isRequestHandler(facts, fn)) || exitListenerOf(hostCallOf(fn)?.call ?? fn)) return;
     const { direct, links } = blockingIn(facts, fn, strict);
