@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- section…]. Prints the tables of docs/performance.md.
+// Usage: npm run bench [-- section…]. Prints the tables of docs/performance.md and docs/migration.md.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -7,6 +7,7 @@ import { modulePath } from './generate.js';
 import { git, installAll, layOut, PEERS, REAL_PROJECTS } from './inputs.js';
 import { AWAITFUL, mediansOf, peakMegabytesOf, printTable, ratio, seconds, secondsOf } from './measure.js';
 import { rewrites } from './rewrites.js';
+import { unblock } from './unblock.js';
 
 const FRESH = [...AWAITFUL, 'check', '--no-cache'];
 const CACHED = [...AWAITFUL, 'check'];
@@ -68,7 +69,7 @@ async function growth() {
   printTable(['Files', 'Time', 'Peak MB', 'Growth in time', 'Growth in memory'], rows);
 }
 
-const SECTIONS = { whole, edits, growth, rewrites };
+const SECTIONS = { whole, edits, growth, rewrites, unblock };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find(name => !(name in SECTIONS));
 if (unknown) throw new Error(`No section "${unknown}". There are: ${Object.keys(SECTIONS).join(', ')}.`);

@@ -8,7 +8,7 @@ import type { Facts } from './facts.js';
 import { asPlainAssignment, declaredNameOf, invocationOf, lastNameOf, nameNodeOf, stringValueOf } from './syntax/expressions.js';
 import { holderOf, isInlineFunction } from './syntax/functions.js';
 import { declarationOf, identifiersOf, isExported, isRequireCall, isVariableUse, usesOf } from './syntax/scope.js';
-import { fileOf, nodesIn, rowOf } from './syntax/tree.js';
+import { fileOf, isJavaScript, nodesIn, rowOf } from './syntax/tree.js';
 import { declarationsOf, destructuredPropertyOf, isModuleBinding, throughAlias } from './types/definitions.js';
 import { isAny } from './types/types.js';
 
@@ -178,8 +178,7 @@ function targetsOf(facts: Facts, use: ts.Node): ts.Node[] | 'untyped' {
 }
 
 function moduleBindingsIn(file: ts.SourceFile): ts.Node[] {
-  const isJavaScript = (file.flags & ts.NodeFlags.JavaScriptFile) !== 0;
-  const variables = isJavaScript ? [...nodesIn(file, SyntaxKind.VariableDeclaration), ...nodesIn(file, SyntaxKind.BindingElement)].filter(isModuleBinding) : [];
+  const variables = isJavaScript(file) ? [...nodesIn(file, SyntaxKind.VariableDeclaration), ...nodesIn(file, SyntaxKind.BindingElement)].filter(isModuleBinding) : [];
   const inlineRequires = file.imports.map(specifier => specifier.parent).filter(call => isRequireCall(call) && !ts.isVariableDeclaration(call.parent));
   const imports = ([SyntaxKind.ImportClause, SyntaxKind.ImportSpecifier, SyntaxKind.NamespaceImport, SyntaxKind.ImportEqualsDeclaration] as const).flatMap((kind): ts.Node[] => nodesIn(file, kind));
   const renamedExports = nodesIn(file, SyntaxKind.ExportSpecifier).filter(specifier => specifier.propertyName);

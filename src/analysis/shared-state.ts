@@ -123,8 +123,9 @@ function mayOverlap(fn: ts.Node, home: ts.Node): boolean {
     if (host) return runsInPlace(fn) ? !ts.isNewExpression(host) : !isWaitedFor(host) || /map|each|all|parallel|concurrent/i.test(calleeNameOf(host) ?? '');
   }
   const declaration = isInlineFunction(fn) ? holderOf(fn) : fn;
-  // The hooks that one async call hands out serve that one piece of work, each in its turn.
-  const isHook = (closure: ts.Node): boolean => [home, ...(ts.isSourceFile(home) ? [] : enclosingFunctions(home))].some(isAsync) && ts.isObjectLiteralElementLike(holderOf(closure) ?? closure);
+  // The hooks that one async call hands out, or one that says so in its type, serve one piece of work, each in its turn.
+  const handsOutHooks = (owner: ts.Node): boolean => isAsync(owner) || (ts.isFunctionLikeDeclaration(owner) && /^\w*(?:Listener|Hooks)\b/.test(owner.type?.getText() ?? ''));
+  const isHook = (closure: ts.Node): boolean => [home, ...(ts.isSourceFile(home) ? [] : enclosingFunctions(home))].some(handsOutHooks) && ts.isObjectLiteralElementLike(holderOf(closure) ?? closure);
   if (isHook(fn)) return false;
   if (ts.isSourceFile(home) || !declaration || !(ts.isVariableDeclaration(declaration) || ts.isFunctionDeclaration(declaration))) return true;
   return !usesOf(declaration).every(use => {

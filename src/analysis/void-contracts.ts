@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import type { Symbol as TsSymbol } from 'typescript/sync';
+import { isJavaScript } from './syntax/tree.js';
 import { LIFECYCLE_HOOKS } from '../knowledge/platform.js';
 import { contractsOf } from './contracts.js';
 import type { Facts } from './facts.js';
@@ -46,5 +47,5 @@ export function voidContractOf(facts: Facts, member: ts.MethodDeclaration | ts.P
 /** Not so if the contract's own file awaits the member, or if JavaScript merely infers the type from a stub. */
 function isMeant(facts: Facts, contract: TsSymbol, name: string): boolean {
   return declarationsOf(facts, contract).every(declaration => !awaitedMembersOf(declaration.getSourceFile()).has(name)
-    && ((declaration.flags & ts.NodeFlags.JavaScriptFile) === 0 || typeNodeOf(declaration) !== undefined));
+    && (!isJavaScript(declaration) || typeNodeOf(declaration) !== undefined));
 }

@@ -7,7 +7,7 @@ import { declaredNameOf, isPrimitiveLiteral, isReference, type MethodCall, nameN
 import { type InlineFunction, isAsync, isGenerator, isInlineFunction, parametersOf, usesOwnContext } from '../analysis/syntax/functions.js';
 import { bindingsOf, boundBy, declarationOf, isReassigned, lookUp, usesOf, variableUsesIn } from '../analysis/syntax/scope.js';
 import { isVar } from '../analysis/syntax/statements.js';
-import { containerOf, contains, ownNodesIn } from '../analysis/syntax/tree.js';
+import { containerOf, contains, isJavaScript, ownNodesIn } from '../analysis/syntax/tree.js';
 import { definitionOf, functionCalledBy } from '../analysis/types/definitions.js';
 import { excludesPromise, includesNullish } from '../analysis/types/promise-types.js';
 import { isAny, returnTypesOf, signaturesOf } from '../analysis/types/types.js';
@@ -15,7 +15,7 @@ import { awaited } from './editor/awaits.js';
 import { type Edit, END, type Part, replace, sourceOf } from './editor/edit.js';
 import { annotationFor } from './editor/signatures.js';
 import { asStatement, blockOf, contentsOf, indentFor, isInert, type Line, removeStatement, replaceStatement } from './editor/statements.js';
-import { indentOf, isJavaScript, styleAt } from './editor/style.js';
+import { indentOf, styleAt } from './editor/style.js';
 import type { Planner } from './planner.js';
 import { Refusal } from './refusal.js';
 

@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
+import { isJavaScript } from '../analysis/syntax/tree.js';
 import type { Facts } from '../analysis/facts.js';
 import { referencesIn } from '../analysis/references.js';
 import type { Signal, SignalSlot } from '../analysis/signals.js';
@@ -13,7 +14,7 @@ import { isNullishType, membersOf, objectMembersOf } from '../analysis/types/typ
 import { type Edit, replace, replaceRange, sourceOf, wrap } from './editor/edit.js';
 import { appendTo } from './editor/lists.js';
 import { addParameter } from './editor/signatures.js';
-import { indentOfLineAt, isJavaScript } from './editor/style.js';
+import { indentOfLineAt } from './editor/style.js';
 import type { Change, Plan, Planner } from './planner.js';
 import { Refusal } from './refusal.js';
 

@@ -8,13 +8,12 @@ import { blockingApiOf, blockingIn, blockingRouteOf, syncCalleeOf } from '../ana
 import { calleeNameOf, calleeOf, declaredNameOf, quote } from '../analysis/syntax/expressions.js';
 import type { FunctionNode } from '../analysis/syntax/functions.js';
 import { throughConstant } from '../analysis/syntax/scope.js';
-import { containerOf, ownNodesIn } from '../analysis/syntax/tree.js';
+import { containerOf, isJavaScript, ownNodesIn } from '../analysis/syntax/tree.js';
 import { membersOf, propertyTypeOf } from '../analysis/types/types.js';
 import type { BlockingApi } from '../knowledge/blocking-apis.js';
 import { needsGuard, replaceWithUnary } from './editor/awaits.js';
 import { type Edit, joinParts, LAYERS, type Part, replace, sourceOf } from './editor/edit.js';
 import type { Imported } from './editor/names.js';
-import { isJavaScript } from './editor/style.js';
 import type { Change, Plan, Planner } from './planner.js';
 import { allowAwaitAt } from './propagation/make-async.js';
 import { Refusal } from './refusal.js';

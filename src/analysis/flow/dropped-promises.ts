@@ -4,14 +4,14 @@ import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import type { Facts } from '../facts.js';
 import { testAt } from '../shared-state.js';
 import { canReject, isHandled, isStoredPromise } from '../summaries/rejection.js';
-import { asLogical, asMethodCall, calleeNameOf, calleeOf, isBinary, isMethodCall, isReference, isWritten, methodCallOn, methodNameOf, receiverOf, unwrap } from '../syntax/expressions.js';
-import { returnedBy } from '../syntax/functions.js';
+import { asLogical, asMethodCall, calleeNameOf, calleeOf, declaredNameOf, isBinary, isMethodCall, isReference, isWritten, lastNameOf, methodCallOn, methodNameOf, receiverOf, unwrap } from '../syntax/expressions.js';
+import { isAsync, isFunction, parametersOf, returnedBy } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { statementOf } from '../syntax/statements.js';
 import { ancestorsOf, containerOf, contains } from '../syntax/tree.js';
-import { apiOf, definitionOf, functionOf } from '../types/definitions.js';
+import { apiOf, definitionOf, functionCalledBy, functionOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
-import { couldBePromise, couldHoldPromises, holdsPromises, includesPromise, isNativePromise } from '../types/promise-types.js';
+import { couldBePromise, couldHoldPromises, holdsPromises, includesPromise, isAlwaysPromise, isMisdocumented, isNativePromise } from '../types/promise-types.js';
 import { at, exits, findPaths, stepsAt } from './paths.js';
 import { chainOf, destinationOf } from './promise-flow.js';
 
@@ -28,9 +28,9 @@ export function discardedOperandsOf(expression: ts.Node): ts.Node[] {
 export function unownedWorkAt(facts: Facts, node: ts.Node): 'promise' | 'array' | undefined {
   if (!ts.isArrayLiteralExpression(node) && (!(calleeOf(node) || isBareReference(node)) || !(couldBePromise(facts, node) || couldHoldPromises(facts, node)) || calleeOf(node)?.kind === SyntaxKind.SuperKeyword)) return undefined;
   const type = facts.typeOf(node);
-  if (!includesPromise(facts, type)) return holdsPromises(facts, type) && makesUnhandledPromises(facts, node) ? 'array' : undefined;
+  if (!includesPromise(facts, type) && !isMisdocumented(facts, node)) return holdsPromises(facts, type) && makesUnhandledPromises(facts, node) ? 'array' : undefined;
   const { head } = chainOf(node);
-  const isOwned = isHandled(facts, node) || valueIs(facts, node, 'safe-to-float') || isBuilderMutation(facts, node) || returnsItsArgument(facts, node)
+  const isOwned = isHandled(facts, node) || valueIs(facts, node, 'safe-to-float') || isBuilderMutation(facts, node) || returnsItsArgument(facts, node) || answersByCallback(facts, node)
     || (head === node && !functionOf(facts, calleeOf(node) ?? node) && isStoredPromise(facts, node))
     || (head !== node && valueIs(facts, head, 'safe-to-float') && !canReject(facts, node));
   return isOwned ? undefined : 'promise';
@@ -51,7 +51,26 @@ function makesUnhandledPromises(facts: Facts, list: ts.Node): boolean {
   return !fn || returnedBy(fn).length === 0 || !returnedBy(fn).every(result => isHandled(facts, result));
 }
 
+/** A function that gives a promise only when it gets no callback, or one that is handed the `reject` for its failures. */
+function answersByCallback(facts: Facts, call: ts.Node): boolean {
+  const last = ts.isCallExpression(call) ? call.arguments.at(-1) : undefined;
+  if (!last) return false;
+  if (lastNameOf(last) === 'reject') return !canReject(facts, call);
+  if (!isFunction(last) && !CALLBACK_NAME.test(lastNameOf(last) ?? '')) return false;
+  const callee = isAlwaysPromise(facts, facts.typeOf(call)) ? undefined : functionCalledBy(facts, call);
+  return callee !== undefined && !isAsync(callee) && CALLBACK_NAME.test(declaredNameOf(parametersOf(callee).at(-1) ?? callee) ?? '');
+}
+
+const CALLBACK_NAME = /^(?:callback|cb|done)$/;
+
 function returnsItsArgument(facts: Facts, call: ts.Node): boolean {
+  const callee = functionCalledBy(facts, call);
+  if (callee) {
+    // A helper that marks a promise as handled, and hands it back.
+    const [parameter] = parametersOf(callee);
+    return parameter !== undefined && !isAsync(callee) && returnedBy(callee).length > 0 && returnedBy(callee).every(result => variableOf(result) === parameter)
+      && usesOf(parameter).some(use => asMethodCall(methodCallOn(use) ?? use, 'catch'));
+  }
   return /^(?:assign|definePropert(?:y|ies)|freeze|setPrototypeOf)$/.test(calleeNameOf(call) ?? '') && (apiOf(facts, call)?.startsWith('lib#') ?? false);
 }
 

@@ -8,7 +8,7 @@ import { constantValueOf, usesOf, variableOf } from '../syntax/scope.js';
 import { declarationsOf, symbolOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
 import { extendsType } from '../types/origins.js';
-import { couldBePromise, includesNullish, includesPromise, isAlwaysPromise, isPromiseMember } from '../types/promise-types.js';
+import { couldBePromise, includesNullish, includesPromise, isMisdocumented, isAlwaysPromise, isPromiseMember } from '../types/promise-types.js';
 import { membersOf, returnTypesOf } from '../types/types.js';
 import { destinationOf } from './promise-flow.js';
 
@@ -28,7 +28,7 @@ export function promisePresenceOf(facts: Facts, expression: ts.Node, depth = 0):
   if (ts.isElementAccessExpression(node) || !couldBePromise(facts, node)) return undefined;
   const callee = calleeOf(node);
   if (callee) {
-    if (!includesPromise(facts, facts.typeOf(node))) return undefined;
+    if (!includesPromise(facts, facts.typeOf(node))) return isMisdocumented(facts, node) ? 'always' : undefined;
     // `user?.isAdmin()` is undefined only for want of a user.
     const [declared] = ts.isOptionalChain(node) ? returnTypesOf(facts, facts.typeOf(callee)) : [];
     const presence = presenceIn(facts, declared ?? facts.typeOf(node));

@@ -144,8 +144,9 @@ export const resultShapeOf: (facts: Facts, callee: Shape & { kind: 'function' })
   const visible = signatures.filter(signature => signatures.length === 1 || !(isFunction(signature) && signature.body));
   return commonShape(visible.map(signature => {
     if (isGenerator(signature)) return PLAIN;
-    if (signature.type) return closed(shapeOfType(facts, signature.type));
-    if (isAsync(signature)) return SOME_PROMISE;
+    const written = signature.type && closed(shapeOfType(facts, signature.type));
+    if (isAsync(signature)) return written?.kind === 'promise' ? written : SOME_PROMISE;
+    if (signature.type) return written;
     return isFunction(signature) && signature.body && returnedBy(signature).length === 0 ? PRIMITIVE : undefined;
   }));
 }, undefined);

@@ -1,5 +1,5 @@
 import type * as ts from 'typescript/ast';
-import { SyntaxKind } from 'typescript/ast';
+import { NodeFlags, SyntaxKind } from 'typescript/ast';
 import { indexNodes, isContainerKind, type NodeIndex, OFFSETS, readyIndexes } from '../../workspace/node-table.js';
 import { type EncodedFile, fieldAt, speedUpNodesLike } from './fast-nodes.js';
 
@@ -163,6 +163,10 @@ export function ownAncestorsOf(node: ts.Node): ts.Node[] {
 
 export function fileOf(node: ts.Node): string {
   return node.getSourceFile().fileName;
+}
+
+export function isJavaScript(node: ts.Node): boolean {
+  return (node.flags & NodeFlags.JavaScriptFile) !== 0;
 }
 
 let factCount = 0;

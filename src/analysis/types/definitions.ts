@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Signature, SymbolFlags, type Symbol as TsSymbol } from 'typescript/sync';
+import { isJavaScript } from '../syntax/tree.js';
 import { EVERYDAY_METHODS } from '../../knowledge/platform.js';
 import { type Facts, fact, recursiveFact } from '../facts.js';
 import { isBuiltIn, shapeOf, writtenDeclarationOf } from '../shapes/values.js';
@@ -62,7 +63,7 @@ function valueOfDeclaration(declaration: ts.Node): ts.Node | undefined {
 /** Whether a declaration is an import, in ES or CommonJS form. */
 export function isModuleBinding(declaration: ts.Node): boolean {
   const variable = ts.isBindingElement(declaration) ? declaration.parent.parent : declaration;
-  return isImport(declaration) || ((declaration.flags & ts.NodeFlags.JavaScriptFile) !== 0 && ts.isVariableDeclaration(variable) && variable.initializer !== undefined && isRequireCall(variable.initializer));
+  return isImport(declaration) || (isJavaScript(declaration) && ts.isVariableDeclaration(variable) && variable.initializer !== undefined && isRequireCall(variable.initializer));
 }
 
 export function destructuredPropertyOf(facts: Facts, element: ts.BindingElement): TsSymbol | undefined {

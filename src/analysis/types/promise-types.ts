@@ -8,7 +8,8 @@ import { shapeOfType } from '../shapes/written-types.js';
 import { calleeOf, withoutParentheses } from '../syntax/expressions.js';
 import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
 import { variableOf } from '../syntax/scope.js';
-import { definitionOf } from './definitions.js';
+import { isJavaScript } from '../syntax/tree.js';
+import { definitionOf, functionCalledBy } from './definitions.js';
 import { isStandardGlobal } from './imports.js';
 import { typeIs } from './library-table.js';
 import { elementTypesOf, extendsType } from './origins.js';
@@ -94,7 +95,14 @@ const alwaysGivesPromise = fact((facts, callee: TsSymbol): boolean => {
 
 /** Whether an expression is known to be a promise, at least some of the time. */
 export function isPromise(facts: Facts, expression: ts.Node): boolean {
-  return (calleeOf(expression) !== undefined && isWrittenAsPromise(facts, expression)) || (couldBePromise(facts, expression) && includesPromise(facts, facts.typeOf(expression)));
+  return (calleeOf(expression) !== undefined && isWrittenAsPromise(facts, expression)) || (couldBePromise(facts, expression) && includesPromise(facts, facts.typeOf(expression)))
+    || isMisdocumented(facts, expression);
+}
+
+/** A call of an async function whose JSDoc names the value where it should name the promise. The compiler believes it. */
+export function isMisdocumented(facts: Facts, call: ts.Node): boolean {
+  const callee = ts.isCallExpression(call) && isJavaScript(call) ? functionCalledBy(facts, call) : undefined;
+  return callee !== undefined && isAsync(callee) && !isGenerator(callee) && !includesPromise(facts, facts.typeOf(call));
 }
 
 export function isLazy(facts: Facts, expression: ts.Node): boolean {

@@ -3,10 +3,9 @@ import { SyntaxKind } from 'typescript/ast';
 import { declaredNameOf, nameNodeOf, stringValueOf } from '../../analysis/syntax/expressions.js';
 import { enclosingFunctions, isFunction } from '../../analysis/syntax/functions.js';
 import { bindingsOf, isImport, isRequireCall, isVariableUse, lookUp } from '../../analysis/syntax/scope.js';
-import { ancestorsOf, nodesIn } from '../../analysis/syntax/tree.js';
+import { ancestorsOf, isJavaScript, nodesIn } from '../../analysis/syntax/tree.js';
 import { isMember } from '../../analysis/references.js';
 import type { ImportNeed } from './edit.js';
-import { isJavaScript } from './style.js';
 
 export interface Imported {
   readonly local: string;

@@ -1,11 +1,11 @@
 import * as ts from 'typescript/ast';
 import { TypeFormatFlags, type Type } from 'typescript/sync';
+import { isJavaScript } from '../../analysis/syntax/tree.js';
 import type { Facts } from '../../analysis/facts.js';
 import type { FunctionNode } from '../../analysis/syntax/functions.js';
 import { includesPromise } from '../../analysis/types/promise-types.js';
 import { type Edit, joinParts, type Part, replace, replaceRange, sourceOf, wrap } from './edit.js';
 import { appendTo } from './lists.js';
-import { isJavaScript } from './style.js';
 
 export function addAsyncModifier(fn: FunctionNode): Edit {
   if (ts.isMethodDeclaration(fn)) return wrap(fn.name, 'async ');

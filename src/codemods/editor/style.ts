@@ -49,10 +49,6 @@ export function indentOf(node: ts.Node): string {
   return indentOfLineAt(node.getSourceFile().text, node.getStart());
 }
 
-export function isJavaScript(node: ts.Node): boolean {
-  return (node.flags & ts.NodeFlags.JavaScriptFile) !== 0;
-}
-
 export function arrowParameters(node: ts.Node, names: readonly string[]): string {
   return names.length === 1 && !styleAt(node).arrowParentheses ? names.join('') : `(${names.join(', ')})`;
 }

@@ -7,7 +7,7 @@ import { asMethodCall, calleeNameOf, isPrimitiveLiteral, isReference, type Metho
 import { type InlineFunction, isAsync, isInlineFunction, parametersOf, usesOwnContext } from '../../analysis/syntax/functions.js';
 import { boundBy, isReassigned, throughConstant, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { isLoop, isVar } from '../../analysis/syntax/statements.js';
-import { containerOf, nodesIn, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, isJavaScript, nodesIn, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { excludesPromise, isPromise } from '../../analysis/types/promise-types.js';
 import { signaturesOf } from '../../analysis/types/types.js';
@@ -16,7 +16,7 @@ import { awaited } from '../editor/awaits.js';
 import { type Edit, END, type Part, replace, sourceOf } from '../editor/edit.js';
 import { annotationFor } from '../editor/signatures.js';
 import { asStatement, blockOf, contentsOf, indentFor, isInert, type Line, replaceStatement } from '../editor/statements.js';
-import { indentOf, isJavaScript, styleAt } from '../editor/style.js';
+import { indentOf, styleAt } from '../editor/style.js';
 import type { Planner } from '../planner.js';
 import { Refusal } from '../refusal.js';
 import { type Accumulation, accumulationFor } from './loop-results.js';

@@ -2,13 +2,12 @@ import * as ts from 'typescript/ast';
 import type { Signal } from '../../analysis/signals.js';
 import { withWrappers } from '../../analysis/syntax/expressions.js';
 import { statementsOf } from '../../analysis/syntax/statements.js';
-import { ancestorsOf, containerOf, contains } from '../../analysis/syntax/tree.js';
+import { ancestorsOf, containerOf, contains, isJavaScript } from '../../analysis/syntax/tree.js';
 import { isPromiseTimer } from '../../analysis/timers.js';
 import type { Remedies } from '../../rules/remedies.js';
 import { type Edit, END, LAYERS, replace, sourceOf, wrap } from '../editor/edit.js';
 import { appendTo, removeFrom } from '../editor/lists.js';
 import { insertBefore, type Line, prependTo } from '../editor/statements.js';
-import { isJavaScript } from '../editor/style.js';
 import type { Plan, Planner } from '../planner.js';
 import { Refusal } from '../refusal.js';
 

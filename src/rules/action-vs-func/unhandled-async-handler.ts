@@ -20,7 +20,8 @@ export const unhandledAsyncHandler: Rule = {
   why: `Listeners, timers, subscriptions, \`on…\` properties, lifecycle hooks, callbacks of the platform and members that take
 a completion callback all drop what they are given back. A failure becomes an unhandled rejection; in an Express 4 route
 the request also hangs.`,
-  silentWhen: `The function cannot reject, since all that can is inside a \`try\` with a \`catch\`. The slot's type accepts a
+  silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can reject, is
+inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects. The slot's type accepts a
 promise, or its visible owner awaits it. It only relays to a function that is declared \`void | Promise<void>\`, which may well be synchronous.
 Express 5, which forwards a rejection, is the installed version.`,
   repairs: '`fix` forwards the error to `next` in an Express 4 route.',

@@ -23,7 +23,8 @@ export const floatingPromise: Rule = {
 Node process. This covers thenables, arrays of promises, a promise in a local that some path drops, \`void p\` directly in
 a \`try\` with a \`catch\`, \`void p.finally(f)\`, and a lazy query that is dropped or voided and so never runs.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
-parameter. It is only taken out of a collection. A builder returns its own receiver. The library table says that it is
+parameter. It is only taken out of a collection. A builder returns its own receiver. The call answers through the
+callback that it is given. The library table says that it is
 safe to float. It is the last statement of a Node worker, whose failure becomes the Worker's \`error\` event. In a function that is not async, the callee's visible body cannot reject: nothing is then lost, since the
 caller could not have waited (the strict preset reports this too).`,
   repairs: '`fix` adds the `await` in an async function and at the top level of an ES module; elsewhere `migrate propagate` does.',

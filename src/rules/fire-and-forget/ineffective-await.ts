@@ -1,14 +1,15 @@
 import * as ts from 'typescript/ast';
-import { NodeFlags, SyntaxKind } from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { isJoin } from '../../analysis/flow/promise-flow.js';
-import { alternativesOf, calleeOf, isNullish, quote, unwrap } from '../../analysis/syntax/expressions.js';
+import { alternativesOf, asMethodCall, calleeOf, isNullish, quote, unwrap } from '../../analysis/syntax/expressions.js';
 import { isAsync, isFunction, returnedBy } from '../../analysis/syntax/functions.js';
 import { globalNameOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
+import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf, definitionOf } from '../../analysis/types/definitions.js';
 import { callIs } from '../../analysis/types/library-table.js';
 import { elementTypesOf, isPlatformOrigin } from '../../analysis/types/origins.js';
-import { excludesPromise, holdsPromises, isWrittenAsPromise } from '../../analysis/types/promise-types.js';
+import { excludesPromise, holdsPromises, isMisdocumented, isWrittenAsPromise } from '../../analysis/types/promise-types.js';
 import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/types.js';
 import { TIMERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
@@ -24,7 +25,8 @@ export const ineffectiveAwait: Rule = {
 plain values. Awaiting a setter of a Fastify reply does the opposite, and hangs.`,
   silentWhen: `The value may be a promise, or some of the values given to \`Promise.all\` may be. \`await using\` of a resource
 that disposes synchronously loses nothing. The value comes from calling a \`() => void\` parameter, property or interface method, which
-may be async in spite of its type. In JavaScript, it comes from a method or a variable, whose type is only a guess. It is
+may be async in spite of its type. In JavaScript, it comes from a method or a variable, whose type is only a guess, or from a function whose
+JSDoc nothing checks. It is
 \`await null\`, \`await undefined\` or \`await 0\`, a deliberate tick.`,
   repairs: '`fix` joins an array with `Promise.all`, and spreads a nested one.',
   wrong: `declare function purge(key: string): Promise<void>;
@@ -52,7 +54,8 @@ function checkAwait(wait: ts.AwaitExpression, context: RuleContext): void {
   const operand = unwrap(wait.expression);
   if (isNullish(operand) || ts.isNumericLiteral(operand)) return;
   if (isJoin(operand) && ts.isCallExpression(operand)) return checkJoin(wait, operand, context);
-  if (isWrittenAsPromise(facts, operand)) return;
+  // The seed of a `reduce` decides its type, although an async callback makes it a promise.
+  if (isWrittenAsPromise(facts, operand) || isMisdocumented(facts, operand) || isAsync(asMethodCall(operand, 'reduce')?.arguments[0] ?? operand)) return;
   const type = facts.typeOf(wait.expression);
   if (!excludesPromise(facts, type)) {
     if (ts.isCallExpression(operand) && callIs(facts, operand, 'hangs-when-awaited')) {
@@ -98,7 +101,8 @@ function holdsOnlyPlainValues(facts: Facts, list: ts.Node): boolean {
   const source = throughConstant(list);
   const mapper = ts.isCallExpression(source) ? source.arguments[0] : undefined;
   const results = ts.isArrayLiteralExpression(source) ? [...source.elements] : mapper && isFunction(mapper) ? returnedBy(mapper) : [source];
-  if ((mapper && isAsync(mapper)) || results.some(result => isWrittenAsPromise(facts, result))) return false;
+  const isFilledLater = isJavaScript(source) && ts.isArrayLiteralExpression(source) && source !== unwrap(list);
+  if (isFilledLater || (mapper && isAsync(mapper)) || results.some(result => isWrittenAsPromise(facts, result))) return false;
   const type = facts.typeOf(list);
   const isList = membersOf(facts, type).every(member => elementTypesOf(facts, member).length > 0);
   if (!isList || !elementTypesOf(facts, type).every(element => excludesPromise(facts, element))) return false;
@@ -110,15 +114,15 @@ function holdsOnlyPlainValues(facts: Facts, list: ts.Node): boolean {
 function mayBeAsyncAnyway(facts: Facts, expression: ts.Node): boolean {
   const node = throughConstant(expression);
   const callee = calleeOf(node);
-  const isJavaScript = (node.flags & NodeFlags.JavaScriptFile) !== 0;
-  if (!callee) return isJavaScript && (ts.isAccessExpression(node) || variableOf(node) !== undefined) && signaturesOf(facts, facts.typeOf(node)).length === 0;
+  if (!callee) return isJavaScript(node) && (ts.isAccessExpression(node) || variableOf(node) !== undefined) && signaturesOf(facts, facts.typeOf(node)).length === 0;
   if (ts.isNewExpression(node) || isPlatformOrigin(apiOf(facts, node))) return false;
   const { node: definition, external } = definitionOf(facts, callee);
+  if (definition && isFunction(definition) && definition.type && isJavaScript(definition)) return true;
   const isFixed = definition ? isFunction(definition) && !(ts.isMethodDeclaration(definition) && ts.isClassLikeDeclaration(definition.parent) && isOpenToOverride(definition)) : external !== undefined;
-  return !isFixed && (isJavaScript || membersOf(facts, facts.typeOf(node)).every(isNullishType));
+  return !isFixed && (isJavaScript(node) || membersOf(facts, facts.typeOf(node)).every(isNullishType));
 }
 
 /** A hook that does nothing itself, or any method in JavaScript, is there to be overridden. */
 function isOpenToOverride(method: ts.MethodDeclaration): boolean {
-  return (method.flags & NodeFlags.JavaScriptFile) !== 0 || !method.body || (ts.isBlock(method.body) && method.body.statements.length === 0);
+  return isJavaScript(method) || !method.body || (ts.isBlock(method.body) && method.body.statements.length === 0);
 }

@@ -1,9 +1,10 @@
 import * as ts from 'typescript/ast';
-import { NodeFlags, SyntaxKind } from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isResponse } from '../../analysis/http.js';
 import { alternativesOf, asLogical, asMethodCall, asNegation, calleeOf, isBinary, leavesOf, methodNameOf, quote, receiverOf, unwrap, withoutParentheses } from '../../analysis/syntax/expressions.js';
-import { globalNameOf, staticMethodOf, throughConstant } from '../../analysis/syntax/scope.js';
+import { globalNameOf, staticMethodOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, conditionOf } from '../../analysis/syntax/statements.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { excludesPromise, isLazy, returnsPromise } from '../../analysis/types/promise-types.js';
@@ -90,7 +91,7 @@ function checkOperands(node: ts.BinaryExpression, context: RuleContext): void {
     }
   } else if (NUMERIC_OPERATORS.has(kind)) {
     // In TypeScript the compiler reports the rest.
-    for (const operand of [left, right]) if (node.flags & NodeFlags.JavaScriptFile || calleeOf(operand)) check(operand, 'which as a number is NaN', context);
+    for (const operand of [left, right]) if (isJavaScript(node) || calleeOf(operand)) check(operand, 'which as a number is NaN', context);
   }
 }
 
@@ -118,7 +119,7 @@ function checkCall(call: ts.CallExpression, context: RuleContext): void {
 
   const decider = asMethodCall(call, ARRAY_DECIDERS);
   const callback = unwrap(first);
-  if (!decider || !returnsPromise(facts, callback) || !/^lib#\w*(?:Array|Iterator\w*)\./.test(apiOf(facts, call) ?? '')) return;
+  if (!decider || variableOf(receiverOf(decider))?.kind === SyntaxKind.NamespaceImport || !returnsPromise(facts, callback) || !/^lib#\w*(?:Array|Iterator\w*)\./.test(apiOf(facts, call) ?? '')) return;
   const name = methodNameOf(decider);
   // `promises.find(each => each)` and the like choose among promises, and do not ask for their values.
   if (ts.isArrowFunction(callback) && !callback.modifiers && ts.isIdentifier(callback.body)) return;

@@ -44,7 +44,7 @@ export async function postBoth(): Promise<void> {
     if (!changed || !variable || containerOf(variable) !== containerOf(mutation)) return;
     const uses = usesOf(variable).filter(use => {
       const call = hostCallOf(use)?.call;
-      if (!call || call === mutation || containerOf(use) !== containerOf(mutation) || ['awaited', 'returned'].includes(finalDestinationOf(call).kind) || !couldBePromise(facts, call)) return false;
+      if (!call || contains(mutation, call) || containerOf(use) !== containerOf(mutation) || ['awaited', 'returned'].includes(finalDestinationOf(call).kind) || !couldBePromise(facts, call)) return false;
       return readsInFlight(facts, use).some(({ property }) => property === undefined || changed.property === undefined || property === changed.property)
         && findPath({ from: stepsAt(call), to: at(mutation), unless: endsFlight(call, variable) });
     });

@@ -21,7 +21,7 @@ connections are opened and one is lost. Or a field that was there has been clear
 the compiler still narrows it.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again after
 the await. A lock or a busy flag is claimed before it. Doing the work twice is harmless: it is an \`import()\`, or gives only a
-number picked out of a reply.`,
+number picked out of a reply. The state belongs to the hooks of one request, which run in turn.`,
   wrong: `declare function connect(): Promise<object>;
 let connection: object | undefined;
 
