@@ -1,6 +1,7 @@
 import { isBuiltin } from 'node:module';
 import { type API, ModuleKind, type ModuleResolver } from 'typescript/sync';
 import { addTo, closureOf } from './collections.js';
+import { isConnectionLost } from './compiler.js';
 import type { Disk } from './disk.js';
 import { folderOf, isDeclarationPath, isJavaScriptPath, resolvePath, withoutExtension } from './paths.js';
 import type { Project, Projects } from './projects.js';
@@ -145,13 +146,23 @@ export class ImportGraph {
     const key = `${project.id} ${folder} ${specifier}`;
     let targets = this.resolved.get(key);
     if (!targets) {
-      const resolver = this.resolvers.get(project) ?? this.api.createModuleResolver(project.options);
-      this.resolvers.set(project, resolver);
-      const answers = this.api.batch(resolver.resolveModuleName.gen(specifier, folder, ModuleKind.ESNext), resolver.resolveModuleName.gen(specifier, folder, ModuleKind.CommonJS));
       const overlaid = placesFor(project, file, specifier).flatMap(place => [place, `${place}/index`]).flatMap(place => this.byStem.get(withoutExtension(place)) ?? []);
-      this.resolved.set(key, targets = [...new Set([...answers.flatMap(answer => answer.resolvedModule?.resolvedFileName ?? []), ...overlaid])]);
+      this.resolved.set(key, targets = [...new Set([...this.askCompiler(project, folder, specifier), ...overlaid])]);
     }
     return targets;
+  }
+
+  private askCompiler(project: Project, folder: string, specifier: string): string[] {
+    const resolver = this.resolvers.get(project) ?? this.api.createModuleResolver(project.options);
+    this.resolvers.set(project, resolver);
+    try {
+      const answers = this.api.batch(resolver.resolveModuleName.gen(specifier, folder, ModuleKind.ESNext), resolver.resolveModuleName.gen(specifier, folder, ModuleKind.CommonJS));
+      return answers.flatMap(answer => answer.resolvedModule?.resolvedFileName ?? []);
+    } catch (error) {
+      // The text may be no specifier at all, and the compiler fails on some, such as a URL with a query.
+      if (isConnectionLost(error)) throw error;
+      return [];
+    }
   }
 }
 

@@ -38,6 +38,15 @@ describe('without a tsconfig', () => {
     expectOnly(new Project({ 'a.ts': "import { rm } from 'node:fs/promises';\nexport async function run() {\n  rm('x');\n}\n", 'b.cjs': "const fs = require('fs');\nexports.run = async () => {\n  fs.promises.rm('x');\n};\n" }), 'a.ts', 'b.cjs');
   });
 
+  test.each([
+    "// import 'https://example.invalid/a.js?v=1#top';",
+    "import 'https://example.invalid/a.js?v=1#top';",
+    "export const lazy = () => import('https://example.invalid/a.js?v=1');",
+    "import './style.css?inline';",
+  ])('a specifier with a query: %s', line => {
+    expect(new Project({ 'a.ts': `${FLOATING}${line}\n` }).findings()).toEqual(['a.ts:3 floating-promise']);
+  });
+
   test('paths with spaces, accents and brackets', () => {
     const file = 'my app/[id]/(café)/päge.ts';
     const project = new Project({ [file]: FLOATING, 'my app/i/x.ts': FLOATING });
