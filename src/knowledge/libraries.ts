@@ -28,7 +28,8 @@ export const LIBRARIES: readonly LibraryEntry[] = [
 
   { package: 'react-router', treatment: 'safe-to-float', calls: ['NavigateFunction'] },
   { package: '@tanstack/query-core', treatment: 'safe-to-float', calls: QUERY_CLIENT_CALLS.map(name => `*.${name}`) },
-  { package: '@reduxjs/toolkit', treatment: 'safe-to-float', types: ['SafePromise'] },
+  // Redux Toolkit's brand for a promise that never rejects, which others copy.
+  { package: '*', treatment: 'safe-to-float', types: ['SafePromise'] },
   { package: 'vscode', treatment: 'safe-to-float', calls: ['window.show*Message'] },
 
   { package: 'react', treatment: 'sync-callback', calls: ['*useEffect', '*useLayoutEffect', '*useInsertionEffect'] },

@@ -46,6 +46,8 @@ function sourcesOf(facts: Facts, expression: ts.Node, isAwaited: boolean, seen: 
       default:
     }
     const values = valuesHeldBy(facts, node);
+    // `if (!options.throwOnError) promise = promise.catch(…)`: it rejects only for a caller that asks for that.
+    if (values?.some(value => isHandled(facts, value) && ts.isIdentifier(node) && variableOf(chainOf(value).head) === variableOf(node))) return [];
     if (values) return values.flatMap(value => inner(value));
     const callee = functionCalledBy(facts, node);
     if (callee && isNeverRejectedDeferred(facts, node, callee)) return [];
