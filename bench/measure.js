@@ -43,16 +43,21 @@ export async function mediansOf(cases) {
 /** The highest sum of resident memory over a process tree. Sampling takes time, so this run is not timed. */
 export async function peakMegabytesOf(cwd, command) {
   const { child, ended } = launch(cwd, command);
-  const isOver = ended.then(() => true);
+  const [peak] = await Promise.all([peakKilobytesOf(child), ended]);
+  return Math.round(peak / 1024);
+}
+
+async function peakKilobytesOf(child) {
   let peak = 0;
-  do {
+  while (child.exitCode === null && child.signalCode === null) {
     const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
     const rows = stdout.trim().split('\n').map(line => line.trim().split(/\s+/).map(Number));
     const tree = new Set([child.pid]);
     for (const member of tree) for (const [pid, parent] of rows) if (parent === member) tree.add(pid);
     peak = Math.max(peak, rows.reduce((sum, [pid, , kilobytes]) => sum + (tree.has(pid) ? kilobytes : 0), 0));
-  } while (!await Promise.race([isOver, delay(25, false)]));
-  return Math.round(peak / 1024);
+    await delay(25);
+  }
+  return peak;
 }
 
 export function printTable(head, rows) {
