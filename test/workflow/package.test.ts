@@ -23,7 +23,7 @@ function installed(specifier) {
 
 // A copy, since packing builds again, and other tests are running the build.
 beforeAll(() => {
-  for (const name of ['package.json', 'package-lock.json', 'tsconfig.json', 'schema.json', '.gitignore', 'bin', 'scripts', 'src']) fs.cpSync(`${REPOSITORY}/${name}`, source.path(name), { recursive: true });
+  for (const name of ['package.json', 'package-lock.json', 'tsconfig.json', 'schema.json', '.gitignore', '.npmrc', 'bin', 'scripts', 'src']) fs.cpSync(`${REPOSITORY}/${name}`, source.path(name), { recursive: true });
   source.commitAll();
 });
 
@@ -35,7 +35,7 @@ test('from a git URL, beside TypeScript 5', () => {
 
 test('from npm pack, with a typed library API', () => {
   fs.symlinkSync(`${REPOSITORY}/node_modules`, source.path('node_modules'));
-  const project = installed(source.path(npm(source, 'pack', '--silent').trim().split('\n').at(-1)));
+  const project = installed(source.path(npm(source, 'pack').trim()));
   project.write({
     'code/a.ts': `${FLOATING}export function plain(): void {\n  save();\n}\n`,
     'use.ts': `import { check, type Finding, fix, migrate } from 'awaitful';
