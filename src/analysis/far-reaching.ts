@@ -2,7 +2,9 @@
 // `--staged` can allow for them without a compiler.
 
 /** A file that starts a worker changes the findings of the module it starts. */
-export const STARTS_WORKER = /\bnew\s+(?:\w+\.)?\w*Worker\s*\(/;
+export function startsWorker(text: string): boolean {
+  return text.includes('Worker') && /\bnew\s+(?:\w+\.)?\w*Worker\s*\(/.test(text);
+}
 
 /** A file that calls `enterWith` has findings that depend on its callers, wherever they are. */
 export const ENTERS_STORE = /\benterWith\b/;

@@ -113,7 +113,7 @@ export function isShared(reference: ts.Node): boolean {
 }
 
 /** Whether a closure may be started again before its last run has finished. */
-function mayOverlap(fn: ts.Node, home: ts.Node, callees: readonly ts.Node[] = []): boolean {
+function mayOverlap(fn: ts.Node, home: ts.Node, depth = 0): boolean {
   const isRunInTurn = (call: ts.Node): boolean => isWaitedFor(call) && containerOf(call) === home && !ancestorsOf(call, home).some(ts.isArrayLiteralExpression);
   if (isInlineFunction(fn)) {
     const own = invocationOf(fn);
@@ -128,7 +128,7 @@ function mayOverlap(fn: ts.Node, home: ts.Node, callees: readonly ts.Node[] = []
   const isHook = (closure: ts.Node): boolean => [home, ...(ts.isSourceFile(home) ? [] : enclosingFunctions(home))].some(handsOutHooks) && ts.isObjectLiteralElementLike(holderOf(closure) ?? closure);
   if (isHook(fn)) return false;
   if (ts.isSourceFile(home) || !declaration || !(ts.isVariableDeclaration(declaration) || ts.isFunctionDeclaration(declaration))) return true;
-  const isReachedInTurn = (caller: ts.Node): boolean => isHook(caller) || (ts.isFunctionDeclaration(caller) && callees.length < 3 && !mayOverlap(caller, home, [...callees, fn]));
+  const isReachedInTurn = (caller: ts.Node): boolean => isHook(caller) || (ts.isFunctionDeclaration(caller) && depth < 3 && !mayOverlap(caller, home, depth + 1));
   return !usesOf(declaration).every(use => {
     const call = invocationOf(use);
     return call !== undefined && (isRunInTurn(call) || (isWaitedFor(call) && containerOf(call) !== fn && containerOf(call) !== home && isReachedInTurn(containerOf(call))) || (containerOf(call) === fn && isWaitedFor(call) && !ancestorsOf(call, fn).some(ts.isArrayLiteralExpression)));

@@ -2,7 +2,7 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { folderOf, resolvePath, withoutExtension } from '../workspace/paths.js';
 import type { Codebase } from './codebase.js';
-import { STARTS_WORKER } from './far-reaching.js';
+import { startsWorker } from './far-reaching.js';
 import { argumentsOf, calleeNameOf, stringValueOf } from './syntax/expressions.js';
 import { throughConstant } from './syntax/scope.js';
 import { nodesIn } from './syntax/tree.js';
@@ -12,7 +12,7 @@ function findWorkerModules(codebase: Codebase): ReadonlySet<string> {
   const modules = new Set<string>();
   for (const file of codebase.workspace.files) {
     const text = codebase.textOf(file);
-    if (!text.includes('Worker') || !STARTS_WORKER.test(text)) continue;
+    if (!startsWorker(text)) continue;
     const parsed = codebase.compiler.api.createSourceFile(file, text);
     for (const start of nodesIn(parsed.sourceFile, SyntaxKind.NewExpression)) {
       const [script] = calleeNameOf(start)?.endsWith('Worker') ? argumentsOf(start) : [];

@@ -1,9 +1,9 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../analysis/facts.js';
-import { always, entryOf, exits, findPath } from '../analysis/flow/paths.js';
+import { canFallOffTheEnd } from '../analysis/flow/paths.js';
 import { chainOf, handlersOf } from '../analysis/flow/promise-flow.js';
-import { declaredNameOf, isPrimitiveLiteral, isReference, type MethodCall, nameNodeOf, quote, withoutParentheses } from '../analysis/syntax/expressions.js';
+import { declaredNameOf, isBinary, isPrimitiveLiteral, isReference, type MethodCall, nameNodeOf, quote, withoutParentheses } from '../analysis/syntax/expressions.js';
 import { type InlineFunction, isAsync, isGenerator, isInlineFunction, parametersOf, usesOwnContext } from '../analysis/syntax/functions.js';
 import { bindingsOf, boundBy, declarationOf, isReassigned, lookUp, usesOf, variableUsesIn } from '../analysis/syntax/scope.js';
 import { isVar } from '../analysis/syntax/statements.js';
@@ -148,7 +148,7 @@ export class ChainWriter {
       const value = withoutParentheses(result);
       if (to.kind === 'discard' && (isPrimitiveLiteral(value) || (ts.isIdentifier(value) && excludesPromise(this.facts, this.facts.typeOf(value))))) return [];
       const needsAwait = mustAwait && !ts.isAwaitExpression(value) && !isPrimitiveLiteral(value) && !ts.isObjectLiteralExpression(value) && !excludesPromise(this.facts, this.facts.typeOf(value));
-      const source = this.moved(ts.isBinaryExpression(value) && value.operatorToken.kind === SyntaxKind.CommaToken ? result : value, at);
+      const source = this.moved(isBinary(value, SyntaxKind.CommaToken) ? result : value, at);
       const parts: Part[] = needsAwait ? awaited(value, source) : [source];
       return this.deliver(to, to.kind === 'discard' ? asStatement(value, parts) : parts);
     };
@@ -156,7 +156,7 @@ export class ChainWriter {
 
     const { body } = handler;
     const returns = ownNodesIn(handler, SyntaxKind.ReturnStatement);
-    const fallsOff = findPath({ from: entryOf(handler), to: exits, unless: step => ts.isReturnStatement(step.node), throws: always }) !== undefined;
+    const fallsOff = canFallOffTheEnd(handler);
     if (sink.kind !== 'return' && !returns.every(statement => isInTailPosition(statement, body))) throw new Refusal(handler, 'a handler returns early, and is not the last link of a returned chain');
     const isStraight = returns.length === 1 && returns[0]?.parent === body;
     const { lines, sink: target, after } = isStraight ? { lines: [], sink, after: [] } : this.declareAhead(sink);
@@ -218,7 +218,7 @@ export class ChainWriter {
     const { head, facts } = this;
     const isSafe = (node: ts.Node): boolean => {
       if (ts.isObjectLiteralExpression(node)) return node.properties.every(property => ts.isShorthandPropertyAssignment(property) || (ts.isPropertyAssignment(property) && !ts.isComputedPropertyName(property.name) && isSafe(property.initializer)));
-      if (!ts.isPropertyAccessExpression(node)) return isInert(node) || ts.isIdentifier(node) || node.kind === SyntaxKind.ThisKeyword;
+      if (!ts.isPropertyAccessExpression(node)) return isInert(node) || ts.isIdentifier(node);
       const owner = facts.typeOf(node.expression);
       return isSafe(node.expression) && !isAny(owner) && !includesNullish(facts, owner) && definitionOf(facts, node).node?.kind !== SyntaxKind.GetAccessor;
     };

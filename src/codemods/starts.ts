@@ -11,6 +11,7 @@ import { functionCalledBy } from '../analysis/types/definitions.js';
 import type { Codemod } from '../results.js';
 import type { Problem } from '../rules/engine/run-rules.js';
 import type { RemedyKind } from '../rules/remedies.js';
+import { closureOf } from '../workspace/collections.js';
 import { AwaitfulError } from '../workspace/errors.js';
 import { resolvePath } from '../workspace/paths.js';
 import { didYouMean } from '../workspace/spelling.js';
@@ -82,10 +83,7 @@ function startsAtFunction(planner: Planner, stage: Stage, fn: FunctionNode): Sta
     })];
   }
   if (stage !== 'unblock') return undefined;
-  const reached = new Set([fn]);
-  for (const each of reached) {
-    for (const callee of callsMadeBy(each).flatMap(call => functionCalledBy(planner.factsAt(each), call) ?? [])) reached.add(planner.codebase.ownNode(callee));
-  }
+  const reached = closureOf([fn], each => callsMadeBy(each).flatMap(call => functionCalledBy(planner.factsAt(each), call) ?? []).map(callee => planner.codebase.ownNode(callee)));
   return [...reached].flatMap(each => blockingIn(planner.factsAt(each), each, true).direct)
     .map(({ call }) => start(stage, `${name} reaches ${quote(call)}`, call, () => ({ requires: [unblock(planner, call, true)] })));
 }

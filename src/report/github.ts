@@ -1,5 +1,5 @@
 import type { CheckResult } from '../results.js';
-import { commandFor, printable } from './text.js';
+import { commandFor, labelOf, printable } from './text.js';
 
 const escapeData = (text: string): string => printable(text.replaceAll('%', '%25').replaceAll('\r', '%0D').replaceAll('\n', '%0A'));
 const escapeProperty = (text: string): string => escapeData(text).replaceAll(':', '%3A').replaceAll(',', '%2C');
@@ -13,7 +13,7 @@ function annotation(level: string, properties: Record<string, string | number | 
 export function formatGithub({ findings, notices }: CheckResult): string {
   return [
     ...findings.map(({ severity, file, line, column, endLine, endColumn, rule, message, related, repair }) => annotation(
-      severity === 'error' ? 'error' : 'warning',
+      labelOf(severity),
       // GitHub takes columns only within one line.
       { file, line, endLine, col: endLine === line ? column : undefined, endColumn: endLine === line ? endColumn : undefined, title: `awaitful ${rule}` },
       [message, ...related.map(place => `${place.file}:${place.line}: ${place.message}`), ...(repair ? [`Repair: ${commandFor(repair)}`] : [])].join('\n'))),

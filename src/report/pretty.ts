@@ -1,6 +1,6 @@
 import chalk from 'chalk';
 import type { CheckResult, Finding } from '../results.js';
-import { commandFor, countBy, markedSpanOf, placeOf, plural, printable, problemOf, summaryOf } from './text.js';
+import { commandFor, countBy, labelOf, markedSpanOf, placeOf, plural, printable, problemOf, summaryOf } from './text.js';
 
 const MOST_FIXED_LISTED = 10;
 
@@ -17,7 +17,7 @@ function formatFinding(finding: Finding): string {
   const { severity, rule, related, repair, help } = finding;
   const colour = severity === 'error' ? chalk.red : chalk.yellow;
   return [
-    `${chalk.bold(placeOf(finding))}  ${colour.bold(severity === 'error' ? 'error' : 'warning')}  ${chalk.dim(printable(rule))}`,
+    `${chalk.bold(placeOf(finding))}  ${colour.bold(labelOf(severity))}  ${chalk.dim(printable(rule))}`,
     `  ${printable(problemOf(finding))}`,
     '',
     ...codeFrame(finding, colour),

@@ -4,6 +4,7 @@ import { VERSION } from '../version.js';
 import { identitiesOf } from './identities.js';
 import { formatJson } from './json.js';
 import { explanationOf, UNUSED_SUPPRESSION_SUMMARY } from './rule-docs.js';
+import { labelOf } from './text.js';
 
 /** In a SARIF message, `[text](target)` is a link and `{0}` a placeholder. */
 const messageOf = (text: string): { text: string } => ({ text: text.replace(/[\\[\]]/g, '\\$&').replace(/[{}]/g, '$&$&') });
@@ -28,7 +29,7 @@ export function formatSarif({ findings, notices }: CheckResult): string {
   const results = findings.map(({ rule, severity, message, file, line, column, endLine, endColumn, related, repair }, index) => ({
     ruleId: rule,
     ruleIndex: rules.findIndex(({ id }) => id === rule),
-    level: severity === 'error' ? 'error' : 'warning',
+    level: labelOf(severity),
     message: messageOf(message),
     locations: [{ physicalLocation: physicalLocationOf(file, { startLine: line, startColumn: column, endLine, endColumn }) }],
     relatedLocations: related.map((place, id) => ({ id, message: messageOf(place.message), physicalLocation: physicalLocationOf(place.file, { startLine: place.line, startColumn: place.column }) })),

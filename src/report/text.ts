@@ -14,6 +14,10 @@ export function placeOf({ file, line, column }: { file: string; line?: number; c
   return [printable(file).replace(/^(?=\s*::)/, './'), line, column].filter(part => part !== undefined).join(':');
 }
 
+export function labelOf(severity: Finding['severity']): 'error' | 'warning' {
+  return severity === 'error' ? 'error' : 'warning';
+}
+
 export function commandFor(repair: NonNullable<Finding['repair']>): string {
   return repair === 'fix' ? 'awaitful fix' : `awaitful migrate ${repair}`;
 }

@@ -1,4 +1,4 @@
-import { ENTERS_STORE, STARTS_WORKER } from '../analysis/far-reaching.js';
+import { ENTERS_STORE, startsWorker } from '../analysis/far-reaching.js';
 import type { Codebase } from '../analysis/codebase.js';
 import type { CheckOptions } from '../options.js';
 import { resolveLevels } from '../rules/engine/levels.js';
@@ -59,7 +59,7 @@ export async function checkFiles({ workspace, options, files, changed, cache }: 
 
 function affectedBy(codebase: Codebase, graph: ImportGraph, changed: readonly string[], candidates: readonly string[]): readonly string[] {
   if (changed.length === 0) return [];
-  const isFarReaching = (file: string): boolean => (isSourcePath(file) ? STARTS_WORKER.test(codebase.textOf(file)) : codebase.disk.consulted.has(file));
+  const isFarReaching = (file: string): boolean => (isSourcePath(file) ? startsWorker(codebase.textOf(file)) : codebase.disk.consulted.has(file));
   if (changed.some(isFarReaching)) return candidates;
   const affected = new Set(graph.affectedBy(changed, candidates));
   // A helper that calls `enterWith` is affected by its callers, which import it.

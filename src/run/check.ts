@@ -41,8 +41,10 @@ export async function runCheck(options: CheckOptions, host: CheckHost = {}): Pro
     if (unresolved.length > 0) notices.push(unresolvedNotice(workspace.display(file), unresolved));
   }
   const whole = { ...assemble(checked.flatMap(([, { findings }]) => findings), notices, checked.length), ...(options.shard && { shard: options.shard }) };
-  const covered = checked.filter(([file, { notice }]) => !notice && (!changes || changes.files.includes(file))).map(([file]) => workspace.display(file));
-  return baseline ? withBaseline(whole, baseline, workspace, options, new Set(covered)) : whole;
+  if (!baseline) return whole;
+  const touched = changes && new Set(changes.files);
+  const covered = checked.filter(([file, { notice }]) => !notice && (!touched || touched.has(file))).map(([file]) => workspace.display(file));
+  return withBaseline(whole, baseline, workspace, options, new Set(covered));
 }
 
 function requireConsistent({ staged, since, shard, updateBaseline }: CheckOptions): void {

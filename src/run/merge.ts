@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import * as v from 'valibot';
 import { type CheckResult, CODEMODS, type Finding } from '../results.js';
+import { uniqueByValue } from '../workspace/collections.js';
 import { decode, detectEncoding } from '../workspace/encoding.js';
 import { AwaitfulError, codeOf, messageOf } from '../workspace/errors.js';
 import { parseJsonc, validate } from '../workspace/json.js';
@@ -47,8 +48,8 @@ export function mergeReports(files: readonly string[]): CheckResult {
   const reports = files.map(readReport);
   requireWholeSet(reports);
   const renamed = reports.flatMap(({ shard }) => shard?.renamed ?? []);
-  const findings: Finding[] = unique([...reports.flatMap(report => report.findings), ...renamed]);
-  const merged = assemble(findings, unique(reports.flatMap(report => report.notices)), reports.reduce((sum, { summary }) => sum + summary.files, 0));
+  const findings: Finding[] = uniqueByValue([...reports.flatMap(report => report.findings), ...renamed]);
+  const merged = assemble(findings, uniqueByValue(reports.flatMap(report => report.notices)), reports.reduce((sum, { summary }) => sum + summary.files, 0));
   const baselines = reports.flatMap(({ baseline }) => baseline ?? []);
   if (baselines.length === 0) return merged;
 
@@ -58,10 +59,6 @@ export function mergeReports(files: readonly string[]): CheckResult {
   const fixed = baselines.flatMap((baseline, index) => baseline.fixed.filter(({ isGone }) => !isGone || (!orphans && index === 0)));
   const known = baselines.reduce((sum, baseline) => sum + baseline.known, 0) - renamed.length + settled.renamed.length;
   return { ...assemble(settled.fresh, merged.notices, merged.summary.files), baseline: { known, fixed: [...fixed, ...settled.fixed].sort(compareEntries) } };
-}
-
-function unique<Item>(items: readonly Item[]): Item[] {
-  return [...new Map(items.map(item => [JSON.stringify(item), item])).values()];
 }
 
 function readReport(file: string): Report {

@@ -10,3 +10,8 @@ export function closureOf<Item>(starts: Iterable<Item>, next: (item: Item) => It
   for (const item of found) for (const other of next(item)) found.add(other);
   return found;
 }
+
+/** One of each item that has the same JSON. */
+export function uniqueByValue<Item>(items: readonly Item[]): Item[] {
+  return [...new Map(items.map(item => [JSON.stringify(item), item])).values()];
+}

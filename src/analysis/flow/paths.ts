@@ -76,11 +76,17 @@ function search({ from, to, via, unless, throws }: PathQuery, wanted: 'first' | 
 export const always: StepTest = () => true;
 export const suspends: StepTest = step => step.kind === 'suspend';
 export const exits: StepTest = step => step.kind === 'exit';
+export const isBranch: StepTest = step => step.kind === 'true' || step.kind === 'false';
 
 /** Matches the evaluation of any of these nodes. */
 export function at(...nodes: readonly ts.Node[]): StepTest {
   const wanted = new Set(nodes);
   return step => (step.kind === 'run' || step.kind === 'suspend') && wanted.has(step.node);
+}
+
+/** Whether some path reaches the end of a function's body without a `return`. */
+export function canFallOffTheEnd(fn: ts.Node): boolean {
+  return findPath({ from: entryOf(fn), to: exits, unless: step => ts.isReturnStatement(step.node), throws: always }) !== undefined;
 }
 
 /** An await that some path passes on its way from the function's start to a node. */
@@ -98,7 +104,6 @@ export function isPrecededBy(node: ts.Node, test: StepTest): boolean {
  * `if (a) x(); if (!a) y();`. Conditions are compared by their text.
  */
 export function contradictsPathTo(node: ts.Node): StepTest {
-  const isBranch: StepTest = step => step.kind === 'true' || step.kind === 'false';
   const verdicts = new Map<string, boolean>();
   return step => {
     if (!isBranch(step) || ts.isCallExpression(step.node)) return false;

@@ -4,7 +4,7 @@ import { addTo, closureOf } from '../../workspace/collections.js';
 import { type Facts, fact, recursiveFact } from '../facts.js';
 import { declaredNameOf } from '../syntax/expressions.js';
 import { hasModifier } from '../syntax/functions.js';
-import { bindingsOf, isExported } from '../syntax/scope.js';
+import { bindingsOf, isExported, isImport } from '../syntax/scope.js';
 import { statementsOf } from '../syntax/statements.js';
 import { childrenOf, syntaxFact } from '../syntax/tree.js';
 import { neighbourOf, sharedAsker, specifierOf } from '../types/imports.js';
@@ -40,7 +40,7 @@ export function shapeOfType(facts: Facts, node: ts.TypeNode | undefined): Shape 
 const shapeOfReference = fact((facts, reference: ts.TypeReferenceNode): Shape | undefined => {
   const { typeName, typeArguments } = reference;
   const declaration = typeDeclarationOf(facts, typeName);
-  if (declaration && !isImported(declaration)) return shapeOfDeclaration(facts, declaration);
+  if (declaration && !isImport(declaration)) return shapeOfDeclaration(facts, declaration);
   const name = typeName.getText();
   if (!declaration && ts.isIdentifier(typeName)) {
     if (name === 'Promise') return { kind: 'promise', value: typeArguments?.[0] };
@@ -102,8 +102,6 @@ export const membersOf = syntaxFact((owner: ts.ObjectTypeDeclaration): ReadonlyM
   return byName;
 });
 
-const isImported = (declaration: ts.Node): boolean => ts.isImportSpecifier(declaration) || ts.isImportClause(declaration) || ts.isNamespaceImport(declaration) || ts.isImportEqualsDeclaration(declaration);
-
 /** The types that a scope declares. A name that is declared twice maps to the scope, which has no shape. */
 const typesIn = syntaxFact((scope: ts.Node): ReadonlyMap<string | undefined, ts.Node> => {
   const types = new Map<string | undefined, ts.Node>();
@@ -132,7 +130,7 @@ function typeDeclarationOf(facts: Facts, name: ts.Node): ts.Node | undefined {
     if (declaration) return declaration;
   }
   const binding = imports.get(text);
-  return binding && ts.isImportSpecifier(binding) ? exportedType(facts, binding, (binding.propertyName ?? binding.name).text) : binding && isImported(binding) ? binding : undefined;
+  return binding && ts.isImportSpecifier(binding) ? exportedType(facts, binding, (binding.propertyName ?? binding.name).text) : binding && isImport(binding) ? binding : undefined;
 }
 
 function exportedType(facts: Facts, binding: ts.ImportSpecifier | ts.NamespaceImport, name: string): ts.Node {

@@ -9,8 +9,7 @@ import { enclosingFunction, isAsync } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { cleanUpFor } from '../syntax/statements.js';
 import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
-import { parameterFor } from '../types/definitions.js';
-import { reachability } from './reach.js';
+import { linksToParameters, reachability } from './reach.js';
 
 /** Whether the code around a call is ready for a promise: it awaits, chains, inspects or hands on the result. */
 function isReadyForPromise(call: ts.Node): boolean {
@@ -62,11 +61,7 @@ export const awaitsCallback = reachability((facts, parameter: ts.ParameterDeclar
     const call = invocationOf(use);
     return call ? isReadyForPromise(call) : asMethodCall(hostCallOf(use)?.call ?? use, PROMISE_METHODS) !== undefined || awaited.has(storeNameOf(use) ?? '.');
   }) ?? (parameter.modifiers && awaited.has(declaredNameOf(parameter) ?? '.') ? parameter : undefined);
-  const links = uses.flatMap(use => {
-    const host = hostCallOf(use);
-    const to = host && parameterFor(facts, host.call, host.index);
-    return to ? [{ via: host.call, to }] : [];
-  });
+  const links = linksToParameters(facts, uses);
   return { hit: hit as ts.Node | undefined, links };
 });
 

@@ -1,6 +1,8 @@
 import type * as ts from 'typescript/ast';
 import { addTo } from '../../workspace/collections.js';
 import { type Facts, fact } from '../facts.js';
+import { hostCallOf } from '../syntax/expressions.js';
+import { parameterFor } from '../types/definitions.js';
 
 export interface Link<Subject> {
   /** The call that leads on. */
@@ -12,6 +14,15 @@ export interface Link<Subject> {
 export interface Local<Subject, Hit> {
   readonly hit?: Hit | undefined;
   readonly links: readonly Link<Subject>[];
+}
+
+/** From each of these values that is an argument, to the visible parameter that receives it. */
+export function linksToParameters(facts: Facts, values: readonly ts.Node[]): Link<ts.ParameterDeclaration>[] {
+  return values.flatMap(value => {
+    const host = hostCallOf(value);
+    const to = host && parameterFor(facts, host.call, host.index);
+    return to ? [{ via: host.call, to }] : [];
+  });
 }
 
 /** The shortest way from a subject to a hit. */

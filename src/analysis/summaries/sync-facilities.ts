@@ -5,14 +5,14 @@ import { EVENT_FACILITIES } from '../../knowledge/platform.js';
 import { packageNameOf } from '../../workspace/packages.js';
 import { type Facts, fact } from '../facts.js';
 import { suspensionBefore } from '../flow/paths.js';
-import { hostCallOf, withWrappers } from '../syntax/expressions.js';
+import { withWrappers } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, hasAwait, runningContainerOf } from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { containerOf } from '../syntax/tree.js';
-import { functionCalledBy, parameterFor } from '../types/definitions.js';
+import { functionCalledBy } from '../types/definitions.js';
 import { callIs, configuredNames } from '../types/library-table.js';
 import { extendsType } from '../types/origins.js';
-import { reachability } from './reach.js';
+import { linksToParameters, reachability } from './reach.js';
 
 // Some facilities work only while the code that set them up is still on the stack.
 
@@ -33,11 +33,7 @@ function runsAtOnce(node: ts.Node, fn: ts.Node): boolean {
 /** The way from a helper's parameter to where it uses such a facility of the event it is given. */
 export const eventFacilityRouteOf = reachability((facts, parameter: ts.ParameterDeclaration) => {
   const uses = usesOf(parameter).filter(use => runsAtOnce(use, parameter.parent));
-  const links = uses.flatMap(use => {
-    const host = hostCallOf(use);
-    const to = host && parameterFor(facts, host.call, host.index);
-    return to ? [{ via: host.call, to }] : [];
-  });
+  const links = linksToParameters(facts, uses);
   return { hit: uses.flatMap(use => eventFacilityOn(facts, use) ?? [])[0], links };
 });
 

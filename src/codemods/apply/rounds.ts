@@ -1,9 +1,10 @@
 import type { Codebase } from '../../analysis/codebase.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
 import type { Chain, Codemod, Notice, Skipped } from '../../results.js';
-import { analyseAll, type AnalysedFile, groupByProject, refusalsIn } from '../../rules/engine/analyse.js';
+import { allRefusals, analyseAll, type AnalysedFile } from '../../rules/engine/analyse.js';
 import type { Levels } from '../../rules/engine/levels.js';
 import { type Problem, rangeOf } from '../../rules/engine/run-rules.js';
+import { uniqueByValue } from '../../workspace/collections.js';
 import { compareText } from '../../workspace/paths.js';
 import { originThrough, type PositionMap } from '../editor/position-map.js';
 import { Planner } from '../planner.js';
@@ -38,7 +39,7 @@ const MOST_ROUNDS = 100;
 /** Plans, verifies and applies changes in memory, round after round, until a second run would find nothing to do. */
 export function rewriteInMemory(original: Codebase, request: RewriteRequest): Rewritten {
   const { command, files, levels, hazards, allowPublicApi } = request;
-  const notices = [...groupByProject(original, files)].flatMap(([project, own]) => [...refusalsIn(original.factsOf(project), own).values()]);
+  const notices = [...allRefusals(original, files).values()];
   if (notices.length > 0) return { contents: new Map(), chains: [], skipped: [], notices };
 
   const history = new Map<string, PositionMap[]>();
@@ -81,10 +82,9 @@ export function rewriteInMemory(original: Codebase, request: RewriteRequest): Re
   }
 
   const byPlace = (left: Chain | Skipped, right: Chain | Skipped): number => compareText(left.file, right.file) || left.line - right.line;
-  const unique = new Map([...skipped.values()].flat().map(each => [JSON.stringify(each), each]));
   const contents = new Map([...history.keys()].sort(compareText).flatMap(file => {
     const bytes = codebase.disk.overlay.get(file);
     return bytes && codebase.textOf(file) !== original.textOf(file) ? [[file, bytes] as const] : [];
   }));
-  return { contents, chains, skipped: [...unique.values()].sort(byPlace), notices: [] };
+  return { contents, chains, skipped: uniqueByValue([...skipped.values()].flat()).sort(byPlace), notices: [] };
 }

@@ -41,8 +41,9 @@ export class Verifier {
     const unwritable: Fault[] = [];
     for (const [file, { text }] of edited) {
       const encoding = before.disk.source(file)?.encoding ?? { name: 'utf8', mark: [] };
-      contents.set(file, encode(text, encoding));
-      if (decode(encode(text, encoding), encoding) !== text) unwritable.push({ file, position: 0, kind: 'encoding', reason: `the new text cannot be written in ${encoding.name}` });
+      const bytes = encode(text, encoding);
+      contents.set(file, bytes);
+      if (decode(bytes, encoding) !== text) unwritable.push({ file, position: 0, kind: 'encoding', reason: `the new text cannot be written in ${encoding.name}` });
     }
     const after = before.with(contents);
     if (unwritable.length > 0) return { faults: unwritable, after };

@@ -10,7 +10,7 @@ import { hasModifier } from '../../analysis/syntax/functions.js';
 import { isExported, throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, fileOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { isJavaScriptPath, withoutExtension } from '../../workspace/paths.js';
-import { groupByProject, refusalsIn } from '../../rules/engine/analyse.js';
+import { allRefusals } from '../../rules/engine/analyse.js';
 import type { Planner } from '../planner.js';
 import { Refusal } from '../refusal.js';
 
@@ -98,5 +98,5 @@ function requireReadableMentions({ codebase }: Planner, declaration: ts.Node, na
 }
 
 function unreadableFiles(codebase: Codebase): string[] {
-  return [...groupByProject(codebase, referencesIn(codebase).files)].flatMap(([project, files]) => [...refusalsIn(codebase.factsOf(project), files).keys()]);
+  return [...allRefusals(codebase, referencesIn(codebase).files).keys()];
 }

@@ -1,9 +1,9 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { always, entryOf, exits, findPath } from '../../analysis/flow/paths.js';
+import { canFallOffTheEnd } from '../../analysis/flow/paths.js';
 import { placeOf } from '../../analysis/shared-state.js';
-import { asMethodCall, calleeNameOf, isPrimitiveLiteral, isReference, type MethodCall, methodNameOf, receiverOf, rootOf, unwrap, withoutParentheses } from '../../analysis/syntax/expressions.js';
+import { asMethodCall, calleeNameOf, isBinary, isPrimitiveLiteral, isReference, type MethodCall, methodNameOf, receiverOf, rootOf, unwrap, withoutParentheses } from '../../analysis/syntax/expressions.js';
 import { type InlineFunction, isAsync, isInlineFunction, parametersOf, usesOwnContext } from '../../analysis/syntax/functions.js';
 import { boundBy, isReassigned, throughConstant, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { isLoop, isVar } from '../../analysis/syntax/statements.js';
@@ -158,7 +158,7 @@ function inlineBody(turn: Turn, fn: InlineFunction, indent: string): { lines: Li
     const source = sourceOf(value, { shift: { from, to: at } });
     // Only what the original callback already returned as a promise is awaited here; propagation awaits the rest.
     const needsAwait = !ts.isAwaitExpression(value) && (accumulation.awaitsResults || isAsync(fn)) && (isPromise(facts, value) || (isAsync(fn) && ts.isCallExpression(value) && !excludesPromise(facts, facts.typeOf(value))));
-    const parts = needsAwait ? awaited(value, source) : ts.isBinaryExpression(value) && value.operatorToken.kind === SyntaxKind.CommaToken ? ['(', source, ')'] : [source];
+    const parts = needsAwait ? awaited(value, source) : isBinary(value, SyntaxKind.CommaToken) ? ['(', source, ')'] : [source];
     return consume(turn, accumulation.name === '' ? asStatement(value, parts) : parts, needsAwait || ts.isUnaryExpression(value), at);
   };
   if (!ts.isBlock(fn.body)) return { lines: handOver(fn.body, indent, indentOf(fn.body)), edits: [] };
@@ -169,6 +169,5 @@ function inlineBody(turn: Turn, fn: InlineFunction, indent: string): { lines: Li
     const next: Line = [`continue${turn.jump}`, END];
     return lines.length === 0 ? replace(statement, next) : replaceStatement(statement, statement === last ? lines : [...lines, next]);
   });
-  const fallsOffTheEnd = findPath({ from: entryOf(fn), to: exits, unless: step => ts.isReturnStatement(step.node), throws: always });
-  return { lines: [...contentsOf(fn.body, indent), ...(fallsOffTheEnd ? handOver(undefined, indent, indent) : [])], edits };
+  return { lines: [...contentsOf(fn.body, indent), ...(canFallOffTheEnd(fn) ? handOver(undefined, indent, indent) : [])], edits };
 }

@@ -1,5 +1,5 @@
 import type { CheckResult, Finding } from '../../results.js';
-import { commandFor, countBy, markedSpanOf, placeOf, problemOf, summaryOf } from '../text.js';
+import { commandFor, countBy, labelOf, markedSpanOf, placeOf, problemOf, summaryOf } from '../text.js';
 import { type Html, html, page, prose } from './page.js';
 
 const FILTER_SCRIPT = `
@@ -26,7 +26,7 @@ for (const button of buttons) {
 `;
 
 const FACETS = {
-  severity: ({ severity }: Finding): string => (severity === 'error' ? 'error' : 'warning'),
+  severity: ({ severity }: Finding): string => labelOf(severity),
   rule: ({ rule }: Finding): string => rule,
   folder: ({ file }: Finding): string => (file.includes('/') ? file.slice(0, file.lastIndexOf('/')) : '.'),
 };

@@ -43,7 +43,8 @@ export async function connect(): Promise<void> {
       const settlers = parametersOf(fn).flatMap(parameter => [...usesOf(parameter)]);
       const throws = (step: Step): boolean => raises(facts)(step) || isKnownToThrow(facts, step.node);
       // A handler may settle through a helper or a callback, which counts as soon as it names `resolve` or `reject`.
-      const settles = (step: Step): boolean => at(...settlers.filter(use => !invocationOf(use)))(step) || (step.kind === 'run' && ts.isCallExpression(step.node)
+      const handsOnASettler = at(...settlers.filter(use => !invocationOf(use)));
+      const settles = (step: Step): boolean => handsOnASettler(step) || (step.kind === 'run' && ts.isCallExpression(step.node)
         && settlers.some(use => contains(step.node, use) || contains(syncCalleeOf(facts, step.node), use)));
       const escape = findPath({ from: entryOf(fn), to: step => step.kind === 'fail', throws });
       const swallowed = escape ? undefined : findPath({ from: entryOf(fn), via: step => ts.isCatchClause(step.node), to: exits, unless: settles, throws });

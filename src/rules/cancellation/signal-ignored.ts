@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
-import { always, findPath, stepsAt } from '../../analysis/flow/paths.js';
+import { always, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.js';
 import { abortRegistrationOf, isInCleanUp, type Signal, signalsGivenIn, signalsInScope, signalsOf } from '../../analysis/signals.js';
 import { unforwardedSignalAt } from '../../analysis/summaries/cancellable.js';
 import { awaitsIn, FUNCTION_KINDS, hasAwait, isAsync, returnedBy } from '../../analysis/syntax/functions.js';
@@ -110,7 +110,7 @@ function checkRetry(clause: ts.CatchClause, { facts, report }: RuleContext): voi
   // A call outside the `try` that gets the signal lets the abort out.
   if (signalled.length === 0 || !signalled.every(call => contains(attempt.tryBlock, call)) || !looksAt(attempt.tryBlock, signal)) return;
   const error = clause.variableDeclaration;
-  const weighsError = (step: Step): boolean => (step.kind === 'true' || step.kind === 'false') && error !== undefined && usesOf(error).some(use => contains(step.node, use));
+  const weighsError = (step: Step): boolean => isBranch(step) && error !== undefined && usesOf(error).some(use => contains(step.node, use));
   if (!findPath({ from: stepsAt(clause), to: step => step.node === loop, unless: weighsError, throws: always })) return;
   report({
     at: clause,

@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { argumentsOf, calleeNameOf, type Invocation, leavesOf, propertyOf, quote, valueOfProperty } from '../../analysis/syntax/expressions.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
-import { isPrecededBy } from '../../analysis/flow/paths.js';
+import { isBranch, isPrecededBy } from '../../analysis/flow/paths.js';
 import { globalNameOf, isVariableUse, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, containerOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
@@ -68,7 +68,7 @@ function uncloneableKindOf(facts: Facts, value: ts.Node): string | undefined {
 
 function isBehindTypeofGuard(node: ts.Node): boolean {
   const isGuard = (test: ts.Node): boolean => nodesIn(variableOf(test) ?? test, SyntaxKind.TypeOfExpression).some(({ expression }) => globalNameOf(expression));
-  if (isPrecededBy(node, step => (step.kind === 'true' || step.kind === 'false') && isGuard(step.node))) return true;
+  if (isPrecededBy(node, step => isBranch(step) && isGuard(step.node))) return true;
   const container = containerOf(node);
   return !ts.isSourceFile(container) && ts.isExpression(container) && isBehindTypeofGuard(container);
 }

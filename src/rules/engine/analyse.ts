@@ -13,7 +13,6 @@ import { type Problem, runRules } from './run-rules.js';
 export interface AnalysedFile {
   readonly file: string;
   readonly problems: readonly Problem[];
-  readonly suppressed: readonly Problem[];
   /** Set if the file could not be analysed. */
   readonly notice?: Notice;
 }
@@ -45,13 +44,18 @@ export function batchesOf(codebase: Codebase, files: readonly string[]): string[
 export function analyseBatch(facts: Facts, files: readonly string[], levels: Levels): AnalysedFile[] {
   const refusals = refusalsIn(facts, files);
   const sources = files.filter(file => !refusals.has(file)).flatMap(file => facts.program.getSourceFile(file) ?? []);
-  const analysed = runRules(facts, sources, levels).map(({ file: { fileName: file }, problems, suppressed, failure }): AnalysedFile => (
-    failure === undefined ? { file, problems, suppressed } : { file, problems, suppressed, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) }));
-  return [...analysed, ...[...refusals].map(([file, notice]) => ({ file, problems: [], suppressed: [], notice }))];
+  const analysed = runRules(facts, sources, levels).map(({ file: { fileName: file }, problems, failure }): AnalysedFile => (
+    failure === undefined ? { file, problems } : { file, problems, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) }));
+  return [...analysed, ...[...refusals].map(([file, notice]) => ({ file, problems: [], notice }))];
 }
 
 export function analyseAll(codebase: Codebase, files: readonly string[], levels: Levels): AnalysedFile[] {
   return [...groupByProject(codebase, files)].flatMap(([project, own]) => batchesOf(codebase, own).flatMap(batch => analyseBatch(codebase.factsOf(project), batch, levels)));
+}
+
+/** Like `refusalsIn`, for files of any projects. */
+export function allRefusals(codebase: Codebase, files: readonly string[]): Map<string, Notice> {
+  return new Map([...groupByProject(codebase, files)].flatMap(([project, own]) => [...refusalsIn(codebase.factsOf(project), own)]));
 }
 
 /** The files that cannot be analysed, with the reason. */

@@ -20,8 +20,6 @@ export interface Problem extends Report {
 export interface FileOutcome {
   readonly file: ts.SourceFile;
   readonly problems: Problem[];
-  /** What a comment suppresses. Codemods leave it alone. */
-  readonly suppressed: Problem[];
   /** Why the rules could not finish. */
   readonly failure: unknown;
 }
@@ -69,7 +67,7 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
 
   return files.map((file, index) => {
     const enabled = levels.of(file.fileName);
-    return { file, ...applySuppressions(file, toProblems(reportsByFile[index] ?? [], enabled), enabled), failure: failures.get(file) };
+    return { file, problems: applySuppressions(file, toProblems(reportsByFile[index] ?? [], enabled), enabled), failure: failures.get(file) };
   });
 }
 
@@ -93,9 +91,9 @@ export function rangeOf(node: ts.Node): ts.TextRange {
   return { pos: decorator ? ts.skipTrivia(node.getSourceFile().text, decorator.end) : node.getStart(), end: body && ts.isBlock(body) ? body.pos : node.end };
 }
 
-function applySuppressions(file: ts.SourceFile, all: Problem[], enabled: ReadonlyMap<string, Severity>): Pick<FileOutcome, 'problems' | 'suppressed'> {
+function applySuppressions(file: ts.SourceFile, all: Problem[], enabled: ReadonlyMap<string, Severity>): Problem[] {
   const suppressions = suppressionsIn(file);
-  if (suppressions.length === 0) return { problems: all, suppressed: [] };
+  if (suppressions.length === 0) return all;
   const used = new Set<Suppression>();
   const suppressed = new Set(all.filter(({ rule, range }) => {
     const matching = suppressions.filter(each => suppresses(each, rule, file.getLineAndCharacterOfPosition(range.pos).line));
@@ -112,5 +110,5 @@ function applySuppressions(file: ts.SourceFile, all: Problem[], enabled: Readonl
     const problem = isKnown ? `This comment suppresses ${rule ? `no \`${rule}\` finding` : 'nothing'}.` : `There is no rule "${rule}".${didYouMean(rule, RULE_IDS)}`;
     return [{ at: file, rule: UNUSED_SUPPRESSION, severity, range: comment, problem, help: isKnown ? 'Remove it.' : 'Correct or remove the comment.' }];
   });
-  return { problems: [...all.filter(problem => !suppressed.has(problem)), ...unused].sort((left, right) => left.range.pos - right.range.pos), suppressed: [...suppressed] };
+  return [...all.filter(problem => !suppressed.has(problem)), ...unused].sort((left, right) => left.range.pos - right.range.pos);
 }

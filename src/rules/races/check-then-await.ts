@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
-import { at, findPath, findPaths, suspends } from '../../analysis/flow/paths.js';
+import { at, findPath, findPaths, isBranch, suspends } from '../../analysis/flow/paths.js';
 import { isClearing, isExclusive, isShared, type Place, placeOf, testAt, testsOf, type Write, writeAt, writesIn, writesTo } from '../../analysis/shared-state.js';
 import { asMethodCall, calleeOf, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingClass, FUNCTION_KINDS, type FunctionNode, hasAwait, thisContainerOf } from '../../analysis/syntax/functions.js';
@@ -60,7 +60,7 @@ function checkFills(fn: FunctionNode, { facts, report }: RuleContext): void {
     const wait = findPath({ from, via: suspends, to: at(node), unless: renews(place) })?.via?.node;
     if (!wait || isPromise(facts, value) || isExclusive(node) || isCheapToRepeat(facts, wait, value)) continue;
     // If the write happens whatever the test says, it fills nothing.
-    const asksMore = (step: Step): boolean => (step.kind === 'true' || step.kind === 'false') && step.node.getText().includes(target.getText());
+    const asksMore = (step: Step): boolean => isBranch(step) && step.node.getText().includes(target.getText());
     if (findPath({ from: tests.filter(step => testAt(step)?.isSet), to: at(node), unless: asksMore })) continue;
     report({
       at: node,

@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import { always, at, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
+import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { isExclusive, isShared, type Place, placeOf, testAt, writesIn, writesTo } from '../../analysis/shared-state.js';
 import { asAssignment, asMethodCall, asPlainAssignment, isLogicalAssignment, isWritten, quote, unwrap } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, FUNCTION_KINDS, hasAwait } from '../../analysis/syntax/functions.js';
@@ -45,7 +45,7 @@ export async function add(item: string): Promise<void> {
           from: stepsAt(read),
           via: suspends,
           to: at(node),
-          unless: step => (step.kind === 'run' && step.node === read) || writesTo(place)(step) || ((step.kind === 'true' || step.kind === 'false') && (testAt(step)?.place === place || isChecked(step.node)) && awaitPrecedes(read, step.node)),
+          unless: step => (step.kind === 'run' && step.node === read) || writesTo(place)(step) || (isBranch(step) && (testAt(step)?.place === place || isChecked(step.node)) && awaitPrecedes(read, step.node)),
           throws: always,
         })?.via?.node;
         return wait ? [{ read, wait }] : [];

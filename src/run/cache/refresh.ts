@@ -1,5 +1,5 @@
 import type { Codebase } from '../../analysis/codebase.js';
-import { ENTERS_STORE, STARTS_WORKER } from '../../analysis/far-reaching.js';
+import { ENTERS_STORE, startsWorker } from '../../analysis/far-reaching.js';
 import { Disk, statOf } from '../../workspace/disk.js';
 import { readFolder } from '../../workspace/file-tree.js';
 import { ImportGraph, type Imports } from '../../workspace/import-graph.js';
@@ -104,7 +104,7 @@ export class CacheRefresh {
     const known = this.unchanged(file);
     if (known) return { readsCallers: known.readsCallers, startsWorker: known.startsWorker };
     const text = this.codebase.textOf(file);
-    return { readsCallers: ENTERS_STORE.test(text) || undefined, startsWorker: (text.includes('Worker') && STARTS_WORKER.test(text)) || undefined };
+    return { readsCallers: ENTERS_STORE.test(text) || undefined, startsWorker: startsWorker(text) || undefined };
   }
 
   /** The packages that a program holds, its global declarations with all they import, and the files that start workers. */
