@@ -4,14 +4,31 @@ import path from 'node:path';
 
 const MODULES_PER_FEATURE = 30;
 
-export const TSCONFIG = JSON.stringify({
-  compilerOptions: { target: 'es2022', lib: ['esnext', 'dom'], module: 'preserve', moduleResolution: 'bundler', types: ['node'], strict: true, skipLibCheck: true, noEmit: true },
-  include: ['src'],
-}, undefined, 2);
+export const TSCONFIG = JSON.stringify(
+  {
+    compilerOptions: {
+      target: 'es2022',
+      lib: ['esnext', 'dom'],
+      module: 'preserve',
+      moduleResolution: 'bundler',
+      types: ['node'],
+      strict: true,
+      skipLibCheck: true,
+      noEmit: true,
+    },
+    include: ['src'],
+  },
+  undefined,
+  2,
+);
 
 export function writeProject(folder, files) {
   fs.rmSync(folder, { recursive: true, force: true });
-  for (const [name, text] of Object.entries({ 'package.json': '{ "private": true, "type": "module" }', 'tsconfig.json': TSCONFIG, ...files })) {
+  for (const [name, text] of Object.entries({
+    'package.json': '{ "private": true, "type": "module" }',
+    'tsconfig.json': TSCONFIG,
+    ...files,
+  })) {
     fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
     fs.writeFileSync(path.join(folder, name), text);
   }
@@ -26,14 +43,21 @@ export function generateService(folder, count) {
   const files = {};
   for (let index = 0; index < count; index++) {
     const nearby = () => index - 1 - random(Math.min(index, MODULES_PER_FEATURE));
-    files[modulePath(index)] = moduleText(index, index === 0 ? [] : [...new Set([nearby(), nearby(), random(index)])], random(50));
+    files[modulePath(index)] = moduleText(
+      index,
+      index === 0 ? [] : [...new Set([nearby(), nearby(), random(index)])],
+      random(50),
+    );
   }
   writeProject(folder, files);
 }
 
 function moduleText(n, imported, luck) {
   const [first, second = first] = imported;
-  const load = (other, id) => (other === undefined ? `Promise.resolve({ id: ${id}, name: 'root', tags: [] as string[], amount: 1 })` : `load${other}(${id}, signal)`);
+  const load = (other, id) =>
+    other === undefined
+      ? `Promise.resolve({ id: ${id}, name: 'root', tags: [] as string[], amount: 1 })`
+      : `load${other}(${id}, signal)`;
   return `import { readFile } from 'node:fs/promises';
 ${imported.map(other => `import { describe${other}, load${other}, Store${other} } from '../${modulePath(other).slice('src/'.length, -'.ts'.length)}';`).join('\n')}
 

@@ -8,12 +8,18 @@ import { HOME, PEERS } from './inputs.js';
 
 export const AWAITFUL = [process.execPath, fileURLToPath(new URL('../bin/awaitful.js', import.meta.url))];
 const RUNS = Number(process.env.BENCH_RUNS ?? 5);
-const env = { ...process.env, AWAITFUL_CACHE_DIR: path.join(HOME, 'cache'), PATH: [path.join(PEERS, 'node_modules/.bin'), process.env.PATH].join(path.delimiter) };
+const env = {
+  ...process.env,
+  AWAITFUL_CACHE_DIR: path.join(HOME, 'cache'),
+  PATH: [path.join(PEERS, 'node_modules/.bin'), process.env.PATH].join(path.delimiter),
+};
 
 function launch(cwd, [command, ...args]) {
   const child = spawn(command, args, { cwd, env, stdio: ['ignore', 'ignore', 'pipe'] });
   let errors = '';
-  child.stderr.on('data', text => { errors += text; });
+  child.stderr.on('data', text => {
+    errors += text;
+  });
   const ended = once(child, 'close').then(([status]) => {
     // 1 means findings. A run that failed would only seem fast.
     if (status !== 0 && status !== 1) throw new Error(`${args.join(' ')} ended with ${status}: ${errors}`);
@@ -37,7 +43,9 @@ export async function mediansOf(cases) {
       times[name].push(await secondsOf(cwd, command));
     }
   }
-  return Object.fromEntries(Object.entries(times).map(([name, list]) => [name, list.sort((left, right) => left - right)[list.length >> 1]]));
+  return Object.fromEntries(
+    Object.entries(times).map(([name, list]) => [name, list.sort((left, right) => left - right)[list.length >> 1]]),
+  );
 }
 
 /** The highest sum of resident memory over a process tree. Sampling takes time, so this run is not timed. */
@@ -51,10 +59,16 @@ async function peakKilobytesOf(child) {
   let peak = 0;
   while (child.exitCode === null && child.signalCode === null) {
     const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
-    const rows = stdout.trim().split('\n').map(line => line.trim().split(/\s+/).map(Number));
+    const rows = stdout
+      .trim()
+      .split('\n')
+      .map(line => line.trim().split(/\s+/).map(Number));
     const tree = new Set([child.pid]);
     for (const member of tree) for (const [pid, parent] of rows) if (parent === member) tree.add(pid);
-    peak = Math.max(peak, rows.reduce((sum, [pid, , kilobytes]) => sum + (tree.has(pid) ? kilobytes : 0), 0));
+    peak = Math.max(
+      peak,
+      rows.reduce((sum, [pid, , kilobytes]) => sum + (tree.has(pid) ? kilobytes : 0), 0),
+    );
     await delay(25);
   }
   return peak;

@@ -18,10 +18,13 @@ const CASES = {
   'Files in one chain': {
     size: 1000,
     args: ['migrate', 'propagate', '--function', 'src/link0.ts#link0'],
-    filesFor: count => Object.fromEntries(times(count, n => [
-      `src/link${n}.ts`,
-      `${n === 0 ? '' : `import { link${n - 1} } from './link${n - 1}';\n\n`}export function link${n}(): number {\n  return ${n === 0 ? '0' : `link${n - 1}()`} + 1;\n}\n`,
-    ])),
+    filesFor: count =>
+      Object.fromEntries(
+        times(count, n => [
+          `src/link${n}.ts`,
+          `${n === 0 ? '' : `import { link${n - 1} } from './link${n - 1}';\n\n`}export function link${n}(): number {\n  return ${n === 0 ? '0' : `link${n - 1}()`} + 1;\n}\n`,
+        ]),
+      ),
   },
 };
 
@@ -41,5 +44,7 @@ export async function rewrites() {
 }
 
 function countAwaits(folder) {
-  return fs.readdirSync(folder).reduce((sum, file) => sum + fs.readFileSync(path.join(folder, file), 'utf8').split('await ').length - 1, 0);
+  return fs
+    .readdirSync(folder)
+    .reduce((sum, file) => sum + fs.readFileSync(path.join(folder, file), 'utf8').split('await ').length - 1, 0);
 }

@@ -12,7 +12,13 @@ import { unblock } from './unblock.js';
 const FRESH = [...AWAITFUL, 'check', '--no-cache'];
 const CACHED = [...AWAITFUL, 'check'];
 const OXLINT = ['oxlint', '-c', path.join(PEERS, 'oxlint.json'), '--type-aware'];
-const ESLINT = [process.execPath, '--max-old-space-size=16000', path.join(PEERS, 'node_modules/eslint/bin/eslint.js'), '-c', path.join(PEERS, 'eslint.config.mjs')];
+const ESLINT = [
+  process.execPath,
+  '--max-old-space-size=16000',
+  path.join(PEERS, 'node_modules/eslint/bin/eslint.js'),
+  '-c',
+  path.join(PEERS, 'eslint.config.mjs'),
+];
 
 /** The cache trusts a file's time only once it is a few seconds old. */
 async function fillCache(cwd) {
@@ -26,12 +32,38 @@ async function whole() {
     const cwd = layOut(input);
     await fillCache(cwd);
     const run = command => ({ cwd, command: [...command, 'src'] });
-    const { fresh, oxlint, eslint, cached } = await mediansOf({ fresh: run(FRESH), oxlint: run(OXLINT), eslint: { ...run(ESLINT), runs: 1 }, cached: run(CACHED) });
+    const { fresh, oxlint, eslint, cached } = await mediansOf({
+      fresh: run(FRESH),
+      oxlint: run(OXLINT),
+      eslint: { ...run(ESLINT), runs: 1 },
+      cached: run(CACHED),
+    });
     const memory = [];
     for (const command of [FRESH, OXLINT, ESLINT]) memory.push(await peakMegabytesOf(cwd, [...command, 'src']));
-    rows.push([input, seconds(fresh), seconds(oxlint), seconds(eslint), ratio(fresh, oxlint), ratio(eslint, fresh), `${seconds(cached)}, ${ratio(cached, oxlint)}`, memory.join(' / ')]);
+    rows.push([
+      input,
+      seconds(fresh),
+      seconds(oxlint),
+      seconds(eslint),
+      ratio(fresh, oxlint),
+      ratio(eslint, fresh),
+      `${seconds(cached)}, ${ratio(cached, oxlint)}`,
+      memory.join(' / '),
+    ]);
   }
-  printTable(['Project', 'awaitful', 'oxlint', 'typescript-eslint', 'Times oxlint', 'Faster than typescript-eslint', 'Nothing changed', 'Peak MB'], rows);
+  printTable(
+    [
+      'Project',
+      'awaitful',
+      'oxlint',
+      'typescript-eslint',
+      'Times oxlint',
+      'Faster than typescript-eslint',
+      'Nothing changed',
+      'Peak MB',
+    ],
+    rows,
+  );
 }
 
 async function edits() {
@@ -44,17 +76,27 @@ async function edits() {
     one: { cwd, command: [...FRESH, leaf] },
     oxlintOne: { cwd, command: [...OXLINT, leaf] },
     edited: { cwd, command: [...CACHED, 'src'], prepare: edit },
-    staged: { cwd, command: [...CACHED, '--staged'], prepare() { edit(); git(cwd, 'add', leaf); } },
+    staged: {
+      cwd,
+      command: [...CACHED, '--staged'],
+      prepare() {
+        edit();
+        git(cwd, 'add', leaf);
+      },
+    },
     oxlint: { cwd, command: [...OXLINT, 'src'] },
     version: { cwd, command: [...AWAITFUL, '--version'] },
   });
   const row = (name, ours, theirs) => [name, seconds(ours), seconds(theirs), ratio(ours, theirs)];
-  printTable(['Of 3,000 files', 'awaitful', 'oxlint', 'Times oxlint'], [
-    row('One file, no cache; oxlint on that file', times.one, times.oxlintOne),
-    row('One leaf edited, with cache; oxlint on all', times.edited, times.oxlint),
-    row('`--staged` with that file; oxlint on all', times.staged, times.oxlint),
-    ['`--version`', seconds(times.version), '', ''],
-  ]);
+  printTable(
+    ['Of 3,000 files', 'awaitful', 'oxlint', 'Times oxlint'],
+    [
+      row('One file, no cache; oxlint on that file', times.one, times.oxlintOne),
+      row('One leaf edited, with cache; oxlint on all', times.edited, times.oxlint),
+      row('`--staged` with that file; oxlint on all', times.staged, times.oxlint),
+      ['`--version`', seconds(times.version), '', ''],
+    ],
+  );
 }
 
 async function growth() {
@@ -62,8 +104,14 @@ async function growth() {
   let smaller;
   for (const input of ['300', '3000', '30000']) {
     const run = { cwd: layOut(input), command: [...FRESH, 'src'], runs: input === '30000' ? 1 : undefined };
-    const now = { ...await mediansOf({ time: run }), memory: await peakMegabytesOf(run.cwd, run.command) };
-    rows.push([input, seconds(now.time), now.memory, smaller ? ratio(now.time, smaller.time) : '', smaller ? ratio(now.memory, smaller.memory) : '']);
+    const now = { ...(await mediansOf({ time: run })), memory: await peakMegabytesOf(run.cwd, run.command) };
+    rows.push([
+      input,
+      seconds(now.time),
+      now.memory,
+      smaller ? ratio(now.time, smaller.time) : '',
+      smaller ? ratio(now.memory, smaller.memory) : '',
+    ]);
     smaller = now;
   }
   printTable(['Files', 'Time', 'Peak MB', 'Growth in time', 'Growth in memory'], rows);

@@ -29,7 +29,11 @@ const compilerClient = {
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
-const sources = fs.readdirSync('src', { recursive: true }).filter(name => name.endsWith('.ts')).sort().map(name => `src/${name}`);
+const sources = fs
+  .readdirSync('src', { recursive: true })
+  .filter(name => name.endsWith('.ts'))
+  .sort()
+  .map(name => `src/${name}`);
 const hash = createHash('sha1');
 for (const file of ['package.json', ...sources]) hash.update(fs.readFileSync(file));
 
@@ -51,7 +55,10 @@ await build({
 });
 
 const compilerHome = new URL('.', import.meta.resolve('typescript/package.json'));
-fs.writeFileSync('dist/NOTICE.txt', `These files include the API client of TypeScript, under this licence:\n\n${fs.readFileSync(new URL('LICENSE', compilerHome), 'utf8')}`);
+fs.writeFileSync(
+  'dist/NOTICE.txt',
+  `These files include the API client of TypeScript, under this licence:\n\n${fs.readFileSync(new URL('LICENSE', compilerHome), 'utf8')}`,
+);
 
 // Only the library's own few declarations are shipped, so they work with whatever TypeScript a project has.
 const tsc = fileURLToPath(new URL('bin/tsc', compilerHome));

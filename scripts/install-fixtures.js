@@ -8,6 +8,9 @@ const lock = fs.readFileSync(new URL('package-lock.json', folder), 'utf8');
 const stamp = new URL('node_modules/.installed-lock', folder);
 
 if (!fs.existsSync(stamp) || fs.readFileSync(stamp, 'utf8') !== lock) {
-  execSync('npm ci --ignore-scripts --legacy-peer-deps --no-audit --no-fund --loglevel=error', { cwd: folder, stdio: 'inherit' });
+  execSync('npm ci --ignore-scripts --legacy-peer-deps --no-audit --no-fund --loglevel=error', {
+    cwd: folder,
+    stdio: 'inherit',
+  });
   fs.writeFileSync(stamp, lock);
 }

@@ -17,7 +17,12 @@ export class Codebase {
   private readonly loaded = new Map<Project, LoadedProgram & { readonly facts: Facts }>();
   private readonly memos = new Map<unknown, unknown>();
 
-  constructor(workspace: Workspace, compiler: Connection, projects = new Projects(compiler.api, workspace), disk = workspace.disk) {
+  constructor(
+    workspace: Workspace,
+    compiler: Connection,
+    projects = new Projects(compiler.api, workspace),
+    disk = workspace.disk,
+  ) {
     this.workspace = workspace;
     this.compiler = compiler;
     this.projects = projects;
@@ -34,7 +39,7 @@ export class Codebase {
     let entry = this.loaded.get(project);
     if (!entry) {
       const loaded = loadProgram(this.compiler.api, project, this.disk, rootFiles);
-      this.loaded.set(project, entry = { ...loaded, facts: new Facts(this, project, loaded.program) });
+      this.loaded.set(project, (entry = { ...loaded, facts: new Facts(this, project, loaded.program) }));
     }
     return entry.facts;
   }
@@ -51,7 +56,7 @@ export class Codebase {
   /** A file may be part of several programs. This is the node as the project that owns the file has it. */
   ownNode<Found extends ts.Node>(node: Found): Found {
     const file = this.sourceFile(fileOf(node));
-    return !file || file === node.getSourceFile() ? node : nodeAtRow(file, rowOf(node)) as Found;
+    return !file || file === node.getSourceFile() ? node : (nodeAtRow(file, rowOf(node)) as Found);
   }
 
   textOf(file: string): string {

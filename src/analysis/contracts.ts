@@ -11,11 +11,16 @@ export const contractsOf = fact((facts: Facts, member: ts.Node): TsSymbol[] => {
   const owner = member.parent;
   if (name === undefined) return [];
   const isStatic = hasModifier(member, ts.SyntaxKind.StaticKeyword);
-  const clauses = ts.isClassLikeDeclaration(owner) || ts.isInterfaceDeclaration(owner) ? [...owner.heritageClauses ?? []] : [];
-  const inherited = clauses.flatMap(clause => clause.types.flatMap(base => {
-    if (!isStatic) return [facts.typeOf(base)];
-    return clause.token === ts.SyntaxKind.ExtendsKeyword && ts.isExpressionWithTypeArguments(base) ? [facts.typeOf(base.expression)] : [];
-  }));
+  const clauses =
+    ts.isClassLikeDeclaration(owner) || ts.isInterfaceDeclaration(owner) ? [...(owner.heritageClauses ?? [])] : [];
+  const inherited = clauses.flatMap(clause =>
+    clause.types.flatMap(base => {
+      if (!isStatic) return [facts.typeOf(base)];
+      return clause.token === ts.SyntaxKind.ExtendsKeyword && ts.isExpressionWithTypeArguments(base)
+        ? [facts.typeOf(base.expression)]
+        : [];
+    }),
+  );
   const expected = ts.isObjectLiteralExpression(owner) ? facts.contextualTypeOf(owner) : undefined;
   return [...inherited, ...(expected ? [expected] : [])]
     .flatMap(type => objectMembersOf(facts, type))

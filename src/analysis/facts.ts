@@ -1,5 +1,14 @@
 import type * as ts from 'typescript/ast';
-import type { Checker, InterfaceType, Program, Signature, Symbol as TsSymbol, Type, TypeReference, UnionOrIntersectionType } from 'typescript/sync';
+import type {
+  Checker,
+  InterfaceType,
+  Program,
+  Signature,
+  Symbol as TsSymbol,
+  Type,
+  TypeReference,
+  UnionOrIntersectionType,
+} from 'typescript/sync';
 import type { Project } from '../workspace/projects.js';
 import type { Codebase } from './codebase.js';
 import { Questions } from './questions.js';
@@ -42,9 +51,15 @@ export class Facts {
     this.codebase = codebase;
     this.project = project;
     this.program = program;
-    const checker = this.checker = program.getProject().checker;
-    this.typeOf = this.questions.define(node => checker.getTypeAtLocation(node), nodes => checker.getTypeAtLocation(nodes));
-    this.symbolAt = this.questions.define(node => checker.getSymbolAtLocation(node), nodes => checker.getSymbolAtLocation(nodes));
+    const checker = (this.checker = program.getProject().checker);
+    this.typeOf = this.questions.define(
+      node => checker.getTypeAtLocation(node),
+      nodes => checker.getTypeAtLocation(nodes),
+    );
+    this.symbolAt = this.questions.define(
+      node => checker.getSymbolAtLocation(node),
+      nodes => checker.getSymbolAtLocation(nodes),
+    );
     this.typeOfSymbol = memoised(symbol => checker.getTypeOfSymbol(symbol));
     this.contextualTypeOf = memoised(node => checker.getContextualType(node as ts.Expression));
     this.resolvedSignatureOf = memoised(call => checker.getResolvedSignature(call));
@@ -64,7 +79,8 @@ export class Facts {
 
   propertyOf(type: Type, name: string): TsSymbol | undefined {
     let question = this.properties.get(name);
-    if (!question) this.properties.set(name, question = memoised(owner => this.checker.getPropertyOfType(owner, name)));
+    if (!question)
+      this.properties.set(name, (question = memoised(owner => this.checker.getPropertyOfType(owner, name))));
     return question(type);
   }
 }
@@ -80,10 +96,12 @@ function memoised<Subject, Answer>(ask: Question<Subject, Answer>): Question<Sub
 let factCount = 0;
 
 /** Memoises a fact for each program. */
-export function fact<Subject, Value>(compute: (facts: Facts, subject: Subject) => Value): (facts: Facts, subject: Subject) => Value {
+export function fact<Subject, Value>(
+  compute: (facts: Facts, subject: Subject) => Value,
+): (facts: Facts, subject: Subject) => Value {
   const slot = factCount++;
   return (facts, subject) => {
-    const memo = facts.memos[slot] ??= new Map();
+    const memo = (facts.memos[slot] ??= new Map());
     const known = memo.get(subject);
     if (known !== undefined || memo.has(subject)) return known as Value;
     const value = compute(facts, subject);
@@ -93,10 +111,13 @@ export function fact<Subject, Value>(compute: (facts: Facts, subject: Subject) =
 }
 
 /** The same for a fact that may turn out to depend on itself, and then has the value `whenCircular` there. */
-export function recursiveFact<Subject, Value>(compute: (facts: Facts, subject: Subject) => Value, whenCircular: NoInfer<Value>): (facts: Facts, subject: Subject) => Value {
+export function recursiveFact<Subject, Value>(
+  compute: (facts: Facts, subject: Subject) => Value,
+  whenCircular: NoInfer<Value>,
+): (facts: Facts, subject: Subject) => Value {
   const slot = factCount++;
   return (facts, subject) => {
-    const memo = facts.memos[slot] ??= new Map();
+    const memo = (facts.memos[slot] ??= new Map());
     const known = memo.get(subject);
     if (known !== undefined || memo.has(subject)) return known as Value;
     memo.set(subject, whenCircular);

@@ -27,7 +27,9 @@ export function publisherOf(codebase: Codebase, declaration: ts.Node): string | 
 function surfaceOf(codebase: Codebase, owner: Package): ReadonlySet<string> {
   const entries = [...codebase.projects.entryPointsOf(owner).values()].flat().flatMap(entry => {
     const [prefix = '', suffix] = entry.split('*');
-    return suffix === undefined ? [entry] : referencesIn(codebase).files.filter(file => file.startsWith(prefix) && withoutExtension(file).endsWith(suffix));
+    return suffix === undefined
+      ? [entry]
+      : referencesIn(codebase).files.filter(file => file.startsWith(prefix) && withoutExtension(file).endsWith(suffix));
   });
   const surface = new Set<string>();
   const seen = new Set<Type | TsSymbol>();
@@ -45,13 +47,15 @@ function collect(facts: Facts, module: TsSymbol, surface: Set<string>, seen: Set
   const visitType = (type: Type, depth: number): void => {
     for (const member of depth > MOST_TYPE_DEPTH ? [] : objectMembersOf(facts, type)) {
       const generic = member.isTypeReference() ? facts.targetOf(member) : member;
-      if (member.isTypeReference() && generic !== member) for (const argument of facts.typeArgumentsOf(member)) visitType(argument, depth + 1);
+      if (member.isTypeReference() && generic !== member)
+        for (const argument of facts.typeArgumentsOf(member)) visitType(argument, depth + 1);
       const symbol = facts.symbolOfType(generic);
       if (seen.has(generic) || (symbol && packageOf(facts, symbol) !== '')) continue;
       seen.add(generic);
       for (const declaration of symbol ? declarationsOf(facts, symbol) : []) surface.add(keyOf(declaration));
       symbols.push(...facts.checker.getPropertiesOfType(generic));
-      for (const signature of [...facts.callSignaturesOf(generic), ...generic.getConstructSignatures()]) visitType(facts.returnTypeOf(signature), depth + 1);
+      for (const signature of [...facts.callSignaturesOf(generic), ...generic.getConstructSignatures()])
+        visitType(facts.returnTypeOf(signature), depth + 1);
     }
   };
   for (const alias of symbols) {
@@ -62,7 +66,8 @@ function collect(facts: Facts, module: TsSymbol, surface: Set<string>, seen: Set
     if (declarations.length === 0) continue;
     for (const declaration of declarations) surface.add(keyOf(declaration));
     if (symbol.flags & SymbolFlags.Module) symbols.push(...facts.checker.getExportsOfModule(symbol));
-    if (symbol.flags & (SymbolFlags.Interface | SymbolFlags.Class | SymbolFlags.TypeAlias)) visitType(facts.checker.getDeclaredTypeOfSymbol(symbol), 0);
+    if (symbol.flags & (SymbolFlags.Interface | SymbolFlags.Class | SymbolFlags.TypeAlias))
+      visitType(facts.checker.getDeclaredTypeOfSymbol(symbol), 0);
     if (symbol.flags & SymbolFlags.Value) visitType(facts.typeOfSymbol(symbol), 0);
   }
 }

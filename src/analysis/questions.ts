@@ -19,13 +19,17 @@ export class Questions {
   private isDeferring = false;
 
   /** Makes a memoised question from the ways to ask it of one subject and of many. */
-  define<Subject, Answer>(askOne: (subject: Subject) => Answer, askMany: (subjects: Subject[]) => readonly Answer[]): (subject: Subject) => Answer {
+  define<Subject, Answer>(
+    askOne: (subject: Subject) => Answer,
+    askMany: (subjects: Subject[]) => readonly Answer[],
+  ): (subject: Subject) => Answer {
     const answers = new Map<Subject, Answer>();
     const noted = new Set<Subject>();
     this.flushes.push(() => {
       const subjects = [...noted].filter(subject => !answers.has(subject));
       noted.clear();
-      if (subjects.length > 0) askMany(subjects).forEach((answer, index) => answers.set(subjects[index] as Subject, answer));
+      if (subjects.length > 0)
+        askMany(subjects).forEach((answer, index) => answers.set(subjects[index] as Subject, answer));
     });
     return subject => {
       const known = answers.get(subject);
@@ -69,7 +73,9 @@ export class Questions {
   /** `items.map(compute)`, with the questions batched. */
   map<Item, Result>(items: readonly Item[], compute: (item: Item) => Result): Result[] {
     const results: Result[] = [];
-    this.runAll([...items.keys()], index => { results[index] = compute(items[index] as Item); });
+    this.runAll([...items.keys()], index => {
+      results[index] = compute(items[index] as Item);
+    });
     return results;
   }
 

@@ -5,7 +5,14 @@ import { addTo } from '../workspace/collections.js';
 import { isDeclarationPath } from '../workspace/paths.js';
 import type { Codebase } from './codebase.js';
 import type { Facts } from './facts.js';
-import { asPlainAssignment, declaredNameOf, invocationOf, lastNameOf, nameNodeOf, stringValueOf } from './syntax/expressions.js';
+import {
+  asPlainAssignment,
+  declaredNameOf,
+  invocationOf,
+  lastNameOf,
+  nameNodeOf,
+  stringValueOf,
+} from './syntax/expressions.js';
 import { holderOf, isInlineFunction } from './syntax/functions.js';
 import { declarationOf, identifiersOf, isExported, isRequireCall, isVariableUse, usesOf } from './syntax/scope.js';
 import { fileOf, isJavaScript, nodesIn, rowOf } from './syntax/tree.js';
@@ -45,23 +52,47 @@ export class References {
   get files(): string[] {
     const { workspace, projects } = this.codebase;
     const visible = workspace.files.filter(file => projects.isSource(file));
-    const included = [...new Set(visible.map(file => projects.projectOf(file)))].flatMap(project => project.sourceFiles).filter(file => !workspace.isExternal(file));
+    const included = [...new Set(visible.map(file => projects.projectOf(file)))]
+      .flatMap(project => project.sourceFiles)
+      .filter(file => !workspace.isExternal(file));
     return [...new Set([...visible, ...included])].filter(file => !file.endsWith('.json'));
   }
 
   /** The expressions that denote a declaration, and the destructuring elements that copy it. */
   usesOf(declaration: ts.Node): ts.Node[] {
-    const isLexical = ts.isFunctionDeclaration(declaration) || ts.isFunctionExpression(declaration) || ts.isVariableDeclaration(declaration)
-      || ts.isParameterDeclaration(declaration) || ts.isBindingElement(declaration) || ts.isClassDeclaration(declaration);
+    const isLexical =
+      ts.isFunctionDeclaration(declaration) ||
+      ts.isFunctionExpression(declaration) ||
+      ts.isVariableDeclaration(declaration) ||
+      ts.isParameterDeclaration(declaration) ||
+      ts.isBindingElement(declaration) ||
+      ts.isClassDeclaration(declaration);
     const local = isLexical ? [...usesOf(declaration)] : [];
     const file = declaration.getSourceFile();
-    const isTopLevel = isLexical && !ts.isParameterDeclaration(declaration) && (ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration).parent === file;
-    if (isLexical && !isTopLevel && !isExported(declaration) && !ts.isParameterPropertyDeclaration(declaration, declaration.parent)) return local;
+    const isTopLevel =
+      isLexical &&
+      !ts.isParameterDeclaration(declaration) &&
+      (ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration).parent === file;
+    if (
+      isLexical &&
+      !isTopLevel &&
+      !isExported(declaration) &&
+      !ts.isParameterPropertyDeclaration(declaration, declaration.parent)
+    )
+      return local;
 
     const key = keyOf(declaration);
-    const imported = (this.imports().get(key) ?? []).flatMap((binding): readonly ts.Node[] => (ts.isCallExpression(binding) ? [binding] : usesOf(binding)));
-    const names = [memberNameOf(declaration), ...this.imports().get(`exported ${key}`)?.map(declaredNameOf) ?? [], ...(isTopLevel ? exportNamesIn(local) : [])];
-    const accessed = [...new Set(names)].flatMap(name => (name === undefined ? [] : this.index(name).accesses.get(key) ?? []));
+    const imported = (this.imports().get(key) ?? []).flatMap((binding): readonly ts.Node[] =>
+      ts.isCallExpression(binding) ? [binding] : usesOf(binding),
+    );
+    const names = [
+      memberNameOf(declaration),
+      ...(this.imports().get(`exported ${key}`)?.map(declaredNameOf) ?? []),
+      ...(isTopLevel ? exportNamesIn(local) : []),
+    ];
+    const accessed = [...new Set(names)].flatMap(name =>
+      name === undefined ? [] : (this.index(name).accesses.get(key) ?? []),
+    );
     return [...new Set([...local, ...imported, ...accessed])];
   }
 
@@ -89,7 +120,8 @@ export class References {
     if (!this.words) {
       this.words = new Map();
       for (const file of this.files) {
-        for (const word of new Set(this.codebase.textOf(file).match(/[\p{ID_Start}$_][\p{ID_Continue}$]*/gu))) addTo(this.words, word, file);
+        for (const word of new Set(this.codebase.textOf(file).match(/[\p{ID_Start}$_][\p{ID_Continue}$]*/gu)))
+          addTo(this.words, word, file);
       }
     }
     return this.words.get(name.replace('#', '')) ?? [];
@@ -101,10 +133,16 @@ export class References {
     index = { accesses: new Map(), untyped: [], members: [] };
     for (const [facts, files] of this.byProject(this.filesMentioning(name))) {
       const mentions = files.flatMap(file => [
-        ...identifiersOf(file).get(name) ?? [],
-        ...(file.text.includes(`${name}'`) || file.text.includes(`${name}"`) ? nodesIn(file, SyntaxKind.StringLiteral).filter(literal => literal.text === name) : []),
+        ...(identifiersOf(file).get(name) ?? []),
+        ...(file.text.includes(`${name}'`) || file.text.includes(`${name}"`)
+          ? nodesIn(file, SyntaxKind.StringLiteral).filter(literal => literal.text === name)
+          : []),
       ]);
-      index.members.push(...mentions.filter(mention => nameNodeOf(mention.parent) === mention && isMember(mention.parent)).map(mention => mention.parent));
+      index.members.push(
+        ...mentions
+          .filter(mention => nameNodeOf(mention.parent) === mention && isMember(mention.parent))
+          .map(mention => mention.parent),
+      );
       const uses = mentions.flatMap(mention => accessAt(mention) ?? []);
       const targets = facts.questions.map(uses, use => targetsOf(facts, use));
       for (const [position, use] of uses.entries()) {
@@ -124,10 +162,11 @@ export class References {
       const bindings = files.flatMap(moduleBindingsIn);
       const targets = facts.questions.map(bindings, binding => importedBy(facts, binding));
       for (const [position, binding] of bindings.entries()) {
-        for (const target of targets[position] ?? []) addTo(index, `${ts.isExportSpecifier(binding) ? 'exported ' : ''}${keyOf(target)}`, binding);
+        for (const target of targets[position] ?? [])
+          addTo(index, `${ts.isExportSpecifier(binding) ? 'exported ' : ''}${keyOf(target)}`, binding);
       }
     }
-    return this.importIndex = index;
+    return (this.importIndex = index);
   }
 
   private byProject(files: readonly string[]): Map<Facts, ts.SourceFile[]> {
@@ -153,7 +192,11 @@ export function isMember(node: ts.Node): boolean {
 /** The name by which a declaration is reached as a property; in JavaScript an assignment can declare one. */
 export function memberNameOf(declaration: ts.Node): string | undefined {
   const assignment = asPlainAssignment(declaration);
-  return assignment ? lastNameOf(assignment.left) : ts.isExportAssignment(declaration) ? 'default' : declaredNameOf(declaration);
+  return assignment
+    ? lastNameOf(assignment.left)
+    : ts.isExportAssignment(declaration)
+      ? 'default'
+      : declaredNameOf(declaration);
 }
 
 /** The names that `exports.other = name` and `export default name` add. */
@@ -165,28 +208,54 @@ function exportNamesIn(uses: readonly ts.Node[]): (string | undefined)[] {
 function accessAt(name: ts.Node): ts.Node | undefined {
   const { parent } = name;
   if (ts.isPropertyAccessExpression(parent) && parent.name === name) return parent;
-  if (ts.isElementAccessExpression(parent) && stringValueOf(parent.argumentExpression) !== undefined && parent.argumentExpression === name) return parent;
-  if (ts.isBindingElement(parent) && (parent.propertyName ?? parent.name) === name) return ts.isObjectBindingPattern(parent.parent) && !isModuleBinding(parent) ? parent : undefined;
+  if (
+    ts.isElementAccessExpression(parent) &&
+    stringValueOf(parent.argumentExpression) !== undefined &&
+    parent.argumentExpression === name
+  )
+    return parent;
+  if (ts.isBindingElement(parent) && (parent.propertyName ?? parent.name) === name)
+    return ts.isObjectBindingPattern(parent.parent) && !isModuleBinding(parent) ? parent : undefined;
   return ts.isIdentifier(name) && isVariableUse(name) && !declarationOf(name) ? name : undefined;
 }
 
 function targetsOf(facts: Facts, use: ts.Node): ts.Node[] | 'untyped' {
-  const found = ts.isBindingElement(use) ? destructuredPropertyOf(facts, use) : facts.symbolAt(ts.isElementAccessExpression(use) ? use.argumentExpression : nameNodeOf(use) ?? use);
+  const found = ts.isBindingElement(use)
+    ? destructuredPropertyOf(facts, use)
+    : facts.symbolAt(ts.isElementAccessExpression(use) ? use.argumentExpression : (nameNodeOf(use) ?? use));
   const symbol = found && throughAlias(facts, found);
   if (symbol) return declarationsOf(facts, symbol);
   return ts.isAccessExpression(use) || (ts.isBindingElement(use) && isAny(facts.typeOf(use))) ? 'untyped' : [];
 }
 
 function moduleBindingsIn(file: ts.SourceFile): ts.Node[] {
-  const variables = isJavaScript(file) ? [...nodesIn(file, SyntaxKind.VariableDeclaration), ...nodesIn(file, SyntaxKind.BindingElement)].filter(isModuleBinding) : [];
-  const inlineRequires = file.imports.map(specifier => specifier.parent).filter(call => isRequireCall(call) && !ts.isVariableDeclaration(call.parent));
-  const imports = ([SyntaxKind.ImportClause, SyntaxKind.ImportSpecifier, SyntaxKind.NamespaceImport, SyntaxKind.ImportEqualsDeclaration] as const).flatMap((kind): ts.Node[] => nodesIn(file, kind));
+  const variables = isJavaScript(file)
+    ? [...nodesIn(file, SyntaxKind.VariableDeclaration), ...nodesIn(file, SyntaxKind.BindingElement)].filter(
+        isModuleBinding,
+      )
+    : [];
+  const inlineRequires = file.imports
+    .map(specifier => specifier.parent)
+    .filter(call => isRequireCall(call) && !ts.isVariableDeclaration(call.parent));
+  const imports = (
+    [
+      SyntaxKind.ImportClause,
+      SyntaxKind.ImportSpecifier,
+      SyntaxKind.NamespaceImport,
+      SyntaxKind.ImportEqualsDeclaration,
+    ] as const
+  ).flatMap((kind): ts.Node[] => nodesIn(file, kind));
   const renamedExports = nodesIn(file, SyntaxKind.ExportSpecifier).filter(specifier => specifier.propertyName);
-  return [...[...variables, ...imports, ...renamedExports].filter(binding => declaredNameOf(binding) !== undefined), ...inlineRequires];
+  return [
+    ...[...variables, ...imports, ...renamedExports].filter(binding => declaredNameOf(binding) !== undefined),
+    ...inlineRequires,
+  ];
 }
 
 function importedBy(facts: Facts, binding: ts.Node): ts.Node[] {
-  const symbol: TsSymbol | undefined = ts.isCallExpression(binding) ? facts.symbolOfType(facts.typeOf(binding)) : facts.symbolAt(nameNodeOf(binding) ?? binding);
+  const symbol: TsSymbol | undefined = ts.isCallExpression(binding)
+    ? facts.symbolOfType(facts.typeOf(binding))
+    : facts.symbolAt(nameNodeOf(binding) ?? binding);
   const target = symbol && throughAlias(facts, symbol);
   return target ? declarationsOf(facts, target).filter(declaration => declaration !== binding) : [];
 }

@@ -1,12 +1,32 @@
 import * as ts from 'typescript/ast';
 import type { Signature, Type } from 'typescript/sync';
-import { LIFECYCLE_HOOKS, LISTENER_METHODS, LISTENER_REMOVALS, PROMISE_METHODS, TEST_CALLS, TIMERS } from '../knowledge/platform.js';
+import {
+  LIFECYCLE_HOOKS,
+  LISTENER_METHODS,
+  LISTENER_REMOVALS,
+  PROMISE_METHODS,
+  TEST_CALLS,
+  TIMERS,
+} from '../knowledge/platform.js';
 import { installedMajor, installedPackage } from '../workspace/packages.js';
 import { folderOf } from '../workspace/paths.js';
 import { type Facts, fact } from './facts.js';
 import { awaitedMembersOf, awaitsCallback, hastyCallOf } from './summaries/callback-use.js';
 import { executorOf } from './summaries/rejection.js';
-import { argumentsOf, asMethodCall, asPlainAssignment, calleeNameOf, calleeOf, declaredNameOf, hostCallOf, type Invocation, lastNameOf, rootOf, stringValueOf, withWrappers } from './syntax/expressions.js';
+import {
+  argumentsOf,
+  asMethodCall,
+  asPlainAssignment,
+  calleeNameOf,
+  calleeOf,
+  declaredNameOf,
+  hostCallOf,
+  type Invocation,
+  lastNameOf,
+  rootOf,
+  stringValueOf,
+  withWrappers,
+} from './syntax/expressions.js';
 import { isFunction } from './syntax/functions.js';
 import { globalNameOf, staticMethodOf } from './syntax/scope.js';
 import { ancestorsOf, fileOf, nodesIn } from './syntax/tree.js';
@@ -57,20 +77,32 @@ export const slotOf = fact((facts, value: ts.Node): Slot => {
   if (special) return { kind: special, name };
 
   const signatures = slotSignaturesOf(facts, value);
-  const declaration = signatures.flatMap(signature => declarationOfSignature(facts, signature) ?? []).find(each => each !== value && !(isFunction(each) && each.body));
-  if (signatures.some(signature => isExpressHandler(facts, signature))) return { kind: expressKindOf(facts, value, host?.call), name };
+  const declaration = signatures
+    .flatMap(signature => declarationOfSignature(facts, signature) ?? [])
+    .find(each => each !== value && !(isFunction(each) && each.body));
+  if (signatures.some(signature => isExpressHandler(facts, signature)))
+    return { kind: expressKindOf(facts, value, host?.call), name };
 
   const parameter = host && parameterFor(facts, host.call, host.index);
   const hastyCall = parameter && hastyCallOf(facts, parameter);
   const returned = signatures.map(signature => facts.returnTypeOf(signature));
   if (hastyCall && isResultOpen(facts, parameter)) return { kind: 'generic', name, declaration, hastyCall };
-  if (returned.some(type => includesPromise(facts, type)) || (host && anOverloadWaits(facts, host.call, host.index))) return { kind: 'waits', name };
+  if (returned.some(type => includesPromise(facts, type)) || (host && anOverloadWaits(facts, host.call, host.index)))
+    return { kind: 'waits', name };
   if (parameter && awaitsCallback(facts, parameter)) return { kind: 'handles', name, declaration };
 
-  const isPlatform = signatures.length > 0 && signatures.every(({ declaration: handle }) => handle && isPlatformOrigin(`${packageOfFile(facts, handle.path)}#`));
-  const dropsResult = returned.length > 0 && returned.every(type => isVoid(facts, type) || (isPlatform && isOpaque(type) && (isEventName(name) || LISTENER_METHODS.has(name))));
+  const isPlatform =
+    signatures.length > 0 &&
+    signatures.every(({ declaration: handle }) => handle && isPlatformOrigin(`${packageOfFile(facts, handle.path)}#`));
+  const dropsResult =
+    returned.length > 0 &&
+    returned.every(
+      type =>
+        isVoid(facts, type) || (isPlatform && isOpaque(type) && (isEventName(name) || LISTENER_METHODS.has(name))),
+    );
   if (!dropsResult) return { kind: 'unknown', name };
-  if (declaration && !host && awaitedMembersOf(declaration.getSourceFile()).has(name)) return { kind: 'handles', name, declaration };
+  if (declaration && !host && awaitedMembersOf(declaration.getSourceFile()).has(name))
+    return { kind: 'handles', name, declaration };
   if (isEventSlot(facts, value, name, host?.call, isPlatform, signatures)) return { kind: 'event', name, declaration };
   return { kind: returned.every(type => isVoid(facts, type)) ? 'void' : 'unknown', name, declaration, hastyCall };
 });
@@ -79,11 +111,13 @@ export const slotOf = fact((facts, value: ts.Node): Slot => {
 function specialKindOf(facts: Facts, call: Invocation, index: number, name: string): SlotKind | undefined {
   if (executorOf(call) || LISTENER_REMOVALS.has(name)) return 'unknown';
   if (asMethodCall(call, PROMISE_METHODS) && includesPromise(facts, facts.typeOf(call))) return 'waits';
-  if (TIMERS.has(globalNameOf(calleeOf(call)) ?? '') || staticMethodOf(call, 'process') === 'nextTick') return index === 0 ? 'event' : 'unknown';
+  if (TIMERS.has(globalNameOf(calleeOf(call)) ?? '') || staticMethodOf(call, 'process') === 'nextTick')
+    return index === 0 ? 'event' : 'unknown';
   if (callIs(facts, call, 'sync-callback')) return 'sync-only';
   if (callIs(facts, call, 'awaits-callback') || isTestCall(facts, call)) return 'waits';
   if (callIs(facts, call, 'event-slot')) return 'event';
-  if (name === 'action' && apiOf(facts, call) === 'commander#Command.action') return isParsedSynchronously(facts, call) ? 'command' : 'waits';
+  if (name === 'action' && apiOf(facts, call) === 'commander#Command.action')
+    return isParsedSynchronously(facts, call) ? 'command' : 'waits';
   return undefined;
 }
 
@@ -97,12 +131,19 @@ export function isTestCall(facts: Facts, call: ts.Node): boolean {
 
 function isParsedSynchronously(facts: Facts, action: ts.Node): boolean {
   const calls = nodesIn(action.getSourceFile(), ts.SyntaxKind.CallExpression);
-  return !calls.some(call => asMethodCall(call, 'parseAsync')) && calls.some(call => asMethodCall(call, 'parse') && apiOf(facts, call) === 'commander#Command.parse');
+  return (
+    !calls.some(call => asMethodCall(call, 'parseAsync')) &&
+    calls.some(call => asMethodCall(call, 'parse') && apiOf(facts, call) === 'commander#Command.parse')
+  );
 }
 
 /** The signatures that the place of a value expects. */
 export function slotSignaturesOf(facts: Facts, value: ts.Node): readonly Signature[] {
-  const member = ts.isMethodDeclaration(value) ? value : ts.isShorthandPropertyAssignment(value.parent) ? value.parent : undefined;
+  const member = ts.isMethodDeclaration(value)
+    ? value
+    : ts.isShorthandPropertyAssignment(value.parent)
+      ? value.parent
+      : undefined;
   if (!member) return signaturesIn(facts, facts.contextualTypeOf(withWrappers(value)));
   const owner = ts.isObjectLiteralExpression(member.parent) ? facts.contextualTypeOf(member.parent) : undefined;
   return signaturesIn(facts, owner && propertyTypeOf(facts, owner, declaredNameOf(member) ?? ''));
@@ -117,7 +158,9 @@ function holderNameOf(value: ts.Node): string | undefined {
   const { parent } = withWrappers(value);
   const assignment = asPlainAssignment(parent);
   if (assignment) return lastNameOf(assignment.left);
-  return ts.isReturnStatement(parent) || ts.isArrowFunction(parent) ? undefined : declaredNameOf(ts.isJsxExpression(parent) ? parent.parent : parent);
+  return ts.isReturnStatement(parent) || ts.isArrowFunction(parent)
+    ? undefined
+    : declaredNameOf(ts.isJsxExpression(parent) ? parent.parent : parent);
 }
 
 /** Whether a callback parameter leaves its result open: `() => T`, `() => unknown`, or no type at all. */
@@ -131,22 +174,49 @@ function anOverloadWaits(facts: Facts, call: Invocation, index: number): boolean
   const callee = calleeOf(call);
   const overloads = callee && ts.isCallExpression(call) ? signaturesOf(facts, facts.typeOf(callee)) : [];
   const event = index > 0 ? stringValueOf(argumentsOf(call)[0]) : undefined;
-  return overloads.length > 1 && overloads.some(overload => {
-    const types = parameterTypesOf(facts, overload);
-    const [first] = types;
-    const slot = types[index];
-    const isOtherEvent = event !== undefined && first?.isStringLiteralType() && first.value !== event;
-    return slot && !isOtherEvent && types.length >= argumentsOf(call).length && returnTypesOf(facts, slot).some(type => includesPromise(facts, type));
-  });
+  return (
+    overloads.length > 1 &&
+    overloads.some(overload => {
+      const types = parameterTypesOf(facts, overload);
+      const [first] = types;
+      const slot = types[index];
+      const isOtherEvent = event !== undefined && first?.isStringLiteralType() && first.value !== event;
+      return (
+        slot &&
+        !isOtherEvent &&
+        types.length >= argumentsOf(call).length &&
+        returnTypesOf(facts, slot).some(type => includesPromise(facts, type))
+      );
+    })
+  );
 }
 
-function isEventSlot(facts: Facts, value: ts.Node, name: string, call: Invocation | undefined, isPlatform: boolean, signatures: readonly Signature[]): boolean {
+function isEventSlot(
+  facts: Facts,
+  value: ts.Node,
+  name: string,
+  call: Invocation | undefined,
+  isPlatform: boolean,
+  signatures: readonly Signature[],
+): boolean {
   if (LISTENER_METHODS.has(name) || isEventName(name) || /^(?:add\w*Listener|subscribe\w+)$/.test(name)) return true;
   // Apart from forEach and what only stores a value, the platform calls back later, when the caller has long moved on.
-  if (call) return !/^(?:forEach|push|unshift|splice|add|set)$/.test(name) && (isPlatformOrigin(apiOf(facts, call)) || isEventName(declaredNameOf(parameterFor(facts, call, hostCallOf(value)?.index ?? 0) ?? call) ?? '') || signatures.some(signature => takesCompletionCallback(facts, signature)));
+  if (call)
+    return (
+      !/^(?:forEach|push|unshift|splice|add|set)$/.test(name) &&
+      (isPlatformOrigin(apiOf(facts, call)) ||
+        isEventName(declaredNameOf(parameterFor(facts, call, hostCallOf(value)?.index ?? 0) ?? call) ?? '') ||
+        signatures.some(signature => takesCompletionCallback(facts, signature)))
+    );
   const literal = ancestorsOf(value).slice(0, 2).find(ts.isObjectLiteralExpression);
-  const isObserver = literal !== undefined && LISTENER_METHODS.has(calleeNameOf(hostCallOf(literal)?.call ?? literal) ?? '');
-  return isPlatform || isObserver || ts.isJsxExpression(withWrappers(value).parent) || signatures.some(signature => takesCompletionCallback(facts, signature));
+  const isObserver =
+    literal !== undefined && LISTENER_METHODS.has(calleeNameOf(hostCallOf(literal)?.call ?? literal) ?? '');
+  return (
+    isPlatform ||
+    isObserver ||
+    ts.isJsxExpression(withWrappers(value).parent) ||
+    signatures.some(signature => takesCompletionCallback(facts, signature))
+  );
 }
 
 /** Whether a function says that it has finished by calling its last argument, as a stream's `_write` does. */
@@ -156,7 +226,10 @@ export function takesCompletionCallback(facts: Facts, signature: Signature): boo
 }
 
 function isExpressHandler(facts: Facts, { declaration }: Signature): boolean {
-  return declaration !== undefined && ['express', 'express-serve-static-core'].includes(packageOfFile(facts, declaration.path));
+  return (
+    declaration !== undefined &&
+    ['express', 'express-serve-static-core'].includes(packageOfFile(facts, declaration.path))
+  );
 }
 
 /** Typings say nothing here: version 5's are often installed beside version 4. */
@@ -172,5 +245,9 @@ function expressKindOf(facts: Facts, value: ts.Node, call: Invocation | undefine
 /** The listener in `process.on('exit', listener)`, after which the event loop never turns again. */
 export function exitListenerOf(call: ts.Node): ts.Node | undefined {
   const registration = asMethodCall(call, LISTENER_METHODS);
-  return registration && stringValueOf(registration.arguments[0]) === 'exit' && lastNameOf(registration.expression.expression) === 'process' ? registration.arguments[1] : undefined;
+  return registration &&
+    stringValueOf(registration.arguments[0]) === 'exit' &&
+    lastNameOf(registration.expression.expression) === 'process'
+    ? registration.arguments[1]
+    : undefined;
 }

@@ -10,7 +10,10 @@ import { ownNodesIn } from './syntax/tree.js';
 import { apiOf, functionCalledBy } from './types/definitions.js';
 
 export function isTimerCall(facts: Facts, call: ts.Node, name: 'setTimeout' | 'setInterval'): boolean {
-  return globalNameOf(calleeOf(call)) === name || (calleeNameOf(call) === name && (apiOf(facts, call)?.startsWith('node:timers#') ?? false));
+  return (
+    globalNameOf(calleeOf(call)) === name ||
+    (calleeNameOf(call) === name && (apiOf(facts, call)?.startsWith('node:timers#') ?? false))
+  );
 }
 
 /** `setTimeout` of `node:timers/promises`, under any name. */
@@ -22,7 +25,8 @@ export function isPromiseTimer(facts: Facts, call: ts.Node): boolean {
 export function timerBehind(facts: Facts, promise: ts.Node, depth = 0): ts.CallExpression | undefined {
   const head = throughConstant(chainOf(throughConstant(promise)).head);
   const executor = executorOf(head);
-  if (executor) return ownNodesIn(executor, SyntaxKind.CallExpression).find(call => isTimerCall(facts, call, 'setTimeout'));
+  if (executor)
+    return ownNodesIn(executor, SyntaxKind.CallExpression).find(call => isTimerCall(facts, call, 'setTimeout'));
   if (!ts.isCallExpression(head)) return undefined;
   if (isPromiseTimer(facts, head)) return head;
   const callee = depth < 4 ? functionCalledBy(facts, head) : undefined;
@@ -35,7 +39,11 @@ export function timerBehind(facts: Facts, promise: ts.Node, depth = 0): ts.CallE
 export function canBeStopped(facts: Facts, timer: ts.CallExpression): boolean {
   if (isPromiseTimer(facts, timer)) {
     const options = timer.arguments[calleeNameOf(timer) === 'wait' ? 1 : 2];
-    return options !== undefined && (!ts.isObjectLiteralExpression(options) || (propertyOf(options, 'signal') ?? propertyOf(options, 'ref')) !== undefined);
+    return (
+      options !== undefined &&
+      (!ts.isObjectLiteralExpression(options) ||
+        (propertyOf(options, 'signal') ?? propertyOf(options, 'ref')) !== undefined)
+    );
   }
   const { kind, by } = destinationOf(timer);
   if (kind === 'dropped' || kind === 'returned' || kind === 'voided') return false;

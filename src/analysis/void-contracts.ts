@@ -24,19 +24,33 @@ export interface VoidContract {
 /** The async function that a method or field is. */
 export function asyncFunctionOf(member: ts.MethodDeclaration | ts.PropertyDeclaration): FunctionNode | undefined {
   const value = ts.isMethodDeclaration(member) ? member : member.initializer && unwrap(member.initializer);
-  return value && (ts.isMethodDeclaration(value) || isInlineFunction(value)) && isAsync(value) && !isGenerator(value) ? value : undefined;
+  return value && (ts.isMethodDeclaration(value) || isInlineFunction(value)) && isAsync(value) && !isGenerator(value)
+    ? value
+    : undefined;
 }
 
-export function voidContractOf(facts: Facts, member: ts.MethodDeclaration | ts.PropertyDeclaration): VoidContract | undefined {
+export function voidContractOf(
+  facts: Facts,
+  member: ts.MethodDeclaration | ts.PropertyDeclaration,
+): VoidContract | undefined {
   const fn = asyncFunctionOf(member);
   const name = declaredNameOf(member);
   if (!fn || name === undefined || !ts.isClassLikeDeclaration(member.parent)) return undefined;
   for (const contract of contractsOf(facts, member)) {
     const signatures = signaturesOf(facts, facts.typeOfSymbol(contract));
     const returned = signatures.map(signature => facts.returnTypeOf(signature));
-    const returns = returned.length === 0 ? undefined : returned.every(type => isVoid(facts, type)) ? 'void' : returned.every(isBoolean) ? 'boolean' : undefined;
+    const returns =
+      returned.length === 0
+        ? undefined
+        : returned.every(type => isVoid(facts, type))
+          ? 'void'
+          : returned.every(isBoolean)
+            ? 'boolean'
+            : undefined;
     if (!returns || !isMeant(facts, contract, name)) continue;
-    const isEvent = returns === 'void' && (isEventName(name) || signatures.some(signature => takesCompletionCallback(facts, signature)));
+    const isEvent =
+      returns === 'void' &&
+      (isEventName(name) || signatures.some(signature => takesCompletionCallback(facts, signature)));
     return { fn, returns, isEvent, declaration: declarationsOf(facts, contract)[0] };
   }
   // Frameworks find some hooks by name alone.
@@ -46,6 +60,9 @@ export function voidContractOf(facts: Facts, member: ts.MethodDeclaration | ts.P
 
 /** Not so if the contract's own file awaits the member, or if JavaScript merely infers the type from a stub. */
 function isMeant(facts: Facts, contract: TsSymbol, name: string): boolean {
-  return declarationsOf(facts, contract).every(declaration => !awaitedMembersOf(declaration.getSourceFile()).has(name)
-    && (!isJavaScript(declaration) || typeNodeOf(declaration) !== undefined));
+  return declarationsOf(facts, contract).every(
+    declaration =>
+      !awaitedMembersOf(declaration.getSourceFile()).has(name) &&
+      (!isJavaScript(declaration) || typeNodeOf(declaration) !== undefined),
+  );
 }

@@ -16,7 +16,8 @@ function findWorkerModules(codebase: Codebase): ReadonlySet<string> {
     const parsed = codebase.compiler.api.createSourceFile(file, text);
     for (const start of nodesIn(parsed.sourceFile, SyntaxKind.NewExpression)) {
       const [script] = calleeNameOf(start)?.endsWith('Worker') ? argumentsOf(start) : [];
-      const url = script && nodesIn(throughConstant(script), SyntaxKind.NewExpression).find(node => calleeNameOf(node) === 'URL');
+      const url =
+        script && nodesIn(throughConstant(script), SyntaxKind.NewExpression).find(node => calleeNameOf(node) === 'URL');
       const relative = url && stringValueOf(argumentsOf(url)[0]);
       const target = relative === undefined ? undefined : withoutExtension(resolvePath(folderOf(file), relative));
       // A module that starts itself runs on both sides, and tells them apart itself.
@@ -33,5 +34,8 @@ export function isStartedAsWorker(codebase: Codebase, file: string): boolean {
 
 /** Also counts a module that talks to its parent thread, however it is started. */
 export function isWorkerModule(codebase: Codebase, file: ts.SourceFile): boolean {
-  return (/\bparentPort\b/.test(file.text) && file.text.includes('worker_threads')) || isStartedAsWorker(codebase, file.fileName);
+  return (
+    (/\bparentPort\b/.test(file.text) && file.text.includes('worker_threads')) ||
+    isStartedAsWorker(codebase, file.fileName)
+  );
 }

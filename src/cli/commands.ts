@@ -22,7 +22,9 @@ export async function watchCommand(options: CheckOptions & ReportFlags): Promise
     if (process.stdout.isTTY && options.format === 'pretty') console.clear();
     if ('error' in event) reportFailure(event.error);
     else await printCheck(event.result, options);
-    process.stderr.write(`${'result' in event ? `Analysed ${plural(event.analysed, 'file')}. ` : ''}Watching for changes.\n`);
+    process.stderr.write(
+      `${'result' in event ? `Analysed ${plural(event.analysed, 'file')}. ` : ''}Watching for changes.\n`,
+    );
   }
 }
 
@@ -36,17 +38,24 @@ async function printCheck(result: CheckResult, { format, maxWarnings = -1, quiet
   const isOverLimit = maxWarnings >= 0 && warnings > maxWarnings;
   // Set before anything is written, since a closed pipe ends the process there.
   process.exitCode = isIncomplete(result.notices) ? EXIT.failure : errors > 0 || isOverLimit ? EXIT.findings : EXIT.ok;
-  const shown = quiet ? { ...result, findings: result.findings.filter(({ severity }) => severity === 'error') } : result;
+  const shown = quiet
+    ? { ...result, findings: result.findings.filter(({ severity }) => severity === 'error') }
+    : result;
   const formatResult = await CHECK_FORMATS[format]();
   printNotices(result.notices);
   process.stdout.write(formatResult(shown));
-  if (format === 'compact' && (process.stderr.isTTY || result.baseline?.fixed.length)) process.stderr.write(`${summaryOf(shown)}\n`);
+  if (format === 'compact' && (process.stderr.isTTY || result.baseline?.fixed.length))
+    process.stderr.write(`${summaryOf(shown)}\n`);
   if (isOverLimit) process.stderr.write(`Too many warnings: ${warnings}, and the limit is ${maxWarnings}.\n`);
 }
 
-export async function rewriteCommand(options: Partial<MigrateOptions> & { readonly format: RewriteFormat }): Promise<void> {
+export async function rewriteCommand(
+  options: Partial<MigrateOptions> & { readonly format: RewriteFormat },
+): Promise<void> {
   const { codemod, format } = options;
-  const result = await withProgress(onProgress => (codemod === undefined ? fix({ ...options, onProgress }) : migrate({ ...options, codemod, onProgress })));
+  const result = await withProgress(onProgress =>
+    codemod === undefined ? fix({ ...options, onProgress }) : migrate({ ...options, codemod, onProgress }),
+  );
   process.exitCode = isIncomplete(result.notices) ? EXIT.failure : EXIT.ok;
   const formatResult = await REWRITE_FORMATS[format]();
   printNotices(result.notices);

@@ -29,9 +29,21 @@ function buildProgram(entryPoint: string): Command {
     .description('Finds async bugs in TypeScript and JavaScript, and rewrites them away.')
     .version(VERSION)
     .exitOverride()
-    .addHelpText('after', examples(['awaitful', 'check the current folder'], ['awaitful fix --dry-run', 'show the repairs as a diff'], ['awaitful migrate all src', 'convert whole call chains'], ['awaitful init --hook', 'check every commit']));
+    .addHelpText(
+      'after',
+      examples(
+        ['awaitful', 'check the current folder'],
+        ['awaitful fix --dry-run', 'show the repairs as a diff'],
+        ['awaitful migrate all src', 'convert whole call chains'],
+        ['awaitful init --hook', 'check every commit'],
+      ),
+    );
 
-  withReportOptions(withCommonOptions(program.command('check', { isDefault: true }).description('report findings (the default command)')))
+  withReportOptions(
+    withCommonOptions(
+      program.command('check', { isDefault: true }).description('report findings (the default command)'),
+    ),
+  )
     .option('--staged', "judge git's index: the staged files, and what they cause elsewhere")
     .option('--since <ref>', 'the same for what has changed since a ref')
     .option('--baseline <file>', 'report only what this baseline lacks')
@@ -39,30 +51,74 @@ function buildProgram(entryPoint: string): Command {
     .option('--no-cache', 'neither read nor write the cache')
     .option('--shard <i/n>', 'check one of n parts of the files', parseShard)
     .option('--watch', 'check again after each change')
-    .addHelpText('after', examples(['awaitful check src --preset strict', ''], ['awaitful check --since origin/main --format github', ''], ['awaitful check --update-baseline', '']))
+    .addHelpText(
+      'after',
+      examples(
+        ['awaitful check src --preset strict', ''],
+        ['awaitful check --since origin/main --format github', ''],
+        ['awaitful check --update-baseline', ''],
+      ),
+    )
     .action(async (paths: string[], flags: Flags<CheckOptions & ReportFlags & { watch?: boolean }>) => {
       requireNoMistypedCommand(program, paths[0]);
       await (flags.watch ? watchCommand : checkCommand)(withPaths(paths, flags));
     });
 
-  withRewriteOptions(withCommonOptions(program.command('fix').description('apply the repairs that stay inside one function')))
-    .addHelpText('after', examples(['awaitful fix src --rule floating-promise', ''], ['awaitful fix --dry-run > repairs.patch', '']))
-    .action((paths: string[], flags: Flags<CommonOptions & { format: RewriteFormat }>) => rewriteCommand(withPaths(paths, flags)));
+  withRewriteOptions(
+    withCommonOptions(program.command('fix').description('apply the repairs that stay inside one function')),
+  )
+    .addHelpText(
+      'after',
+      examples(['awaitful fix src --rule floating-promise', ''], ['awaitful fix --dry-run > repairs.patch', '']),
+    )
+    .action((paths: string[], flags: Flags<CommonOptions & { format: RewriteFormat }>) =>
+      rewriteCommand(withPaths(paths, flags)),
+    );
 
-  withRewriteOptions(withCommonOptions(program.command('migrate').description('run a codemod across the call graph').argument('<codemod>', CODEMODS.join(', '))))
+  withRewriteOptions(
+    withCommonOptions(
+      program
+        .command('migrate')
+        .description('run a codemod across the call graph')
+        .argument('<codemod>', CODEMODS.join(', ')),
+    ),
+  )
     .option('--function <file#name>', 'start at this function; Class.method for a method')
     .option('--allow-public-api', "let a published package's exports turn async")
-    .addHelpText('after', examples(['awaitful migrate all', ''], ['awaitful migrate propagate --function src/roles.ts#isAdmin', ''], ['awaitful migrate unblock --dry-run --format html > plan.html', '']))
-    .action((codemod: Codemod, paths: string[], flags: Flags<Partial<MigrateOptions> & { format: RewriteFormat }>) => rewriteCommand({ ...withPaths(paths, flags), codemod }));
+    .addHelpText(
+      'after',
+      examples(
+        ['awaitful migrate all', ''],
+        ['awaitful migrate propagate --function src/roles.ts#isAdmin', ''],
+        ['awaitful migrate unblock --dry-run --format html > plan.html', ''],
+      ),
+    )
+    .action((codemod: Codemod, paths: string[], flags: Flags<Partial<MigrateOptions> & { format: RewriteFormat }>) =>
+      rewriteCommand({ ...withPaths(paths, flags), codemod }),
+    );
 
-  program.command('rules').description('list the rules')
-    .action(async () => { process.stdout.write((await import('../report/pretty-rules.js')).formatRuleList()); });
+  program
+    .command('rules')
+    .description('list the rules')
+    .action(async () => {
+      process.stdout.write((await import('../report/pretty-rules.js')).formatRuleList());
+    });
 
-  program.command('explain').description('show a rule with a wrong and a right example').argument('<rule>')
-    .action(async (rule: string) => { process.stdout.write((await import('../report/pretty-rules.js')).formatExplanation(rule)); });
+  program
+    .command('explain')
+    .description('show a rule with a wrong and a right example')
+    .argument('<rule>')
+    .action(async (rule: string) => {
+      process.stdout.write((await import('../report/pretty-rules.js')).formatExplanation(rule));
+    });
 
-  program.command('init').description('write a config').option('--hook', 'also install the pre-commit hook')
-    .action(async ({ hook }: { hook?: boolean }) => { console.log((await import('../run/init.js')).init(hook ? entryPoint : undefined).join('\n')); });
+  program
+    .command('init')
+    .description('write a config')
+    .option('--hook', 'also install the pre-commit hook')
+    .action(async ({ hook }: { hook?: boolean }) => {
+      console.log((await import('../run/init.js')).init(hook ? entryPoint : undefined).join('\n'));
+    });
 
   withReportOptions(program.command('merge').description("join shards' JSON reports into one").argument('<reports...>'))
     .addHelpText('after', examples(['awaitful merge shard-*.json --format sarif', '']))
@@ -97,7 +153,13 @@ function withPaths<Options>(paths: readonly string[], flags: Flags<Options>): Op
 
 /** A first word that is no path would otherwise be reported as a missing file. */
 function requireNoMistypedCommand(program: Command, word: string | undefined): void {
-  const suggestion = word !== undefined && /^[a-z]+$/.test(word) && process.argv[2] === word && !fs.existsSync(word) ? didYouMean(word, program.commands.map(command => command.name())) : '';
+  const suggestion =
+    word !== undefined && /^[a-z]+$/.test(word) && process.argv[2] === word && !fs.existsSync(word)
+      ? didYouMean(
+          word,
+          program.commands.map(command => command.name()),
+        )
+      : '';
   if (suggestion) throw new AwaitfulError(`No such command, file or folder: ${word}.${suggestion}`);
 }
 

@@ -22,7 +22,10 @@ export function printNotices(notices: readonly Notice[]): void {
 }
 
 export function reportFailure(error: unknown): void {
-  const text = error instanceof AwaitfulError ? printable(error.message) : `internal error: ${detailOf(error).split('\n').map(printable).join('\n')}`;
+  const text =
+    error instanceof AwaitfulError
+      ? printable(error.message)
+      : `internal error: ${detailOf(error).split('\n').map(printable).join('\n')}`;
   process.stderr.write(`awaitful: ${text}\n`);
 }
 
@@ -30,10 +33,14 @@ export function reportFailure(error: unknown): void {
 const PROGRESS_AFTER_MS = 700;
 
 /** Runs `work` with a line of progress on stderr, if that is a terminal. */
-export async function withProgress<Result>(work: (onProgress: (progress: Progress) => void) => Promise<Result>): Promise<Result> {
+export async function withProgress<Result>(
+  work: (onProgress: (progress: Progress) => void) => Promise<Result>,
+): Promise<Result> {
   let isShown = false;
   // Analysis holds the event loop, so the line cannot wait for a stream to drain.
-  const draw = (text: string): void => { fs.writeSync(process.stderr.fd, `\r\u001b[K${text}`); };
+  const draw = (text: string): void => {
+    fs.writeSync(process.stderr.fd, `\r\u001b[K${text}`);
+  };
   try {
     return await work(({ stage, done, total }) => {
       if (!process.stderr.isTTY || process.env.TERM === 'dumb' || performance.now() < PROGRESS_AFTER_MS) return;

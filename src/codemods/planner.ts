@@ -42,12 +42,17 @@ export class Planner {
   }
 
   /** The change of this kind to this node. `plan` gets the node as its own project has it. */
-  change<Subject extends ts.Node>(kind: string, subject: Subject, plan: (node: Subject, facts: Facts) => Plan, label?: string): Change {
+  change<Subject extends ts.Node>(
+    kind: string,
+    subject: Subject,
+    plan: (node: Subject, facts: Facts) => Plan,
+    label?: string,
+  ): Change {
     const key = `${kind} ${keyOf(subject)}`;
     let change = this.changes.get(key);
     if (!change) {
       const at = this.codebase.ownNode(subject);
-      this.changes.set(key, change = { at, label, plan: () => plan(at, this.factsAt(at)) });
+      this.changes.set(key, (change = { at, label, plan: () => plan(at, this.factsAt(at)) }));
     }
     return change;
   }

@@ -5,7 +5,14 @@ import { slotOf } from '../analysis/slots.js';
 import { blockingIn } from '../analysis/summaries/blocking.js';
 import { cancellableRouteOf, cancellablesIn } from '../analysis/summaries/cancellable.js';
 import { quote } from '../analysis/syntax/expressions.js';
-import { callsMadeBy, FUNCTION_KINDS, type FunctionNode, functionName, isAsync, qualifiedName } from '../analysis/syntax/functions.js';
+import {
+  callsMadeBy,
+  FUNCTION_KINDS,
+  type FunctionNode,
+  functionName,
+  isAsync,
+  qualifiedName,
+} from '../analysis/syntax/functions.js';
 import { containerOf, contains, nodesIn } from '../analysis/syntax/tree.js';
 import { functionCalledBy } from '../analysis/types/definitions.js';
 import type { Codemod } from '../results.js';
@@ -38,11 +45,11 @@ export function stagesOf(command: 'fix' | Codemod): readonly Stage[] {
 
 /** A codemod also makes the repairs of its own kind that `fix` could have made. */
 const REMEDIES_OF: Readonly<Record<Stage, readonly RemedyKind[]>> = {
-  'fix': [],
-  'propagate': ['await', 'await-before-returns', 'join-array', 'loop'],
-  'callbacks': ['widen-slot', 'widen-contract'],
-  'unblock': ['unblock'],
-  'signals': ['forward-signal', 'offer-signal'],
+  fix: [],
+  propagate: ['await', 'await-before-returns', 'join-array', 'loop'],
+  callbacks: ['widen-slot', 'widen-contract'],
+  unblock: ['unblock'],
+  signals: ['forward-signal', 'offer-signal'],
   'then-to-await': [],
 };
 
@@ -51,60 +58,113 @@ function start(cause: string, description: string, at: ts.Node, plan: () => Plan
 }
 
 /** The chains that a stage would make. With `fn`, only those that start at that function. */
-export function startsOf(planner: Planner, stage: Stage, problems: () => readonly Problem[], files: readonly string[], fn: FunctionNode | undefined): Start[] {
+export function startsOf(
+  planner: Planner,
+  stage: Stage,
+  problems: () => readonly Problem[],
+  files: readonly string[],
+  fn: FunctionNode | undefined,
+): Start[] {
   const { codebase } = planner;
   if (stage === 'then-to-await') {
     const chains = files.flatMap(name => {
       const file = /\.\s*(?:then|catch|finally)\b/.test(codebase.textOf(name)) ? codebase.sourceFile(name) : undefined;
       return file ? chainsIn(codebase.factsFor(name), file) : [];
     });
-    return chains.filter(chain => !fn || contains(fn, chain)).map(chain => start(stage, 'a promise chain', chain, () => ({ requires: [convertChain(planner, chain)] })));
+    return chains
+      .filter(chain => !fn || contains(fn, chain))
+      .map(chain => start(stage, 'a promise chain', chain, () => ({ requires: [convertChain(planner, chain)] })));
   }
   const own = fn && startsAtFunction(planner, stage, fn);
   if (own) return own;
   return problems().flatMap(({ rule, at, problem, repair }) => {
-    if (!repair || (stage === 'fix' ? repair.by !== 'fix' : !REMEDIES_OF[stage].includes(repair.remedy.kind))) return [];
-    const isOwnSlot = fn && repair.remedy.kind === 'widen-slot' && [slotOf(planner.factsAt(at), at).hastyCall, slotOf(planner.factsAt(at), at).declaration].some(node => node && contains(fn, codebase.ownNode(node)));
-    return fn && !contains(fn, at) && !isOwnSlot ? [] : [start(rule, problem, at, () => planRemedy(planner, repair.remedy))];
+    if (!repair || (stage === 'fix' ? repair.by !== 'fix' : !REMEDIES_OF[stage].includes(repair.remedy.kind)))
+      return [];
+    const isOwnSlot =
+      fn &&
+      repair.remedy.kind === 'widen-slot' &&
+      [slotOf(planner.factsAt(at), at).hastyCall, slotOf(planner.factsAt(at), at).declaration].some(
+        node => node && contains(fn, codebase.ownNode(node)),
+      );
+    return fn && !contains(fn, at) && !isOwnSlot
+      ? []
+      : [start(rule, problem, at, () => planRemedy(planner, repair.remedy))];
   });
 }
 
 function startsAtFunction(planner: Planner, stage: Stage, fn: FunctionNode): Start[] | undefined {
   const facts = planner.factsAt(fn);
   const name = `\`${qualifiedName(fn)}\``;
-  if (stage === 'propagate') return isAsync(fn) ? [] : [start(stage, `${name} was named`, fn, () => ({ requires: [makeAsync(planner, fn)] }))];
+  if (stage === 'propagate')
+    return isAsync(fn) ? [] : [start(stage, `${name} was named`, fn, () => ({ requires: [makeAsync(planner, fn)] }))];
   if (stage === 'signals') {
     const [signal] = signalsOf(facts, fn);
-    if (signal) return cancellablesIn(facts, fn).map(target => start(stage, `${quote(target.call)} can be cancelled`, target.call, () => ({ requires: [forwardSignal(planner, signal, target)] })));
+    if (signal)
+      return cancellablesIn(facts, fn).map(target =>
+        start(stage, `${quote(target.call)} can be cancelled`, target.call, () => ({
+          requires: [forwardSignal(planner, signal, target)],
+        })),
+      );
     if (fn.parameters.some(parameter => /signal/i.test(parameter.name.getText()))) return [];
-    return [start(stage, `${name} was named`, fn, () => {
-      if (!cancellableRouteOf(facts, fn)) throw new Refusal(fn, `${name} reaches no call that accepts a signal`, 'Add the signal by hand, and check it with `throwIfAborted()`.');
-      return { requires: [takeSignal(planner, fn)] };
-    })];
+    return [
+      start(stage, `${name} was named`, fn, () => {
+        if (!cancellableRouteOf(facts, fn))
+          throw new Refusal(
+            fn,
+            `${name} reaches no call that accepts a signal`,
+            'Add the signal by hand, and check it with `throwIfAborted()`.',
+          );
+        return { requires: [takeSignal(planner, fn)] };
+      }),
+    ];
   }
   if (stage !== 'unblock') return undefined;
-  const reached = closureOf([fn], each => callsMadeBy(each).flatMap(call => functionCalledBy(planner.factsAt(each), call) ?? []).map(callee => planner.codebase.ownNode(callee)));
-  return [...reached].flatMap(each => blockingIn(planner.factsAt(each), each, true).direct)
-    .map(({ call }) => start(stage, `${name} reaches ${quote(call)}`, call, () => ({ requires: [unblock(planner, call, true)] })));
+  const reached = closureOf([fn], each =>
+    callsMadeBy(each)
+      .flatMap(call => functionCalledBy(planner.factsAt(each), call) ?? [])
+      .map(callee => planner.codebase.ownNode(callee)),
+  );
+  return [...reached]
+    .flatMap(each => blockingIn(planner.factsAt(each), each, true).direct)
+    .map(({ call }) =>
+      start(stage, `${name} reaches ${quote(call)}`, call, () => ({ requires: [unblock(planner, call, true)] })),
+    );
 }
 
 /** Finds the function that `file#name` or `file#Class.method` names. */
 export function functionNamed(codebase: Codebase, reference: string): FunctionNode {
   const [, path, name] = /^(.+?\.[cm]?[jt]sx?)#(.+)$/.exec(reference) ?? [];
-  if (!path || !name) throw new AwaitfulError(`--function takes <file>#<name>, such as src/cart.ts#Cart.add, not "${reference}".`);
+  if (!path || !name)
+    throw new AwaitfulError(`--function takes <file>#<name>, such as src/cart.ts#Cart.add, not "${reference}".`);
   const absolute = resolvePath(codebase.workspace.cwd, path);
   const file = codebase.disk.source(absolute) && codebase.sourceFile(absolute);
   if (!file) throw new AwaitfulError(`No such file: ${path}`);
-  const functions = [...FUNCTION_KINDS.flatMap((kind): FunctionNode[] => nodesIn(file, kind)), ...constructorsAndAccessorsIn(file)].filter(fn => fn.body);
-  const exact = functions.filter(fn => qualifiedName(fn) === name || (name === 'default' && /^export default\b/.test((ts.isExportAssignment(fn.parent) ? fn.parent : fn).getText())));
+  const functions = [
+    ...FUNCTION_KINDS.flatMap((kind): FunctionNode[] => nodesIn(file, kind)),
+    ...constructorsAndAccessorsIn(file),
+  ].filter(fn => fn.body);
+  const exact = functions.filter(
+    fn =>
+      qualifiedName(fn) === name ||
+      (name === 'default' && /^export default\b/.test((ts.isExportAssignment(fn.parent) ? fn.parent : fn).getText())),
+  );
   const candidates = exact.length > 0 ? exact : functions.filter(fn => functionName(fn) === name);
   const outermost = candidates.filter(fn => ts.isSourceFile(containerOf(fn)));
   const [found, another] = outermost.length > 0 ? outermost : candidates;
-  if (!found) throw new AwaitfulError(`${path} has no function "${name}".${didYouMean(name, functions.map(qualifiedName))}`);
-  if (another) throw new AwaitfulError(`${path} has several functions named "${name}": ${candidates.map(fn => `${qualifiedName(fn)} on line ${file.getLineAndCharacterOfPosition(fn.getStart()).line + 1}`).join(', ')}.`);
+  if (!found)
+    throw new AwaitfulError(`${path} has no function "${name}".${didYouMean(name, functions.map(qualifiedName))}`);
+  if (another)
+    throw new AwaitfulError(
+      `${path} has several functions named "${name}": ${candidates.map(fn => `${qualifiedName(fn)} on line ${file.getLineAndCharacterOfPosition(fn.getStart()).line + 1}`).join(', ')}.`,
+    );
   return found;
 }
 
 function constructorsAndAccessorsIn(file: ts.SourceFile): FunctionNode[] {
-  return file.statements.filter(ts.isClassDeclaration).flatMap(({ members }) => [...members.filter(ts.isConstructorDeclaration), ...members.filter(ts.isGetAccessorDeclaration)]);
+  return file.statements
+    .filter(ts.isClassDeclaration)
+    .flatMap(({ members }) => [
+      ...members.filter(ts.isConstructorDeclaration),
+      ...members.filter(ts.isGetAccessorDeclaration),
+    ]);
 }

@@ -21,13 +21,49 @@ export interface BlockingApi {
 
 const FS_METADATA = ['stat', 'lstat', 'access', 'realpath', 'readlink'];
 const FS_READS = ['readFile', 'readdir', 'opendir', 'statfs'];
-const FS_WRITES = ['writeFile', 'appendFile', 'copyFile', 'cp', 'mkdir', 'mkdtemp', 'rename', 'rm', 'rmdir', 'unlink', 'link', 'symlink', 'truncate', 'chmod', 'chown', 'lchown', 'utimes', 'lutimes'];
+const FS_WRITES = [
+  'writeFile',
+  'appendFile',
+  'copyFile',
+  'cp',
+  'mkdir',
+  'mkdtemp',
+  'rename',
+  'rm',
+  'rmdir',
+  'unlink',
+  'link',
+  'symlink',
+  'truncate',
+  'chmod',
+  'chown',
+  'lchown',
+  'utimes',
+  'lutimes',
+];
 const FS_DESCRIPTOR_CALLBACKS = ['fsync', 'fdatasync', 'ftruncate'];
 const FS_DESCRIPTORS = ['open', 'read', 'readv', 'write', 'writev'];
-const ZLIB = ['gzip', 'gunzip', 'deflate', 'deflateRaw', 'inflate', 'inflateRaw', 'unzip', 'brotliCompress', 'brotliDecompress', 'zstdCompress', 'zstdDecompress'];
+const ZLIB = [
+  'gzip',
+  'gunzip',
+  'deflate',
+  'deflateRaw',
+  'inflate',
+  'inflateRaw',
+  'unzip',
+  'brotliCompress',
+  'brotliDecompress',
+  'zstdCompress',
+  'zstdDecompress',
+];
 const CRYPTO = ['pbkdf2', 'scrypt', 'generateKeyPair', 'generatePrime', 'checkPrime'];
 
-function entries(module: string, names: readonly string[], twin: (name: string) => Twin, traits: Partial<BlockingApi> = {}): BlockingApi[] {
+function entries(
+  module: string,
+  names: readonly string[],
+  twin: (name: string) => Twin,
+  traits: Partial<BlockingApi> = {},
+): BlockingApi[] {
   return names.map(name => ({ module, name: `${name}Sync`, twin: twin(name), cheap: false, writes: false, ...traits }));
 }
 
@@ -60,4 +96,15 @@ export function otherBlockingApi(name: string, advice: string): BlockingApi {
 }
 
 /** Options of `execSync` that `exec` treats the same way. */
-export const SHARED_PROCESS_OPTIONS: ReadonlySet<string> = new Set(['cwd', 'env', 'encoding', 'shell', 'timeout', 'maxBuffer', 'killSignal', 'uid', 'gid', 'windowsHide']);
+export const SHARED_PROCESS_OPTIONS: ReadonlySet<string> = new Set([
+  'cwd',
+  'env',
+  'encoding',
+  'shell',
+  'timeout',
+  'maxBuffer',
+  'killSignal',
+  'uid',
+  'gid',
+  'windowsHide',
+]);

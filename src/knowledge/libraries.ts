@@ -1,8 +1,29 @@
 import type { LibraryEntry } from '../workspace/config.js';
 
 const TEST_FUNCTIONS = ['test', 'it', 'describe', 'suite', 'only', 'skip', 'todo'];
-const FASTIFY_SETTERS = ['code', 'status', 'header', 'headers', 'type', 'removeHeader', 'serializer', 'trailer', 'removeTrailer'];
-const VUE_HOOKS = ['onMounted', 'onBeforeMount', 'onUpdated', 'onBeforeUpdate', 'onUnmounted', 'onBeforeUnmount', 'onActivated', 'onDeactivated', 'onErrorCaptured', 'onServerPrefetch'];
+const FASTIFY_SETTERS = [
+  'code',
+  'status',
+  'header',
+  'headers',
+  'type',
+  'removeHeader',
+  'serializer',
+  'trailer',
+  'removeTrailer',
+];
+const VUE_HOOKS = [
+  'onMounted',
+  'onBeforeMount',
+  'onUpdated',
+  'onBeforeUpdate',
+  'onUnmounted',
+  'onBeforeUnmount',
+  'onActivated',
+  'onDeactivated',
+  'onErrorCaptured',
+  'onServerPrefetch',
+];
 const QUERY_CLIENT_CALLS = ['invalidateQueries', 'refetchQueries', 'prefetchQuery', 'prefetchInfiniteQuery', 'refetch'];
 
 /**
@@ -10,7 +31,11 @@ const QUERY_CLIENT_CALLS = ['invalidateQueries', 'refetchQueries', 'prefetchQuer
  * as `x`, a Node module is `node:name`, and `*` is any text. The manual explains each treatment.
  */
 export const LIBRARIES: readonly LibraryEntry[] = [
-  { package: 'node:test', treatment: 'safe-to-float', calls: [...TEST_FUNCTIONS, 'test.*', 'it.*', 'describe.*', 'suite.*'] },
+  {
+    package: 'node:test',
+    treatment: 'safe-to-float',
+    calls: [...TEST_FUNCTIONS, 'test.*', 'it.*', 'describe.*', 'suite.*'],
+  },
   { package: 'node:worker_threads', treatment: 'safe-to-float', calls: ['Worker.terminate'] },
   { package: 'node:events', treatment: 'listens', calls: ['once', 'EventEmitter.once'] },
   { package: 'node:stream*', treatment: 'listens', calls: ['finished'] },

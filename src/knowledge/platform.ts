@@ -3,36 +3,56 @@
 const setOf = (names: string): ReadonlySet<string> => new Set(names.split(' '));
 
 /** Methods that register a listener. */
-export const LISTENER_METHODS = setOf('on once addListener prependListener prependOnceListener addEventListener subscribe');
+export const LISTENER_METHODS = setOf(
+  'on once addListener prependListener prependOnceListener addEventListener subscribe',
+);
 export const LISTENER_REMOVALS = setOf('off removeListener removeEventListener unsubscribe');
 
-export const TIMERS = setOf('setTimeout setInterval setImmediate queueMicrotask requestAnimationFrame requestIdleCallback');
+export const TIMERS = setOf(
+  'setTimeout setInterval setImmediate queueMicrotask requestAnimationFrame requestIdleCallback',
+);
 
 /** Methods that a framework calls and does not wait for, by design. */
 export const LIFECYCLE_HOOKS = setOf(
-  'ngOnInit ngOnChanges ngOnDestroy ngDoCheck ngAfterViewInit ngAfterViewChecked ngAfterContentInit ngAfterContentChecked '
-  + 'componentDidMount componentDidUpdate componentWillUnmount componentDidCatch '
-  + 'connectedCallback disconnectedCallback attributeChangedCallback adoptedCallback firstUpdated updated handleEvent',
+  'ngOnInit ngOnChanges ngOnDestroy ngDoCheck ngAfterViewInit ngAfterViewChecked ngAfterContentInit ngAfterContentChecked ' +
+    'componentDidMount componentDidUpdate componentWillUnmount componentDidCatch ' +
+    'connectedCallback disconnectedCallback attributeChangedCallback adoptedCallback firstUpdated updated handleEvent',
 );
 
 /** Methods that the language or a platform calls for an immediate answer. */
 export const PROTOCOL_METHODS = setOf('toString toLocaleString toJSON valueOf then');
-export const REACT_CLASS_METHODS = setOf('render shouldComponentUpdate getSnapshotBeforeUpdate getDerivedStateFromProps getDerivedStateFromError');
+export const REACT_CLASS_METHODS = setOf(
+  'render shouldComponentUpdate getSnapshotBeforeUpdate getDerivedStateFromProps getDerivedStateFromError',
+);
 
 export const ARRAY_PREDICATES = setOf('filter some every find findIndex findLast findLastIndex');
 export const ARRAY_COMPARATORS = setOf('sort toSorted');
 /** Array methods that run their callback before they return. */
-export const ARRAY_ITERATORS: ReadonlySet<string> = new Set([...ARRAY_PREDICATES, ...ARRAY_COMPARATORS, 'forEach', 'map', 'flatMap', 'reduce', 'reduceRight']);
-export const COLLECTION_MUTATORS = setOf('push pop shift unshift splice sort reverse fill copyWithin add set delete clear');
+export const ARRAY_ITERATORS: ReadonlySet<string> = new Set([
+  ...ARRAY_PREDICATES,
+  ...ARRAY_COMPARATORS,
+  'forEach',
+  'map',
+  'flatMap',
+  'reduce',
+  'reduceRight',
+]);
+export const COLLECTION_MUTATORS = setOf(
+  'push pop shift unshift splice sort reverse fill copyWithin add set delete clear',
+);
 
 export const PROMISE_METHODS = setOf('then catch finally');
 export const PROMISE_JOINS = setOf('all allSettled race any');
 
 /** What works only while an event is being dispatched. */
-export const EVENT_FACILITIES = setOf('preventDefault stopPropagation stopImmediatePropagation currentTarget respondWith');
+export const EVENT_FACILITIES = setOf(
+  'preventDefault stopPropagation stopImmediatePropagation currentTarget respondWith',
+);
 
 export const RESPONSE_ENDERS = setOf('end send json jsonp sendStatus redirect');
-export const RESPONSE_SETTERS = setOf('status statusCode statusMessage code setHeader setHeaders appendHeader removeHeader writeHead header headers set append type cookie clearCookie location');
+export const RESPONSE_SETTERS = setOf(
+  'status statusCode statusMessage code setHeader setHeaders appendHeader removeHeader writeHead header headers set append type cookie clearCookie location',
+);
 
 /** Globals that a worker does not have. */
 export const PAGE_GLOBALS = setOf('document window localStorage sessionStorage');
@@ -41,7 +61,7 @@ export const TEST_CALLS = setOf('test it describe suite before after beforeEach 
 
 /** Built-in methods that make up much of all code, and whose names a project seldom gives to I/O of its own. */
 export const EVERYDAY_METHODS = setOf(
-  'map filter reduce forEach flatMap some every includes indexOf join slice splice concat push pop shift unshift sort reverse '
-  + 'trim split replace replaceAll startsWith endsWith toLowerCase toUpperCase toString toFixed padStart padEnd substring charCodeAt test '
-  + 'then catch finally',
+  'map filter reduce forEach flatMap some every includes indexOf join slice splice concat push pop shift unshift sort reverse ' +
+    'trim split replace replaceAll startsWith endsWith toLowerCase toUpperCase toString toFixed padStart padEnd substring charCodeAt test ' +
+    'then catch finally',
 );

@@ -26,7 +26,13 @@ export function changeOf({ change, shared }: ChainLink): string {
 
 export function rewriteSummaryOf({ dryRun, changedFiles, chains, skipped, notices }: RewriteResult): string {
   const unanalysed = notices.filter(({ kind }) => kind === 'not-analysed').length;
-  if (unanalysed > 0) return `Nothing was written: ${plural(unanalysed, 'file')} could not be analysed. Repair or ignore ${unanalysed === 1 ? 'it' : 'them'}, or name other paths.`;
-  const done = chains.length === 0 ? (skipped.length > 0 ? 'Nothing changed.' : 'Nothing to change.') : `${dryRun ? 'Would make' : 'Made'} ${plural(chains.length, 'change')} in ${plural(changedFiles.length, 'file')}.`;
+  if (unanalysed > 0)
+    return `Nothing was written: ${plural(unanalysed, 'file')} could not be analysed. Repair or ignore ${unanalysed === 1 ? 'it' : 'them'}, or name other paths.`;
+  const done =
+    chains.length === 0
+      ? skipped.length > 0
+        ? 'Nothing changed.'
+        : 'Nothing to change.'
+      : `${dryRun ? 'Would make' : 'Made'} ${plural(chains.length, 'change')} in ${plural(changedFiles.length, 'file')}.`;
   return skipped.length > 0 ? `${done} Skipped ${skipped.length}.` : done;
 }

@@ -7,6 +7,9 @@ export function identitiesOf(findings: readonly Pick<Finding, 'file' | 'fingerpr
   return findings.map(({ file, fingerprint }) => {
     const key = `${file}\0${fingerprint}`;
     seen.set(key, (seen.get(key) ?? 0) + 1);
-    return createHash('sha256').update(`${key}\0${seen.get(key)}`).digest('hex').slice(0, 32);
+    return createHash('sha256')
+      .update(`${key}\0${seen.get(key)}`)
+      .digest('hex')
+      .slice(0, 32);
   });
 }

@@ -8,10 +8,14 @@ const WIDTH = 100;
 
 export function formatRuleList(): string {
   const width = Math.max(...RULES.map(({ id }) => id.length));
-  const families = FAMILIES.map(family => [
-    chalk.bold(family),
-    ...RULES.filter(rule => rule.family === family).map(({ id, level, summary }) => `  ${id.padEnd(width)}  ${LEVEL_COLOURS[level](level.padEnd(6))}  ${summary}`),
-  ].join('\n'));
+  const families = FAMILIES.map(family =>
+    [
+      chalk.bold(family),
+      ...RULES.filter(rule => rule.family === family).map(
+        ({ id, level, summary }) => `  ${id.padEnd(width)}  ${LEVEL_COLOURS[level](level.padEnd(6))}  ${summary}`,
+      ),
+    ].join('\n'),
+  );
   return `${families.join('\n\n')}\n\nRun "awaitful explain <rule>" for the reasons and an example.\n`;
 }
 
@@ -20,7 +24,9 @@ export function formatExplanation(id: string): string {
   const rule = RULES.find(each => each.id === id);
   if (!rule) return `${chalk.bold(UNUSED_SUPPRESSION)}  ${chalk.yellow('warn')}\n\n${UNUSED_SUPPRESSION_SUMMARY}\n`;
   const indented = (code: string): string => code.replace(/^(?=.)/gm, '  ');
-  const counterparts = counterpartsOf(rule.counterparts).filter(([, names]) => names.length > 0).map(([tool, names]) => `${tool} ${names.join(', ')}`);
+  const counterparts = counterpartsOf(rule.counterparts)
+    .filter(([, names]) => names.length > 0)
+    .map(([tool, names]) => `${tool} ${names.join(', ')}`);
   return `${[
     `${chalk.bold(id)}  ${LEVEL_COLOURS[rule.level](rule.level)}  ${chalk.dim(rule.family)}`,
     wrapped(`${rule.summary} ${rule.why}`),
@@ -33,5 +39,8 @@ export function formatExplanation(id: string): string {
 }
 
 function wrapped(text: string): string {
-  return text.replace(/\s+/g, ' ').replace(new RegExp(`(.{1,${WIDTH}})(?: |$)`, 'g'), '$1\n').trimEnd();
+  return text
+    .replace(/\s+/g, ' ')
+    .replace(new RegExp(`(.{1,${WIDTH}})(?: |$)`, 'g'), '$1\n')
+    .trimEnd();
 }

@@ -1,15 +1,34 @@
 import chalk from 'chalk';
 import type { CheckResult, Finding } from '../results.js';
-import { commandFor, countBy, labelOf, markedSpanOf, placeOf, plural, printable, problemOf, summaryOf } from './text.js';
+import {
+  commandFor,
+  countBy,
+  labelOf,
+  markedSpanOf,
+  placeOf,
+  plural,
+  printable,
+  problemOf,
+  summaryOf,
+} from './text.js';
 
 const MOST_FIXED_LISTED = 10;
 
 export function formatPretty(result: CheckResult): string {
   const { findings, summary, baseline } = result;
-  const repairs = countBy(findings.flatMap(({ repair }) => (repair ? [commandFor(repair)] : [])), command => command)
-    .map(([command, count]) => `  ${chalk.cyan(command)} can repair ${plural(count, 'finding')}.`);
-  const fixed = (baseline?.fixed ?? []).slice(0, MOST_FIXED_LISTED).map(entry => chalk.dim(`  fixed: ${placeOf(entry)} ${printable(entry.rule)}`));
-  const colour = summary.errors > 0 ? chalk.red : summary.warnings > 0 || result.notices.some(({ kind }) => kind !== 'baseline') ? chalk.yellow : chalk.green;
+  const repairs = countBy(
+    findings.flatMap(({ repair }) => (repair ? [commandFor(repair)] : [])),
+    command => command,
+  ).map(([command, count]) => `  ${chalk.cyan(command)} can repair ${plural(count, 'finding')}.`);
+  const fixed = (baseline?.fixed ?? [])
+    .slice(0, MOST_FIXED_LISTED)
+    .map(entry => chalk.dim(`  fixed: ${placeOf(entry)} ${printable(entry.rule)}`));
+  const colour =
+    summary.errors > 0
+      ? chalk.red
+      : summary.warnings > 0 || result.notices.some(({ kind }) => kind !== 'baseline')
+        ? chalk.yellow
+        : chalk.green;
   return `${[...findings.map(formatFinding), colour.bold(summaryOf(result)), ...fixed, ...repairs].join('\n')}\n`;
 }
 
@@ -36,7 +55,9 @@ function codeFrame(finding: Finding, colour: (text: string) => string): string[]
   const shown = (text: string): string => printable(text.replaceAll('\t', '    '));
   return lines.flatMap((text, index) => {
     const source = `  ${chalk.dim(`${String(first + index).padStart(width)} │`)} ${shown(text)}`.trimEnd();
-    const marker = ' '.repeat(shown(text.slice(0, start)).length) + colour('^'.repeat(Math.max(1, shown(text.slice(start, end)).length)));
+    const marker =
+      ' '.repeat(shown(text.slice(0, start)).length) +
+      colour('^'.repeat(Math.max(1, shown(text.slice(start, end)).length)));
     return index === row ? [source, `  ${chalk.dim(`${' '.repeat(width)} │`)} ${marker}`] : text === '' ? [] : [source];
   });
 }

@@ -3,10 +3,21 @@ import { type Counterparts, FAMILIES, type Rule } from '../rules/rule.js';
 
 const unwrapped = (text: string): string => text.replace(/\s*\n\s*/g, ' ');
 
-export const UNUSED_SUPPRESSION_SUMMARY = 'An `awaitful-disable` comment that suppresses nothing, or names no known rule.';
+export const UNUSED_SUPPRESSION_SUMMARY =
+  'An `awaitful-disable` comment that suppresses nothing, or names no known rule.';
 
-export function counterpartsOf({ typescriptEslint, eslint, biome, dotnet }: Counterparts): [tool: string, rules: readonly string[]][] {
-  return [['typescript-eslint', typescriptEslint ?? []], ['ESLint', eslint ?? []], ['Biome', biome ?? []], ['.NET', dotnet ?? []]];
+export function counterpartsOf({
+  typescriptEslint,
+  eslint,
+  biome,
+  dotnet,
+}: Counterparts): [tool: string, rules: readonly string[]][] {
+  return [
+    ['typescript-eslint', typescriptEslint ?? []],
+    ['ESLint', eslint ?? []],
+    ['Biome', biome ?? []],
+    ['.NET', dotnet ?? []],
+  ];
 }
 
 /** A rule's page, in Markdown, without its heading. */
@@ -24,8 +35,20 @@ export function explanationOf(rule: Rule): string {
 /** The whole of `docs/rules.md`. */
 export function ruleReference(): string {
   const code = (names: readonly string[]): string => names.map(name => `\`${name}\``).join(', ');
-  const rows = RULES.map(rule => `| [${rule.id}](#${rule.id}) | ${rule.level} | ${counterpartsOf(rule.counterparts).map(([, names]) => code(names)).join(' | ')} |`);
-  const families = FAMILIES.map(family => [`## ${family}`, ...RULES.filter(rule => rule.family === family).map(rule => `### ${rule.id}\n\nLevel: ${rule.level}. ${explanationOf(rule)}`)].join('\n\n'));
+  const rows = RULES.map(
+    rule =>
+      `| [${rule.id}](#${rule.id}) | ${rule.level} | ${counterpartsOf(rule.counterparts)
+        .map(([, names]) => code(names))
+        .join(' | ')} |`,
+  );
+  const families = FAMILIES.map(family =>
+    [
+      `## ${family}`,
+      ...RULES.filter(rule => rule.family === family).map(
+        rule => `### ${rule.id}\n\nLevel: ${rule.level}. ${explanationOf(rule)}`,
+      ),
+    ].join('\n\n'),
+  );
   return `<!-- Written by "npm run docs" from the files in src/rules. -->
 
 # Rules

@@ -35,17 +35,28 @@ export function noticeLine(notice: Notice): string {
 export function summaryOf({ summary: { files, errors, warnings }, notices, baseline }: CheckResult): string {
   const unanalysed = notices.filter(({ kind }) => kind === 'not-analysed').length;
   const isDoubtful = unanalysed > 0 || notices.some(({ kind }) => kind === 'unresolved-imports');
-  const counts = [errors > 0 && plural(errors, 'error'), warnings > 0 && plural(warnings, 'warning')].filter(Boolean).join(' and ');
+  const counts = [errors > 0 && plural(errors, 'error'), warnings > 0 && plural(warnings, 'warning')]
+    .filter(Boolean)
+    .join(' and ');
   const analysed = plural(files - unanalysed, 'file');
-  const headline = files === 0 ? 'No files to check.'
-    : counts ? `${counts} in ${analysed} checked.`
-      : isDoubtful ? `Incomplete: ${analysed} checked, with 0 findings so far.` : `No ${baseline?.known ? 'new findings' : 'problems'} in ${analysed}.`;
+  const headline =
+    files === 0
+      ? 'No files to check.'
+      : counts
+        ? `${counts} in ${analysed} checked.`
+        : isDoubtful
+          ? `Incomplete: ${analysed} checked, with 0 findings so far.`
+          : `No ${baseline?.known ? 'new findings' : 'problems'} in ${analysed}.`;
   return [
     headline,
     unanalysed > 0 && `${plural(unanalysed, 'file')} could not be analysed.`,
     baseline && baseline.known > 0 && `The baseline hides ${plural(baseline.known, 'known finding')}.`,
-    baseline && baseline.fixed.length > 0 && `${plural(baseline.fixed.length, 'baseline entry is', 'baseline entries are')} fixed: drop ${baseline.fixed.length === 1 ? 'it' : 'them'} with --update-baseline.`,
-  ].filter(Boolean).join(' ');
+    baseline &&
+      baseline.fixed.length > 0 &&
+      `${plural(baseline.fixed.length, 'baseline entry is', 'baseline entries are')} fixed: drop ${baseline.fixed.length === 1 ? 'it' : 'them'} with --update-baseline.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 export function countBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): [string, number][] {
@@ -55,9 +66,17 @@ export function countBy<Item>(items: readonly Item[], keyOf: (item: Item) => str
 }
 
 /** The part of an excerpt's line that a finding covers, as offsets into that line. */
-export function markedSpanOf({ excerpt, line, column, endLine, endColumn }: Finding): { row: number; start: number; end: number } {
+export function markedSpanOf({ excerpt, line, column, endLine, endColumn }: Finding): {
+  row: number;
+  start: number;
+  end: number;
+} {
   const row = line - excerpt.line;
   const { length } = excerpt.lines[row] ?? '';
   const start = Math.max(0, Math.min(length, column - excerpt.column));
-  return { row, start, end: Math.max(start + 1, endLine === line ? Math.min(length, endColumn - excerpt.column) : length) };
+  return {
+    row,
+    start,
+    end: Math.max(start + 1, endLine === line ? Math.min(length, endColumn - excerpt.column) : length),
+  };
 }

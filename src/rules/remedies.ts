@@ -9,25 +9,25 @@ import type { Codemod } from '../results.js';
 
 /** What a rule knows about how to repair its finding. `src/codemods` turns each kind into edits. */
 export interface Remedies {
-  'await': { readonly promise: ts.Node };
+  await: { readonly promise: ts.Node };
   'await-before-returns': { readonly variable: ts.Node; readonly returns: readonly ts.ReturnStatement[] };
   'join-array': { readonly list: ts.Node };
   'spread-array': { readonly list: ts.Node };
   'join-awaits': { readonly awaits: readonly ts.AwaitExpression[] };
   'return-await': { readonly promise: ts.Node };
-  'loop': { readonly call: MethodCall };
+  loop: { readonly call: MethodCall };
   'widen-slot': { readonly value: ts.Node };
   'widen-contract': { readonly method: FunctionNode };
   'forward-to-next': { readonly handler: ts.Node };
-  'unblock': { readonly call: ts.CallExpression; readonly includeCheap: boolean };
-  'sleep': { readonly loop: ts.Statement; readonly later: ts.Node; readonly earlier: ts.Node };
+  unblock: { readonly call: ts.CallExpression; readonly includeCheap: boolean };
+  sleep: { readonly loop: ts.Statement; readonly later: ts.Node; readonly earlier: ts.Node };
   'forward-signal': { readonly signal: Signal; readonly target: Cancellable };
   'offer-signal': { readonly fn: FunctionNode };
   'check-signal': { readonly signal: Signal; readonly body: ts.Node };
   'drop-signal': { readonly call: ts.CallExpression; readonly value: ts.Node };
   'clear-timer': { readonly race: ts.CallExpression; readonly timers: readonly ts.CallExpression[] };
   'capture-target': { readonly access: ts.PropertyAccessExpression };
-  'hoist': { readonly statement: ts.Statement };
+  hoist: { readonly statement: ts.Statement };
   'bind-context': { readonly callback: ts.Node };
   'copy-argument': { readonly uses: readonly ts.Node[] };
   'await-first': { readonly assignment: ts.BinaryExpression };

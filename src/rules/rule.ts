@@ -4,7 +4,14 @@ import type { Kind, NodeByKind } from '../analysis/syntax/tree.js';
 import type { Severity } from '../results.js';
 import type { Repair } from './remedies.js';
 
-export const FAMILIES = ['Fire and forget', 'Action versus Func', 'Blocking waits', 'Cancellation', 'Context', 'Races'] as const;
+export const FAMILIES = [
+  'Fire and forget',
+  'Action versus Func',
+  'Blocking waits',
+  'Cancellation',
+  'Context',
+  'Races',
+] as const;
 
 export interface Related {
   readonly node: ts.Node;

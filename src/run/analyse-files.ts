@@ -27,14 +27,21 @@ export interface AnalysisRequest {
 const FEWEST_FILES_TO_PREFETCH = 100;
 
 /** Checks files one project at a time, and lets go of each program before it loads the next. */
-export async function analyseToResults(codebase: Codebase, files: readonly string[], request: AnalysisRequest): Promise<Analysed> {
+export async function analyseToResults(
+  codebase: Codebase,
+  files: readonly string[],
+  request: AnalysisRequest,
+): Promise<Analysed> {
   const analysed: Analysed = { results: new Map(), externals: new Set() };
-  const prefetcher = files.length >= FEWEST_FILES_TO_PREFETCH && hasSpareCore() ? new Prefetcher(codebase.compiler.channel) : undefined;
+  const prefetcher =
+    files.length >= FEWEST_FILES_TO_PREFETCH && hasSpareCore() ? new Prefetcher(codebase.compiler.channel) : undefined;
   try {
     for (const [project, own] of groupByProject(codebase, files)) {
       codebase.releaseAll();
       // Looking for callers takes the whole program.
-      const roots = own.some(file => ENTERS_STORE.test(codebase.textOf(file))) ? undefined : request.rootsFor(project, own);
+      const roots = own.some(file => ENTERS_STORE.test(codebase.textOf(file)))
+        ? undefined
+        : request.rootsFor(project, own);
       const facts = codebase.factsOf(project, roots);
       const stopFetching = prefetcher?.fetchAhead(own);
       for (const batch of batchesOf(codebase, own)) {
@@ -42,7 +49,9 @@ export async function analyseToResults(codebase: Codebase, files: readonly strin
         request.onFilesDone(analysed.results.size);
       }
       stopFetching?.();
-      if (request.wantsExternals) for (const file of codebase.loadedFiles()) if (codebase.workspace.isExternal(file)) analysed.externals.add(file);
+      if (request.wantsExternals)
+        for (const file of codebase.loadedFiles())
+          if (codebase.workspace.isExternal(file)) analysed.externals.add(file);
     }
     return analysed;
   } finally {
@@ -56,9 +65,12 @@ function resultsOf(facts: Facts, files: readonly string[], levels: Levels): [str
     const source = notice ? undefined : facts.program.getSourceFile(file);
     return source ? unresolvedImportsIn(facts, source) : [];
   });
-  return analysed.map(({ file, problems, notice }, index) => [file, {
-    findings: problems.map(problem => toFinding(facts.codebase.workspace, problem)),
-    notice,
-    unresolved: [...facts.project.tsconfig?.missingBases ?? [], ...unresolved[index] ?? []],
-  }]);
+  return analysed.map(({ file, problems, notice }, index) => [
+    file,
+    {
+      findings: problems.map(problem => toFinding(facts.codebase.workspace, problem)),
+      notice,
+      unresolved: [...(facts.project.tsconfig?.missingBases ?? []), ...(unresolved[index] ?? [])],
+    },
+  ]);
 }

@@ -28,11 +28,17 @@ const NARROW_BELOW_SHARE = 0.25;
 const NARROW_FROM_FILES = 100;
 
 /** The part of a check that needs the compiler. */
-export async function checkFiles({ workspace, options, files, changed, cache }: FilesRequest): Promise<Map<string, FileResult>> {
+export async function checkFiles({
+  workspace,
+  options,
+  files,
+  changed,
+  cache,
+}: FilesRequest): Promise<Map<string, FileResult>> {
   const levels = resolveLevels(workspace.config, options);
   return await withCodebase(workspace, async codebase => {
     let graph: ImportGraph | undefined;
-    const importGraph = (): ImportGraph => graph ??= graphFor(codebase, cache?.recalled);
+    const importGraph = (): ImportGraph => (graph ??= graphFor(codebase, cache?.recalled));
     const sources = files.filter(file => codebase.projects.isSource(file));
     const wanted = changed ? affectedBy(codebase, importGraph(), changed, sources) : sources;
 
@@ -45,24 +51,38 @@ export async function checkFiles({ workspace, options, files, changed, cache }: 
       wantsExternals: cache !== undefined,
       rootsFor(project, own) {
         const { length } = project.sourceFiles;
-        return length >= NARROW_FROM_FILES && own.length < length * NARROW_BELOW_SHARE ? importGraph().rootsFor(project, own) : undefined;
+        return length >= NARROW_FROM_FILES && own.length < length * NARROW_BELOW_SHARE
+          ? importGraph().rootsFor(project, own)
+          : undefined;
       },
     });
 
     const isSource = new Set(sources);
-    const all = new Map([...known, ...results, ...files.filter(file => !isSource.has(file)).map(file => [file, SKIPPED] as const)]);
+    const all = new Map([
+      ...known,
+      ...results,
+      ...files.filter(file => !isSource.has(file)).map(file => [file, SKIPPED] as const),
+    ]);
     const content = refresh?.contentFor(all, externals);
     if (cache && content) cache.store.write(cache.recalled.key, content);
     return new Map(wanted.map(file => [file, all.get(file) ?? SKIPPED]));
   });
 }
 
-function affectedBy(codebase: Codebase, graph: ImportGraph, changed: readonly string[], candidates: readonly string[]): readonly string[] {
+function affectedBy(
+  codebase: Codebase,
+  graph: ImportGraph,
+  changed: readonly string[],
+  candidates: readonly string[],
+): readonly string[] {
   if (changed.length === 0) return [];
-  const isFarReaching = (file: string): boolean => (isSourcePath(file) ? startsWorker(codebase.textOf(file)) : codebase.disk.consulted.has(file));
+  const isFarReaching = (file: string): boolean =>
+    isSourcePath(file) ? startsWorker(codebase.textOf(file)) : codebase.disk.consulted.has(file);
   if (changed.some(isFarReaching)) return candidates;
   const affected = new Set(graph.affectedBy(changed, candidates));
   // A helper that calls `enterWith` is affected by its callers, which import it.
   const imported = graph.withImports([...affected]);
-  return candidates.filter(file => affected.has(file) || (imported.has(file) && ENTERS_STORE.test(codebase.textOf(file))));
+  return candidates.filter(
+    file => affected.has(file) || (imported.has(file) && ENTERS_STORE.test(codebase.textOf(file))),
+  );
 }

@@ -15,19 +15,27 @@ export function diffsOf(workspace: Workspace, replacements: readonly Replacement
     return {
       file: workspace.display(file),
       diff: unifiedDiff(name, decode(before, encoding), decode(after, encoding)),
-      patch: Buffer.from(unifiedDiff(Buffer.from(name).toString('latin1'), before.toString('latin1'), after.toString('latin1')), 'latin1').toString('base64'),
+      patch: Buffer.from(
+        unifiedDiff(Buffer.from(name).toString('latin1'), before.toString('latin1'), after.toString('latin1')),
+        'latin1',
+      ).toString('base64'),
     };
   });
 }
 
 function unifiedDiff(name: string, before: string, after: string): string {
   const { hunks } = structuredPatch('', '', before, after, '', '', { context: 3 });
-  const lines = hunks.flatMap(hunk => [`@@ -${hunk.oldStart},${hunk.oldLines} +${hunk.newStart},${hunk.newLines} @@`, ...hunk.lines]);
+  const lines = hunks.flatMap(hunk => [
+    `@@ -${hunk.oldStart},${hunk.oldLines} +${hunk.newStart},${hunk.newLines} @@`,
+    ...hunk.lines,
+  ]);
   return `--- ${quoted(`a/${name}`)}\n+++ ${quoted(`b/${name}`)}\n${lines.join('\n')}\n`;
 }
 
 /** As git writes a name: in C quotes if it has to be, and ended by a tab if it has a space. */
 function quoted(name: string): string {
-  const escaped = name.replace(/["\\]|[^ -~\u0080-\uffff]/g, char => (char === '"' || char === '\\' ? `\\${char}` : `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`));
+  const escaped = name.replace(/["\\]|[^ -~\u0080-\uffff]/g, char =>
+    char === '"' || char === '\\' ? `\\${char}` : `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`,
+  );
   return escaped === name ? name + (name.includes(' ') ? '\t' : '') : `"${escaped}"`;
 }

@@ -12,7 +12,12 @@ export interface FileResult {
 }
 
 export function compareFindings(left: Finding, right: Finding): number {
-  return compareText(left.file, right.file) || left.line - right.line || left.column - right.column || compareText(left.rule, right.rule);
+  return (
+    compareText(left.file, right.file) ||
+    left.line - right.line ||
+    left.column - right.column ||
+    compareText(left.rule, right.rule)
+  );
 }
 
 /** Puts findings and notices in order and counts them. All unresolved imports become one notice. */
@@ -23,7 +28,15 @@ export function assemble(findings: readonly Finding[], notices: readonly Notice[
   return {
     version: 1,
     findings: findings.toSorted(compareFindings),
-    notices: [...sorted.filter(({ kind }) => kind !== 'unresolved-imports'), ...unresolved.slice(0, 1).map(({ file }) => unresolvedNotice(file, unresolved.flatMap(({ modules }) => modules ?? [])))],
+    notices: [
+      ...sorted.filter(({ kind }) => kind !== 'unresolved-imports'),
+      ...unresolved.slice(0, 1).map(({ file }) =>
+        unresolvedNotice(
+          file,
+          unresolved.flatMap(({ modules }) => modules ?? []),
+        ),
+      ),
+    ],
     summary: { files, errors, warnings: findings.length - errors },
   };
 }
@@ -32,8 +45,18 @@ const MOST_MODULES_NAMED = 5;
 
 export function unresolvedNotice(file: string, specifiers: readonly string[]): Notice {
   const modules = [...new Set(specifiers)].sort(compareText);
-  const named = modules.slice(0, MOST_MODULES_NAMED).map(name => `"${name}"`).join(', ');
+  const named = modules
+    .slice(0, MOST_MODULES_NAMED)
+    .map(name => `"${name}"`)
+    .join(', ');
   const more = modules.length > MOST_MODULES_NAMED ? ` and ${modules.length - MOST_MODULES_NAMED} more` : '';
-  const hint = modules.every(name => name.startsWith('.')) ? 'Is a file missing, or not generated yet?' : 'Are the dependencies installed?';
-  return { kind: 'unresolved-imports', file, modules, message: `Cannot resolve ${named}${more}, so findings may be missing. ${hint}` };
+  const hint = modules.every(name => name.startsWith('.'))
+    ? 'Is a file missing, or not generated yet?'
+    : 'Are the dependencies installed?';
+  return {
+    kind: 'unresolved-imports',
+    file,
+    modules,
+    message: `Cannot resolve ${named}${more}, so findings may be missing. ${hint}`,
+  };
 }

@@ -11,8 +11,18 @@ export function init(hookEntryPoint: string | undefined): string[] {
   const cwd = withSlashes(fs.realpathSync.native(process.cwd()));
   try {
     const hook = hookEntryPoint === undefined ? undefined : installHook(cwd, hookEntryPoint);
-    const hookLines = hook ? [hook.isNew ? `Added awaitful to ${relativePath(cwd, hook.file)}.` : `${relativePath(cwd, hook.file)} already runs awaitful.`] : [];
-    return [writeConfig(cwd), ...hookLines, 'To accept the findings that are there today, run: awaitful check --update-baseline'];
+    const hookLines = hook
+      ? [
+          hook.isNew
+            ? `Added awaitful to ${relativePath(cwd, hook.file)}.`
+            : `${relativePath(cwd, hook.file)} already runs awaitful.`,
+        ]
+      : [];
+    return [
+      writeConfig(cwd),
+      ...hookLines,
+      'To accept the findings that are there today, run: awaitful check --update-baseline',
+    ];
   } catch (error) {
     throw codeOf(error) ? new AwaitfulError(`Cannot set up: ${messageOf(error)}`) : error;
   }
@@ -25,6 +35,10 @@ function writeConfig(cwd: string): string {
   if (manifestAt(disk, cwd)?.awaitful !== undefined) return 'package.json already configures awaitful.';
   const installed = installedPackage(disk, cwd, 'awaitful');
   const schema = installed && relativePath(cwd, childPath(installed.folder, 'schema.json')).replace(/^(?!\.)/, './');
-  fs.writeFileSync(file, `${JSON.stringify({ $schema: schema, version: 1, preset: 'recommended', rules: {}, ignore: [] }, undefined, 2)}\n`, { flag: 'wx' });
+  fs.writeFileSync(
+    file,
+    `${JSON.stringify({ $schema: schema, version: 1, preset: 'recommended', rules: {}, ignore: [] }, undefined, 2)}\n`,
+    { flag: 'wx' },
+  );
   return `Wrote ${CONFIG_FILE}.`;
 }

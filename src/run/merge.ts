@@ -22,23 +22,41 @@ const findingSchema = v.object({
   related: v.array(v.object({ ...location, message: v.string() })),
   repair: v.nullable(v.picklist(['fix', ...CODEMODS])),
   fingerprint: v.optional(v.string(), ''),
-  excerpt: v.optional(v.object({ line: count, lines: v.array(v.string()), column: count }), { line: 1, lines: [], column: 1 }),
+  excerpt: v.optional(v.object({ line: count, lines: v.array(v.string()), column: count }), {
+    line: 1,
+    lines: [],
+    column: 1,
+  }),
 });
-const entrySchema = v.object({ file: v.string(), rule: v.string(), fingerprint: v.string(), isGone: v.exactOptional(v.literal(true)) });
+const entrySchema = v.object({
+  file: v.string(),
+  rule: v.string(),
+  fingerprint: v.string(),
+  isGone: v.exactOptional(v.literal(true)),
+});
 
 const reportSchema = v.object({
   version: v.literal(1),
   findings: v.array(findingSchema),
-  notices: v.array(v.object({
-    kind: v.optional(v.picklist(['not-analysed', 'unresolved-imports', 'baseline', 'recovered']), 'not-analysed'),
-    file: v.string(),
-    modules: v.exactOptional(v.array(v.string())),
-    message: v.string(),
-    line: v.exactOptional(count),
-  })),
+  notices: v.array(
+    v.object({
+      kind: v.optional(v.picklist(['not-analysed', 'unresolved-imports', 'baseline', 'recovered']), 'not-analysed'),
+      file: v.string(),
+      modules: v.exactOptional(v.array(v.string())),
+      message: v.string(),
+      line: v.exactOptional(count),
+    }),
+  ),
   summary: v.object({ files: count }),
   baseline: v.optional(v.object({ known: count, fixed: v.array(entrySchema) })),
-  shard: v.optional(v.object({ index: count, count, renamed: v.optional(v.array(findingSchema), []), orphans: v.optional(v.array(entrySchema)) })),
+  shard: v.optional(
+    v.object({
+      index: count,
+      count,
+      renamed: v.optional(v.array(findingSchema), []),
+      orphans: v.optional(v.array(entrySchema)),
+    }),
+  ),
 });
 
 type Report = v.InferOutput<typeof reportSchema>;
@@ -49,16 +67,25 @@ export function mergeReports(files: readonly string[]): CheckResult {
   requireWholeSet(reports);
   const renamed = reports.flatMap(({ shard }) => shard?.renamed ?? []);
   const findings: Finding[] = uniqueByValue([...reports.flatMap(report => report.findings), ...renamed]);
-  const merged = assemble(findings, uniqueByValue(reports.flatMap(report => report.notices)), reports.reduce((sum, { summary }) => sum + summary.files, 0));
+  const merged = assemble(
+    findings,
+    uniqueByValue(reports.flatMap(report => report.notices)),
+    reports.reduce((sum, { summary }) => sum + summary.files, 0),
+  );
   const baselines = reports.flatMap(({ baseline }) => baseline ?? []);
   if (baselines.length === 0) return merged;
 
   // Each shard had all the entries of deleted files to itself, so they are shared out again.
   const orphans = reports[0]?.shard?.orphans;
   const settled = applyOrphans(merged.findings, orphans ?? []);
-  const fixed = baselines.flatMap((baseline, index) => baseline.fixed.filter(({ isGone }) => !isGone || (!orphans && index === 0)));
+  const fixed = baselines.flatMap((baseline, index) =>
+    baseline.fixed.filter(({ isGone }) => !isGone || (!orphans && index === 0)),
+  );
   const known = baselines.reduce((sum, baseline) => sum + baseline.known, 0) - renamed.length + settled.renamed.length;
-  return { ...assemble(settled.fresh, merged.notices, merged.summary.files), baseline: { known, fixed: [...fixed, ...settled.fixed].sort(compareEntries) } };
+  return {
+    ...assemble(settled.fresh, merged.notices, merged.summary.files),
+    baseline: { known, fixed: [...fixed, ...settled.fixed].sort(compareEntries) },
+  };
 }
 
 function readReport(file: string): Report {
@@ -66,7 +93,9 @@ function readReport(file: string): Report {
   try {
     bytes = fs.readFileSync(file);
   } catch (error) {
-    throw new AwaitfulError(codeOf(error) === 'ENOENT' ? `No such report: ${file}` : `Cannot read ${file}: ${messageOf(error)}`);
+    throw new AwaitfulError(
+      codeOf(error) === 'ENOENT' ? `No such report: ${file}` : `Cannot read ${file}: ${messageOf(error)}`,
+    );
   }
   return validate(reportSchema, parseJsonc(decode(bytes, detectEncoding(bytes)), file) ?? null, file);
 }
@@ -75,9 +104,11 @@ function readReport(file: string): Report {
 function requireWholeSet(reports: readonly Report[]): void {
   const shards = reports.flatMap(({ shard }) => shard ?? []);
   const total = shards[0]?.count ?? 0;
-  if (shards.some(shard => shard.count !== total)) throw new AwaitfulError('The reports come from runs with different numbers of shards.');
+  if (shards.some(shard => shard.count !== total))
+    throw new AwaitfulError('The reports come from runs with different numbers of shards.');
   for (let index = 1; index <= total; index++) {
     const copies = shards.filter(shard => shard.index === index).length;
-    if (copies !== 1) throw new AwaitfulError(`Shard ${index}/${total} is ${copies === 0 ? 'missing' : 'given more than once'}.`);
+    if (copies !== 1)
+      throw new AwaitfulError(`Shard ${index}/${total} is ${copies === 0 ? 'missing' : 'given more than once'}.`);
   }
 }

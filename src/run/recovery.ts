@@ -7,5 +7,10 @@ import { childPath } from '../workspace/paths.js';
 export function openWorkspace(request: WorkspaceRequest): { workspace: Workspace; notices: Notice[] } {
   const workspace = new Workspace(request);
   const message = recover(workspace.root);
-  return { workspace, notices: message ? [{ kind: 'recovered', file: workspace.display(childPath(workspace.root, JOURNAL_FILE)), message }] : [] };
+  return {
+    workspace,
+    notices: message
+      ? [{ kind: 'recovered', file: workspace.display(childPath(workspace.root, JOURNAL_FILE)), message }]
+      : [],
+  };
 }

@@ -18,30 +18,56 @@ import { withCodebase } from './session.js';
 
 export async function runMigration(options: MigrateOptions): Promise<RewriteResult> {
   const { codemod } = options;
-  if (!CODEMODS.includes(codemod)) throw new AwaitfulError(`Unknown codemod "${codemod}".${didYouMean(String(codemod), CODEMODS) || ` There are: ${CODEMODS.join(', ')}.`}`);
+  if (!CODEMODS.includes(codemod))
+    throw new AwaitfulError(
+      `Unknown codemod "${codemod}".${didYouMean(String(codemod), CODEMODS) || ` There are: ${CODEMODS.join(', ')}.`}`,
+    );
   return await runRewrite(codemod, options);
 }
 
-export async function runRewrite(command: 'fix' | Codemod, options: FixOptions & Partial<MigrateOptions>): Promise<RewriteResult> {
+export async function runRewrite(
+  command: 'fix' | Codemod,
+  options: FixOptions & Partial<MigrateOptions>,
+): Promise<RewriteResult> {
   const dryRun = options.dryRun ?? false;
-  const { workspace, notices: recovered } = dryRun ? { workspace: new Workspace(options), notices: [] } : openWorkspace(options);
-  if (hasJournal(workspace.root)) throw new AwaitfulError('Another run is writing to this workspace, or was killed while it did. Run "awaitful check" when it has ended.');
+  const { workspace, notices: recovered } = dryRun
+    ? { workspace: new Workspace(options), notices: [] }
+    : openWorkspace(options);
+  if (hasJournal(workspace.root))
+    throw new AwaitfulError(
+      'Another run is writing to this workspace, or was killed while it did. Run "awaitful check" when it has ended.',
+    );
   const { config } = workspace;
   const levels = resolveLevels(config, options);
   // A rewrite must cause no error of any rule, whichever rules were asked for.
-  const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error').map(({ id }) => id);
+  const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error').map(
+    ({ id }) => id,
+  );
   const hazards = resolveLevels({ ...config, settings: {} }, { rules: errorRules });
 
   const { contents, chains, skipped, notices } = await withCodebase(workspace, codebase => {
     const files = workspace.targets.filter(file => codebase.projects.isSource(file));
     const rewritten = rewriteInMemory(codebase, {
-      command, files, levels, hazards, function: options.function, allowPublicApi: options.allowPublicApi ?? false, onStage: stage => options.onProgress?.({ stage }),
+      command,
+      files,
+      levels,
+      hazards,
+      function: options.function,
+      allowPublicApi: options.allowPublicApi ?? false,
+      onStage: stage => options.onProgress?.({ stage }),
     });
-    const unresolved = rewritten.notices.length > 0 ? [] : [...groupByProject(codebase, files)].flatMap(([project, own]) => {
-      const facts = codebase.factsOf(project);
-      const sources = own.flatMap(file => codebase.sourceFile(file) ?? []);
-      return facts.questions.map(sources, source => unresolvedNotice(workspace.display(source.fileName), unresolvedImportsIn(facts, source))).filter(({ modules }) => modules?.length);
-    });
+    const unresolved =
+      rewritten.notices.length > 0
+        ? []
+        : [...groupByProject(codebase, files)].flatMap(([project, own]) => {
+            const facts = codebase.factsOf(project);
+            const sources = own.flatMap(file => codebase.sourceFile(file) ?? []);
+            return facts.questions
+              .map(sources, source =>
+                unresolvedNotice(workspace.display(source.fileName), unresolvedImportsIn(facts, source)),
+              )
+              .filter(({ modules }) => modules?.length);
+          });
     return { ...rewritten, notices: [...rewritten.notices, ...unresolved] };
   });
 

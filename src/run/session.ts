@@ -3,7 +3,10 @@ import { Compiler } from '../workspace/compiler.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 /** Runs `work` with a compiler, which is stopped however it ends. */
-export async function withCodebase<Result>(workspace: Workspace, work: (codebase: Codebase) => Result | Promise<Result>): Promise<Result> {
+export async function withCodebase<Result>(
+  workspace: Workspace,
+  work: (codebase: Codebase) => Result | Promise<Result>,
+): Promise<Result> {
   const compiler = new Compiler(workspace.root);
   try {
     return await work(new Codebase(workspace, compiler.connection));

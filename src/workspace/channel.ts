@@ -49,7 +49,18 @@ export class Channel implements SyncTransport {
 
   /** A short answer is a view of `start`, and holds only until the next request. */
   private request(method: string, payload: Uint8Array): Buffer {
-    const header = Buffer.from([ARRAY_OF_THREE, REQUEST, BIN8, method.length, ...Buffer.from(method), BIN32, 0, 0, 0, 0]);
+    const header = Buffer.from([
+      ARRAY_OF_THREE,
+      REQUEST,
+      BIN8,
+      method.length,
+      ...Buffer.from(method),
+      BIN32,
+      0,
+      0,
+      0,
+      0,
+    ]);
     header.writeUInt32BE(payload.length, header.length - 4);
     const message = Buffer.concat([header, payload]);
     const { lock, input } = this.address;
@@ -71,8 +82,13 @@ export class Channel implements SyncTransport {
     const payloadAt = markerAt + 1 + sizeBytes;
     filled = this.fill(start, filled, payloadAt);
     const size = start.readUIntBE(markerAt + 1, sizeBytes);
-    const payload = payloadAt + size <= start.length ? start.subarray(payloadAt, payloadAt + size) : Buffer.allocUnsafeSlow(size);
-    this.fill(payload, payload.buffer === start.buffer ? filled - payloadAt : start.copy(payload, 0, payloadAt, filled), size);
+    const payload =
+      payloadAt + size <= start.length ? start.subarray(payloadAt, payloadAt + size) : Buffer.allocUnsafeSlow(size);
+    this.fill(
+      payload,
+      payload.buffer === start.buffer ? filled - payloadAt : start.copy(payload, 0, payloadAt, filled),
+      size,
+    );
     if (start[1] !== RESPONSE) throw new Error(payload.toString());
     return payload;
   }

@@ -1,4 +1,11 @@
-import { type CompilerOptions, JsxEmit, ModuleKind, ModuleResolutionKind, type RawCompilerOptions, ScriptTarget } from 'typescript/sync';
+import {
+  type CompilerOptions,
+  JsxEmit,
+  ModuleKind,
+  ModuleResolutionKind,
+  type RawCompilerOptions,
+  ScriptTarget,
+} from 'typescript/sync';
 import { resolvePath } from './paths.js';
 
 /** What the project's own compiler does, which the options used for analysis no longer show. */
@@ -20,14 +27,17 @@ interface LegacyOptions {
 
 export type PathMap = Record<string, string[]>;
 
-const isNodeModule = (kind: ModuleKind | undefined): boolean => kind !== undefined && kind >= ModuleKind.Node16 && kind <= ModuleKind.NodeNext;
+const isNodeModule = (kind: ModuleKind | undefined): boolean =>
+  kind !== undefined && kind >= ModuleKind.Node16 && kind <= ModuleKind.NodeNext;
 
 /** `major` is the version of the project's own TypeScript, if it has one: version 6 changed the defaults. */
 export function dialectOf(options: (CompilerOptions & LegacyOptions) | undefined, major: number | undefined): Dialect {
   if (!options) return { strictNulls: false, topLevelAwait: 'format', iterators: true };
   const isModern = (major ?? 0) >= 6;
   const { module } = options;
-  const target = options.target ?? (major === undefined || isModern || isNodeModule(module) ? ScriptTarget.ESNext : ScriptTarget.ES2015 - 1);
+  const target =
+    options.target ??
+    (major === undefined || isModern || isNodeModule(module) ? ScriptTarget.ESNext : ScriptTarget.ES2015 - 1);
   const emitsModules = module === ModuleKind.ES2022 || module === ModuleKind.ESNext || module === ModuleKind.Preserve;
   const followsFormat = isNodeModule(module) || (module === undefined && (isModern || major === undefined));
   return {
@@ -40,10 +50,16 @@ export function dialectOf(options: (CompilerOptions & LegacyOptions) | undefined
 /** A project's `paths` and `baseUrl` as absolute patterns. */
 export function pathMapOf(options: CompilerOptions & LegacyOptions): PathMap {
   const base = options.baseUrl ?? options.pathsBasePath ?? '.';
-  const declared = Object.entries(options.paths ?? {}).map(([pattern, targets]): [string, string[]] => [pattern, targets.map(target => resolvePath(base, target))]);
+  const declared = Object.entries(options.paths ?? {}).map(([pattern, targets]): [string, string[]] => [
+    pattern,
+    targets.map(target => resolvePath(base, target)),
+  ]);
   if (options.baseUrl === undefined) return Object.fromEntries(declared);
   // TypeScript 5 tried baseUrl after any pattern had failed.
-  const withFallback = declared.map(([pattern, targets]): [string, string[]] => [pattern, [...targets, resolvePath(base, pattern)]]);
+  const withFallback = declared.map(([pattern, targets]): [string, string[]] => [
+    pattern,
+    [...targets, resolvePath(base, pattern)],
+  ]);
   return { '*': [resolvePath(base, '*')], ...Object.fromEntries(withFallback) };
 }
 
@@ -51,7 +67,11 @@ export function pathMapOf(options: CompilerOptions & LegacyOptions): PathMap {
  * The options to analyse with. They resolve what the project's own compiler resolves, whatever its version, and keep
  * `null` and inference exact so that findings do not depend on how strict the project is.
  */
-export function analysisOptions(options: CompilerOptions & LegacyOptions, major: number | undefined, paths: PathMap): RawCompilerOptions {
+export function analysisOptions(
+  options: CompilerOptions & LegacyOptions,
+  major: number | undefined,
+  paths: PathMap,
+): RawCompilerOptions {
   const { module, moduleResolution, target, lib } = options;
   const followsNode = isNodeModule(module);
   const isLegacyResolution = moduleResolution !== undefined && moduleResolution < ModuleResolutionKind.Node16;
@@ -81,4 +101,5 @@ export function analysisOptions(options: CompilerOptions & LegacyOptions, major:
 }
 
 /** Options about output, removed ones, and those that would switch checking off. */
-const DROPPED = /^(?:baseUrl|pathsBasePath|out.*|rootDir|declaration.*|emitDeclarationOnly|composite|incremental|tsBuildInfoFile|downlevelIteration|esModuleInterop|allowSyntheticDefaultImports|alwaysStrict|noCheck|noResolve|traceResolution|generateTrace|generateCpuProfile|pprofDir|plugins)$/;
+const DROPPED =
+  /^(?:baseUrl|pathsBasePath|out.*|rootDir|declaration.*|emitDeclarationOnly|composite|incremental|tsBuildInfoFile|downlevelIteration|esModuleInterop|allowSyntheticDefaultImports|alwaysStrict|noCheck|noResolve|traceResolution|generateTrace|generateCpuProfile|pprofDir|plugins)$/;

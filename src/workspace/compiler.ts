@@ -11,7 +11,9 @@ export interface Connection {
 
 /** The client knows how to start the process on every platform. These private members hand over its pipes. */
 interface SpawningClient {
-  readonly client: { readonly channel: { readonly child: ChildProcess; readonly readFd: number; readonly writeFd: number } };
+  readonly client: {
+    readonly channel: { readonly child: ChildProcess; readonly readFd: number; readonly writeFd: number };
+  };
 }
 
 /**
@@ -45,7 +47,8 @@ export class Compiler {
     if (!isConnectionLost(error)) return error;
     const { child } = this;
     child.ref();
-    if (child.exitCode === null && child.signalCode === null) await Promise.allSettled([once(child, 'exit', { signal: AbortSignal.timeout(2000) })]);
+    if (child.exitCode === null && child.signalCode === null)
+      await Promise.allSettled([once(child, 'exit', { signal: AbortSignal.timeout(2000) })]);
     const hint = child.signalCode === 'SIGKILL' ? ', which often means that the machine ran out of memory' : '';
     const cause = child.signalCode ? `was killed by ${child.signalCode}${hint}` : `exited with code ${child.exitCode}`;
     return new AwaitfulError(`The TypeScript compiler process ${cause}.`);

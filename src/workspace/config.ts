@@ -7,7 +7,18 @@ import { childPath, enclosingFolders, relativePath } from './paths.js';
 
 export const CONFIG_FILE = 'awaitful.config.json';
 export const PRESETS = ['recommended', 'strict'] as const;
-export const TREATMENTS = ['safe-to-float', 'lazy', 'not-a-promise', 'hangs-when-awaited', 'sync-callback', 'event-slot', 'awaits-callback', 'listens', 'sync-only', 'blocking'] as const;
+export const TREATMENTS = [
+  'safe-to-float',
+  'lazy',
+  'not-a-promise',
+  'hangs-when-awaited',
+  'sync-callback',
+  'event-slot',
+  'awaits-callback',
+  'listens',
+  'sync-only',
+  'blocking',
+] as const;
 
 const described = <Schema extends v.GenericSchema>(schema: Schema, text: string): v.OptionalSchema<Schema, undefined> =>
   v.optional(v.pipe(schema, v.description(text)) as v.GenericSchema as Schema);
@@ -27,7 +38,10 @@ export const configSchema = v.strictObject({
   preset: described(v.picklist(PRESETS), 'The rules to start from.'),
   rules: described(levels, 'A level for each rule id.'),
   ignore: described(names, 'Globs of files and folders to leave alone, relative to this file.'),
-  overrides: described(v.array(v.strictObject({ files: names, rules: levels })), 'Rule levels for some files. Later entries win.'),
+  overrides: described(
+    v.array(v.strictObject({ files: names, rules: levels })),
+    'Rule levels for some files. Later entries win.',
+  ),
   libraries: described(v.array(libraryEntry), 'Additions to the library table.'),
   baseline: described(v.string(), 'The baseline file, relative to this file.'),
 });
@@ -53,7 +67,7 @@ export function loadConfig(disk: Disk, start: string, cwd: string): Config {
     const embedded = manifestAt(disk, folder)?.awaitful;
     if (text === undefined && embedded === undefined) continue;
     const name = relativePath(cwd, text === undefined ? childPath(folder, 'package.json') : file);
-    const content = text === undefined ? embedded : parseJsonc(text, name) ?? {};
+    const content = text === undefined ? embedded : (parseJsonc(text, name) ?? {});
     // An array would pass for an object.
     return { name, folder, settings: validate(configSchema, isRecord(content) ? content : String(content), name) };
   }
@@ -69,6 +83,9 @@ export function globMatcher(folder: string, globs: readonly string[]): (file: st
     return [anchored, `${anchored}/**`];
   };
   const excepted = globs.filter(glob => glob.startsWith('!')).flatMap(glob => expand(glob.slice(1)));
-  const matches = picomatch(globs.filter(glob => !glob.startsWith('!')).flatMap(expand), { dot: true, ignore: excepted });
+  const matches = picomatch(globs.filter(glob => !glob.startsWith('!')).flatMap(expand), {
+    dot: true,
+    ignore: excepted,
+  });
   return file => matches(relativePath(folder, file) || '.');
 }

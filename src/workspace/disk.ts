@@ -47,7 +47,7 @@ export class Disk {
     this.consulted.add(file);
     if (this.overlay.has(file)) return this.overlay.get(file) !== undefined;
     let found = this.present.get(file);
-    if (found === undefined) this.present.set(file, found = statOf(file)?.isFile() ?? false);
+    if (found === undefined) this.present.set(file, (found = statOf(file)?.isFile() ?? false));
     return found;
   }
 
@@ -84,7 +84,8 @@ function readSourceText(file: string): SourceText {
     if (size > MAX_FILE_BYTES) return tooLarge(size);
     const bytes = Buffer.allocUnsafe(size);
     let length = 0;
-    for (let read = 1; read > 0 && length < size; length += read) read = fs.readSync(descriptor, bytes, length, size - length, length);
+    for (let read = 1; read > 0 && length < size; length += read)
+      read = fs.readSync(descriptor, bytes, length, size - length, length);
     return toSourceText(bytes.subarray(0, length));
   } finally {
     fs.closeSync(descriptor);

@@ -20,7 +20,7 @@ export function detectEncoding(bytes: Buffer): Encoding {
     if (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]) return { name: 'utf16le', mark: [] };
     if (!bytes[0] && bytes[1] && !bytes[2] && bytes[3]) return { name: 'utf16be', mark: [] };
   }
-  return isUtf8(bytes) ? marked ?? UTF8 : { name: 'latin1', mark: marked?.mark ?? [] };
+  return isUtf8(bytes) ? (marked ?? UTF8) : { name: 'latin1', mark: marked?.mark ?? [] };
 }
 
 export function compilerCanDecode({ name, mark }: Encoding): boolean {

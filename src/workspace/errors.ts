@@ -14,5 +14,9 @@ export function codeOf(error: unknown): string | undefined {
 
 /** An unexpected error in one line or, for those who debug it, with its stack. */
 export function detailOf(error: unknown): string {
-  return (process.env.AWAITFUL_DEBUG && error instanceof Error ? error.stack : undefined) ?? messageOf(error).split('\n')[0] ?? '';
+  return (
+    (process.env.AWAITFUL_DEBUG && error instanceof Error ? error.stack : undefined) ??
+    messageOf(error).split('\n')[0] ??
+    ''
+  );
 }

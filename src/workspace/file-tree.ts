@@ -4,9 +4,32 @@ import picomatch from 'picomatch';
 import { type Config, globMatcher } from './config.js';
 import { type Disk, statOf } from './disk.js';
 import { AwaitfulError, codeOf, messageOf } from './errors.js';
-import { ancestorFolders, childPath, compareText, enclosingFolders, folderOf, isInside, isSourcePath, relativePath, resolvePath, withSlashes } from './paths.js';
+import {
+  ancestorFolders,
+  childPath,
+  compareText,
+  enclosingFolders,
+  folderOf,
+  isInside,
+  isSourcePath,
+  relativePath,
+  resolvePath,
+  withSlashes,
+} from './paths.js';
 
-const NEVER_SOURCE = new Set(['node_modules', 'bower_components', 'jspm_packages', '.git', '.hg', '.yarn', '.next', '.nuxt', '.svelte-kit', '.turbo', '.cache']);
+const NEVER_SOURCE = new Set([
+  'node_modules',
+  'bower_components',
+  'jspm_packages',
+  '.git',
+  '.hg',
+  '.yarn',
+  '.next',
+  '.nuxt',
+  '.svelte-kit',
+  '.turbo',
+  '.cache',
+]);
 
 interface IgnoreFile {
   readonly folder: string;
@@ -48,19 +71,23 @@ export class FileTree {
       for (const [file, bytes] of this.disk.overlay) {
         if (bytes && isInside(folder, file) && isSourcePath(file) && !this.isIgnored(file)) found.add(file);
       }
-      this.walked.set(folder, files = [...found].sort(compareText));
+      this.walked.set(folder, (files = [...found].sort(compareText)));
     }
     return files;
   }
 
   isIgnored(file: string): boolean {
     const below = isInside(this.root, file) ? relativePath(this.root, file) : file;
-    return below.split('/').some(name => NEVER_SOURCE.has(name)) || this.isConfiguredAway(file) || this.isGitIgnored(file, false);
+    return (
+      below.split('/').some(name => NEVER_SOURCE.has(name)) ||
+      this.isConfiguredAway(file) ||
+      this.isGitIgnored(file, false)
+    );
   }
 
   list(folder: string): readonly fs.Dirent[] {
     let entries = this.listings.get(folder);
-    if (!entries) this.listings.set(folder, entries = readFolder(folder));
+    if (!entries) this.listings.set(folder, (entries = readFolder(folder)));
     return entries;
   }
 
@@ -88,14 +115,17 @@ export class FileTree {
 
   private walk(folder: string, inherited: readonly IgnoreFile[], found: Set<string>, followed: Set<string>): void {
     const entries = this.list(folder);
-    const rules = entries.some(entry => entry.name === '.gitignore') ? [...inherited, ...this.ignoreFileIn(folder)] : inherited;
+    const rules = entries.some(entry => entry.name === '.gitignore')
+      ? [...inherited, ...this.ignoreFileIn(folder)]
+      : inherited;
     for (const entry of entries) {
       const file = childPath(folder, entry.name);
       const target = entry.isSymbolicLink() ? this.follow(file, followed) : entry;
       if (target?.isDirectory()) {
         if (!NEVER_SOURCE.has(entry.name) && !ignoredBy(rules, file, true)) this.walk(file, rules, found, followed);
       } else if (target?.isFile() && isSourcePath(entry.name) && !/\.min\.[cm]?js$/.test(entry.name)) {
-        if (!ignoredBy(rules, file, false) && !this.isConfiguredAway(file) && !this.disk.isHidden(file)) found.add(file);
+        if (!ignoredBy(rules, file, false) && !this.isConfiguredAway(file) && !this.disk.isHidden(file))
+          found.add(file);
       }
     }
   }
@@ -104,7 +134,13 @@ export class FileTree {
   private follow(link: string, followed: Set<string>): fs.Stats | undefined {
     const stats = statOf(link);
     const real = stats && withSlashes(fs.realpathSync.native(link));
-    if (!real || isInside(this.root, real) || isInside(real, this.root) || [...followed].some(seen => isInside(seen, real))) return undefined;
+    if (
+      !real ||
+      isInside(this.root, real) ||
+      isInside(real, this.root) ||
+      [...followed].some(seen => isInside(seen, real))
+    )
+      return undefined;
     followed.add(real);
     return stats;
   }
@@ -115,7 +151,10 @@ export class FileTree {
 
   /** Rules from above the workspace do not count if they ignore all of it, as for a scratch project in a repository. */
   private ignoreFilesAbove(file: string): IgnoreFile[] {
-    const all = ancestorFolders(folderOf(file)).filter(folder => isInside(this.top, folder)).reverse().flatMap(folder => this.ignoreFileIn(folder));
+    const all = ancestorFolders(folderOf(file))
+      .filter(folder => isInside(this.top, folder))
+      .reverse()
+      .flatMap(folder => this.ignoreFileIn(folder));
     const outer = all.filter(({ folder }) => !isInside(this.root, folder));
     return ignoredBy(outer, this.root, true) ? all.slice(outer.length) : all;
   }
@@ -124,7 +163,13 @@ export class FileTree {
     let files = this.ignoreFiles.get(folder);
     if (!files) {
       const text = this.disk.text(childPath(folder, '.gitignore'));
-      this.ignoreFiles.set(folder, files = text === undefined ? [] : [{ folder, rules: ignore({ ignorecase: false, allowRelativePaths: true }).add(text) }]);
+      this.ignoreFiles.set(
+        folder,
+        (files =
+          text === undefined
+            ? []
+            : [{ folder, rules: ignore({ ignorecase: false, allowRelativePaths: true }).add(text) }]),
+      );
     }
     return files;
   }

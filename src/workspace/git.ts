@@ -36,7 +36,9 @@ export class Git {
   }
 
   text(...args: string[]): string {
-    return this.run(args).toString().replace(/\r?\n$/, '');
+    return this.run(args)
+      .toString()
+      .replace(/\r?\n$/, '');
   }
 
   /** What the next commit would change, with the index standing in for the work tree. */
@@ -50,7 +52,11 @@ export class Git {
       ...unstaged.map(({ file, oldBlob }) => [file, oldBlob] as const),
       ...staged.map(({ file, newBlob }) => [file, newBlob] as const),
     ]);
-    return { files: staged.map(({ file }) => file), after, before: () => new Map([...after, ...this.overlayOf(staged.map(({ file, oldBlob }) => [file, oldBlob]))]) };
+    return {
+      files: staged.map(({ file }) => file),
+      after,
+      before: () => new Map([...after, ...this.overlayOf(staged.map(({ file, oldBlob }) => [file, oldBlob]))]),
+    };
   }
 
   /** What the work tree changes since it branched off from `ref`. */
@@ -58,21 +64,50 @@ export class Git {
     const commit = this.attempt(['rev-parse', '--verify', '--quiet', '--end-of-options', `${ref}^{commit}`]);
     if (commit.status !== 0) throw new AwaitfulError(`Unknown git ref "${ref}". In a shallow clone, fetch it first.`);
     const base = this.attempt(['merge-base', commit.stdout.toString().trim(), 'HEAD']);
-    if (base.status !== 0) throw new AwaitfulError(`"${ref}" and HEAD have no common ancestor. In a shallow clone, fetch more history.`);
-    const old = [...this.untracked().map(file => [file, undefined] as const), ...this.differences('diff', base.stdout.toString().trim()).map(({ file, oldBlob }) => [file, oldBlob] as const)];
+    if (base.status !== 0)
+      throw new AwaitfulError(`"${ref}" and HEAD have no common ancestor. In a shallow clone, fetch more history.`);
+    const old = [
+      ...this.untracked().map(file => [file, undefined] as const),
+      ...this.differences('diff', base.stdout.toString().trim()).map(({ file, oldBlob }) => [file, oldBlob] as const),
+    ];
     const files = old.map(([file]) => file);
-    return { files, after: new Map(files.filter(file => !fs.existsSync(file)).map(file => [file, undefined])), before: () => this.overlayOf(old) };
+    return {
+      files,
+      after: new Map(files.filter(file => !fs.existsSync(file)).map(file => [file, undefined])),
+      before: () => this.overlayOf(old),
+    };
   }
 
   private untracked(): string[] {
-    return this.run(['ls-files', '--others', '--exclude-standard', '--exclude=node_modules', '-z']).toString().split('\0').filter(isSourcePath).map(file => resolvePath(this.top, file));
+    return this.run(['ls-files', '--others', '--exclude-standard', '--exclude=node_modules', '-z'])
+      .toString()
+      .split('\0')
+      .filter(isSourcePath)
+      .map(file => resolvePath(this.top, file));
   }
 
   private differences(command: string, ...args: string[]): Difference[] {
-    const output = this.run([command, '--raw', '-z', '--no-abbrev', '--no-renames', '--no-ext-diff', '--ignore-submodules', ...args, '--']).toString();
+    const output = this.run([
+      command,
+      '--raw',
+      '-z',
+      '--no-abbrev',
+      '--no-renames',
+      '--no-ext-diff',
+      '--ignore-submodules',
+      ...args,
+      '--',
+    ]).toString();
     return [...output.matchAll(/:(\d+) (\d+) (\w+) (\w+) (\w)\d*\0([^\0]*)\0/g)]
-      .filter(([, oldMode, newMode, , , , file = '']) => oldMode !== LINK_MODE && newMode !== LINK_MODE && matters(file))
-      .map(([, , , oldBlob = '', newBlob = '', status = '', file = '']) => ({ file: resolvePath(this.top, file), status, oldBlob: blobOrNothing(oldBlob), newBlob: blobOrNothing(newBlob) }));
+      .filter(
+        ([, oldMode, newMode, , , , file = '']) => oldMode !== LINK_MODE && newMode !== LINK_MODE && matters(file),
+      )
+      .map(([, , , oldBlob = '', newBlob = '', status = '', file = '']) => ({
+        file: resolvePath(this.top, file),
+        status,
+        oldBlob: blobOrNothing(oldBlob),
+        newBlob: blobOrNothing(newBlob),
+      }));
   }
 
   private overlayOf(entries: readonly (readonly [file: string, blob: string | undefined])[]): Overlay {
@@ -96,7 +131,11 @@ export class Git {
     return stdout;
   }
 
-  private attempt(args: readonly string[], cwd = this.top, input = ''): { status: number | null; stdout: Buffer; stderr: Buffer } {
+  private attempt(
+    args: readonly string[],
+    cwd = this.top,
+    input = '',
+  ): { status: number | null; stdout: Buffer; stderr: Buffer } {
     const result = spawnSync('git', args, { cwd, env: this.env, input, maxBuffer: Infinity });
     if (codeOf(result.error) === 'ENOENT') throw new AwaitfulError('git is not installed, or not on the PATH.');
     if (result.error && result.status === null) throw new AwaitfulError(`Cannot run git: ${result.error.message}`);
@@ -107,7 +146,10 @@ export class Git {
 const LINK_MODE = '120000';
 
 function matters(file: string): boolean {
-  return (isSourcePath(file) || /\.json$|(?:^|\/)(?:\.gitignore|pnpm-workspace\.yaml)$/.test(file)) && !/(?:^|\/)node_modules\/|(?:^|\/)package-lock\.json$/.test(file);
+  return (
+    (isSourcePath(file) || /\.json$|(?:^|\/)(?:\.gitignore|pnpm-workspace\.yaml)$/.test(file)) &&
+    !/(?:^|\/)node_modules\/|(?:^|\/)package-lock\.json$/.test(file)
+  );
 }
 
 function blobOrNothing(id: string): string | undefined {

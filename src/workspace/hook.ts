@@ -16,7 +16,9 @@ export function installHook(cwd: string, entryPoint: string): InstalledHook {
   const git = new Git(cwd);
   const configured = resolvePath(git.top, git.text('rev-parse', '--git-path', 'hooks'));
   // husky owns `.husky/_` and rewrites it; the user's hooks are one level up.
-  const isHusky = configured.endsWith('/.husky/_') || (statOf(childPath(git.top, '.husky')) !== undefined && configured.endsWith('/.husky'));
+  const isHusky =
+    configured.endsWith('/.husky/_') ||
+    (statOf(childPath(git.top, '.husky')) !== undefined && configured.endsWith('/.husky'));
   const folder = configured.endsWith('/.husky/_') ? folderOf(configured) : configured;
   const file = childPath(folder, 'pre-commit');
   const gitFolder = resolvePath(git.top, git.text('rev-parse', '--git-common-dir'));
@@ -30,10 +32,13 @@ export function installHook(cwd: string, entryPoint: string): InstalledHook {
   const isForAllRepositories = !isInside(git.top, folder) && !isInside(gitFolder, folder);
   const command = commandFor(git.top, cwd, entryPoint, isInside(gitFolder, folder));
   const check = `(${subfolder === '.' ? '' : `cd ${shellQuote(`./${subfolder}`)} && `}${command} check --staged) || exit $?`;
-  const block = asBytes(`${marker}\n${isForAllRepositories ? `if [ -f ${shellQuote(`${subfolder}/awaitful.config.json`)} ]; then ${check}; fi` : check}\n`);
+  const block = asBytes(
+    `${marker}\n${isForAllRepositories ? `if [ -f ${shellQuote(`${subfolder}/awaitful.config.json`)} ]; then ${check}; fi` : check}\n`,
+  );
 
   fs.mkdirSync(folder, { recursive: true });
-  const isShellScript = existing === undefined || /^#!.*\b(?:sh|bash|dash|zsh|ksh)\b/.test(existing) || !/^#!|\0/.test(existing);
+  const isShellScript =
+    existing === undefined || /^#!.*\b(?:sh|bash|dash|zsh|ksh)\b/.test(existing) || !/^#!|\0/.test(existing);
   // A hook that was switched off by its mode stays off.
   const isActive = isHusky || process.platform === 'win32' || ((statOf(file)?.mode ?? 0o111) & 0o111) !== 0;
   if (isShellScript && isActive) {
@@ -44,7 +49,11 @@ export function installHook(cwd: string, entryPoint: string): InstalledHook {
   } else {
     const kept = freePath(`${file}.before-awaitful`);
     fs.renameSync(file, kept);
-    fs.writeFileSync(file, `#!/bin/sh\n${block}${isActive ? `exec "$(dirname "$0")/${path.basename(kept)}" "$@"\n` : ''}`, 'latin1');
+    fs.writeFileSync(
+      file,
+      `#!/bin/sh\n${block}${isActive ? `exec "$(dirname "$0")/${path.basename(kept)}" "$@"\n` : ''}`,
+      'latin1',
+    );
   }
   fs.chmodSync(file, (statOf(file)?.mode ?? 0o644) | 0o111);
   return { file, isNew: true };
@@ -56,7 +65,10 @@ function freePath(wanted: string): string {
 
 /** A hook that is committed must name no path of this machine. A private one can, and so works in every linked worktree. */
 function commandFor(top: string, cwd: string, entryPoint: string, isPrivate: boolean): string {
-  const binaries = ancestorFolders(cwd).filter(folder => isInside(top, folder)).map(folder => childPath(folder, 'node_modules/.bin')).find(folder => statOf(childPath(folder, 'awaitful')));
+  const binaries = ancestorFolders(cwd)
+    .filter(folder => isInside(top, folder))
+    .map(folder => childPath(folder, 'node_modules/.bin'))
+    .find(folder => statOf(childPath(folder, 'awaitful')));
   if (!binaries) return `node ${shellQuote(entryPoint)}`;
   return `PATH="$PWD"/${shellQuote(relativePath(cwd, binaries))}${isPrivate ? `:${shellQuote(binaries)}` : ''}:"$PATH" awaitful`;
 }

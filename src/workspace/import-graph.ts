@@ -46,12 +46,13 @@ export class ImportGraph {
     this.projects = projects;
     this.disk = disk;
     this.known = known;
-    for (const file of new Set([...workspace.files, ...disk.overlay.keys()])) addTo(this.byStem, withoutExtension(file), file);
+    for (const file of new Set([...workspace.files, ...disk.overlay.keys()]))
+      addTo(this.byStem, withoutExtension(file), file);
   }
 
   importsOf(file: string): Imports {
     let imports = this.known.get(file);
-    if (!imports) this.known.set(file, imports = this.read(file));
+    if (!imports) this.known.set(file, (imports = this.read(file)));
     return imports;
   }
 
@@ -79,14 +80,22 @@ export class ImportGraph {
   affectedBy(changed: readonly string[], candidates: readonly string[]): string[] {
     const scope = this.withProjects(candidates);
     const affected = this.withImporters(changed, scope);
-    const globals = [...affected].filter(file => (this.disk.source(file) ? scope.has(file) && this.importsOf(file).isGlobal : isDeclarationPath(file)));
+    const globals = [...affected].filter(file =>
+      this.disk.source(file) ? scope.has(file) && this.importsOf(file).isGlobal : isDeclarationPath(file),
+    );
     const reached = new Map<Project, boolean>();
     const isReached = (project: Project): boolean => {
       const program = reached.has(project) ? undefined : this.withImports(project.sourceFiles);
-      if (program) reached.set(project, globals.some(file => program.has(file) || !this.disk.source(file)));
+      if (program)
+        reached.set(
+          project,
+          globals.some(file => program.has(file) || !this.disk.source(file)),
+        );
       return reached.get(project) === true;
     };
-    return candidates.filter(file => affected.has(file) || (globals.length > 0 && isReached(this.projects.projectOf(file))));
+    return candidates.filter(
+      file => affected.has(file) || (globals.length > 0 && isReached(this.projects.projectOf(file))),
+    );
   }
 
   /**
@@ -109,10 +118,14 @@ export class ImportGraph {
   }
 
   private read(file: string): Imports {
-    const text = file.endsWith('.json') ? '' : this.disk.source(file)?.text ?? '';
+    const text = file.endsWith('.json') ? '' : (this.disk.source(file)?.text ?? '');
     const project = this.projects.projectOf(file);
     const { jsxImportSource } = project.options;
-    const specifiers = new Set(Array.from(text.matchAll(SPECIFIER), match => (match[0].startsWith('path') && !match[2]?.startsWith('.') ? `./${match[2]}` : match[2] ?? '')));
+    const specifiers = new Set(
+      Array.from(text.matchAll(SPECIFIER), match =>
+        match[0].startsWith('path') && !match[2]?.startsWith('.') ? `./${match[2]}` : (match[2] ?? ''),
+      ),
+    );
     if (file.endsWith('x')) specifiers.add(`${jsxImportSource ?? 'react'}/jsx-runtime`);
     const targets = new Set<string>();
     const missing: string[] = [];
@@ -123,8 +136,17 @@ export class ImportGraph {
     }
     const isPackage = (target: string): boolean => this.workspace.isExternal(target) && !isJavaScriptPath(target);
     const packages = [...targets].filter(isPackage);
-    const certain = packages.length === 0 ? [] : Array.from(text.matchAll(IMPORT_STATEMENT), ([, specifier = '']) => this.resolve(project, file, specifier)).flat();
-    const isModule = file.endsWith('.json') || MODULE_SYNTAX.test(text) || (isJavaScriptPath(file) && COMMONJS_SYNTAX.test(text)) || (project.isLoose && !isDeclarationPath(file));
+    const certain =
+      packages.length === 0
+        ? []
+        : Array.from(text.matchAll(IMPORT_STATEMENT), ([, specifier = '']) =>
+            this.resolve(project, file, specifier),
+          ).flat();
+    const isModule =
+      file.endsWith('.json') ||
+      MODULE_SYNTAX.test(text) ||
+      (isJavaScriptPath(file) && COMMONJS_SYNTAX.test(text)) ||
+      (project.isLoose && !isDeclarationPath(file));
     return {
       files: [...targets].filter(target => !this.workspace.isExternal(target)),
       packages,
@@ -146,8 +168,10 @@ export class ImportGraph {
     const key = `${project.id} ${folder} ${specifier}`;
     let targets = this.resolved.get(key);
     if (!targets) {
-      const overlaid = placesFor(project, file, specifier).flatMap(place => [place, `${place}/index`]).flatMap(place => this.byStem.get(withoutExtension(place)) ?? []);
-      this.resolved.set(key, targets = [...new Set([...this.askCompiler(project, folder, specifier), ...overlaid])]);
+      const overlaid = placesFor(project, file, specifier)
+        .flatMap(place => [place, `${place}/index`])
+        .flatMap(place => this.byStem.get(withoutExtension(place)) ?? []);
+      this.resolved.set(key, (targets = [...new Set([...this.askCompiler(project, folder, specifier), ...overlaid])]));
     }
     return targets;
   }
@@ -156,7 +180,10 @@ export class ImportGraph {
     const resolver = this.resolvers.get(project) ?? this.api.createModuleResolver(project.options);
     this.resolvers.set(project, resolver);
     try {
-      const answers = this.api.batch(resolver.resolveModuleName.gen(specifier, folder, ModuleKind.ESNext), resolver.resolveModuleName.gen(specifier, folder, ModuleKind.CommonJS));
+      const answers = this.api.batch(
+        resolver.resolveModuleName.gen(specifier, folder, ModuleKind.ESNext),
+        resolver.resolveModuleName.gen(specifier, folder, ModuleKind.CommonJS),
+      );
       return answers.flatMap(answer => answer.resolvedModule?.resolvedFileName ?? []);
     } catch (error) {
       // The text may be no specifier at all, and the compiler fails on some, such as a URL with a query.
@@ -173,6 +200,8 @@ function placesFor({ options }: Project, file: string, specifier: string): strin
     const [prefix = '', suffix] = pattern.split('*');
     if (suffix === undefined) return pattern === specifier ? targets : [];
     const middle = specifier.slice(prefix.length, specifier.length - suffix.length);
-    return specifier.startsWith(prefix) && specifier.endsWith(suffix) ? targets.map(target => target.replace('*', () => middle)) : [];
+    return specifier.startsWith(prefix) && specifier.endsWith(suffix)
+      ? targets.map(target => target.replace('*', () => middle))
+      : [];
   });
 }

@@ -15,12 +15,18 @@ export function parseJsonc(text: string, name: string): unknown {
   const [first] = errors;
   if (!first) return value;
   const lines = text.slice(0, first.offset).split('\n');
-  const problem = printParseErrorCode(first.error).replace(/\B[A-Z]/g, ' $&').toLowerCase();
+  const problem = printParseErrorCode(first.error)
+    .replace(/\B[A-Z]/g, ' $&')
+    .toLowerCase();
   throw new AwaitfulError(`${name}:${lines.length}:${(lines.at(-1) ?? '').length + 1}: invalid JSON: ${problem}.`);
 }
 
 /** Checks a value against its schema, and names the first place that does not fit. */
-export function validate<Schema extends v.GenericSchema>(schema: Schema, value: unknown, name: string): v.InferOutput<Schema> {
+export function validate<Schema extends v.GenericSchema>(
+  schema: Schema,
+  value: unknown,
+  name: string,
+): v.InferOutput<Schema> {
   const result = v.safeParse(schema, value, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
@@ -29,7 +35,12 @@ export function validate<Schema extends v.GenericSchema>(schema: Schema, value: 
     const known = 'entries' in schema && isRecord(schema.entries) ? Object.keys(schema.entries) : [];
     throw new AwaitfulError(`${name}: unknown key "${place}".${didYouMean(place ?? '', known)}`);
   }
-  const problem = issue.received === 'undefined' ? 'is missing' : issue.expected ? `must be ${issue.expected}, not ${issue.received}` : issue.message;
+  const problem =
+    issue.received === 'undefined'
+      ? 'is missing'
+      : issue.expected
+        ? `must be ${issue.expected}, not ${issue.received}`
+        : issue.message;
   throw new AwaitfulError(`${name}: ${place ? `"${place}"` : 'the content'} ${problem}.`);
 }
 

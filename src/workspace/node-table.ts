@@ -11,9 +11,16 @@ const TABLE_OFFSET_AT = 40;
 /** Code whose statements or expression run as one unit. */
 export function isContainerKind(kind: number): boolean {
   switch (kind) {
-    case SyntaxKind.FunctionDeclaration: case SyntaxKind.FunctionExpression: case SyntaxKind.ArrowFunction: case SyntaxKind.MethodDeclaration:
-    case SyntaxKind.Constructor: case SyntaxKind.GetAccessor: case SyntaxKind.SetAccessor: case SyntaxKind.ClassStaticBlockDeclaration:
-    case SyntaxKind.PropertyDeclaration: case SyntaxKind.SourceFile:
+    case SyntaxKind.FunctionDeclaration:
+    case SyntaxKind.FunctionExpression:
+    case SyntaxKind.ArrowFunction:
+    case SyntaxKind.MethodDeclaration:
+    case SyntaxKind.Constructor:
+    case SyntaxKind.GetAccessor:
+    case SyntaxKind.SetAccessor:
+    case SyntaxKind.ClassStaticBlockDeclaration:
+    case SyntaxKind.PropertyDeclaration:
+    case SyntaxKind.SourceFile:
       return true;
     default:
       return false;
@@ -38,17 +45,21 @@ export function indexNodes(view: DataView): NodeIndex {
   const length = (view.byteLength - table) / ROW_BYTES;
   const kindAt = (row: number): number => view.getUint32(table + row * ROW_BYTES + OFFSETS.kind, true);
   const memory = new Int32Array(length * 2 + SyntaxKind.Count + 1);
-  const [containers, rows, starts] = [memory.subarray(0, length), memory.subarray(length, length * 2), memory.subarray(length * 2)];
+  const [containers, rows, starts] = [
+    memory.subarray(0, length),
+    memory.subarray(length, length * 2),
+    memory.subarray(length * 2),
+  ];
   const depths = rows;
   let depth = 0;
   for (let row = 2; row < length; row++) {
     const kind = kindAt(row);
     const parent = view.getUint32(table + row * ROW_BYTES + OFFSETS.parent, true);
-    const above = parent === 1 ? 1 : containers[parent] ?? 0;
+    const above = parent === 1 ? 1 : (containers[parent] ?? 0);
     // Doc comments and all inside them keep container 0, and stay out of the index.
     if (above === 0 || kind === SyntaxKind.JSDoc) continue;
     containers[row] = isContainerKind(kindAt(parent)) ? parent : above;
-    const level = depths[row] = (depths[parent] ?? 0) + (kind === LIST_KIND ? 0 : 1);
+    const level = (depths[row] = (depths[parent] ?? 0) + (kind === LIST_KIND ? 0 : 1));
     if (level > depth) depth = level;
     if (kind !== LIST_KIND) starts[kind] = (starts[kind] ?? 0) + 1;
   }
@@ -56,7 +67,7 @@ export function indexNodes(view: DataView): NodeIndex {
   for (let kind = 1; kind < starts.length; kind++) starts[kind] = (starts[kind] ?? 0) + (starts[kind - 1] ?? 0);
   for (let row = length - 1; row >= 2; row--) {
     const kind = kindAt(row);
-    if (containers[row] !== 0 && kind !== LIST_KIND) rows[starts[kind] = (starts[kind] ?? 0) - 1] = row;
+    if (containers[row] !== 0 && kind !== LIST_KIND) rows[(starts[kind] = (starts[kind] ?? 0) - 1)] = row;
   }
   return { rows, starts, containers, depth };
 }

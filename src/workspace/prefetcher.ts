@@ -46,7 +46,11 @@ export class Prefetcher {
     this.channel = channel;
     this.port = port1;
     // Without the helper everything still works, only slower.
-    this.worker = new Worker(new URL('./prefetch-thread.js', import.meta.url), { workerData, transferList: [port2], execArgv: [] }).on('error', () => {});
+    this.worker = new Worker(new URL('./prefetch-thread.js', import.meta.url), {
+      workerData,
+      transferList: [port2],
+      execArgv: [],
+    }).on('error', () => {});
   }
 
   /** Starts on these files when the first of them is asked for, and gives a function that ends it. */
@@ -62,7 +66,11 @@ export class Prefetcher {
       if (position === undefined) return undefined;
       if (program === undefined) this.worker.postMessage({ parameters, files, claims } satisfies PrefetchTask);
       program ??= JSON.stringify(parameters);
-      if (program !== JSON.stringify(parameters) || Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main) === CLAIM.free) return undefined;
+      if (
+        program !== JSON.stringify(parameters) ||
+        Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main) === CLAIM.free
+      )
+        return undefined;
       Atomics.wait(claims, position, CLAIM.helper, PATIENCE_MS);
       while (!arrived.has(file) && this.receiveInto(arrived));
       const bytes = arrived.get(file);
@@ -72,7 +80,8 @@ export class Prefetcher {
     return () => {
       this.channel.shortCut = undefined;
       for (const position of files.keys()) {
-        if (Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main) === CLAIM.helper) Atomics.wait(claims, position, CLAIM.helper, PATIENCE_MS);
+        if (Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main) === CLAIM.helper)
+          Atomics.wait(claims, position, CLAIM.helper, PATIENCE_MS);
       }
       while (this.receiveInto(arrived));
     };

@@ -4,8 +4,23 @@ import { type API, ModuleDetectionKind, type RawCompilerOptions } from 'typescri
 import { analysisOptions, type Dialect, dialectOf, type PathMap, pathMapOf } from './compiler-options.js';
 import { sourceEntryPoints } from './entry-points.js';
 import { AwaitfulError } from './errors.js';
-import { installedMajor, installedPackage, manifestAt, nearestPackage, type Package, workspacePackages } from './packages.js';
-import { childPath, enclosingFolders, folderOf, isDeclarationPath, isInside, relativePath, resolvePath } from './paths.js';
+import {
+  installedMajor,
+  installedPackage,
+  manifestAt,
+  nearestPackage,
+  type Package,
+  workspacePackages,
+} from './packages.js';
+import {
+  childPath,
+  enclosingFolders,
+  folderOf,
+  isDeclarationPath,
+  isInside,
+  relativePath,
+  resolvePath,
+} from './paths.js';
 import { configFileAt, readTsconfig, type Tsconfig } from './tsconfig.js';
 import type { Workspace } from './workspace.js';
 
@@ -53,7 +68,11 @@ export class Projects {
     const owner = this.ownerOf(file);
     const id = owner ? owner.file : this.looseIdOf(file);
     let project = this.projects.get(id);
-    if (!project) this.projects.set(id, project = owner ? this.describe(id, owner, [...owner.fileNames]) : this.describeLoose(id, file));
+    if (!project)
+      this.projects.set(
+        id,
+        (project = owner ? this.describe(id, owner, [...owner.fileNames]) : this.describeLoose(id, file)),
+      );
     return project;
   }
 
@@ -61,13 +80,22 @@ export class Projects {
   isSource(file: string): boolean {
     if (this.ownerOf(file)) return true;
     if (this.forced && !this.workspace.namedFiles.has(file)) return false;
-    return !this.configsFor(file).some(({ file: config, options: { outDir } }) => outDir && !isInside(outDir, config) && isInside(outDir, file));
+    return !this.configsFor(file).some(
+      ({ file: config, options: { outDir } }) => outDir && !isInside(outDir, config) && isInside(outDir, file),
+    );
   }
 
   entryPointsOf(owner: Package): Map<string, string[]> {
     const { disk, tree } = this.workspace;
-    const names = tree.list(owner.folder).map(entry => entry.name).filter(name => /^tsconfig(?:\.(?:build|lib|esm|cjs))?\.json$/.test(name));
-    return sourceEntryPoints(disk, owner, names.flatMap(name => this.withReferences(this.configAt(childPath(owner.folder, name)))));
+    const names = tree
+      .list(owner.folder)
+      .map(entry => entry.name)
+      .filter(name => /^tsconfig(?:\.(?:build|lib|esm|cjs))?\.json$/.test(name));
+    return sourceEntryPoints(
+      disk,
+      owner,
+      names.flatMap(name => this.withReferences(this.configAt(childPath(owner.folder, name)))),
+    );
   }
 
   private ownerOf(file: string): Tsconfig | undefined {
@@ -79,11 +107,15 @@ export class Projects {
     let configs = this.candidates.get(start);
     if (!configs) {
       const { disk, root } = this.workspace;
-      const files = enclosingFolders(start).flatMap(folder => CONFIG_NAMES.map(name => childPath(folder, name))).filter(each => disk.exists(each));
+      const files = enclosingFolders(start)
+        .flatMap(folder => CONFIG_NAMES.map(name => childPath(folder, name)))
+        .filter(each => disk.exists(each));
       // A config above the workspace belongs to some other project, unless there is no other.
       const own = files.filter(each => isInside(root, each));
-      const nearest = this.forced ? [this.forced] : (own.length > 0 ? own : files.slice(0, 1)).map(each => this.configAt(each));
-      this.candidates.set(start, configs = nearest.flatMap(config => this.withReferences(config)));
+      const nearest = this.forced
+        ? [this.forced]
+        : (own.length > 0 ? own : files.slice(0, 1)).map(each => this.configAt(each));
+      this.candidates.set(start, (configs = nearest.flatMap(config => this.withReferences(config))));
     }
     return configs;
   }
@@ -93,7 +125,10 @@ export class Projects {
     for (const config of found) {
       for (const reference of config.references) {
         const { disk, cwd } = this.workspace;
-        if (!disk.exists(reference)) throw new AwaitfulError(`${relativePath(cwd, config.file)}: the referenced project ${relativePath(cwd, reference)} does not exist.`);
+        if (!disk.exists(reference))
+          throw new AwaitfulError(
+            `${relativePath(cwd, config.file)}: the referenced project ${relativePath(cwd, reference)} does not exist.`,
+          );
         found.add(this.configAt(reference));
       }
     }
@@ -102,7 +137,8 @@ export class Projects {
 
   private configAt(file: string): Tsconfig {
     let config = this.configs.get(file);
-    if (!config) this.configs.set(file, config = readTsconfig(this.api, this.workspace.disk, file, this.workspace.cwd));
+    if (!config)
+      this.configs.set(file, (config = readTsconfig(this.api, this.workspace.disk, file, this.workspace.cwd)));
     return config;
   }
 
@@ -121,11 +157,20 @@ export class Projects {
     const { workspace } = this;
     const config = this.nearestConfig(file);
     const folder = config ? folderOf(config.file) : workspace.root;
-    const hasOwnConfig = (other: string): boolean => enclosingFolders(folderOf(other))
-      .some(inner => inner !== folder && isInside(folder, inner) && CONFIG_NAMES.some(name => workspace.disk.exists(childPath(inner, name))));
+    const hasOwnConfig = (other: string): boolean =>
+      enclosingFolders(folderOf(other)).some(
+        inner =>
+          inner !== folder &&
+          isInside(folder, inner) &&
+          CONFIG_NAMES.some(name => workspace.disk.exists(childPath(inner, name))),
+      );
     const neighbours = workspace.files.filter(other => isInside(folder, other) && !hasOwnConfig(other));
-    const loose = [file, ...neighbours, ...workspace.targets].filter(other => !this.ownerOf(other) && this.looseIdOf(other) === id && this.isSource(other));
-    const ambient = [...config?.fileNames ?? []].filter(other => isDeclarationPath(other) || AUGMENTATION.test(workspace.disk.source(other)?.text ?? ''));
+    const loose = [file, ...neighbours, ...workspace.targets].filter(
+      other => !this.ownerOf(other) && this.looseIdOf(other) === id && this.isSource(other),
+    );
+    const ambient = [...(config?.fileNames ?? [])].filter(
+      other => isDeclarationPath(other) || AUGMENTATION.test(workspace.disk.source(other)?.text ?? ''),
+    );
     const project = this.describe(id, config, [...new Set([...ambient, ...loose.sort()])], true);
     // Loose scripts run one by one, so their top-level names must not merge.
     return { ...project, options: { ...project.options, moduleDetection: ModuleDetectionKind.Force } };
@@ -136,8 +181,21 @@ export class Projects {
     const folder = tsconfig ? folderOf(tsconfig.file) : root;
     const major = installedMajor(disk, folder, 'typescript');
     const own = tsconfig?.options ?? {};
-    const options = isLoose ? { ...own, module: undefined, moduleResolution: undefined, lib: undefined, target: undefined, types: own.types && [...own.types, '*'] } : own;
-    const typeRoots = own.typeRoots ?? enclosingFolders(folder).concat(folderOf(root)).map(above => childPath(above, 'node_modules/@types'));
+    const options = isLoose
+      ? {
+          ...own,
+          module: undefined,
+          moduleResolution: undefined,
+          lib: undefined,
+          target: undefined,
+          types: own.types && [...own.types, '*'],
+        }
+      : own;
+    const typeRoots =
+      own.typeRoots ??
+      enclosingFolders(folder)
+        .concat(folderOf(root))
+        .map(above => childPath(above, 'node_modules/@types'));
     return {
       id,
       folder,
@@ -153,7 +211,9 @@ export class Projects {
   /** The project's own typings of Node, or else ours. */
   private nodeTypes(folder: string): string {
     const installed = installedPackage(this.workspace.disk, folder, '@types/node');
-    const home = installed ? fs.realpathSync(installed.folder) : folderOf(createRequire(import.meta.url).resolve('@types/node/package.json'));
+    const home = installed
+      ? fs.realpathSync(installed.folder)
+      : folderOf(createRequire(import.meta.url).resolve('@types/node/package.json'));
     return resolvePath(home, 'index.d.ts');
   }
 
@@ -170,13 +230,18 @@ export class Projects {
     ];
     const paths: PathMap = {};
     const add = (pattern: string, targets: readonly string[]): void => {
-      if (targets.length > 0) paths[pattern] = [...new Set([...paths[pattern] ?? [], ...targets])];
+      if (targets.length > 0) paths[pattern] = [...new Set([...(paths[pattern] ?? []), ...targets])];
     };
-    for (const config of referenced) for (const [pattern, targets] of Object.entries(pathMapOf(config.options))) add(pattern, targets);
+    for (const config of referenced)
+      for (const [pattern, targets] of Object.entries(pathMapOf(config.options))) add(pattern, targets);
     for (const sibling of siblings) {
       const { name, exports } = sibling.manifest;
       if (typeof name !== 'string' || this.isInstalledCopy(tsconfig, name, sibling)) continue;
-      for (const [subpath, sources] of this.entryPointsOf(sibling)) add(name + subpath.slice(1), sources.map(source => (source.includes('*') ? `${source}.js` : source)));
+      for (const [subpath, sources] of this.entryPointsOf(sibling))
+        add(
+          name + subpath.slice(1),
+          sources.map(source => (source.includes('*') ? `${source}.js` : source)),
+        );
       if (exports === undefined) add(`${name}/*`, [childPath(sibling.folder, '*')]);
     }
     return paths;

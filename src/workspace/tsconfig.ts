@@ -23,7 +23,9 @@ const BASE_NOT_FOUND = 6053;
 
 export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): Tsconfig {
   const chain = readChain(disk, file, cwd, []);
-  const parsed = disk.overlay.has(file) ? api.parseJsonConfigFileContent(chain[0]?.content, { configFileName: file }) : api.parseConfigFile(file);
+  const parsed = disk.overlay.has(file)
+    ? api.parseJsonConfigFileContent(chain[0]?.content, { configFileName: file })
+    : api.parseConfigFile(file);
   const missingBases: string[] = [];
   for (const error of parsed.errors) {
     const base = error.code === BASE_NOT_FOUND ? /'([^./][^']*)'/.exec(error.text)?.[1] : undefined;
@@ -35,7 +37,9 @@ export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): T
     options: parsed.options,
     fileNames: new Set(parsed.fileNames.filter(name => !disk.isHidden(name))),
     references: (parsed.projectReferences ?? []).map(({ path }) => configFileAt(path)),
-    includeFolders: chain.flatMap(link => stringsIn(link.content.include).map(glob => resolvePath(folderOf(link.file), glob.replace(/[^/]*[*?].*/, '')))),
+    includeFolders: chain.flatMap(link =>
+      stringsIn(link.content.include).map(glob => resolvePath(folderOf(link.file), glob.replace(/[^/]*[*?].*/, ''))),
+    ),
     missingBases,
   };
 }
@@ -53,7 +57,9 @@ interface Link {
 function readChain(disk: Disk, file: string, cwd: string, extending: readonly string[]): Link[] {
   const name = relativePath(cwd, file);
   if (extending.includes(file)) {
-    throw new AwaitfulError(`${name}: circular "extends": ${[...extending, file].map(each => relativePath(cwd, each)).join(' → ')}`);
+    throw new AwaitfulError(
+      `${name}: circular "extends": ${[...extending, file].map(each => relativePath(cwd, each)).join(' → ')}`,
+    );
   }
   const content = parseJsonc(disk.text(file) ?? '', name) ?? {};
   if (!isRecord(content)) throw new AwaitfulError(`${name}: the content must be a JSON object.`);
@@ -63,20 +69,28 @@ function readChain(disk: Disk, file: string, cwd: string, extending: readonly st
 
 function locateBase(disk: Disk, file: string, base: string): string | undefined {
   const require = createRequire(file);
-  return [base, `${base}.json`, `${base}/tsconfig.json`].map(request => {
-    try {
-      return base.startsWith('.') ? resolvePath(folderOf(file), request) : resolvePath(require.resolve(request));
-    } catch {
-      return '';
-    }
-  }).find(candidate => candidate !== '' && !/\.[cm]?js$/.test(candidate) && disk.exists(candidate));
+  return [base, `${base}.json`, `${base}/tsconfig.json`]
+    .map(request => {
+      try {
+        return base.startsWith('.') ? resolvePath(folderOf(file), request) : resolvePath(require.resolve(request));
+      } catch {
+        return '';
+      }
+    })
+    .find(candidate => candidate !== '' && !/\.[cm]?js$/.test(candidate) && disk.exists(candidate));
 }
 
 /** Options and values that earlier versions of TypeScript had are no mistake. */
 function isTolerated(error: Diagnostic, chain: readonly Link[]): boolean {
   if (NO_INPUTS.includes(error.code) || UNKNOWN_OPTION.includes(error.code)) return true;
   const option = error.code === INVALID_VALUE ? /'--(target|module)'/.exec(error.text)?.[1] : undefined;
-  return option !== undefined && chain.some(({ content: { compilerOptions } }) => isRecord(compilerOptions) && /^(?:es3|none)$/i.test(String(compilerOptions[option])));
+  return (
+    option !== undefined &&
+    chain.some(
+      ({ content: { compilerOptions } }) =>
+        isRecord(compilerOptions) && /^(?:es3|none)$/i.test(String(compilerOptions[option])),
+    )
+  );
 }
 
 function placeOf({ fileName, startPosition }: Diagnostic, file: string, cwd: string): string {

@@ -5,7 +5,15 @@ import { Disk, type Overlay, statOf } from './disk.js';
 import { AwaitfulError } from './errors.js';
 import { FileTree } from './file-tree.js';
 import { findRoot } from './packages.js';
-import { ancestorFolders, folderOf, isDeclarationPath, isInside, relativePath, resolvePath, withSlashes } from './paths.js';
+import {
+  ancestorFolders,
+  folderOf,
+  isDeclarationPath,
+  isInside,
+  relativePath,
+  resolvePath,
+  withSlashes,
+} from './paths.js';
 
 export interface WorkspaceRequest {
   readonly cwd?: string | undefined;
@@ -32,7 +40,9 @@ export class Workspace {
     const cwd = request.cwd ?? process.cwd();
     if (!statOf(cwd)?.isDirectory()) throw new AwaitfulError(`No such folder: ${cwd}`);
     this.cwd = withSlashes(fs.realpathSync.native(cwd));
-    const patterns = request.paths?.length ? request.paths : [request.project === undefined ? '.' : commonFolder(this.cwd, ['.', startOf(this.cwd, request.project)])];
+    const patterns = request.paths?.length
+      ? request.paths
+      : [request.project === undefined ? '.' : commonFolder(this.cwd, ['.', startOf(this.cwd, request.project)])];
     const start = startingFolder(this.cwd, patterns);
     this.disk = new Disk(overlay);
     this.root = findRoot(this.disk, start);
@@ -63,7 +73,10 @@ export class Workspace {
 
 /** The working directory, unless the paths lead out of it or into an installed package. */
 function startingFolder(cwd: string, patterns: readonly string[]): string {
-  const common = commonFolder(cwd, patterns.map(pattern => startOf(cwd, pattern)));
+  const common = commonFolder(
+    cwd,
+    patterns.map(pattern => startOf(cwd, pattern)),
+  );
   return isInside(cwd, common) && !common.includes('/node_modules/', cwd.length) ? cwd : common;
 }
 
@@ -71,7 +84,9 @@ function startOf(cwd: string, pattern: string): string {
   const named = resolvePath(cwd, pattern);
   const stats = statOf(named);
   if (stats) return stats.isDirectory() ? named : folderOf(named);
-  return ancestorFolders(resolvePath(cwd, picomatch.scan(withSlashes(pattern)).base)).find(folder => statOf(folder)) ?? cwd;
+  return (
+    ancestorFolders(resolvePath(cwd, picomatch.scan(withSlashes(pattern)).base)).find(folder => statOf(folder)) ?? cwd
+  );
 }
 
 function commonFolder(cwd: string, folders: readonly string[]): string {

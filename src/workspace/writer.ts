@@ -35,15 +35,28 @@ const stagingPathOf = (file: string): string => path.join(path.dirname(file), `.
 export function replaceFiles(root: string, replacements: readonly Replacement[]): void {
   const journal = childPath(root, JOURNAL_FILE);
   const requireUnchanged = ({ file, before }: Replacement): void => {
-    if (!readIfPresent(file)?.equals(before)) throw new AwaitfulError(`${relativePath(root, file)} changed on disk since it was read. Nothing was written.`);
+    if (!readIfPresent(file)?.equals(before))
+      throw new AwaitfulError(`${relativePath(root, file)} changed on disk since it was read. Nothing was written.`);
   };
   replacements.forEach(requireUnchanged);
-  const files = replacements.map(({ file, before, after }) => ({ file: relativePath(root, file), before: before.toString('base64'), afterHash: hashOf(after) }));
+  const files = replacements.map(({ file, before, after }) => ({
+    file: relativePath(root, file),
+    before: before.toString('base64'),
+    afterHash: hashOf(after),
+  }));
   try {
-    writeDurably(journal, Buffer.from(JSON.stringify({ version: 1, pid: process.pid, folderId: folderIdOf(root), files })), 0o600);
+    writeDurably(
+      journal,
+      Buffer.from(JSON.stringify({ version: 1, pid: process.pid, folderId: folderIdOf(root), files })),
+      0o600,
+    );
   } catch (error) {
     if (codeOf(error) !== 'EEXIST') fs.rmSync(journal, { force: true });
-    throw new AwaitfulError(codeOf(error) === 'EEXIST' ? 'Another run is writing to this workspace. Nothing was written.' : `Cannot write ${journal}: ${messageOf(error)}. Nothing was written.`);
+    throw new AwaitfulError(
+      codeOf(error) === 'EEXIST'
+        ? 'Another run is writing to this workspace. Nothing was written.'
+        : `Cannot write ${journal}: ${messageOf(error)}. Nothing was written.`,
+    );
   }
   try {
     const staged = replacements.map(replacement => ({ replacement, ...stage(replacement.file, replacement.after) }));
@@ -54,7 +67,9 @@ export function replaceFiles(root: string, replacements: readonly Replacement[])
     fs.rmSync(journal);
   } catch (error) {
     undo(root, files);
-    throw error instanceof AwaitfulError ? error : new AwaitfulError(`Cannot write the changes: ${messageOf(error)}. All files are as they were.`);
+    throw error instanceof AwaitfulError
+      ? error
+      : new AwaitfulError(`Cannot write the changes: ${messageOf(error)}. All files are as they were.`);
   }
 }
 
@@ -117,7 +132,10 @@ export function recover(root: string): string | undefined {
   }
   const journal = validate(journalSchema, parseJsonc(text, file), file);
   if (isAlive(journal.pid)) return undefined;
-  if (journal.folderId !== folderIdOf(root)) throw new AwaitfulError(`${file} is from an interrupted run in another folder. Compare the files it lists with your version control, then delete it.`);
+  if (journal.folderId !== folderIdOf(root))
+    throw new AwaitfulError(
+      `${file} is from an interrupted run in another folder. Compare the files it lists with your version control, then delete it.`,
+    );
   const restored = undo(root, journal.files);
   return `An earlier run was killed while it wrote. Its changes were undone in ${restored} ${restored === 1 ? 'file' : 'files'}.`;
 }

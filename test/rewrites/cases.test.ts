@@ -4,7 +4,11 @@ import { expect, test } from 'vitest';
 import { FIXTURES, Project, readTree } from '../support/project.js';
 
 const CASES = path.join(FIXTURES, 'rewrite');
-const errorsOf = project => project.json('check').findings.filter(({ severity }) => severity === 'error').map(({ file, rule }) => `${file} ${rule}`);
+const errorsOf = project =>
+  project
+    .json('check')
+    .findings.filter(({ severity }) => severity === 'error')
+    .map(({ file, rule }) => `${file} ${rule}`);
 
 // Each folder is a program and a case.json: the command, what the program prints afterwards, and what its text must be like.
 test.each(fs.readdirSync(CASES))('%s', name => {
@@ -21,8 +25,10 @@ test.each(fs.readdirSync(CASES))('%s', name => {
   if (args.includes('then-to-await') || result.changedFiles.length === 0) expect(before.output).toEqual(output);
   expect(result.skipped.length).toBeGreaterThanOrEqual(skipped);
   for (const file of unchanged) expect(project.read(file)).toBe(files[file]);
-  for (const [file, texts] of Object.entries(contains)) for (const part of texts) expect(project.read(file)).toContain(part);
-  for (const [file, texts] of Object.entries(lacks)) for (const part of texts) expect(project.read(file)).not.toContain(part);
+  for (const [file, texts] of Object.entries(contains))
+    for (const part of texts) expect(project.read(file)).toContain(part);
+  for (const [file, texts] of Object.entries(lacks))
+    for (const part of texts) expect(project.read(file)).not.toContain(part);
   expect(before.errors).toEqual(expect.arrayContaining(errorsOf(project)));
   expect(project.json(...args).changedFiles).toEqual([]);
 });

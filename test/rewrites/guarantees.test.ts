@@ -34,14 +34,20 @@ describe('it leaves no new hazard', () => {
       'main.js': 'import { isAdmin } from "./roles.js";\nconsole.log(isAdmin("guest") ? "in" : "out");\n',
     });
     const before = project.execute('main.js');
-    expect(project.json('migrate', 'propagate', '--function', 'roles.js#isAdmin').changedFiles).toEqual(['main.js', 'roles.js']);
+    expect(project.json('migrate', 'propagate', '--function', 'roles.js#isAdmin').changedFiles).toEqual([
+      'main.js',
+      'roles.js',
+    ]);
     expect(project.execute('main.js')).toEqual(before);
   });
 
   test('an await that would let an event expire is not added', () => {
     const text = `${SAVE}export async function submit(event: Event): Promise<void> {\n  save();\n  event.preventDefault();\n}\n`;
     const project = Project.typed({ 'a.ts': text });
-    expect(project.json('fix')).toMatchObject({ changedFiles: [], skipped: [{ reason: expect.stringContaining('expired-context') }] });
+    expect(project.json('fix')).toMatchObject({
+      changedFiles: [],
+      skipped: [{ reason: expect.stringContaining('expired-context') }],
+    });
     expect(project.read('a.ts')).toBe(text);
   });
 });
@@ -49,14 +55,17 @@ describe('it leaves no new hazard', () => {
 describe('a chain changes whole or not at all', () => {
   test('a blocked chain stays, with its path, while one that shares a caller changes', () => {
     const project = Project.typed({
-      'a.ts': `${SAVE}export function blocked(): void {\n  save();\n}\nexport function free(): void {\n  save();\n}\n`
-        + 'export function both(): void {\n  blocked();\n  free();\n}\nexport class Page {\n  constructor() {\n    blocked();\n  }\n}\n',
+      'a.ts':
+        `${SAVE}export function blocked(): void {\n  save();\n}\nexport function free(): void {\n  save();\n}\n` +
+        'export function both(): void {\n  blocked();\n  free();\n}\nexport class Page {\n  constructor() {\n    blocked();\n  }\n}\n',
     });
     const { skipped } = project.json('migrate', 'propagate');
     expect(skipped).toHaveLength(1);
     expect(skipped[0].path.map(({ name }) => name)).toEqual(['blocked', 'Page.constructor']);
     expect(project.read('a.ts')).toContain('export function blocked(): void {\n  save();');
-    expect(project.read('a.ts')).toContain('export async function both(): Promise<void> {\n  blocked();\n  await free();');
+    expect(project.read('a.ts')).toContain(
+      'export async function both(): Promise<void> {\n  blocked();\n  await free();',
+    );
   });
 });
 
@@ -88,9 +97,20 @@ describe('only the edit changes', () => {
 
   test('new code follows the quotes, semicolons, tabs and line ends around it, and takes no name in use', () => {
     const lines = (...texts) => texts.map(text => `${text}\r\n`).join('');
-    const project = Project.typed({ 'a.ts': lines("import { readFileSync } from 'node:fs'", '', 'export const readFile = 1', 'export async function load() {', "\treturn readFileSync('a', 'utf8') // kept", '}') });
+    const project = Project.typed({
+      'a.ts': lines(
+        "import { readFileSync } from 'node:fs'",
+        '',
+        'export const readFile = 1',
+        'export async function load() {',
+        "\treturn readFileSync('a', 'utf8') // kept",
+        '}',
+      ),
+    });
     project.run('fix');
-    expect(project.read('a.ts')).toMatch(/^import \{ readFile as (\w+) \} from 'node:fs\/promises'\r\n\r\nexport const readFile = 1\r\nexport async function load\(\) \{\r\n\treturn await \1\('a', 'utf8'\) \/\/ kept\r\n\}\r\n$/);
+    expect(project.read('a.ts')).toMatch(
+      /^import \{ readFile as (\w+) \} from 'node:fs\/promises'\r\n\r\nexport const readFile = 1\r\nexport async function load\(\) \{\r\n\treturn await \1\('a', 'utf8'\) \/\/ kept\r\n\}\r\n$/,
+    );
   });
 });
 
@@ -108,7 +128,12 @@ describe('a second run changes nothing', () => {
 describe('no work is lost', () => {
   test('a write that fails part-way leaves all files old', () => {
     const project = new Project(THREE);
-    const { status, stderr } = runWithFault(project, 3, 'throw Object.assign(new Error("no space left on device"), { code: "ENOSPC" });', 'fix');
+    const { status, stderr } = runWithFault(
+      project,
+      3,
+      'throw Object.assign(new Error("no space left on device"), { code: "ENOSPC" });',
+      'fix',
+    );
     expect([status, stderr]).toEqual([2, expect.stringContaining('no space left')]);
     expect(project.contents()).toEqual(THREE);
   });
@@ -136,10 +161,16 @@ describe('no work is lost', () => {
   });
 
   test('a read-only file stops its chain only', () => {
-    const files = { 'leaf.ts': `${SAVE}export function leaf(): void {\n  save();\n}\n`, 'locked.ts': "import { leaf } from './leaf.js';\nleaf();\n", 'other.ts': FLOATING };
+    const files = {
+      'leaf.ts': `${SAVE}export function leaf(): void {\n  save();\n}\n`,
+      'locked.ts': "import { leaf } from './leaf.js';\nleaf();\n",
+      'other.ts': FLOATING,
+    };
     const project = Project.typed(files);
     fs.chmodSync(project.path('locked.ts'), 0o444);
-    expect(project.json('migrate', 'propagate').skipped).toMatchObject([{ reason: expect.stringContaining('read-only') }]);
+    expect(project.json('migrate', 'propagate').skipped).toMatchObject([
+      { reason: expect.stringContaining('read-only') },
+    ]);
     expect(project.contents()).toMatchObject({ ...files, 'other.ts': CLEAN });
   });
 
@@ -149,7 +180,10 @@ describe('no work is lost', () => {
     const { stdout } = project.spawn(process.execPath, [BIN, 'fix', '--dry-run'], { encoding: 'buffer' });
     expect(project.git('status', '--porcelain')).toBe('');
     expect(project.spawn('git', ['apply'], { input: stdout }).status).toBe(0);
-    expect(project.contents()).toEqual({ 'my app/é [x].ts': CLEAN.trimEnd(), 'old.ts': latin(CLEAN).toString('latin1') });
+    expect(project.contents()).toEqual({
+      'my app/é [x].ts': CLEAN.trimEnd(),
+      'old.ts': latin(CLEAN).toString('latin1'),
+    });
   });
 });
 

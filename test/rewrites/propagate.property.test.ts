@@ -10,14 +10,18 @@ const BODIES = [
   call => `return ${call(call('n'))};`,
   call => `return Number(${call('n')}.toFixed(0));`,
   call => `return \`\${${call('n')}}:\${trace("between", n)}\`.length;`,
-  call => `if (${call('n')} % 2 === 0 && ${call('n + 1')} > 1) return 1;\n  return !${call('n')} ? 2 : ${call('n + 2')};`,
+  call =>
+    `if (${call('n')} % 2 === 0 && ${call('n + 1')} > 1) return 1;\n  return !${call('n')} ? 2 : ${call('n + 2')};`,
   call => `const { a, b = ${call('1')} } = { a: ${call('n')}, b: n % 2 ? n : undefined };\n  return a + b;`,
   call => `let sum = 0;\n  for (let i = 0; i < ${call('n')} % 3; i++) sum += ${call('i')};\n  return sum;`,
   call => `let i = 0;\n  do i++; while (i < 2 && ${call('i')} > 0);\n  return i;`,
   call => `switch (${call('n')} % 2) {\n    case 0: return ${call('1')};\n    default: return 0;\n  }`,
-  call => `try {\n    return ${call('-1')};\n  } catch {\n    return trace("caught", n);\n  } finally {\n    ${call('n')};\n  }`,
-  call => `let sum = 0;\n  [n, 2, 3].forEach((item, index) => {\n    if (index === 1) return;\n    sum += ${call('item')};\n  });\n  return sum;`,
-  call => `let sum = 0;\n  new Map([[1, n], [2, 4]]).forEach((value, key) => { sum += key * ${call('value')}; });\n  return sum;`,
+  call =>
+    `try {\n    return ${call('-1')};\n  } catch {\n    return trace("caught", n);\n  } finally {\n    ${call('n')};\n  }`,
+  call =>
+    `let sum = 0;\n  [n, 2, 3].forEach((item, index) => {\n    if (index === 1) return;\n    sum += ${call('item')};\n  });\n  return sum;`,
+  call =>
+    `let sum = 0;\n  new Map([[1, n], [2, 4]]).forEach((value, key) => { sum += key * ${call('value')}; });\n  return sum;`,
   call => `return [n, 1].map(item => ${call('item')}).join("").length;`,
   call => `return trace("first", n) + [n, 1, 2].filter(item => ${call('item')} % 2 === 0).length;`,
   call => `return [n, 1, 2].some(item => ${call('item')} > 2) ? 1 : 0;`,
@@ -31,14 +35,39 @@ const BODIES = [
 
 // Ways to declare a module's function, each with the way to import and call it.
 const FORMS = [
-  { declare: body => `export function step(n: number): number {\n  ${body}\n}`, clause: name => `{ step as ${name} }`, call: name => name },
-  { declare: body => `export const step = (n: number) => {\n  ${body}\n};`, clause: name => `* as ${name}`, call: name => `${name}.step` },
-  { declare: body => `export default function (n: number): number {\n  ${body}\n}`, clause: name => name, call: name => name },
-  { declare: body => `export class Unit {\n  step(n: number): number {\n  ${body}\n  }\n}`, clause: name => `{ Unit as ${name} }`, call: name => `new ${name}().step` },
-  { declare: body => `export class Unit {\n  static step(n: number) {\n  ${body}\n  }\n}`, clause: name => `{ Unit as ${name} }`, call: name => `${name}.step` },
-  { declare: body => `export const unit = {\n  step(n: number): number {\n  ${body}\n  },\n};`, clause: name => `{ unit as ${name} }`, call: name => `${name}.step` },
   {
-    declare: body => `interface Step {\n  step(n: number): number;\n}\nclass Unit implements Step {\n  step(n: number): number {\n  ${body}\n  }\n}\nexport const unit: Step = new Unit();`,
+    declare: body => `export function step(n: number): number {\n  ${body}\n}`,
+    clause: name => `{ step as ${name} }`,
+    call: name => name,
+  },
+  {
+    declare: body => `export const step = (n: number) => {\n  ${body}\n};`,
+    clause: name => `* as ${name}`,
+    call: name => `${name}.step`,
+  },
+  {
+    declare: body => `export default function (n: number): number {\n  ${body}\n}`,
+    clause: name => name,
+    call: name => name,
+  },
+  {
+    declare: body => `export class Unit {\n  step(n: number): number {\n  ${body}\n  }\n}`,
+    clause: name => `{ Unit as ${name} }`,
+    call: name => `new ${name}().step`,
+  },
+  {
+    declare: body => `export class Unit {\n  static step(n: number) {\n  ${body}\n  }\n}`,
+    clause: name => `{ Unit as ${name} }`,
+    call: name => `${name}.step`,
+  },
+  {
+    declare: body => `export const unit = {\n  step(n: number): number {\n  ${body}\n  },\n};`,
+    clause: name => `{ unit as ${name} }`,
+    call: name => `${name}.step`,
+  },
+  {
+    declare: body =>
+      `interface Step {\n  step(n: number): number;\n}\nclass Unit implements Step {\n  step(n: number): number {\n  ${body}\n  }\n}\nexport const unit: Step = new Unit();`,
     clause: name => `{ unit as ${name} }`,
     call: name => `${name}.step`,
   },
@@ -50,7 +79,8 @@ const chains = fc.array(fc.array(link, { minLength: 2, maxLength: 3 }), { minLen
 function programOf(links) {
   const files = {
     'trace.ts': 'export function trace(label: string, n: number): number {\n  console.log(label, n);\n  return n;\n}\n',
-    'leaf.ts': 'import { trace } from "./trace.js";\nexport function step(n: number): number {\n  if (n < 0) throw new Error("negative");\n  return trace("leaf", n % 7) + 1;\n}\n',
+    'leaf.ts':
+      'import { trace } from "./trace.js";\nexport function step(n: number): number {\n  if (n < 0) throw new Error("negative");\n  return trace("leaf", n % 7) + 1;\n}\n',
   };
   const main = links.map((chain, row) => {
     let below = { file: 'leaf', form: FORMS[0] };
@@ -58,7 +88,8 @@ function programOf(links) {
     for (const [depth, { body, form }] of chain.entries()) {
       const file = `chain${row}-${depth}`;
       const callee = below.form.call('next');
-      files[`${file}.ts`] = `import { trace } from "./trace.js";\n${importOf('next')}${FORMS[form].declare(`trace("${file}", n);\n  ${BODIES[body](argument => `${callee}(${argument})`)}`)}\n`;
+      files[`${file}.ts`] =
+        `import { trace } from "./trace.js";\n${importOf('next')}${FORMS[form].declare(`trace("${file}", n);\n  ${BODIES[body](argument => `${callee}(${argument})`)}`)}\n`;
       below = { file, form: FORMS[form] };
     }
     return `${importOf(`top${row}`)}try {\n  console.log(${below.form.call(`top${row}`)}(3));\n} catch (error) {\n  console.log(String(error));\n}\n`;
@@ -68,18 +99,21 @@ function programOf(links) {
 
 test('making a leaf async keeps the trace, compiles, and is done after one run', () => {
   const args = ['migrate', 'propagate', '--function', 'leaf.ts#step'];
-  fc.assert(fc.property(chains, links => {
-    const files = programOf(links);
-    const project = Project.typed(files);
-    const trace = project.execute();
-    expect(trace).not.toContain('exit 1');
+  fc.assert(
+    fc.property(chains, links => {
+      const files = programOf(links);
+      const project = Project.typed(files);
+      const trace = project.execute();
+      expect(trace).not.toContain('exit 1');
 
-    const { skipped, changedFiles } = project.json(...args);
+      const { skipped, changedFiles } = project.json(...args);
 
-    expect(skipped).toEqual([]);
-    expect(changedFiles).toHaveLength(Object.keys(files).length - 1);
-    expect(project.execute()).toEqual(trace);
-    expect(project.compilerErrors()).toBe('');
-    expect(project.json(...args).changedFiles).toEqual([]);
-  }), { seed: Number(process.env.SEED ?? 20), numRuns: Number(process.env.RUNS ?? 6), endOnFailure: true });
+      expect(skipped).toEqual([]);
+      expect(changedFiles).toHaveLength(Object.keys(files).length - 1);
+      expect(project.execute()).toEqual(trace);
+      expect(project.compilerErrors()).toBe('');
+      expect(project.json(...args).changedFiles).toEqual([]);
+    }),
+    { seed: Number(process.env.SEED ?? 20), numRuns: Number(process.env.RUNS ?? 6), endOnFailure: true },
+  );
 });

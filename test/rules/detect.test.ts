@@ -4,7 +4,11 @@ import { splitMarks } from '../support/marks.js';
 import { FIXTURES, Project, readTree } from '../support/project.js';
 
 // A line marked `// expect: rule` must have that finding start on it, and every other line must have none.
-describe.each([['detect', 'recommended'], ['detect-libraries', 'recommended'], ['detect-strict', 'strict']])('%s', (folder, preset) => {
+describe.each([
+  ['detect', 'recommended'],
+  ['detect-libraries', 'recommended'],
+  ['detect-strict', 'strict'],
+])('%s', (folder, preset) => {
   const { files, expected } = splitMarks(readTree(path.join(FIXTURES, folder)));
   let project;
   let findings;

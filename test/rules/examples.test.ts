@@ -11,13 +11,20 @@ describe("each rule's examples", () => {
   let project;
   let findings;
   beforeAll(() => {
-    project = Project.typed(Object.fromEntries(RULES.flatMap(rule => ['wrong', 'right'].map(side => [fileOf(rule, side), `${rule[side]}\nexport {};\n`]))));
+    project = Project.typed(
+      Object.fromEntries(
+        RULES.flatMap(rule => ['wrong', 'right'].map(side => [fileOf(rule, side), `${rule[side]}\nexport {};\n`])),
+      ),
+    );
     findings = project.json('check', '--preset', 'strict').findings;
   });
 
   test.each(RULES.map(rule => [rule.id, rule]))('%s', (_id, rule) => {
-    const rulesIn = side => findings.filter(({ file }) => file === fileOf(rule, side)).map(finding => finding.rule)
-      .filter(id => id === rule.id || RULES.find(other => other.id === id).level !== 'strict');
+    const rulesIn = side =>
+      findings
+        .filter(({ file }) => file === fileOf(rule, side))
+        .map(finding => finding.rule)
+        .filter(id => id === rule.id || RULES.find(other => other.id === id).level !== 'strict');
     expect(rulesIn('wrong')).toEqual([rule.id]);
     expect(rulesIn('right')).toEqual([]);
   });

@@ -10,13 +10,13 @@ export const FIXTURES = path.join(REPOSITORY, 'test/fixtures');
 export const BIN = path.join(REPOSITORY, 'bin/awaitful.js');
 export const TSC = path.join(REPOSITORY, 'node_modules/typescript/bin/tsc');
 
-
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'awaitful-test-')));
 afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
 let count = 0;
 
 /** A module with one `floating-promise` finding, on line 3. */
-export const FLOATING = 'declare function save(): Promise<void>;\nexport async function run(): Promise<void> {\n  save();\n}\n';
+export const FLOATING =
+  'declare function save(): Promise<void>;\nexport async function run(): Promise<void> {\n  save();\n}\n';
 export const CLEAN = FLOATING.replace('  save', '  await save');
 
 /** A folder of files, with the real command line run inside it. */
@@ -24,10 +24,15 @@ export class Project {
   readonly root = path.join(scratch, `project-${++count}`);
   readonly cache = `${this.root}-cache`;
   readonly env = {
-    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(?:GIT_|FORCE_COLOR|NO_COLOR|NODE_OPTIONS|npm_)/.test(name))),
+    ...Object.fromEntries(
+      Object.entries(process.env).filter(([name]) => !/^(?:GIT_|FORCE_COLOR|NO_COLOR|NODE_OPTIONS|npm_)/.test(name)),
+    ),
     AWAITFUL_CACHE_DIR: this.cache,
     GIT_CONFIG_GLOBAL: os.devNull,
-    GIT_AUTHOR_NAME: 'test', GIT_AUTHOR_EMAIL: 'test@example.invalid', GIT_COMMITTER_NAME: 'test', GIT_COMMITTER_EMAIL: 'test@example.invalid',
+    GIT_AUTHOR_NAME: 'test',
+    GIT_AUTHOR_EMAIL: 'test@example.invalid',
+    GIT_COMMITTER_NAME: 'test',
+    GIT_COMMITTER_EMAIL: 'test@example.invalid',
   };
 
   constructor(files = {}) {
@@ -37,7 +42,11 @@ export class Project {
 
   /** A private ES module package with a strict tsconfig, and the fixtures' packages installed. */
   static typed(files) {
-    const project = new Project({ 'package.json': { private: true, type: 'module' }, 'tsconfig.json': fs.readFileSync(path.join(FIXTURES, 'tsconfig.json')), ...files });
+    const project = new Project({
+      'package.json': { private: true, type: 'module' },
+      'tsconfig.json': fs.readFileSync(path.join(FIXTURES, 'tsconfig.json')),
+      ...files,
+    });
     fs.symlinkSync(path.join(FIXTURES, 'node_modules'), project.path('node_modules'));
     return project;
   }
@@ -51,7 +60,11 @@ export class Project {
     for (const [file, content] of Object.entries(files)) {
       fs.mkdirSync(path.dirname(this.path(file)), { recursive: true });
       if (content === null) fs.rmSync(this.path(file), { recursive: true });
-      else fs.writeFileSync(this.path(file), typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content));
+      else
+        fs.writeFileSync(
+          this.path(file),
+          typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+        );
     }
     return this;
   }
@@ -65,7 +78,13 @@ export class Project {
   }
 
   spawn(command, args, { cwd = '.', env = {}, ...options } = {}) {
-    return spawnSync(command, args, { cwd: path.resolve(this.root, cwd), env: { ...this.env, ...env }, encoding: 'utf8', maxBuffer: Infinity, ...options });
+    return spawnSync(command, args, {
+      cwd: path.resolve(this.root, cwd),
+      env: { ...this.env, ...env },
+      encoding: 'utf8',
+      maxBuffer: Infinity,
+      ...options,
+    });
   }
 
   run(...args) {
@@ -111,9 +130,13 @@ export class Project {
 }
 
 export function readTree(folder, encoding = 'utf8', prefix = '') {
-  return Object.fromEntries(fs.readdirSync(folder, { withFileTypes: true }).flatMap(entry => {
-    if (entry.name === 'node_modules' || entry.name === '.git' || entry.isSymbolicLink()) return [];
-    const file = path.join(folder, entry.name);
-    return entry.isDirectory() ? Object.entries(readTree(file, encoding, `${prefix}${entry.name}/`)) : [[prefix + entry.name, fs.readFileSync(file, encoding)]];
-  }));
+  return Object.fromEntries(
+    fs.readdirSync(folder, { withFileTypes: true }).flatMap(entry => {
+      if (entry.name === 'node_modules' || entry.name === '.git' || entry.isSymbolicLink()) return [];
+      const file = path.join(folder, entry.name);
+      return entry.isDirectory()
+        ? Object.entries(readTree(file, encoding, `${prefix}${entry.name}/`))
+        : [[prefix + entry.name, fs.readFileSync(file, encoding)]];
+    }),
+  );
 }

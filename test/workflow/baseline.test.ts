@@ -10,10 +10,20 @@ function adopted(files = { 'a.ts': FLOATING }) {
 }
 
 test('survives moved lines, reformatting and a rename', () => {
-  const project = adopted({ 'a.ts': "declare function save(...words: string[]): Promise<void>;\nexport async function run() {\n  save('a', 'b');\n}\n" });
-  const reformatted = '\n\ndeclare function save(...words: string[]): Promise<void>\r\nexport async function run()\r\n{\r\n\tsave(\r\n\t\t"a", // first\r\n\t\t"b",\r\n\t)\r\n}';
-  expect(project.write({ 'a.ts': reformatted }).json('check')).toMatchObject({ findings: [], baseline: { known: 1, fixed: [] } });
-  expect(project.write({ 'a.ts': null, 'src/b.ts': reformatted }).json('check')).toMatchObject({ findings: [], baseline: { known: 1, fixed: [] } });
+  const project = adopted({
+    'a.ts':
+      "declare function save(...words: string[]): Promise<void>;\nexport async function run() {\n  save('a', 'b');\n}\n",
+  });
+  const reformatted =
+    '\n\ndeclare function save(...words: string[]): Promise<void>\r\nexport async function run()\r\n{\r\n\tsave(\r\n\t\t"a", // first\r\n\t\t"b",\r\n\t)\r\n}';
+  expect(project.write({ 'a.ts': reformatted }).json('check')).toMatchObject({
+    findings: [],
+    baseline: { known: 1, fixed: [] },
+  });
+  expect(project.write({ 'a.ts': null, 'src/b.ts': reformatted }).json('check')).toMatchObject({
+    findings: [],
+    baseline: { known: 1, fixed: [] },
+  });
 });
 
 test('does not hide a second copy', () => {
@@ -46,8 +56,12 @@ test('the updates of two branches merge', () => {
 });
 
 test('a file of format version 1 opens', () => {
-  const stored = '{\n  "version": 1,\n  "findings": [\n    {"file":"a.ts","rule":"floating-promise","fingerprint":"f68ca8c49e6adf3a"}\n  ]\n}\n';
-  expect(new Project({ 'a.ts': FLOATING, [FILE]: stored }).json('check')).toMatchObject({ findings: [], baseline: { known: 1 } });
+  const stored =
+    '{\n  "version": 1,\n  "findings": [\n    {"file":"a.ts","rule":"floating-promise","fingerprint":"f68ca8c49e6adf3a"}\n  ]\n}\n';
+  expect(new Project({ 'a.ts': FLOATING, [FILE]: stored }).json('check')).toMatchObject({
+    findings: [],
+    baseline: { known: 1 },
+  });
 });
 
 test.each([

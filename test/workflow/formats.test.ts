@@ -6,14 +6,24 @@ import { BIN, FIXTURES, FLOATING, Project } from '../support/project.js';
 
 const ODD_NAME = 'a b,c:%\n::error::<i>#.ts';
 const project = Project.typed({
-  'plain.ts': "import { readFileSync } from 'node:fs';\nfunction read() {\n  return readFileSync('a');\n}\nexport async function load() {\n  return read();\n}\n",
+  'plain.ts':
+    "import { readFileSync } from 'node:fs';\nfunction read() {\n  return readFileSync('a');\n}\nexport async function load() {\n  return read();\n}\n",
   [ODD_NAME]: FLOATING.replace('  save();', '  save(); // \u001b[2J\n  save();'),
 });
 const output = format => project.run('--format', format).stdout;
 
 test('pretty shows a frame, related places, what to do, the repair and a summary', () => {
   const text = project.run('plain.ts').stdout;
-  for (const part of ['plain.ts:6:10', 'blocking-call', '  return read();', '^^^^^^', 'plain.ts:3:10', 'awaitful migrate unblock', '1 warning in 1 file']) expect(text).toContain(part);
+  for (const part of [
+    'plain.ts:6:10',
+    'blocking-call',
+    '  return read();',
+    '^^^^^^',
+    'plain.ts:3:10',
+    'awaitful migrate unblock',
+    '1 warning in 1 file',
+  ])
+    expect(text).toContain(part);
 });
 
 test('colour follows FORCE_COLOR and NO_COLOR', () => {
@@ -24,7 +34,19 @@ test('colour follows FORCE_COLOR and NO_COLOR', () => {
 test('json', () => {
   expect(project.json('check', 'plain.ts')).toMatchObject({
     version: 1,
-    findings: [{ rule: 'blocking-call', severity: 'warn', file: 'plain.ts', line: 6, column: 10, endLine: 6, endColumn: 16, related: [{ file: 'plain.ts', line: 3 }], repair: 'unblock' }],
+    findings: [
+      {
+        rule: 'blocking-call',
+        severity: 'warn',
+        file: 'plain.ts',
+        line: 6,
+        column: 10,
+        endLine: 6,
+        endColumn: 16,
+        related: [{ file: 'plain.ts', line: 3 }],
+        repair: 'unblock',
+      },
+    ],
     notices: [],
     summary: { files: 1, errors: 0, warnings: 1 },
   });
@@ -45,12 +67,18 @@ test('github escapes properties', () => {
 
 test('gitlab gives each copy of a finding its own fingerprint', () => {
   const issues = JSON.parse(output('gitlab'));
-  expect(issues[0]).toMatchObject({ check_name: 'floating-promise', severity: 'major', location: { path: ODD_NAME, lines: { begin: 3 } } });
+  expect(issues[0]).toMatchObject({
+    check_name: 'floating-promise',
+    severity: 'major',
+    location: { path: ODD_NAME, lines: { begin: 3 } },
+  });
   expect(new Set(issues.map(({ fingerprint }) => fingerprint)).size).toBe(3);
 });
 
 test('sarif fits its schema, with help, related locations and fingerprints', () => {
-  const schema = JSON.parse(fs.readFileSync(`${FIXTURES}/node_modules/@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json`, 'utf8'));
+  const schema = JSON.parse(
+    fs.readFileSync(`${FIXTURES}/node_modules/@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json`, 'utf8'),
+  );
   const validate = addFormats(new Ajv({ strict: false, unicodeRegExp: false })).compile(schema);
   const log = JSON.parse(output('sarif'));
   validate(log);
@@ -58,26 +86,41 @@ test('sarif fits its schema, with help, related locations and fingerprints', () 
   expect(validate({ ...log, version: '1' })).toBe(false);
   const [{ tool, results }] = log.runs;
   expect(decodeURIComponent(results[0].locations[0].physicalLocation.artifactLocation.uri)).toBe(ODD_NAME);
-  expect(tool.driver.rules[results[2].ruleIndex]).toMatchObject({ id: 'blocking-call', help: { text: expect.stringContaining('event loop') } });
+  expect(tool.driver.rules[results[2].ruleIndex]).toMatchObject({
+    id: 'blocking-call',
+    help: { text: expect.stringContaining('event loop') },
+  });
   expect(results[2].relatedLocations).toHaveLength(1);
   expect(new Set(results.map(({ partialFingerprints }) => JSON.stringify(partialFingerprints))).size).toBe(3);
 });
 
 describe('shards', () => {
-  const repository = new Project({ ...Object.fromEntries([...'abcde'].map(name => [`${name}/${name}.ts`, FLOATING])), 'a/x.ts': "import 'gone';\nimport { x } from 'gone';\nx();", 'e/y.ts': "import { y } from 'lost';\ny();" });
+  const repository = new Project({
+    ...Object.fromEntries([...'abcde'].map(name => [`${name}/${name}.ts`, FLOATING])),
+    'a/x.ts': "import 'gone';\nimport { x } from 'gone';\nx();",
+    'e/y.ts': "import { y } from 'lost';\ny();",
+  });
   repository.run('a', 'b', '--update-baseline');
   repository.write({ 'b/b.ts': null, 'a/a.ts': '' });
   const reports = [1, 2, 3].map(index => {
-    fs.writeFileSync(`${repository.root}-${index}.json`, repository.run('--shard', `${index}/3`, '--format', 'json').stdout);
+    fs.writeFileSync(
+      `${repository.root}-${index}.json`,
+      repository.run('--shard', `${index}/3`, '--format', 'json').stdout,
+    );
     return `${repository.root}-${index}.json`;
   });
 
   test.each(['json', 'pretty', 'sarif'])('merged, they equal one whole run in %s', format => {
     const outcome = ({ status, stdout, stderr }) => ({ status, stdout, stderr });
-    expect(outcome(repository.run('merge', ...reports.toReversed(), '--format', format))).toEqual(outcome(repository.run('--format', format)));
+    expect(outcome(repository.run('merge', ...reports.toReversed(), '--format', format))).toEqual(
+      outcome(repository.run('--format', format)),
+    );
   });
 
   test('a missing shard is refused', () => {
-    expect(repository.run('merge', reports[0], reports[2])).toMatchObject({ status: 2, stderr: expect.stringMatching(/[Ss]hard.* 2/) });
+    expect(repository.run('merge', reports[0], reports[2])).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/[Ss]hard.* 2/),
+    });
   });
 });

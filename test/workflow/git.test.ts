@@ -13,7 +13,10 @@ function stage(project, files) {
 
 describe('--staged', () => {
   test('judges the index of a partly staged file, and touches nothing', () => {
-    const project = stage(new Project({ 'a.ts': CLEAN, 'b.ts': CLEAN }).commitAll(), { 'a.ts': FLOATING, 'b.ts': `${CLEAN}// edit\n` }).write({ 'a.ts': CLEAN, 'b.ts': FLOATING, 'untracked.ts': FLOATING });
+    const project = stage(new Project({ 'a.ts': CLEAN, 'b.ts': CLEAN }).commitAll(), {
+      'a.ts': FLOATING,
+      'b.ts': `${CLEAN}// edit\n`,
+    }).write({ 'a.ts': CLEAN, 'b.ts': FLOATING, 'untracked.ts': FLOATING });
     const state = () => [project.contents(), project.git('status', '--porcelain'), project.git('stash', 'list')];
     const before = state();
     expect(project.findings('--staged')).toEqual(['a.ts:3 floating-promise']);
@@ -27,7 +30,11 @@ describe('--staged', () => {
   });
 
   test('reports what the commit causes elsewhere, and not what was there before', () => {
-    const project = new Project({ 'save.ts': SYNC, 'a.ts': `${CALLER}export async function old() {\n  run();\n}\n`, 'old.ts': FLOATING }).commitAll();
+    const project = new Project({
+      'save.ts': SYNC,
+      'a.ts': `${CALLER}export async function old() {\n  run();\n}\n`,
+      'old.ts': FLOATING,
+    }).commitAll();
     expect(stage(project, { 'save.ts': ASYNC }).findings('--staged')).toEqual(['a.ts:3 floating-promise']);
   });
 
@@ -38,7 +45,12 @@ describe('--staged', () => {
   });
 
   test('a rename, a deletion, and a staged file that is gone from the work tree', () => {
-    const project = stage(new Project({ 'a.ts': FLOATING, 'b.ts': `${FLOATING}// b` }).commitAll(), { 'a.ts': null, 'b.ts': null, 'moved.ts': FLOATING, 'new/c.ts': `${FLOATING}\n` }).write({ new: null });
+    const project = stage(new Project({ 'a.ts': FLOATING, 'b.ts': `${FLOATING}// b` }).commitAll(), {
+      'a.ts': null,
+      'b.ts': null,
+      'moved.ts': FLOATING,
+      'new/c.ts': `${FLOATING}\n`,
+    }).write({ new: null });
     expect(project.findings('--staged')).toEqual(['moved.ts:3 floating-promise', 'new/c.ts:3 floating-promise']);
   });
 
@@ -51,7 +63,10 @@ describe('--since', () => {
   test('reports what the branch causes, and not what came to the base meanwhile', () => {
     const project = new Project({ 'save.ts': SYNC, 'a.ts': CALLER, 'old.ts': FLOATING }).commitAll();
     project.git('branch', 'work');
-    project.write({ 'old.ts': `${FLOATING}// later\n` }).commitAll().git('switch', '-q', 'work');
+    project
+      .write({ 'old.ts': `${FLOATING}// later\n` })
+      .commitAll()
+      .git('switch', '-q', 'work');
     project.write({ 'save.ts': ASYNC }).commitAll().write({ 'draft.ts': FLOATING });
     expect(project.findings('--since', 'main')).toEqual(['a.ts:3 floating-promise', 'draft.ts:3 floating-promise']);
   });
@@ -67,7 +82,10 @@ describe('the hook', () => {
   const commit = (project, cwd = '.') => project.spawn('git', ['commit', '-qam', 'change'], { cwd });
 
   function expectGuarded(project, file = 'a.ts', cwd = '.') {
-    expect(commit(project.write({ [file]: FLOATING }), cwd)).toMatchObject({ status: 1, stderr: expect.stringContaining('floating-promise') });
+    expect(commit(project.write({ [file]: FLOATING }), cwd)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('floating-promise'),
+    });
     expect(commit(project.write({ [file]: `${CLEAN}// repaired\n` }), cwd).status).toBe(0);
   }
 
@@ -115,7 +133,11 @@ describe('the hook', () => {
   });
 
   test('works for a package in a subfolder', () => {
-    const project = new Project({ "it's web/package.json": {}, "it's web/a.ts": CLEAN, 'outside.ts': CLEAN }).commitAll();
+    const project = new Project({
+      "it's web/package.json": {},
+      "it's web/a.ts": CLEAN,
+      'outside.ts': CLEAN,
+    }).commitAll();
     project.spawn(process.execPath, [BIN, 'init', '--hook'], { cwd: "it's web" });
     expectGuarded(project.write({ 'outside.ts': FLOATING }), "it's web/a.ts");
   });
@@ -129,8 +151,13 @@ describe('the hook', () => {
   });
 
   test('the lint-staged recipe', () => {
-    const project = new Project({ 'a.ts': CLEAN, '.lintstagedrc.json': { '*.{js,jsx,mjs,cjs,ts,tsx,mts,cts}': `node "${BIN}" check` } }).commitAll();
-    project.write({ '.git/hooks/pre-commit': `#!/bin/sh\nnode "${FIXTURES}/node_modules/lint-staged/bin/lint-staged.js"\n` });
+    const project = new Project({
+      'a.ts': CLEAN,
+      '.lintstagedrc.json': { '*.{js,jsx,mjs,cjs,ts,tsx,mts,cts}': `node "${BIN}" check` },
+    }).commitAll();
+    project.write({
+      '.git/hooks/pre-commit': `#!/bin/sh\nnode "${FIXTURES}/node_modules/lint-staged/bin/lint-staged.js"\n`,
+    });
     fs.chmodSync(project.path('.git/hooks/pre-commit'), 0o755);
     expectGuarded(project);
   });

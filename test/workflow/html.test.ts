@@ -4,7 +4,10 @@ import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { FLOATING, Project } from '../support/project.js';
 
-const onPath = name => process.env.PATH.split(path.delimiter).map(folder => path.join(folder, name)).filter(file => fs.existsSync(file));
+const onPath = name =>
+  process.env.PATH.split(path.delimiter)
+    .map(folder => path.join(folder, name))
+    .filter(file => fs.existsSync(file));
 const executablePath = process.env.CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].flatMap(onPath)[0];
 // CI must have a browser. Elsewhere these tests are reported as skipped without one.
 const inBrowser = test.skipIf(!executablePath && !process.env.CI);
@@ -12,17 +15,21 @@ const MARKUP = '</script><img src=x onerror="document.title=1">';
 
 const project = Project.typed({
   'src/<img src=x>.ts': FLOATING.replace('  save();', `  save(); // ${MARKUP}`),
-  'lib/chain.ts': 'declare function save(): Promise<void>;\nfunction leaf() {\n  save();\n}\nexport function root() {\n  leaf();\n}\nexport class Page {\n  constructor() {\n    save();\n  }\n}\n',
-  'lib/read.ts': "import { readFileSync } from 'node:fs';\nexport async function load() {\n  return readFileSync('a');\n}\n",
+  'lib/chain.ts':
+    'declare function save(): Promise<void>;\nfunction leaf() {\n  save();\n}\nexport function root() {\n  leaf();\n}\nexport class Page {\n  constructor() {\n    save();\n  }\n}\n',
+  'lib/read.ts':
+    "import { readFileSync } from 'node:fs';\nexport async function load() {\n  return readFileSync('a');\n}\n",
 });
-
 
 async function open(...args) {
   const browser = await chromium.launch({ executablePath });
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
   const surprises = [];
-  page.on('request', request => surprises.push(request.url())).on('console', message => surprises.push(message.text())).on('pageerror', error => surprises.push(error));
+  page
+    .on('request', request => surprises.push(request.url()))
+    .on('console', message => surprises.push(message.text()))
+    .on('pageerror', error => surprises.push(error));
   await page.setContent(project.run(...args, '--format', 'html').stdout);
   expect(surprises).toEqual([]);
   expect(await page.locator('img').count()).toBe(0);

@@ -15,7 +15,10 @@ function installed(specifier) {
   const project = new Project({ 'package.json': { private: true, type: 'module' }, 'a.ts': FLOATING });
   npm(project, 'install', '--save-dev', 'typescript@5', specifier);
   expect(project.spawn('node_modules/.bin/tsc', ['--version']).stdout).toMatch(/^Version 5/);
-  expect(project.spawn('node_modules/.bin/awaitful', [])).toMatchObject({ status: 1, stdout: expect.stringContaining('floating-promise') });
+  expect(project.spawn('node_modules/.bin/awaitful', [])).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('floating-promise'),
+  });
   expect(project.spawn('node_modules/.bin/awaitful', ['fix']).status).toBe(0);
   expect(project.read('a.ts')).toBe(CLEAN);
   return project;
@@ -23,14 +26,28 @@ function installed(specifier) {
 
 // A copy, since packing builds again, and other tests are running the build.
 beforeAll(() => {
-  for (const name of ['package.json', 'package-lock.json', 'tsconfig.json', 'schema.json', '.gitignore', '.npmrc', 'bin', 'scripts', 'src']) fs.cpSync(`${REPOSITORY}/${name}`, source.path(name), { recursive: true });
+  for (const name of [
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+    'schema.json',
+    '.gitignore',
+    '.npmrc',
+    'bin',
+    'scripts',
+    'src',
+  ])
+    fs.cpSync(`${REPOSITORY}/${name}`, source.path(name), { recursive: true });
   source.commitAll();
 });
 
 test('from a git URL, beside TypeScript 5', () => {
   const project = installed(`git+${pathToFileURL(source.root).href}`);
   project.write({ '.gitignore': 'node_modules\n' }).commitAll().spawn('node_modules/.bin/awaitful', ['init', '--hook']);
-  expect(project.write({ 'a.ts': FLOATING }).spawn('git', ['commit', '-am', 'change'])).toMatchObject({ status: 1, stderr: expect.stringContaining('floating-promise') });
+  expect(project.write({ 'a.ts': FLOATING }).spawn('git', ['commit', '-am', 'change'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('floating-promise'),
+  });
 });
 
 test('from npm pack, with a typed library API', () => {
@@ -46,6 +63,17 @@ console.log(findings.length, (await fix({ ...options, dryRun: true })).diffs.len
 await migrate({ codemod: 'none' }).catch(error => console.log(error.name));
 `,
   });
-  expect(project.spawn('node_modules/.bin/tsc', ['--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node', 'use.ts']).stdout).toBe('');
+  expect(
+    project.spawn('node_modules/.bin/tsc', [
+      '--strict',
+      '--module',
+      'nodenext',
+      '--target',
+      'es2022',
+      '--types',
+      'node',
+      'use.ts',
+    ]).stdout,
+  ).toBe('');
   expect(project.execute('use.js')).toEqual(['2 1 2', 'AwaitfulError']);
 });

@@ -3,13 +3,23 @@ import { start } from '../support/processes.js';
 import { CLEAN, FLOATING, Project } from '../support/project.js';
 
 test('--watch checks again only what a change affects, and outlasts a broken config', async () => {
-  const project = new Project({ 'save.ts': 'export function save() {}\n', 'a.ts': "import { save } from './save';\nexport async function run() {\n  save();\n}\n", 'b.ts': CLEAN, 'c.ts': CLEAN });
+  const project = new Project({
+    'save.ts': 'export function save() {}\n',
+    'a.ts': "import { save } from './save';\nexport async function run() {\n  save();\n}\n",
+    'b.ts': CLEAN,
+    'c.ts': CLEAN,
+  });
   const { child, printed } = start(project, '--watch', '--format', 'compact');
-  onTestFinished(() => { child.kill(); });
+  onTestFinished(() => {
+    child.kill();
+  });
   const after = async (files, stdout, stderr) => {
     Object.assign(printed, { stdout: '', stderr: '' });
     project.write(files);
-    await vi.waitFor(() => expect(printed).toEqual({ stdout: expect.stringContaining(stdout), stderr: expect.stringMatching(stderr) }), { timeout: 60_000 });
+    await vi.waitFor(
+      () => expect(printed).toEqual({ stdout: expect.stringContaining(stdout), stderr: expect.stringMatching(stderr) }),
+      { timeout: 60_000 },
+    );
   };
 
   await after({}, '', /Analysed 4 files/);

@@ -5,11 +5,21 @@ import { BIN, CLEAN, FLOATING, Project } from '../support/project.js';
 test.each([
   ['a tsconfig that is no JSON', { 'tsconfig.json': '{ "compilerOptions": ' }, [], /tsconfig\.json/],
   ['a tsconfig that extends nothing', { 'tsconfig.json': { extends: './gone.json' } }, [], /gone\.json/],
-  ['a circular extends', { 'tsconfig.json': { extends: './b.json' }, 'b.json': { extends: './tsconfig.json' } }, [], /ircular/],
+  [
+    'a circular extends',
+    { 'tsconfig.json': { extends: './b.json' }, 'b.json': { extends: './tsconfig.json' } },
+    [],
+    /ircular/,
+  ],
   ['a config that is no JSON', { 'awaitful.config.json': '{ rules' }, [], /awaitful\.config\.json/],
   ['an unknown key in the config', { 'awaitful.config.json': { rule: {} } }, [], /"rule"/],
   ['an unknown level', { 'awaitful.config.json': { rules: { 'late-await': 'loud' } } }, [], /loud/],
-  ['an unknown rule in the config', { 'awaitful.config.json': { rules: { 'late-awiat': 'off' } } }, [], /Did you mean "late-await"/],
+  [
+    'an unknown rule in the config',
+    { 'awaitful.config.json': { rules: { 'late-awiat': 'off' } } },
+    [],
+    /Did you mean "late-await"/,
+  ],
   ['a newer config', { 'awaitful.config.json': { version: 2 } }, [], /version/],
   ['an unknown rule', {}, ['--rule', 'floating-promises'], /Did you mean "floating-promise"/],
   ['an unknown rule to explain', {}, ['explain', 'lost-updates'], /Did you mean "lost-update"/],
@@ -54,7 +64,10 @@ test('a type error does not stop a run', () => {
 });
 
 test('unresolved imports give one notice', () => {
-  const { status, stdout, stderr } = new Project({ 'a.ts': "import { a } from 'gone';\na();\n", 'b.ts': "import { b } from 'lost';\nb();\n" }).run();
+  const { status, stdout, stderr } = new Project({
+    'a.ts': "import { a } from 'gone';\na();\n",
+    'b.ts': "import { b } from 'lost';\nb();\n",
+  }).run();
   expect(status).toBe(0);
   expect(stderr.trim().split('\n')).toEqual([expect.stringMatching(/gone.*lost/)]);
   expect(stdout).not.toContain('No problems');
@@ -71,18 +84,26 @@ describe('limits', () => {
     const project = new Project({ 'odd.ts': content, 'sound.ts': FLOATING });
     const { status, stdout } = project.spawn(process.execPath, ['--max-old-space-size=256', BIN, '--format', 'json']);
     expect(status).toBe(2);
-    expect(JSON.parse(stdout)).toMatchObject({ findings: [{ file: 'sound.ts' }], notices: [{ file: 'odd.ts', message: expect.stringMatching(cause) }] });
+    expect(JSON.parse(stdout)).toMatchObject({
+      findings: [{ file: 'sound.ts' }],
+      notices: [{ file: 'odd.ts', message: expect.stringMatching(cause) }],
+    });
   });
 
   test('a minified file is checked, and its code frames stay short', () => {
-    const project = new Project({ 'a.js': `async function s(){}${Array.from({ length: 20_000 }, (_, n) => `function f${n}(a){return a+${n}}`).join('')}export async function r(){s()}` });
+    const project = new Project({
+      'a.js': `async function s(){}${Array.from({ length: 20_000 }, (_, n) => `function f${n}(a){return a+${n}}`).join('')}export async function r(){s()}`,
+    });
     const { status, stdout } = project.run();
     expect(status).toBe(1);
     expect(stdout.length).toBeLessThan(2000);
   });
 
   test('a call chain of 5,000 links is followed and converted', () => {
-    const links = Array.from({ length: 5000 }, (_, n) => `export function f${n + 1}(): number {\n  return f${n}() + 1;\n}\n`).join('');
+    const links = Array.from(
+      { length: 5000 },
+      (_, n) => `export function f${n + 1}(): number {\n  return f${n}() + 1;\n}\n`,
+    ).join('');
     const project = Project.typed({
       'main.ts': `import { readFileSync } from 'node:fs';\nfunction f0(): number {\n  return readFileSync('package.json').length;\n}\n${links}export async function top(): Promise<number> {\n  return f5000();\n}\n`,
     });

@@ -1,10 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { BIN, FLOATING, Project } from '../support/project.js';
 
-const levelsIn = (project, ...args) => project.json('check', ...args).findings.map(({ file, severity }) => `${file} ${severity}`);
+const levelsIn = (project, ...args) =>
+  project.json('check', ...args).findings.map(({ file, severity }) => `${file} ${severity}`);
 
 describe('configuration', () => {
-  const settings = { rules: { 'floating-promise': 'warn' }, ignore: ['vendor'], overrides: [{ files: ['test/**'], rules: { 'floating-promise': 'off' } }] };
+  const settings = {
+    rules: { 'floating-promise': 'warn' },
+    ignore: ['vendor'],
+    overrides: [{ files: ['test/**'], rules: { 'floating-promise': 'off' } }],
+  };
   const files = { 'src/a.ts': FLOATING, 'vendor/b.ts': FLOATING, 'test/c.ts': FLOATING };
 
   test.each([
@@ -16,16 +21,23 @@ describe('configuration', () => {
 
   test('globs are relative to the config, wherever the command runs', () => {
     const project = new Project({ ...files, 'awaitful.config.json': settings });
-    expect(project.spawn(process.execPath, [BIN, '--format', 'compact'], { cwd: 'test' })).toMatchObject({ status: 0, stdout: '' });
+    expect(project.spawn(process.execPath, [BIN, '--format', 'compact'], { cwd: 'test' })).toMatchObject({
+      status: 0,
+      stdout: '',
+    });
   });
 
   test('.gitignore, also nested', () => {
-    expect(levelsIn(new Project({ ...files, '.gitignore': '/vendor\n', 'test/.gitignore': '*.ts\n' }))).toEqual(['src/a.ts error']);
+    expect(levelsIn(new Project({ ...files, '.gitignore': '/vendor\n', 'test/.gitignore': '*.ts\n' }))).toEqual([
+      'src/a.ts error',
+    ]);
   });
 
   test('warnings fail a run only over --max-warnings, and --quiet hides them', () => {
     const project = new Project({ ...files, 'awaitful.config.json': settings });
-    expect([[], ['--max-warnings', '1'], ['--max-warnings', '0']].map(args => project.run(...args).status)).toEqual([0, 0, 1]);
+    expect([[], ['--max-warnings', '1'], ['--max-warnings', '0']].map(args => project.run(...args).status)).toEqual([
+      0, 0, 1,
+    ]);
     expect(levelsIn(project, '--quiet')).toEqual([]);
   });
 
@@ -35,11 +47,19 @@ describe('configuration', () => {
 
   test('additions to the library table', () => {
     const project = new Project({
-      'node_modules/kit/index.d.ts': 'export declare function track(): Promise<void>;\nexport declare class Query { then(done: () => void): void }\nexport declare function query(): Query;\n',
+      'node_modules/kit/index.d.ts':
+        'export declare function track(): Promise<void>;\nexport declare class Query { then(done: () => void): void }\nexport declare function query(): Query;\n',
       'a.ts': "import { query, track } from 'kit';\nexport async function run() {\n  track();\n  void query();\n}\n",
     });
     expect(project.findings()).toEqual(['a.ts:3 floating-promise']);
-    project.write({ 'awaitful.config.json': { libraries: [{ package: 'kit', treatment: 'safe-to-float', calls: ['track'] }, { package: 'kit', treatment: 'lazy', types: ['Query'] }] } });
+    project.write({
+      'awaitful.config.json': {
+        libraries: [
+          { package: 'kit', treatment: 'safe-to-float', calls: ['track'] },
+          { package: 'kit', treatment: 'lazy', types: ['Query'] },
+        ],
+      },
+    });
     expect(project.findings()).toEqual(['a.ts:4 floating-promise']);
   });
 });
@@ -60,10 +80,15 @@ describe('suppressions', () => {
   });
 
   test('one for another rule hides nothing, and is reported as unused', () => {
-    expect(findingsFor('// awaitful-disable-next-line blocking-call\nsave();')).toEqual(['a.ts:3 unused-suppression', 'a.ts:4 floating-promise']);
+    expect(findingsFor('// awaitful-disable-next-line blocking-call\nsave();')).toEqual([
+      'a.ts:3 unused-suppression',
+      'a.ts:4 floating-promise',
+    ]);
   });
 
   test("another linter's comment for another rule, or one in a string, hides nothing", () => {
-    expect(findingsFor('save(); // eslint-disable-line no-console\nsave(); "// awaitful-disable-line";')).toHaveLength(2);
+    expect(findingsFor('save(); // eslint-disable-line no-console\nsave(); "// awaitful-disable-line";')).toHaveLength(
+      2,
+    );
   });
 });

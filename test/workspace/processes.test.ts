@@ -27,11 +27,16 @@ test('if the compiler dies, the run exits 2 with the cause', async () => {
   const { compiler, closed, printed } = await startAndPause();
   process.kill(compiler, 'SIGKILL');
   expect(await closed).toEqual([2, null]);
-  expect(printed).toEqual({ stdout: '', stderr: expect.stringMatching(/^awaitful: The TypeScript compiler process was killed by SIGKILL.*\n$/) });
+  expect(printed).toEqual({
+    stdout: '',
+    stderr: expect.stringMatching(/^awaitful: The TypeScript compiler process was killed by SIGKILL.*\n$/),
+  });
 });
 
 test('one thread and two give the same output', () => {
-  const outputWith = threads => service.spawn(process.execPath, [BIN, '--no-cache', '--format', 'json'], { env: { AWAITFUL_THREADS: threads } }).stdout;
+  const outputWith = threads =>
+    service.spawn(process.execPath, [BIN, '--no-cache', '--format', 'json'], { env: { AWAITFUL_THREADS: threads } })
+      .stdout;
   const single = outputWith('1');
   expect(JSON.parse(single).findings.length).toBeGreaterThan(5);
   expect(outputWith('2')).toBe(single);
@@ -45,7 +50,14 @@ test('a closed pipe ends quietly', () => {
 
 test("the project's code is never run", () => {
   const trap = "require('node:fs').writeFileSync('ran', '');\n";
-  const project = new Project({ 'a.cjs': trap, 'awaitful.config.js': trap, 'node_modules/typescript/index.js': trap, 'node_modules/plugin/index.js': trap, 'tsconfig.json': { compilerOptions: { plugins: [{ name: 'plugin' }] } }, 'b.ts': FLOATING });
+  const project = new Project({
+    'a.cjs': trap,
+    'awaitful.config.js': trap,
+    'node_modules/typescript/index.js': trap,
+    'node_modules/plugin/index.js': trap,
+    'tsconfig.json': { compilerOptions: { plugins: [{ name: 'plugin' }] } },
+    'b.ts': FLOATING,
+  });
   expect(project.json('migrate', 'all').changedFiles).toEqual(['b.ts']);
   expect(project.contents()).not.toHaveProperty('ran');
 });

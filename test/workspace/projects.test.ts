@@ -10,13 +10,25 @@ const COMMONJS = 'async function save() {}\nexports.run = async function () {\n 
 function expectOnly(project, ...files) {
   const { findings, notices } = project.json('check');
   expect(notices).toEqual([]);
-  expect(findings.map(({ file, line, rule }) => `${file}:${line} ${rule}`)).toEqual(files.map(file => `${file}:3 floating-promise`));
+  expect(findings.map(({ file, line, rule }) => `${file}:${line} ${rule}`)).toEqual(
+    files.map(file => `${file}:3 floating-promise`),
+  );
 }
 
 describe('without a tsconfig', () => {
   test('every extension', () => {
     const jsx = '\nexport const view = <div>{1}</div>;\n';
-    const files = { 'a.cjs': COMMONJS, 'b.cts': FLOATING, 'c.js': ESM, 'd.jsx': ESM + jsx, 'e.mjs': ESM, 'f.mts': FLOATING, 'g.ts': FLOATING, 'h.tsx': FLOATING + jsx, 'i.js': ESM + jsx };
+    const files = {
+      'a.cjs': COMMONJS,
+      'b.cts': FLOATING,
+      'c.js': ESM,
+      'd.jsx': ESM + jsx,
+      'e.mjs': ESM,
+      'f.mts': FLOATING,
+      'g.ts': FLOATING,
+      'h.tsx': FLOATING + jsx,
+      'i.js': ESM + jsx,
+    };
     const project = new Project(files);
     expectOnly(project, ...Object.keys(files));
     expect(project.json('fix').changedFiles).toEqual(Object.keys(files));
@@ -27,15 +39,34 @@ describe('without a tsconfig', () => {
   });
 
   test('CommonJS across files', () => {
-    expectOnly(new Project({ 'lib.js': 'module.exports = { async save() {} };\n', 'a.js': "const { save } = require('./lib');\nmodule.exports = async () => {\n  save();\n};\n" }), 'a.js');
+    expectOnly(
+      new Project({
+        'lib.js': 'module.exports = { async save() {} };\n',
+        'a.js': "const { save } = require('./lib');\nmodule.exports = async () => {\n  save();\n};\n",
+      }),
+      'a.js',
+    );
   });
 
   test('scripts that use the same names', () => {
-    expectOnly(new Project({ 'a.js': 'function save() {}\nasync function run() {\n  save();\n}\n', 'b.js': 'async function save() {}\nasync function run() {\n  save();\n}\n' }), 'b.js');
+    expectOnly(
+      new Project({
+        'a.js': 'function save() {}\nasync function run() {\n  save();\n}\n',
+        'b.js': 'async function save() {}\nasync function run() {\n  save();\n}\n',
+      }),
+      'b.js',
+    );
   });
 
   test("Node's modules without @types/node", () => {
-    expectOnly(new Project({ 'a.ts': "import { rm } from 'node:fs/promises';\nexport async function run() {\n  rm('x');\n}\n", 'b.cjs': "const fs = require('fs');\nexports.run = async () => {\n  fs.promises.rm('x');\n};\n" }), 'a.ts', 'b.cjs');
+    expectOnly(
+      new Project({
+        'a.ts': "import { rm } from 'node:fs/promises';\nexport async function run() {\n  rm('x');\n}\n",
+        'b.cjs': "const fs = require('fs');\nexports.run = async () => {\n  fs.promises.rm('x');\n};\n",
+      }),
+      'a.ts',
+      'b.cjs',
+    );
   });
 
   test.each([
@@ -65,51 +96,100 @@ describe('with a tsconfig', () => {
     ['paths alone', { paths: { '@/*': ['./src/*'] } }, '@/lib/save'],
     ['moduleResolution node', { module: 'commonjs', moduleResolution: 'node' }, './lib/save'],
     ['target es5', { target: 'es5', downlevelIteration: true }, './lib/save'],
-    ['options that no longer exist', { module: 'amd', outFile: 'all.js', importsNotUsedAsValues: 'error', esModuleInterop: false, keyofStringsOnly: true }, './lib/save'],
+    [
+      'options that no longer exist',
+      {
+        module: 'amd',
+        outFile: 'all.js',
+        importsNotUsedAsValues: 'error',
+        esModuleInterop: false,
+        keyofStringsOnly: true,
+      },
+      './lib/save',
+    ],
   ])('%s', (_, compilerOptions, specifier) => {
-    expectOnly(new Project({ 'tsconfig.json': { compilerOptions }, 'src/lib/save.ts': LIBRARY, 'src/a.ts': caller(specifier) }), 'src/a.ts');
+    expectOnly(
+      new Project({ 'tsconfig.json': { compilerOptions }, 'src/lib/save.ts': LIBRARY, 'src/a.ts': caller(specifier) }),
+      'src/a.ts',
+    );
   });
 
   test('jsconfig.json', () => {
-    expectOnly(new Project({ 'jsconfig.json': { compilerOptions: { baseUrl: 'src' } }, 'src/save.js': 'export async function save() {}\n', 'src/app/a.js': caller('save') }), 'src/app/a.js');
+    expectOnly(
+      new Project({
+        'jsconfig.json': { compilerOptions: { baseUrl: 'src' } },
+        'src/save.js': 'export async function save() {}\n',
+        'src/app/a.js': caller('save'),
+      }),
+      'src/app/a.js',
+    );
   });
 
   test('implicit @types', () => {
-    expectOnly(new Project({
-      'tsconfig.json': {},
-      'node_modules/@types/store/index.d.ts': 'declare function save(): Promise<void>;\n',
-      'a.ts': '\nexport async function run() {\n  save();\n}\n',
-    }), 'a.ts');
+    expectOnly(
+      new Project({
+        'tsconfig.json': {},
+        'node_modules/@types/store/index.d.ts': 'declare function save(): Promise<void>;\n',
+        'a.ts': '\nexport async function run() {\n  save();\n}\n',
+      }),
+      'a.ts',
+    );
   });
 
   test('extends, with comments and trailing commas', () => {
-    expectOnly(new Project({
-      'node_modules/base/tsconfig.json': { compilerOptions: { strict: true } },
-      'config/paths.json': '// shared\n{ "compilerOptions": { "baseUrl": "../src", }, }',
-      'tsconfig.json': { extends: ['base/tsconfig.json', './config/paths'] },
-      'src/save.ts': LIBRARY,
-      'src/app/a.ts': caller('save'),
-    }), 'src/app/a.ts');
+    expectOnly(
+      new Project({
+        'node_modules/base/tsconfig.json': { compilerOptions: { strict: true } },
+        'config/paths.json': '// shared\n{ "compilerOptions": { "baseUrl": "../src", }, }',
+        'tsconfig.json': { extends: ['base/tsconfig.json', './config/paths'] },
+        'src/save.ts': LIBRARY,
+        'src/app/a.ts': caller('save'),
+      }),
+      'src/app/a.ts',
+    );
   });
 
   test('files outside include', () => {
-    expectOnly(new Project({ 'tsconfig.json': { include: ['src'] }, 'src/save.ts': LIBRARY, 'scripts/a.ts': caller('../src/save'), 'src/b.js': ESM }), 'scripts/a.ts', 'src/b.js');
+    expectOnly(
+      new Project({
+        'tsconfig.json': { include: ['src'] },
+        'src/save.ts': LIBRARY,
+        'scripts/a.ts': caller('../src/save'),
+        'src/b.js': ESM,
+      }),
+      'scripts/a.ts',
+      'src/b.js',
+    );
   });
 
   test('a solution whose references are not built, with a file in two of them', () => {
     const compilerOptions = { composite: true, outDir: 'dist' };
-    expectOnly(new Project({
-      'tsconfig.json': { files: [], references: [{ path: 'core' }, { path: 'tsconfig.app.json' }, { path: 'tsconfig.test.json' }] },
-      'core/tsconfig.json': { compilerOptions },
-      'core/save.ts': LIBRARY,
-      'tsconfig.app.json': { compilerOptions: { ...compilerOptions, paths: { core: ['./core/save.ts'] } }, include: ['app'], references: [{ path: 'core' }] },
-      'tsconfig.test.json': { extends: './tsconfig.app.json', references: [{ path: 'core' }] },
-      'app/a.ts': caller('core'),
-    }), 'app/a.ts');
+    expectOnly(
+      new Project({
+        'tsconfig.json': {
+          files: [],
+          references: [{ path: 'core' }, { path: 'tsconfig.app.json' }, { path: 'tsconfig.test.json' }],
+        },
+        'core/tsconfig.json': { compilerOptions },
+        'core/save.ts': LIBRARY,
+        'tsconfig.app.json': {
+          compilerOptions: { ...compilerOptions, paths: { core: ['./core/save.ts'] } },
+          include: ['app'],
+          references: [{ path: 'core' }],
+        },
+        'tsconfig.test.json': { extends: './tsconfig.app.json', references: [{ path: 'core' }] },
+        'app/a.ts': caller('core'),
+      }),
+      'app/a.ts',
+    );
   });
 
   test('--project', () => {
-    const project = new Project({ 'other.json': { compilerOptions: { paths: { lib: ['./save.ts'] } } }, 'save.ts': LIBRARY, 'a.ts': caller('lib') });
+    const project = new Project({
+      'other.json': { compilerOptions: { paths: { lib: ['./save.ts'] } } },
+      'save.ts': LIBRARY,
+      'a.ts': caller('lib'),
+    });
     expect(project.findings()).toEqual([]);
     expect(project.findings('-p', 'other.json')).toEqual(['a.ts:3 floating-promise']);
   });
@@ -117,13 +197,23 @@ describe('with a tsconfig', () => {
 
 describe.each([
   ['npm', { 'package.json': { private: true, workspaces: ['packages/*'] } }, 'node_modules', '../packages/core'],
-  ['pnpm', { 'package.json': { private: true }, 'pnpm-workspace.yaml': 'packages:\n  - packages/*\n' }, 'packages/app/node_modules', '../../core'],
+  [
+    'pnpm',
+    { 'package.json': { private: true }, 'pnpm-workspace.yaml': 'packages:\n  - packages/*\n' },
+    'packages/app/node_modules',
+    '../../core',
+  ],
 ])('%s workspaces, not built', (_, manifests, modules, target) => {
   function workspace(library) {
     const tsconfig = { compilerOptions: { module: 'nodenext', rootDir: 'src', outDir: 'dist', declaration: true } };
     const project = new Project({
       ...manifests,
-      'packages/core/package.json': { name: 'core', private: true, type: 'module', exports: { types: './dist/index.d.ts', default: './dist/index.js' } },
+      'packages/core/package.json': {
+        name: 'core',
+        private: true,
+        type: 'module',
+        exports: { types: './dist/index.d.ts', default: './dist/index.js' },
+      },
       'packages/core/tsconfig.json': tsconfig,
       'packages/core/src/index.ts': library,
       'packages/app/package.json': { name: 'app', private: true, type: 'module', dependencies: { core: '*' } },
@@ -141,7 +231,9 @@ describe.each([
 
   test('a chain crosses packages, also when started inside one', () => {
     const project = workspace('export function save(): void {}\n');
-    project.spawn(process.execPath, [BIN, 'migrate', 'propagate', '--function', 'src/index.ts#save'], { cwd: 'packages/core' });
+    project.spawn(process.execPath, [BIN, 'migrate', 'propagate', '--function', 'src/index.ts#save'], {
+      cwd: 'packages/core',
+    });
     expect(project.read('packages/app/src/a.ts')).toContain('await save();');
   });
 });

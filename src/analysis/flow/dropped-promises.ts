@@ -4,42 +4,83 @@ import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import type { Facts } from '../facts.js';
 import { testAt } from '../shared-state.js';
 import { canReject, isHandled, isStoredPromise } from '../summaries/rejection.js';
-import { asLogical, asMethodCall, calleeNameOf, calleeOf, declaredNameOf, isBinary, isMethodCall, isReference, isWritten, lastNameOf, methodCallOn, methodNameOf, receiverOf, unwrap } from '../syntax/expressions.js';
+import {
+  asLogical,
+  asMethodCall,
+  calleeNameOf,
+  calleeOf,
+  declaredNameOf,
+  isBinary,
+  isMethodCall,
+  isReference,
+  isWritten,
+  lastNameOf,
+  methodCallOn,
+  methodNameOf,
+  receiverOf,
+  unwrap,
+} from '../syntax/expressions.js';
 import { isAsync, isFunction, parametersOf, returnedBy } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { statementOf } from '../syntax/statements.js';
 import { ancestorsOf, containerOf, contains } from '../syntax/tree.js';
 import { apiOf, definitionOf, functionCalledBy, functionOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
-import { couldBePromise, couldHoldPromises, holdsPromises, includesPromise, isAlwaysPromise, isMisdocumented, isNativePromise } from '../types/promise-types.js';
+import {
+  couldBePromise,
+  couldHoldPromises,
+  holdsPromises,
+  includesPromise,
+  isAlwaysPromise,
+  isMisdocumented,
+  isNativePromise,
+} from '../types/promise-types.js';
 import { at, exits, findPaths, stepsAt } from './paths.js';
 import { chainOf, destinationOf } from './promise-flow.js';
 
 /** The operands whose values are thrown away when an expression's value is. */
 export function discardedOperandsOf(expression: ts.Node): ts.Node[] {
   const node = unwrap(expression);
-  if (ts.isConditionalExpression(node)) return [...discardedOperandsOf(node.whenTrue), ...discardedOperandsOf(node.whenFalse)];
+  if (ts.isConditionalExpression(node))
+    return [...discardedOperandsOf(node.whenTrue), ...discardedOperandsOf(node.whenFalse)];
   if (!ts.isBinaryExpression(node)) return [node];
-  if (isBinary(node, SyntaxKind.CommaToken)) return [...discardedOperandsOf(node.left), ...discardedOperandsOf(node.right)];
+  if (isBinary(node, SyntaxKind.CommaToken))
+    return [...discardedOperandsOf(node.left), ...discardedOperandsOf(node.right)];
   return asLogical(node) ? discardedOperandsOf(node.right) : [];
 }
 
 /** What an expression leaves for someone to wait for, if it is a promise or an array of them that has no owner. */
 export function unownedWorkAt(facts: Facts, node: ts.Node): 'promise' | 'array' | undefined {
-  if (!ts.isArrayLiteralExpression(node) && (!(calleeOf(node) || isBareReference(node)) || !(couldBePromise(facts, node) || couldHoldPromises(facts, node)) || calleeOf(node)?.kind === SyntaxKind.SuperKeyword)) return undefined;
+  if (
+    !ts.isArrayLiteralExpression(node) &&
+    (!(calleeOf(node) || isBareReference(node)) ||
+      !(couldBePromise(facts, node) || couldHoldPromises(facts, node)) ||
+      calleeOf(node)?.kind === SyntaxKind.SuperKeyword)
+  )
+    return undefined;
   const type = facts.typeOf(node);
-  if (!includesPromise(facts, type) && !isMisdocumented(facts, node)) return holdsPromises(facts, type) && makesUnhandledPromises(facts, node) ? 'array' : undefined;
+  if (!includesPromise(facts, type) && !isMisdocumented(facts, node))
+    return holdsPromises(facts, type) && makesUnhandledPromises(facts, node) ? 'array' : undefined;
   const { head } = chainOf(node);
-  const isOwned = isHandled(facts, node) || valueIs(facts, node, 'safe-to-float') || isBuilderMutation(facts, node) || returnsItsArgument(facts, node) || answersByCallback(facts, node)
-    || (head === node && !functionOf(facts, calleeOf(node) ?? node) && isStoredPromise(facts, node))
-    || (head !== node && valueIs(facts, head, 'safe-to-float') && !canReject(facts, node));
+  const isOwned =
+    isHandled(facts, node) ||
+    valueIs(facts, node, 'safe-to-float') ||
+    isBuilderMutation(facts, node) ||
+    returnsItsArgument(facts, node) ||
+    answersByCallback(facts, node) ||
+    (head === node && !functionOf(facts, calleeOf(node) ?? node) && isStoredPromise(facts, node)) ||
+    (head !== node && valueIs(facts, head, 'safe-to-float') && !canReject(facts, node));
   return isOwned ? undefined : 'promise';
 }
 
 /** `this.ready;` can only have been meant to wait. A local is reported where its promise is made. */
 function isBareReference(node: ts.Node): boolean {
   const variable = variableOf(node);
-  return isReference(node) && ts.isExpressionStatement(node.parent) && !(variable && ts.isVariableDeclaration(variable) && containerOf(variable) === containerOf(node));
+  return (
+    isReference(node) &&
+    ts.isExpressionStatement(node.parent) &&
+    !(variable && ts.isVariableDeclaration(variable) && containerOf(variable) === containerOf(node))
+  );
 }
 
 /** `sort`, `splice` and the like only move promises that somebody else made. */
@@ -58,7 +99,11 @@ function answersByCallback(facts: Facts, call: ts.Node): boolean {
   if (lastNameOf(last) === 'reject') return !canReject(facts, call);
   if (!isFunction(last) && !CALLBACK_NAME.test(lastNameOf(last) ?? '')) return false;
   const callee = isAlwaysPromise(facts, facts.typeOf(call)) ? undefined : functionCalledBy(facts, call);
-  return callee !== undefined && !isAsync(callee) && CALLBACK_NAME.test(declaredNameOf(parametersOf(callee).at(-1) ?? callee) ?? '');
+  return (
+    callee !== undefined &&
+    !isAsync(callee) &&
+    CALLBACK_NAME.test(declaredNameOf(parametersOf(callee).at(-1) ?? callee) ?? '')
+  );
 }
 
 const CALLBACK_NAME = /^(?:callback|cb|done)$/;
@@ -68,19 +113,31 @@ function returnsItsArgument(facts: Facts, call: ts.Node): boolean {
   if (callee) {
     // A helper that marks a promise as handled, and hands it back.
     const [parameter] = parametersOf(callee);
-    return parameter !== undefined && !isAsync(callee) && returnedBy(callee).length > 0 && returnedBy(callee).every(result => variableOf(result) === parameter)
-      && usesOf(parameter).some(use => asMethodCall(methodCallOn(use) ?? use, 'catch'));
+    return (
+      parameter !== undefined &&
+      !isAsync(callee) &&
+      returnedBy(callee).length > 0 &&
+      returnedBy(callee).every(result => variableOf(result) === parameter) &&
+      usesOf(parameter).some(use => asMethodCall(methodCallOn(use) ?? use, 'catch'))
+    );
   }
-  return /^(?:assign|definePropert(?:y|ies)|freeze|setPrototypeOf)$/.test(calleeNameOf(call) ?? '') && (apiOf(facts, call)?.startsWith('lib#') ?? false);
+  return (
+    /^(?:assign|definePropert(?:y|ies)|freeze|setPrototypeOf)$/.test(calleeNameOf(call) ?? '') &&
+    (apiOf(facts, call)?.startsWith('lib#') ?? false)
+  );
 }
 
 /** `query.where(…)`, where `query` is itself a thenable that somebody else awaits. */
 export function isBuilderMutation(facts: Facts, call: ts.Node): boolean {
-  if (!isMethodCall(call) || asMethodCall(call, PROMISE_METHODS) || isNativePromise(facts, facts.typeOf(call))) return false;
+  if (!isMethodCall(call) || asMethodCall(call, PROMISE_METHODS) || isNativePromise(facts, facts.typeOf(call)))
+    return false;
   const receiver = receiverOf(call);
   if (!isReference(receiver) && receiver.kind !== SyntaxKind.ThisKeyword) return isBuilderMutation(facts, receiver);
   // What a library hands out, as in `knex.schema`, is a new builder that nobody else holds.
-  return includesPromise(facts, facts.typeOf(receiver)) && !(ts.isPropertyAccessExpression(receiver) && definitionOf(facts, receiver).external);
+  return (
+    includesPromise(facts, facts.typeOf(receiver)) &&
+    !(ts.isPropertyAccessExpression(receiver) && definitionOf(facts, receiver).external)
+  );
 }
 
 /** What `items.map(…)` and the like give is no promise. */
@@ -90,7 +147,12 @@ export function isEverydayResult(node: ts.Node): boolean {
 
 /** Whether an expression starts work whose promise the function is then responsible for. */
 export function isFreshPromise(facts: Facts, node: ts.Node): boolean {
-  return calleeOf(node) !== undefined && !isEverydayResult(node) && unownedWorkAt(facts, node) === 'promise' && !isStoredPromise(facts, node);
+  return (
+    calleeOf(node) !== undefined &&
+    !isEverydayResult(node) &&
+    unownedWorkAt(facts, node) === 'promise' &&
+    !isStoredPromise(facts, node)
+  );
 }
 
 /**
@@ -102,7 +164,12 @@ export function consumingUsesOf(facts: Facts, variable: ts.Node): ts.Node[] | un
   if (uses.some(use => containerOf(use) !== containerOf(variable))) return undefined;
   return uses.filter(use => {
     let built: ts.Node = use;
-    for (let call = methodCallOn(built); call && isBuilderMutation(facts, call) && includesPromise(facts, facts.typeOf(call)); call = methodCallOn(built)) built = call;
+    for (
+      let call = methodCallOn(built);
+      call && isBuilderMutation(facts, call) && includesPromise(facts, facts.typeOf(call));
+      call = methodCallOn(built)
+    )
+      built = call;
     return !isWritten(use) && !['tested', 'dropped'].includes(destinationOf(built).kind);
   });
 }
@@ -113,7 +180,8 @@ export function dropsOf(variable: ts.Node, value: ts.Node, consumers: readonly t
   return findPaths({
     from: stepsAt(value),
     to: step => exits(step) || (ts.isReturnStatement(step.node) && step.next.every(exits)),
-    unless: step => isConsumed(step) || (testAt(step)?.isSet === false && usesOf(variable).some(use => contains(step.node, use))),
+    unless: step =>
+      isConsumed(step) || (testAt(step)?.isSet === false && usesOf(variable).some(use => contains(step.node, use))),
   }).map(({ end }) => end.node);
 }
 
@@ -121,14 +189,24 @@ export function dropsOf(variable: ts.Node, value: ts.Node, consumers: readonly t
 export function mayBeDropped(variable: ts.Node, value: ts.Node): boolean {
   const uses = usesOf(variable).filter(use => !isWritten(use));
   if (uses.some(use => containerOf(use) !== containerOf(variable))) return false;
-  const isPlainRead = (use: ts.Node): boolean => (ts.isAccessExpression(use.parent) && !methodCallOn(use)) || (ts.isBinaryExpression(use.parent) && destinationOf(use).kind === 'passed');
+  const isPlainRead = (use: ts.Node): boolean =>
+    (ts.isAccessExpression(use.parent) && !methodCallOn(use)) ||
+    (ts.isBinaryExpression(use.parent) && destinationOf(use).kind === 'passed');
   const handed = uses.filter(use => !methodCallOn(use) && !['tested', 'dropped'].includes(destinationOf(use).kind));
-  return !uses.some(isPlainRead) && !handed.some(use => isInNextStatement(use, value)) && dropsOf(variable, value, handed).length > 0;
+  return (
+    !uses.some(isPlainRead) &&
+    !handed.some(use => isInNextStatement(use, value)) &&
+    dropsOf(variable, value, handed).length > 0
+  );
 }
 
 /** A short cut that spares building the graph. */
 function isInNextStatement(use: ts.Node, value: ts.Node): boolean {
   const statement = statementOf(use);
-  return statement !== undefined && statement.pos === statementOf(value)?.end && (ts.isReturnStatement(statement) || ts.isExpressionStatement(statement) || ts.isVariableStatement(statement))
-    && !ancestorsOf(use, statement).some(above => ts.isConditionalExpression(above) || asLogical(above));
+  return (
+    statement !== undefined &&
+    statement.pos === statementOf(value)?.end &&
+    (ts.isReturnStatement(statement) || ts.isExpressionStatement(statement) || ts.isVariableStatement(statement)) &&
+    !ancestorsOf(use, statement).some(above => ts.isConditionalExpression(above) || asLogical(above))
+  );
 }

@@ -52,8 +52,18 @@ class GraphBuilder {
   build(container: ts.Node): FlowGraph {
     const exit = this.step('exit', container, []);
     const toExit = (): Step => exit;
-    const jumps: Jumps = { onThrow: this.step('fail', container, []), onReturn: toExit, onBreak: toExit, onContinue: toExit };
-    const body = isFunction(container) || ts.isClassStaticBlockDeclaration(container) ? container.body : ts.isPropertyDeclaration(container) ? container.initializer : container;
+    const jumps: Jumps = {
+      onThrow: this.step('fail', container, []),
+      onReturn: toExit,
+      onBreak: toExit,
+      onContinue: toExit,
+    };
+    const body =
+      isFunction(container) || ts.isClassStaticBlockDeclaration(container)
+        ? container.body
+        : ts.isPropertyDeclaration(container)
+          ? container.initializer
+          : container;
     return { entry: this.step('enter', container, [this.node(body, exit, jumps)]), steps: this.steps };
   }
 
@@ -64,16 +74,28 @@ class GraphBuilder {
   }
 
   private node(node: ts.Node | undefined, next: Step, jumps: Jumps): Step {
-    if (!node || ts.isTypeNode(node) && !ts.isExpression(node)) return next;
+    if (!node || (ts.isTypeNode(node) && !ts.isExpression(node))) return next;
     if (isFunction(node) || ts.isClassLikeDeclaration(node)) return this.step('run', node, [next]);
     if (ts.isBlock(node) || ts.isSourceFile(node)) return this.statements([...node.statements], next, jumps);
-    if (ts.isIfStatement(node)) return this.condition(node.expression, this.node(node.thenStatement, next, jumps), this.node(node.elseStatement, next, jumps), jumps);
+    if (ts.isIfStatement(node))
+      return this.condition(
+        node.expression,
+        this.node(node.thenStatement, next, jumps),
+        this.node(node.elseStatement, next, jumps),
+        jumps,
+      );
     if (isLoop(node)) return this.loop(node, next, jumps);
     if (ts.isTryStatement(node)) return this.try(node, next, jumps);
     if (ts.isSwitchStatement(node)) return this.switch(node, next, jumps);
-    if (ts.isLabeledStatement(node)) return this.node(node.statement, next, { ...jumps, onBreak: label => (label === node.label.text ? next : jumps.onBreak(label)) });
-    if (ts.isReturnStatement(node)) return this.node(node.expression, this.step('run', node, [jumps.onReturn()]), jumps);
-    if (ts.isThrowStatement(node)) return this.node(node.expression, this.step('throw', node, [], jumps.onThrow), jumps);
+    if (ts.isLabeledStatement(node))
+      return this.node(node.statement, next, {
+        ...jumps,
+        onBreak: label => (label === node.label.text ? next : jumps.onBreak(label)),
+      });
+    if (ts.isReturnStatement(node))
+      return this.node(node.expression, this.step('run', node, [jumps.onReturn()]), jumps);
+    if (ts.isThrowStatement(node))
+      return this.node(node.expression, this.step('throw', node, [], jumps.onThrow), jumps);
     if (ts.isBreakStatement(node)) return jumps.onBreak(node.label?.text);
     if (ts.isContinueStatement(node)) return jumps.onContinue(node.label?.text);
     return this.expression(node, next, jumps);
@@ -81,15 +103,32 @@ class GraphBuilder {
 
   private expression(node: ts.Node, next: Step, jumps: Jumps): Step {
     const suspends = ts.isAwaitExpression(node) || ts.isYieldExpression(node);
-    const done = this.step(suspends ? 'suspend' : 'run', node, [next], suspends || ts.isCallOrNewExpression(node) ? jumps.onThrow : undefined);
-    if (ts.isConditionalExpression(node)) return this.condition(node.condition, this.node(node.whenTrue, done, jumps), this.node(node.whenFalse, done, jumps), jumps);
+    const done = this.step(
+      suspends ? 'suspend' : 'run',
+      node,
+      [next],
+      suspends || ts.isCallOrNewExpression(node) ? jumps.onThrow : undefined,
+    );
+    if (ts.isConditionalExpression(node))
+      return this.condition(
+        node.condition,
+        this.node(node.whenTrue, done, jumps),
+        this.node(node.whenFalse, done, jumps),
+        jumps,
+      );
     if (ts.isBinaryExpression(node) && (asLogical(node) || isLogicalAssignment(node))) {
       const right = this.node(node.right, done, jumps);
       const skipped = asLogical(node) ? done : next;
       const isAnd = isBinary(node, SyntaxKind.AmpersandAmpersandToken, SyntaxKind.AmpersandAmpersandEqualsToken);
-      return isAnd ? this.condition(node.left, right, skipped, jumps) : this.condition(node.left, skipped, right, jumps);
+      return isAnd
+        ? this.condition(node.left, right, skipped, jumps)
+        : this.condition(node.left, skipped, right, jumps);
     }
-    const operands = ts.isVariableDeclaration(node) ? [node.initializer] : ts.isPropertyAccessExpression(node) ? [node.expression] : childrenOf(node);
+    const operands = ts.isVariableDeclaration(node)
+      ? [node.initializer]
+      : ts.isPropertyAccessExpression(node)
+        ? [node.expression]
+        : childrenOf(node);
     let first = done;
     for (const operand of operands.reverse()) first = this.node(operand, first, jumps);
     return first;
@@ -103,9 +142,15 @@ class GraphBuilder {
     if (node.kind === SyntaxKind.FalseKeyword) return whenFalse;
     if (ts.isBinaryExpression(node) && isBinary(node, SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken)) {
       const right = this.condition(node.right, whenTrue, whenFalse, jumps);
-      return isBinary(node, SyntaxKind.BarBarToken) ? this.condition(node.left, whenTrue, right, jumps) : this.condition(node.left, right, whenFalse, jumps);
+      return isBinary(node, SyntaxKind.BarBarToken)
+        ? this.condition(node.left, whenTrue, right, jumps)
+        : this.condition(node.left, right, whenFalse, jumps);
     }
-    return this.node(node, this.fork(node, [this.step('true', node, [whenTrue]), this.step('false', node, [whenFalse])]), jumps);
+    return this.node(
+      node,
+      this.fork(node, [this.step('true', node, [whenTrue]), this.step('false', node, [whenFalse])]),
+      jumps,
+    );
   }
 
   /** A step that only joins others, and so is not listed under its node. */
@@ -117,10 +162,14 @@ class GraphBuilder {
     const using = statements.findIndex(isAwaitUsing);
     const declaration = statements[using];
     const scope = declaration ? statements.splice(using + 1) : [];
-    let first = !declaration ? next : this.guarded(
-      (after, inner) => this.statements(scope, after, inner),
-      after => this.step('suspend', declaration, [after], jumps.onThrow),
-      next, jumps);
+    let first = !declaration
+      ? next
+      : this.guarded(
+          (after, inner) => this.statements(scope, after, inner),
+          after => this.step('suspend', declaration, [after], jumps.onThrow),
+          next,
+          jumps,
+        );
     for (const statement of statements.reverse()) first = this.node(statement, first, jumps);
     return first;
   }
@@ -129,11 +178,12 @@ class GraphBuilder {
     const head = this.step('enter', loop, []);
     const labels: string[] = [];
     for (let above = loop.parent; ts.isLabeledStatement(above); above = above.parent) labels.push(above.label.text);
-    const body = (again: Step): Step => this.node(loop.statement, again, {
-      ...jumps,
-      onBreak: label => (label === undefined ? next : jumps.onBreak(label)),
-      onContinue: label => (label === undefined || labels.includes(label) ? again : jumps.onContinue(label)),
-    });
+    const body = (again: Step): Step =>
+      this.node(loop.statement, again, {
+        ...jumps,
+        onBreak: label => (label === undefined ? next : jumps.onBreak(label)),
+        onContinue: label => (label === undefined || labels.includes(label) ? again : jumps.onContinue(label)),
+      });
     if (ts.isWhileStatement(loop)) {
       head.next.push(this.condition(loop.expression, body(head), next, jumps));
       return head;
@@ -166,14 +216,23 @@ class GraphBuilder {
 
   private try({ tryBlock, catchClause, finallyBlock }: ts.TryStatement, next: Step, jumps: Jumps): Step {
     const attempt = (after: Step, inner: Jumps): Step => {
-      const onThrow = catchClause ? this.step('enter', catchClause, [this.node(catchClause.block, after, inner)]) : inner.onThrow;
+      const onThrow = catchClause
+        ? this.step('enter', catchClause, [this.node(catchClause.block, after, inner)])
+        : inner.onThrow;
       return this.node(tryBlock, after, { ...inner, onThrow });
     };
-    return finallyBlock ? this.guarded(attempt, after => this.node(finallyBlock, after, jumps), next, jumps) : attempt(next, jumps);
+    return finallyBlock
+      ? this.guarded(attempt, after => this.node(finallyBlock, after, jumps), next, jumps)
+      : attempt(next, jumps);
   }
 
   /** Code that no jump can leave without running some clean-up. */
-  private guarded(body: (next: Step, jumps: Jumps) => Step, cleanUp: (next: Step) => Step, next: Step, jumps: Jumps): Step {
+  private guarded(
+    body: (next: Step, jumps: Jumps) => Step,
+    cleanUp: (next: Step) => Step,
+    next: Step,
+    jumps: Jumps,
+  ): Step {
     const copies = new Map<Step, Step>();
     const through = (target: Step): Step => {
       const copy = copies.get(target) ?? cleanUp(target);

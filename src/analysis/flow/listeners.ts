@@ -17,10 +17,17 @@ export function onlyListens(facts: Facts, promise: ts.Node, depth = 0): boolean 
   if (callIs(facts, head, 'listens') || /^wait(?:For|Until)[A-Z]/.test(calleeNameOf(head) ?? '')) return true;
   const callee = depth < 2 ? functionCalledBy(facts, head) : undefined;
   const results = callee ? returnedBy(callee) : [];
-  return results.length > 0 && results.every(result => onlyListens(facts, ts.isAwaitExpression(result) ? result.expression : result, depth + 1));
+  return (
+    results.length > 0 &&
+    results.every(result => onlyListens(facts, ts.isAwaitExpression(result) ? result.expression : result, depth + 1))
+  );
 }
 
 function wiresListeners(executor: ts.Node): boolean {
-  return nodesIn(executor, ts.SyntaxKind.CallExpression).some(call => asMethodCall(call, LISTENER_METHODS))
-    || nodesIn(executor, ts.SyntaxKind.BinaryExpression).some(node => lastNameOf(asPlainAssignment(node)?.left)?.startsWith('on'));
+  return (
+    nodesIn(executor, ts.SyntaxKind.CallExpression).some(call => asMethodCall(call, LISTENER_METHODS)) ||
+    nodesIn(executor, ts.SyntaxKind.BinaryExpression).some(node =>
+      lastNameOf(asPlainAssignment(node)?.left)?.startsWith('on'),
+    )
+  );
 }

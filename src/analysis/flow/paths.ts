@@ -86,7 +86,10 @@ export function at(...nodes: readonly ts.Node[]): StepTest {
 
 /** Whether some path reaches the end of a function's body without a `return`. */
 export function canFallOffTheEnd(fn: ts.Node): boolean {
-  return findPath({ from: entryOf(fn), to: exits, unless: step => ts.isReturnStatement(step.node), throws: always }) !== undefined;
+  return (
+    findPath({ from: entryOf(fn), to: exits, unless: step => ts.isReturnStatement(step.node), throws: always }) !==
+    undefined
+  );
 }
 
 /** An await that some path passes on its way from the function's start to a node. */
@@ -109,7 +112,15 @@ export function contradictsPathTo(node: ts.Node): StepTest {
     if (!isBranch(step) || ts.isCallExpression(step.node)) return false;
     const text = step.node.getText();
     const key = `${step.kind} ${text}`;
-    if (!verdicts.has(key)) verdicts.set(key, isPrecededBy(node, other => isBranch(other) && other.kind !== step.kind && other.node !== step.node && other.node.getText() === text));
+    if (!verdicts.has(key))
+      verdicts.set(
+        key,
+        isPrecededBy(
+          node,
+          other =>
+            isBranch(other) && other.kind !== step.kind && other.node !== step.node && other.node.getText() === text,
+        ),
+      );
     return verdicts.get(key) === true;
   };
 }

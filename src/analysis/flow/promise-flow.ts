@@ -1,7 +1,21 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { PROMISE_JOINS, PROMISE_METHODS } from '../../knowledge/platform.js';
-import { asAssignment, asLogical, asMethodCall, asNegation, hostCallOf, isBinary, isNullish, type MethodCall, methodCallOn, methodNameOf, receiverOf, unwrap, withWrappers } from '../syntax/expressions.js';
+import {
+  asAssignment,
+  asLogical,
+  asMethodCall,
+  asNegation,
+  hostCallOf,
+  isBinary,
+  isNullish,
+  type MethodCall,
+  methodCallOn,
+  methodNameOf,
+  receiverOf,
+  unwrap,
+  withWrappers,
+} from '../syntax/expressions.js';
 import { isExported, staticMethodOf, usesOf, variableOf } from '../syntax/scope.js';
 import { containerOf } from '../syntax/tree.js';
 
@@ -21,30 +35,41 @@ export function destinationOf(expression: ts.Node): Destination {
   if (ts.isReturnStatement(by) || (ts.isArrowFunction(by) && by.body === node)) return { kind: 'returned', by };
   if (ts.isConditionalExpression(by)) return by.condition === node ? { kind: 'tested', by } : destinationOf(by);
   if (ts.isForStatement(by)) return { kind: by.condition === node ? 'tested' : 'dropped', by };
-  if (ts.isIfStatement(by) || ts.isWhileStatement(by) || ts.isDoStatement(by) || asNegation(by)) return { kind: 'tested', by };
-  if (ts.isVariableDeclaration(by)) return { kind: ts.isIdentifier(by.name) && !isExported(by) ? 'local' : 'stored', by };
+  if (ts.isIfStatement(by) || ts.isWhileStatement(by) || ts.isDoStatement(by) || asNegation(by))
+    return { kind: 'tested', by };
+  if (ts.isVariableDeclaration(by))
+    return { kind: ts.isIdentifier(by.name) && !isExported(by) ? 'local' : 'stored', by };
   if (ts.isPropertyDeclaration(by)) return { kind: 'stored', by };
   if (ts.isBinaryExpression(by)) return destinationInBinary(node, by);
   const chained = methodCallOn(node);
-  return chained && PROMISE_METHODS.has(methodNameOf(chained)) ? { kind: 'chained', by: chained } : { kind: 'passed', by };
+  return chained && PROMISE_METHODS.has(methodNameOf(chained))
+    ? { kind: 'chained', by: chained }
+    : { kind: 'passed', by };
 }
 
 function destinationInBinary(node: ts.Node, by: ts.BinaryExpression): Destination {
   if (isBinary(by, SyntaxKind.CommaToken)) return by.left === node ? { kind: 'dropped', by } : destinationOf(by);
   if (asLogical(by)) {
     const onward = destinationOf(by);
-    return by.left === node && (isBinary(by, SyntaxKind.AmpersandAmpersandToken) || onward.kind === 'dropped') ? { kind: 'tested', by } : onward;
+    return by.left === node && (isBinary(by, SyntaxKind.AmpersandAmpersandToken) || onward.kind === 'dropped')
+      ? { kind: 'tested', by }
+      : onward;
   }
   if (!asAssignment(by)) return { kind: ts.isEqualityOperator(by.operatorToken.kind) ? 'tested' : 'passed', by };
   const variable = variableOf(by.left);
-  const isLocal = variable !== undefined && ts.isVariableDeclaration(variable) && containerOf(variable) === containerOf(by) && !isExported(variable);
+  const isLocal =
+    variable !== undefined &&
+    ts.isVariableDeclaration(variable) &&
+    containerOf(variable) === containerOf(by) &&
+    !isExported(variable);
   return isLocal && destinationOf(by).kind === 'dropped' ? { kind: 'local', by: variable } : { kind: 'stored', by };
 }
 
 /** Also follows a promise through `then`, `catch`, `finally` and `Promise.all` and its kin. */
 export function finalDestinationOf(expression: ts.Node): Destination {
   const destination = destinationOf(expression);
-  const onward = destination.kind === 'chained' ? destination.by : destination.kind === 'passed' ? joinOf(expression) : undefined;
+  const onward =
+    destination.kind === 'chained' ? destination.by : destination.kind === 'passed' ? joinOf(expression) : undefined;
   return onward ? finalDestinationOf(onward) : destination;
 }
 
@@ -89,5 +114,9 @@ export interface Handlers {
 export function handlersOf(link: MethodCall): Handlers {
   const [first, second] = link.arguments.map(argument => (isNullish(argument) ? undefined : unwrap(argument)));
   const name = methodNameOf(link);
-  return name === 'then' ? { onValue: first, onError: second } : name === 'catch' ? { onError: first } : { onSettled: first };
+  return name === 'then'
+    ? { onValue: first, onError: second }
+    : name === 'catch'
+      ? { onError: first }
+      : { onSettled: first };
 }

@@ -8,7 +8,14 @@ import { constantValueOf, usesOf, variableOf } from '../syntax/scope.js';
 import { declarationsOf, symbolOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
 import { extendsType } from '../types/origins.js';
-import { couldBePromise, includesNullish, includesPromise, isMisdocumented, isAlwaysPromise, isPromiseMember } from '../types/promise-types.js';
+import {
+  couldBePromise,
+  includesNullish,
+  includesPromise,
+  isMisdocumented,
+  isAlwaysPromise,
+  isPromiseMember,
+} from '../types/promise-types.js';
 import { membersOf, returnTypesOf } from '../types/types.js';
 import { destinationOf } from './promise-flow.js';
 
@@ -37,29 +44,58 @@ export function promisePresenceOf(facts: Facts, expression: ts.Node, depth = 0):
   const variable = variableOf(node);
   if (variable && ts.isIdentifier(node)) {
     const value = depth < 4 ? constantValueOf(variable) : undefined;
-    const isPromiseParameter = ts.isParameterDeclaration(variable) && variable.type !== undefined && facts.project.dialect.strictNulls;
-    const presence = value ? promisePresenceOf(facts, value, depth + 1) : isPromiseParameter && presenceIn(facts, facts.typeOf(variable)) === 'always' ? 'always' : undefined;
+    const isPromiseParameter =
+      ts.isParameterDeclaration(variable) && variable.type !== undefined && facts.project.dialect.strictNulls;
+    const presence = value
+      ? promisePresenceOf(facts, value, depth + 1)
+      : isPromiseParameter && presenceIn(facts, facts.typeOf(variable)) === 'always'
+        ? 'always'
+        : undefined;
     if (!presence || !presenceIn(facts, facts.typeOf(node))) return undefined;
     return presence === 'always' || !usesOf(variable).some(isPromiseAware) ? presence : undefined;
   }
   if (!ts.isPropertyAccessExpression(node)) return undefined;
-  return presenceIn(facts, facts.typeOf(node)) === 'always' && isAlwaysSet(facts, node) && !valueIs(facts, node, 'safe-to-float') ? 'always' : undefined;
+  return presenceIn(facts, facts.typeOf(node)) === 'always' &&
+    isAlwaysSet(facts, node) &&
+    !valueIs(facts, node, 'safe-to-float')
+    ? 'always'
+    : undefined;
 }
 
 /** Code that tells the two halves of `T | Promise<T>` apart knows what it is doing. */
 function isPromiseAware(use: ts.Node): boolean {
   const { parent } = withWrappers(use);
-  const isInspected = ts.isTypeOfExpression(parent) || (ts.isBinaryExpression(parent) && parent.operatorToken.kind === SyntaxKind.InstanceOfKeyword);
-  return isInspected || ['awaited', 'chained'].includes(destinationOf(use).kind) || (ts.isCallExpression(parent) && !isMethodCall(parent));
+  const isInspected =
+    ts.isTypeOfExpression(parent) ||
+    (ts.isBinaryExpression(parent) && parent.operatorToken.kind === SyntaxKind.InstanceOfKeyword);
+  return (
+    isInspected ||
+    ['awaited', 'chained'].includes(destinationOf(use).kind) ||
+    (ts.isCallExpression(parent) && !isMethodCall(parent))
+  );
 }
 
 /** Whether a property's type can be taken at its word that the promise is there. */
 function isAlwaysSet(facts: Facts, access: ts.PropertyAccessExpression): boolean {
   const symbol = symbolOf(facts, access);
-  if (!symbol || !includesPromise(facts, facts.typeOfSymbol(symbol)) || includesNullish(facts, facts.typeOfSymbol(symbol))) return false;
-  return extendsType(facts, facts.typeOf(access), /^lib#Promise/) && declarationsOf(facts, symbol).every(declaration => {
-    if (ts.isGetAccessorDeclaration(declaration) || ts.isPropertyAssignment(declaration)) return true;
-    if (ts.isPropertyDeclaration(declaration)) return declaration.initializer !== undefined || (!declaration.postfixToken && facts.project.dialect.strictNulls);
-    return facts.project.dialect.strictNulls && (ts.isPropertySignatureDeclaration(declaration) || ts.isParameterDeclaration(declaration));
-  });
+  if (
+    !symbol ||
+    !includesPromise(facts, facts.typeOfSymbol(symbol)) ||
+    includesNullish(facts, facts.typeOfSymbol(symbol))
+  )
+    return false;
+  return (
+    extendsType(facts, facts.typeOf(access), /^lib#Promise/) &&
+    declarationsOf(facts, symbol).every(declaration => {
+      if (ts.isGetAccessorDeclaration(declaration) || ts.isPropertyAssignment(declaration)) return true;
+      if (ts.isPropertyDeclaration(declaration))
+        return (
+          declaration.initializer !== undefined || (!declaration.postfixToken && facts.project.dialect.strictNulls)
+        );
+      return (
+        facts.project.dialect.strictNulls &&
+        (ts.isPropertySignatureDeclaration(declaration) || ts.isParameterDeclaration(declaration))
+      );
+    })
+  );
 }

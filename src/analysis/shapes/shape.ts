@@ -34,6 +34,7 @@ export function commonShape(shapes: readonly (Shape | undefined)[]): Shape | und
   const [first] = shapes;
   if (shapes.every(shape => shape === first)) return first;
   if (shapes.every(shape => shape?.kind === 'promise')) return SOME_PROMISE;
-  if (shapes.every(shape => shape?.kind === 'function')) return { kind: 'function', signatures: shapes.flatMap(shape => shape.signatures) };
+  if (shapes.every(shape => shape?.kind === 'function'))
+    return { kind: 'function', signatures: shapes.flatMap(shape => shape.signatures) };
   return shapes.every(isPlainShape) ? PLAIN : undefined;
 }

@@ -5,15 +5,26 @@ import { callsMadeBy, type FunctionNode } from '../syntax/functions.js';
 import { apiOf, functionCalledBy } from '../types/definitions.js';
 import { reachability } from './reach.js';
 
-export function asStorageCall(facts: Facts, node: ts.Node, method: 'run' | 'enterWith' | 'getStore'): MethodCall | undefined {
+export function asStorageCall(
+  facts: Facts,
+  node: ts.Node,
+  method: 'run' | 'enterWith' | 'getStore',
+): MethodCall | undefined {
   const call = asMethodCall(node, method);
   return call && apiOf(facts, call) === `node:async_hooks#AsyncLocalStorage.${method}` ? call : undefined;
 }
 
 /** The way from a function to a `getStore()` that sees the context it is called in. */
 export const storeReadRouteOf = reachability((facts, fn: FunctionNode) => {
-  const inspected = facts.questions.within(callsMadeBy(fn), via => ({ via, read: asStorageCall(facts, via, 'getStore'), to: functionCalledBy(facts, via) }));
-  return { hit: inspected.find(({ read }) => read)?.read, links: inspected.flatMap(({ via, to }) => (to ? [{ via, to }] : [])) };
+  const inspected = facts.questions.within(callsMadeBy(fn), via => ({
+    via,
+    read: asStorageCall(facts, via, 'getStore'),
+    to: functionCalledBy(facts, via),
+  }));
+  return {
+    hit: inspected.find(({ read }) => read)?.read,
+    links: inspected.flatMap(({ via, to }) => (to ? [{ via, to }] : [])),
+  };
 });
 
 /** The `getStore()` that a call is or reaches. */

@@ -19,17 +19,29 @@ export function blockingApiOf(facts: Facts, call: ts.CallExpression): BlockingAp
   if (isBuiltInMethod(facts, call.expression)) return undefined;
   const api = apiOf(facts, call);
   if (api === 'lib#XMLHttpRequest.open') {
-    return call.arguments[2]?.kind === SyntaxKind.FalseKeyword ? otherBlockingApi('XMLHttpRequest', 'use fetch') : undefined;
+    return call.arguments[2]?.kind === SyntaxKind.FalseKeyword
+      ? otherBlockingApi('XMLHttpRequest', 'use fetch')
+      : undefined;
   }
   const known = api === undefined ? undefined : BLOCKING_APIS.get(api);
-  return known ?? (callIs(facts, call, 'blocking') || isDeasynced(facts, call) ? otherBlockingApi(calleeNameOf(call) ?? 'this call', 'await the asynchronous original') : undefined);
+  return (
+    known ??
+    (callIs(facts, call, 'blocking') || isDeasynced(facts, call)
+      ? otherBlockingApi(calleeNameOf(call) ?? 'this call', 'await the asynchronous original')
+      : undefined)
+  );
 }
 
 const BLOCKING_NAME = /Sync\b|\bAtomics\b|\bopen\s*\(|deasync/;
 
 /** Whether any of a program's own files names a blocking API. If none does, no call need be followed. */
-export const mayBlock = fact((facts, _key: null): boolean => configuredNames(facts, 'blocking').length > 0
-  || facts.program.getSourceFileNames().some(file => !facts.codebase.workspace.isExternal(file) && BLOCKING_NAME.test(facts.codebase.textOf(file))));
+export const mayBlock = fact(
+  (facts, _key: null): boolean =>
+    configuredNames(facts, 'blocking').length > 0 ||
+    facts.program
+      .getSourceFileNames()
+      .some(file => !facts.codebase.workspace.isExternal(file) && BLOCKING_NAME.test(facts.codebase.textOf(file))),
+);
 
 /** A call of what `deasync(fn)` returned. */
 function isDeasynced(facts: Facts, call: ts.CallExpression): boolean {
@@ -45,7 +57,11 @@ export function syncCalleeOf(facts: Facts, call: ts.Node): FunctionNode | undefi
 }
 
 /** What a function blocks on by itself, and the synchronous functions it calls. */
-export function blockingIn(facts: Facts, fn: ts.Node, includeCheap: boolean): { readonly direct: BlockingCall[] } & Local<FunctionNode, BlockingCall> {
+export function blockingIn(
+  facts: Facts,
+  fn: ts.Node,
+  includeCheap: boolean,
+): { readonly direct: BlockingCall[] } & Local<FunctionNode, BlockingCall> {
   const calls = facts.questions.within(callsMadeBy(fn), call => {
     const api = blockingApiOf(facts, call);
     return { call, api, to: api ? undefined : syncCalleeOf(facts, call) };
@@ -58,6 +74,10 @@ const slowRouteOf = reachability((facts, fn: FunctionNode) => blockingIn(facts, 
 const anyRouteOf = reachability((facts, fn: FunctionNode) => blockingIn(facts, fn, true));
 
 /** The synchronous calls by which a function gets to a blocking API. */
-export function blockingRouteOf(facts: Facts, fn: FunctionNode, includeCheap: boolean): Route<BlockingCall> | undefined {
+export function blockingRouteOf(
+  facts: Facts,
+  fn: FunctionNode,
+  includeCheap: boolean,
+): Route<BlockingCall> | undefined {
   return (includeCheap ? anyRouteOf : slowRouteOf)(facts, fn);
 }

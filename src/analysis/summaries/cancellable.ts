@@ -3,7 +3,15 @@ import { SyntaxKind } from 'typescript/ast';
 import { type Facts, fact } from '../facts.js';
 import { finalDestinationOf, isJoin, isWaitedFor } from '../flow/promise-flow.js';
 import { shapeOfType } from '../shapes/written-types.js';
-import { isInCleanUp, type Signal, type SignalSlot, signalSlotOf, signalsGivenIn, signalsInScope, signalsOf } from '../signals.js';
+import {
+  isInCleanUp,
+  type Signal,
+  type SignalSlot,
+  signalSlotOf,
+  signalsGivenIn,
+  signalsInScope,
+  signalsOf,
+} from '../signals.js';
 import { calleeNameOf, hostCallOf, invocationOf } from '../syntax/expressions.js';
 import { enclosingFunctions, type FunctionNode, isAsync, isInlineFunction, runsInPlace } from '../syntax/functions.js';
 import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
@@ -13,14 +21,18 @@ import { reachability, type Route } from './reach.js';
 
 /** The call whose result depends on an inline function: the one it is passed to, or its own if it is an IIFE. */
 function callAround(fn: ts.Node): ts.Node | undefined {
-  return isInlineFunction(fn) ? hostCallOf(fn)?.call ?? invocationOf(fn) : undefined;
+  return isInlineFunction(fn) ? (hostCallOf(fn)?.call ?? invocationOf(fn)) : undefined;
 }
 
 /** Whether a node runs for a promise that is cached, and so belongs to more than one caller. */
 function isShared(node: ts.Node): boolean {
   return enclosingFunctions(node).some(fn => {
     const call = callAround(fn);
-    return call !== undefined && (finalDestinationOf(call).kind === 'stored' || (finalDestinationOf(call).kind === 'local' && !isWaitedFor(call) && !runsInPlace(fn)));
+    return (
+      call !== undefined &&
+      (finalDestinationOf(call).kind === 'stored' ||
+        (finalDestinationOf(call).kind === 'local' && !isWaitedFor(call) && !runsInPlace(fn)))
+    );
   });
 }
 
@@ -39,7 +51,8 @@ function candidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undef
   const slot = signalSlotOf(facts, call);
   if (slot !== 'none') return slot === 'given' ? undefined : { call, slot };
   const callee = functionCalledBy(facts, call);
-  if (!callee?.body || signalsInScope(facts, callee.body).length > 0 || signalsOf(facts, callee).length > 0) return undefined;
+  if (!callee?.body || signalsInScope(facts, callee.body).length > 0 || signalsOf(facts, callee).length > 0)
+    return undefined;
   return call.arguments.some(argument => signalsGivenIn(facts, argument).length > 0) ? undefined : { call, callee };
 }
 
@@ -49,7 +62,9 @@ const candidatesIn = fact((facts, fn: FunctionNode): Cancellable[] => {
     const around = container === fn ? undefined : callAround(container);
     return container === fn || (around !== undefined && isWaitedFor(around) && isPartOf(containerOf(around)));
   };
-  const calls = nodesIn(fn, SyntaxKind.CallExpression).filter(call => isPartOf(containerOf(call)) && isOwnWork(call, fn));
+  const calls = nodesIn(fn, SyntaxKind.CallExpression).filter(
+    call => isPartOf(containerOf(call)) && isOwnWork(call, fn),
+  );
   return facts.questions.within(calls, call => candidateOf(facts, call) ?? []).flat();
 });
 
@@ -58,12 +73,16 @@ export const cancellableRouteOf = reachability((facts, fn: FunctionNode) => {
   const candidates = candidatesIn(facts, fn);
   return {
     hit: candidates.find(candidate => 'slot' in candidate)?.call,
-    links: candidates.flatMap(candidate => ('callee' in candidate ? [{ via: candidate.call, to: candidate.callee }] : [])),
+    links: candidates.flatMap(candidate =>
+      'callee' in candidate ? [{ via: candidate.call, to: candidate.callee }] : [],
+    ),
   };
 });
 
 export function cancellablesIn(facts: Facts, fn: FunctionNode): Cancellable[] {
-  return candidatesIn(facts, fn).filter(candidate => 'slot' in candidate || cancellableRouteOf(facts, candidate.callee));
+  return candidatesIn(facts, fn).filter(
+    candidate => 'slot' in candidate || cancellableRouteOf(facts, candidate.callee),
+  );
 }
 
 export interface Unforwarded {
@@ -84,7 +103,13 @@ const namesSignal = syntaxFact((fn: FunctionNode): boolean => /signal/i.test(fn.
 
 /** The one signal in scope that a call should get and does not. */
 export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unforwarded | undefined {
-  if (!isWaitedFor(call) || ts.isSourceFile(containerOf(call)) || !couldBePromise(facts, call) || !isAsyncCode(facts, call)) return undefined;
+  if (
+    !isWaitedFor(call) ||
+    ts.isSourceFile(containerOf(call)) ||
+    !couldBePromise(facts, call) ||
+    !isAsyncCode(facts, call)
+  )
+    return undefined;
   const [signal, another] = signalsInScope(facts, call);
   if (!signal || another || signal.text.startsWith('_')) return undefined;
   const target = candidateOf(facts, call);

@@ -15,20 +15,39 @@ function runsUntilStopped(loop: ts.WhileStatement): boolean {
   const test = unwrap(loop.expression);
   const flag = unwrap(asNegation(test)?.operand ?? test);
   const variable = variableOf(flag);
-  const isOutside = variable ? containerOf(variable) !== containerOf(loop) : ts.isPropertyAccessExpression(flag) && !ts.isCallExpression(rootOf(flag));
+  const isOutside = variable
+    ? containerOf(variable) !== containerOf(loop)
+    : ts.isPropertyAccessExpression(flag) && !ts.isCallExpression(rootOf(flag));
   const text = flag.getText();
-  return isOutside && /run|stop|active|alive|clos|dispos|destroy|abort|cancel|enabled|polling|shut/i.test(text) && awaitsIn(loop).length > 0
-    && ownNodesIn(loop, SyntaxKind.ReturnStatement).length === 0
-    && !nodesIn(loop, SyntaxKind.BinaryExpression).some(node => writeTargetOf(node)?.getText() === text);
+  return (
+    isOutside &&
+    /run|stop|active|alive|clos|dispos|destroy|abort|cancel|enabled|polling|shut/i.test(text) &&
+    awaitsIn(loop).length > 0 &&
+    ownNodesIn(loop, SyntaxKind.ReturnStatement).length === 0 &&
+    !nodesIn(loop, SyntaxKind.BinaryExpression).some(node => writeTargetOf(node)?.getText() === text)
+  );
 }
 
 const endlessRouteOf = reachability((facts, fn: FunctionNode) => {
-  const loops = [...ownNodesIn(fn, SyntaxKind.WhileStatement), ...ownNodesIn(fn, SyntaxKind.ForStatement), ...ownNodesIn(fn, SyntaxKind.DoStatement)];
+  const loops = [
+    ...ownNodesIn(fn, SyntaxKind.WhileStatement),
+    ...ownNodesIn(fn, SyntaxKind.ForStatement),
+    ...ownNodesIn(fn, SyntaxKind.DoStatement),
+  ];
   // A loop that never ends by itself, even if an early `return` can skip it.
-  const endless = hasAwait(fn) ? loops.find(loop => !findPath({ from: stepsAt(loop), to: exits, throws: always }) || (ts.isWhileStatement(loop) && runsUntilStopped(loop))) : undefined;
+  const endless = hasAwait(fn)
+    ? loops.find(
+        loop =>
+          !findPath({ from: stepsAt(loop), to: exits, throws: always }) ||
+          (ts.isWhileStatement(loop) && runsUntilStopped(loop)),
+      )
+    : undefined;
   const calls = ownNodesIn(fn, SyntaxKind.CallExpression).filter(isWaitedFor);
   const callees = facts.questions.within(calls, call => functionCalledBy(facts, call));
-  const repeatsItself = calls.find((call, index) => callees[index] === fn && !findPath({ from: entryOf(fn), to: exits, unless: at(call), throws: always }));
+  const repeatsItself = calls.find(
+    (call, index) =>
+      callees[index] === fn && !findPath({ from: entryOf(fn), to: exits, unless: at(call), throws: always }),
+  );
   const links = calls.flatMap((via, index) => {
     const to = callees[index];
     return to && !findPath({ from: entryOf(fn), to: exits, unless: at(via) }) ? [{ via, to }] : [];
@@ -46,5 +65,9 @@ export function endlessLoopBehind(facts: Facts, promise: ts.Node): ts.Node | und
 export function closesSharedIterator(facts: Facts, promise: ts.Node): boolean {
   const call = asMethodCall(chainOf(promise).head, 'return');
   const variable = call && variableOf(receiverOf(call));
-  return call !== undefined && !(variable && containerOf(variable) === containerOf(call)) && /^lib#Async(?:Generator|Iterator)\./.test(apiOf(facts, call) ?? '');
+  return (
+    call !== undefined &&
+    !(variable && containerOf(variable) === containerOf(call)) &&
+    /^lib#Async(?:Generator|Iterator)\./.test(apiOf(facts, call) ?? '')
+  );
 }

@@ -23,16 +23,24 @@ function runsLater(node: ts.Node, fn: ts.Node): boolean {
 }
 
 /** What a function reads of an argument after its first await, itself or through those it passes it to. */
-export const lateReadsOf = recursiveFact((facts, parameter: ts.ParameterDeclaration): LateRead[] => usesOf(parameter).flatMap((use): LateRead[] => {
-  const { parent } = withWrappers(use);
-  if (ts.isAccessExpression(parent) && isWritten(parent)) return [];
-  // A loop keeps reading its collection for as long as it runs.
-  if (ts.isForOfStatement(parent) && awaitsIn(parent).length > 0) return [{ node: use, property: undefined }];
-  if (!runsLater(use, parameter.parent)) return readsInFlight(facts, use);
-  const property = ts.isPropertyAccessExpression(parent) && !methodCallOn(use) ? parent.name.text : undefined;
-  // Testing a flag after each await is how a caller is meant to cancel.
-  return property !== undefined && /cancel|abort|stop|done|closed/i.test(property) && destinationOf(parent).kind === 'tested' ? [] : [{ node: use, property }];
-}), []);
+export const lateReadsOf = recursiveFact(
+  (facts, parameter: ts.ParameterDeclaration): LateRead[] =>
+    usesOf(parameter).flatMap((use): LateRead[] => {
+      const { parent } = withWrappers(use);
+      if (ts.isAccessExpression(parent) && isWritten(parent)) return [];
+      // A loop keeps reading its collection for as long as it runs.
+      if (ts.isForOfStatement(parent) && awaitsIn(parent).length > 0) return [{ node: use, property: undefined }];
+      if (!runsLater(use, parameter.parent)) return readsInFlight(facts, use);
+      const property = ts.isPropertyAccessExpression(parent) && !methodCallOn(use) ? parent.name.text : undefined;
+      // Testing a flag after each await is how a caller is meant to cancel.
+      return property !== undefined &&
+        /cancel|abort|stop|done|closed/i.test(property) &&
+        destinationOf(parent).kind === 'tested'
+        ? []
+        : [{ node: use, property }];
+    }),
+  [],
+);
 
 /** What the call that takes this argument reads of it later. A project function without a visible body may read all. */
 export function readsInFlight(facts: Facts, argument: ts.Node): LateRead[] {

@@ -38,7 +38,8 @@ const MOST_CALLS_SHOWN = 8;
 /** The calls along a route, as many as a reader wants to see. */
 export function firstCallsOn(route: Route<unknown>): ts.Node[] {
   const calls: ts.Node[] = [];
-  for (let leg: Route<unknown> | undefined = route; leg?.via && calls.length < MOST_CALLS_SHOWN; leg = leg.rest) calls.push(leg.via);
+  for (let leg: Route<unknown> | undefined = route; leg?.via && calls.length < MOST_CALLS_SHOWN; leg = leg.rest)
+    calls.push(leg.via);
   return calls;
 }
 
@@ -46,7 +47,9 @@ export function firstCallsOn(route: Route<unknown>): ts.Node[] {
  * Makes a summary of the form "does it, or anything it calls, do X?". It is computed on demand, without recursion, in
  * time linear in the calls followed, and its answers do not depend on the order they are asked in.
  */
-export function reachability<Subject, Hit>(inspect: (facts: Facts, subject: Subject) => Local<Subject, Hit>): (facts: Facts, subject: Subject) => Route<Hit> | undefined {
+export function reachability<Subject, Hit>(
+  inspect: (facts: Facts, subject: Subject) => Local<Subject, Hit>,
+): (facts: Facts, subject: Subject) => Route<Hit> | undefined {
   const localOf = fact(inspect);
   const routesOf = fact((_facts, _key: null) => new Map<Subject, Route<Hit> | undefined>());
 
@@ -59,15 +62,17 @@ export function reachability<Subject, Hit>(inspect: (facts: Facts, subject: Subj
     for (let frontier = [start]; frontier.length > 0;) {
       const fresh = frontier.filter(subject => !routes.has(subject));
       const locals = facts.questions.within(fresh, subject => localOf(facts, subject));
-      for (const subject of frontier) if (routes.get(subject)) (byLength[routes.get(subject)?.length ?? 0] ??= []).push(subject);
+      for (const subject of frontier)
+        if (routes.get(subject)) (byLength[routes.get(subject)?.length ?? 0] ??= []).push(subject);
       frontier = [];
       for (const [index, subject] of fresh.entries()) {
         const { hit, links } = locals[index] ?? { links: [] };
         if (hit !== undefined) (byLength[0] ??= []).push(subject);
-        else for (const { to } of links) {
-          if (!callers.has(to)) frontier.push(to);
-          addTo(callers, to, subject);
-        }
+        else
+          for (const { to } of links) {
+            if (!callers.has(to)) frontier.push(to);
+            addTo(callers, to, subject);
+          }
       }
     }
 

@@ -21,7 +21,8 @@ const EVENT = /^(?:(?:lib|node:.*)#Event|react#BaseSyntheticEvent)$/;
 /** `event.preventDefault` and the like, given the `event`. */
 export function eventFacilityOn(facts: Facts, use: ts.Node): ts.PropertyAccessExpression | undefined {
   const access = withWrappers(use).parent;
-  const isFacility = ts.isPropertyAccessExpression(access) && access.name !== use && EVENT_FACILITIES.has(access.name.text);
+  const isFacility =
+    ts.isPropertyAccessExpression(access) && access.name !== use && EVENT_FACILITIES.has(access.name.text);
   return isFacility && extendsType(facts, facts.typeOf(access.expression), EVENT) ? access : undefined;
 }
 
@@ -39,9 +40,18 @@ export const eventFacilityRouteOf = reachability((facts, parameter: ts.Parameter
 
 /** The way from a helper to a call, such as Angular's `inject`, that needs the context it was called in. */
 export const syncOnlyRouteOf = reachability((facts, fn: FunctionNode) => {
-  const calls = callsMadeBy(fn).filter(call => call.expression.kind !== SyntaxKind.SuperKeyword && runsAtOnce(call, fn));
-  const inspected = facts.questions.within(calls, call => ({ via: call, isHit: callIs(facts, call, 'sync-only'), to: functionCalledBy(facts, call) }));
-  return { hit: inspected.find(({ isHit }) => isHit)?.via, links: inspected.flatMap(({ via, to }) => (to ? [{ via, to }] : [])) };
+  const calls = callsMadeBy(fn).filter(
+    call => call.expression.kind !== SyntaxKind.SuperKeyword && runsAtOnce(call, fn),
+  );
+  const inspected = facts.questions.within(calls, call => ({
+    via: call,
+    isHit: callIs(facts, call, 'sync-only'),
+    to: functionCalledBy(facts, call),
+  }));
+  return {
+    hit: inspected.find(({ isHit }) => isHit)?.via,
+    links: inspected.flatMap(({ via, to }) => (to ? [{ via, to }] : [])),
+  };
 });
 
 export function isEvent(facts: Facts, node: ts.Node): boolean {
@@ -50,7 +60,10 @@ export function isEvent(facts: Facts, node: ts.Node): boolean {
 
 const hasSyncOnlyLibrary = fact((facts, _key: null): boolean => {
   const packages = new Set(facts.program.getSourceFileNames().map(packageNameOf));
-  return configuredNames(facts, 'sync-only').length > 0 || LIBRARIES.some(entry => entry.treatment === 'sync-only' && packages.has(entry.package));
+  return (
+    configuredNames(facts, 'sync-only').length > 0 ||
+    LIBRARIES.some(entry => entry.treatment === 'sync-only' && packages.has(entry.package))
+  );
 });
 
 /** Most programs have none, and are spared a look at every call after an await. */

@@ -3,12 +3,18 @@ import { SyntaxKind } from 'typescript/ast';
 
 export type Invocation = ts.CallExpression | ts.NewExpression;
 export type MethodCall = ts.CallExpression & { readonly expression: ts.PropertyAccessExpression };
-type Wrapper = ts.ParenthesizedExpression | ts.AsExpression | ts.SatisfiesExpression | ts.NonNullExpression | ts.TypeAssertion;
+type Wrapper =
+  ts.ParenthesizedExpression | ts.AsExpression | ts.SatisfiesExpression | ts.NonNullExpression | ts.TypeAssertion;
 
 function isWrapper(node: ts.Node): node is Wrapper {
   const { kind } = node;
-  return kind === SyntaxKind.ParenthesizedExpression || kind === SyntaxKind.AsExpression || kind === SyntaxKind.NonNullExpression
-    || kind === SyntaxKind.SatisfiesExpression || kind === SyntaxKind.TypeAssertionExpression;
+  return (
+    kind === SyntaxKind.ParenthesizedExpression ||
+    kind === SyntaxKind.AsExpression ||
+    kind === SyntaxKind.NonNullExpression ||
+    kind === SyntaxKind.SatisfiesExpression ||
+    kind === SyntaxKind.TypeAssertionExpression
+  );
 }
 
 /** The expression inside any parentheses and type assertions. */
@@ -34,7 +40,9 @@ export function isBinary(node: ts.Node, ...operators: readonly SyntaxKind[]): bo
 }
 
 export function asLogical(node: ts.Node): ts.BinaryExpression | undefined {
-  return isBinary(node, SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken, SyntaxKind.QuestionQuestionToken) ? node as ts.BinaryExpression : undefined;
+  return isBinary(node, SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken, SyntaxKind.QuestionQuestionToken)
+    ? (node as ts.BinaryExpression)
+    : undefined;
 }
 
 /** An assignment with any operator. */
@@ -43,7 +51,7 @@ export function asAssignment(node: ts.Node): ts.BinaryExpression | undefined {
 }
 
 export function asPlainAssignment(node: ts.Node): ts.BinaryExpression | undefined {
-  return isBinary(node, SyntaxKind.EqualsToken) ? node as ts.BinaryExpression : undefined;
+  return isBinary(node, SyntaxKind.EqualsToken) ? (node as ts.BinaryExpression) : undefined;
 }
 
 export function isLogicalAssignment(node: ts.Node): boolean {
@@ -58,7 +66,9 @@ export function asNegation(node: ts.Node): ts.PrefixUnaryExpression | undefined 
 export function writeTargetOf(node: ts.Node): ts.Node | undefined {
   if (ts.isDeleteExpression(node)) return unwrap(node.expression);
   if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
-    return node.operator === SyntaxKind.PlusPlusToken || node.operator === SyntaxKind.MinusMinusToken ? unwrap(node.operand) : undefined;
+    return node.operator === SyntaxKind.PlusPlusToken || node.operator === SyntaxKind.MinusMinusToken
+      ? unwrap(node.operand)
+      : undefined;
   }
   const assignment = asAssignment(node);
   return assignment && unwrap(assignment.left);
@@ -68,7 +78,13 @@ export function writeTargetOf(node: ts.Node): ts.Node | undefined {
 export function isWritten(node: ts.Node): boolean {
   const outer = withWrappers(node);
   const { parent } = outer;
-  if (ts.isArrayLiteralExpression(parent) || ts.isObjectLiteralExpression(parent) || ts.isSpreadElement(parent) || ts.isShorthandPropertyAssignment(parent)) return isWritten(parent);
+  if (
+    ts.isArrayLiteralExpression(parent) ||
+    ts.isObjectLiteralExpression(parent) ||
+    ts.isSpreadElement(parent) ||
+    ts.isShorthandPropertyAssignment(parent)
+  )
+    return isWritten(parent);
   if (ts.isPropertyAssignment(parent)) return parent.initializer === outer && isWritten(parent);
   if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) return parent.initializer === outer;
   return writeTargetOf(parent) === unwrap(node);
@@ -136,13 +152,22 @@ export function invocationOf(node: ts.Node): ts.CallExpression | ts.TaggedTempla
   const { parent } = outer;
   if (ts.isCallExpression(parent) && parent.expression === outer) return parent;
   if (ts.isTaggedTemplateExpression(parent) && parent.tag === outer) return parent;
-  return ts.isPropertyAccessExpression(parent) && parent.expression === outer && ['call', 'apply'].includes(parent.name.text) ? invocationOf(parent) : undefined;
+  return ts.isPropertyAccessExpression(parent) &&
+    parent.expression === outer &&
+    ['call', 'apply'].includes(parent.name.text)
+    ? invocationOf(parent)
+    : undefined;
 }
 
 /** The method call that has an expression as its receiver. */
 export function methodCallOn(node: ts.Node): MethodCall | undefined {
   const access = withWrappers(node).parent;
-  return ts.isPropertyAccessExpression(access) && access.name !== node && isMethodCall(access.parent) && access.parent.expression === access ? access.parent : undefined;
+  return ts.isPropertyAccessExpression(access) &&
+    access.name !== node &&
+    isMethodCall(access.parent) &&
+    access.parent.expression === access
+    ? access.parent
+    : undefined;
 }
 
 /** The `a` of `a.b[c].d`, and with `throughCalls` of `a.b().c()`. */
@@ -162,7 +187,11 @@ export function stringValueOf(node: ts.Node | undefined): string | undefined {
 
 export function isNullish(expression: ts.Node): boolean {
   const node = unwrap(expression);
-  return node.kind === SyntaxKind.NullKeyword || ts.isVoidExpression(node) || (ts.isIdentifier(node) && node.text === 'undefined');
+  return (
+    node.kind === SyntaxKind.NullKeyword ||
+    ts.isVoidExpression(node) ||
+    (ts.isIdentifier(node) && node.text === 'undefined')
+  );
 }
 
 export function isPrimitiveLiteral(node: ts.Node): boolean {
@@ -185,7 +214,9 @@ export function typeNodeOf(declaration: ts.Node): ts.TypeNode | undefined {
 
 export function propertyOf(literal: ts.Node | undefined, name: string): ts.ObjectLiteralElementLike | undefined {
   const node = literal && unwrap(literal);
-  return node && ts.isObjectLiteralExpression(node) ? node.properties.find(property => declaredNameOf(property) === name) : undefined;
+  return node && ts.isObjectLiteralExpression(node)
+    ? node.properties.find(property => declaredNameOf(property) === name)
+    : undefined;
 }
 
 /** What an object literal's member holds; for a method, the method. */
@@ -198,8 +229,13 @@ export function valueOfProperty(property: ts.Node): ts.Node {
 /** An expression, or all that it holds if it is an object or array literal, at any depth. */
 export function leavesOf(expression: ts.Node): ts.Node[] {
   const node = withoutParentheses(expression);
-  if (ts.isObjectLiteralExpression(node)) return node.properties.filter(property => !ts.isSpreadAssignment(property)).flatMap(property => leavesOf(valueOfProperty(property)));
-  return ts.isArrayLiteralExpression(node) ? node.elements.filter(element => !ts.isSpreadElement(element)).flatMap(leavesOf) : [node];
+  if (ts.isObjectLiteralExpression(node))
+    return node.properties
+      .filter(property => !ts.isSpreadAssignment(property))
+      .flatMap(property => leavesOf(valueOfProperty(property)));
+  return ts.isArrayLiteralExpression(node)
+    ? node.elements.filter(element => !ts.isSpreadElement(element)).flatMap(leavesOf)
+    : [node];
 }
 
 /** A short form of some code, for messages. */
@@ -207,6 +243,7 @@ export function quote(node: ts.Node): string {
   const callee = calleeOf(node);
   if (callee && (ts.isArrowFunction(callee) || ts.isFunctionExpression(callee))) return 'this function call';
   const text = (callee ?? node).getText().replace(/\s*\n\s*/g, '');
-  const short = text.length <= 40 ? text : callee && lastNameOf(callee) ? `….${lastNameOf(callee)}` : `${text.slice(0, 39)}…`;
+  const short =
+    text.length <= 40 ? text : callee && lastNameOf(callee) ? `….${lastNameOf(callee)}` : `${text.slice(0, 39)}…`;
   return `\`${ts.isNewExpression(node) ? 'new ' : ''}${short}${callee ? '()' : ''}\``;
 }

@@ -26,9 +26,37 @@ interface EncodedNode {
 }
 
 const CHILDREN = [
-  'argumentExpression', 'arguments', 'body', 'condition', 'declarationList', 'declarations', 'elements', 'expression', 'initializer', 'left', 'members',
-  'modifiers', 'name', 'operatorToken', 'parameters', 'properties', 'propertyName', 'right', 'statements', 'type', 'typeArguments', 'typeName',
-  'typeParameters', 'types', 'asteriskToken', 'dotDotDotToken', 'questionToken', 'heritageClauses', 'importClause', 'namedBindings', 'moduleSpecifier',
+  'argumentExpression',
+  'arguments',
+  'body',
+  'condition',
+  'declarationList',
+  'declarations',
+  'elements',
+  'expression',
+  'initializer',
+  'left',
+  'members',
+  'modifiers',
+  'name',
+  'operatorToken',
+  'parameters',
+  'properties',
+  'propertyName',
+  'right',
+  'statements',
+  'type',
+  'typeArguments',
+  'typeName',
+  'typeParameters',
+  'types',
+  'asteriskToken',
+  'dotDotDotToken',
+  'questionToken',
+  'heritageClauses',
+  'importClause',
+  'namedBindings',
+  'moduleSpecifier',
 ];
 const STRING_INDEX_MASK = 0xffffff;
 /** The node of a file uses its data for something else, and has all its children. */
@@ -44,12 +72,16 @@ export function speedUpNodesLike(file: ts.SourceFile): void {
   const decodedText = Object.getOwnPropertyDescriptor(prototype, 'text')?.get;
   Object.defineProperty(prototype, 'text', {
     get(this: EncodedNode): unknown {
-      return this.kind === SyntaxKind.Identifier ? stringAt(this._sourceFile, this.data & STRING_INDEX_MASK) : decodedText?.call(this);
+      return this.kind === SyntaxKind.Identifier
+        ? stringAt(this._sourceFile, this.data & STRING_INDEX_MASK)
+        : decodedText?.call(this);
     },
   });
   for (const name of CHILDREN) {
     // The client's own lookup tells where each kind of node keeps a child of this name.
-    const orders = new Int8Array(SyntaxKind.Count).map((_, kind) => Number(prototype.getNamedChild.call({ kind, getChildAtOrder: (order: number) => order }, name) ?? -1));
+    const orders = new Int8Array(SyntaxKind.Count).map((_, kind) =>
+      Number(prototype.getNamedChild.call({ kind, getChildAtOrder: (order: number) => order }, name) ?? -1),
+    );
     Object.defineProperty(prototype, name, {
       get(this: EncodedNode): unknown {
         const order = orders[this.kind] ?? -1;
@@ -64,20 +96,31 @@ export function fieldAt(file: EncodedFile, row: number, offset: number): number 
 }
 
 function extrasOf(file: EncodedFile): NonNullable<EncodedFile['extras']> {
-  return file.extras ??= { strings: Buffer.from(file.view.buffer, file.view.byteOffset + file._offsetStringTable), lists: new Map() };
+  return (file.extras ??= {
+    strings: Buffer.from(file.view.buffer, file.view.byteOffset + file._offsetStringTable),
+    lists: new Map(),
+  });
 }
 
 function stringAt(file: EncodedFile, index: number): string {
   const entry = file._offsetStringTableOffsets + index * 4;
-  return extrasOf(file).strings.toString(undefined, file.view.getUint32(entry, true), file.view.getUint32(entry + 4, true));
+  return extrasOf(file).strings.toString(
+    undefined,
+    file.view.getUint32(entry, true),
+    file.view.getUint32(entry + 4, true),
+  );
 }
 
 /** A node's data has a bit for each child that is present, and the children follow it in order. */
-function childAt({ data, index, _sourceFile: file }: EncodedNode, order: number): ts.Node | ts.NodeArray<ts.Node> | undefined {
+function childAt(
+  { data, index, _sourceFile: file }: EncodedNode,
+  order: number,
+): ts.Node | ts.NodeArray<ts.Node> | undefined {
   const mask = data & DATA_TYPE_MASK ? ALL_CHILDREN : data;
   if (!(mask & (1 << order))) return undefined;
   let row = index + 1;
-  for (let earlier = mask & ((1 << order) - 1); earlier !== 0; earlier &= earlier - 1) row = fieldAt(file, row, OFFSETS.next);
+  for (let earlier = mask & ((1 << order) - 1); earlier !== 0; earlier &= earlier - 1)
+    row = fieldAt(file, row, OFFSETS.next);
   return fieldAt(file, row, OFFSETS.kind) === LIST_KIND ? listAt(file, row) : file.getOrCreateNodeAtIndex(row);
 }
 
@@ -86,10 +129,15 @@ function listAt(file: EncodedFile, row: number): ts.NodeArray<ts.Node> {
   let list = lists.get(row);
   if (!list) {
     const nodes: ts.Node[] & { pos?: number; end?: number } = [];
-    for (let child = fieldAt(file, row, OFFSETS.data) > 0 ? row + 1 : 0; child !== 0; child = fieldAt(file, child, OFFSETS.next)) nodes.push(file.getOrCreateNodeAtIndex(child));
+    for (
+      let child = fieldAt(file, row, OFFSETS.data) > 0 ? row + 1 : 0;
+      child !== 0;
+      child = fieldAt(file, child, OFFSETS.next)
+    )
+      nodes.push(file.getOrCreateNodeAtIndex(child));
     nodes.pos = fieldAt(file, row, OFFSETS.pos) | 0;
     nodes.end = fieldAt(file, row, OFFSETS.end) | 0;
-    lists.set(row, list = nodes as unknown as ts.NodeArray<ts.Node>);
+    lists.set(row, (list = nodes as unknown as ts.NodeArray<ts.Node>));
   }
   return list;
 }

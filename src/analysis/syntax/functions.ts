@@ -2,14 +2,29 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { ARRAY_ITERATORS } from '../../knowledge/platform.js';
 import { addTo } from '../../workspace/collections.js';
-import { asMethodCall, asPlainAssignment, calleeNameOf, declaredNameOf, hostCallOf, invocationOf, lastNameOf, nameNodeOf, withWrappers } from './expressions.js';
+import {
+  asMethodCall,
+  asPlainAssignment,
+  calleeNameOf,
+  declaredNameOf,
+  hostCallOf,
+  invocationOf,
+  lastNameOf,
+  nameNodeOf,
+  withWrappers,
+} from './expressions.js';
 import { isAwaitUsing, statementsOf } from './statements.js';
 import { ancestorsOf, containerOf, nodesIn, ownNodesIn, rowOf, syntaxFact } from './tree.js';
 
 export type FunctionNode = ts.FunctionLikeDeclaration;
 export type InlineFunction = ts.ArrowFunction | ts.FunctionExpression;
 
-export const FUNCTION_KINDS = [SyntaxKind.FunctionDeclaration, SyntaxKind.FunctionExpression, SyntaxKind.ArrowFunction, SyntaxKind.MethodDeclaration] as const;
+export const FUNCTION_KINDS = [
+  SyntaxKind.FunctionDeclaration,
+  SyntaxKind.FunctionExpression,
+  SyntaxKind.ArrowFunction,
+  SyntaxKind.MethodDeclaration,
+] as const;
 
 export function isFunction(node: ts.Node): node is FunctionNode {
   return ts.isFunctionLikeDeclaration(node);
@@ -70,14 +85,23 @@ export function awaitsIn(root: ts.Node): (ts.AwaitExpression | ts.ForOfStatement
   return [...ownNodesIn(root, SyntaxKind.AwaitExpression), ...loops].sort((left, right) => rowOf(left) - rowOf(right));
 }
 
-export const hasAwait = syntaxFact((container: ts.Node): boolean => awaitsIn(container).length > 0 || ownNodesIn(container, SyntaxKind.VariableDeclaration).some(({ parent }) => isAwaitUsing(parent.parent)));
+export const hasAwait = syntaxFact(
+  (container: ts.Node): boolean =>
+    awaitsIn(container).length > 0 ||
+    ownNodesIn(container, SyntaxKind.VariableDeclaration).some(({ parent }) => isAwaitUsing(parent.parent)),
+);
 
 /** Whether a function runs before the expression around it has finished: an array callback, an executor, an IIFE. */
 export function runsInPlace(fn: ts.Node): boolean {
   if (!isInlineFunction(fn) || isGenerator(fn)) return false;
   const host = hostCallOf(fn);
   if (!host) return invocationOf(fn) !== undefined;
-  return host.index === 0 && (ts.isNewExpression(host.call) ? calleeNameOf(host.call) === 'Promise' : asMethodCall(host.call, ARRAY_ITERATORS) !== undefined);
+  return (
+    host.index === 0 &&
+    (ts.isNewExpression(host.call)
+      ? calleeNameOf(host.call) === 'Promise'
+      : asMethodCall(host.call, ARRAY_ITERATORS) !== undefined)
+  );
 }
 
 /** The function that a node runs as part of, looking through synchronous callbacks that run in place. */
@@ -89,13 +113,22 @@ export function runningContainerOf(node: ts.Node): ts.Node {
 
 /** The calls that a function makes when it runs. */
 export const callsMadeBy = syntaxFact((container: ts.Node): ts.CallExpression[] =>
-  nodesIn(container, SyntaxKind.CallExpression).filter(call => containerOf(call) === container || runningContainerOf(call) === container));
+  nodesIn(container, SyntaxKind.CallExpression).filter(
+    call => containerOf(call) === container || runningContainerOf(call) === container,
+  ),
+);
 
 /** The declaration or assignment that gives a function expression its name. */
 export function holderOf(fn: ts.Node): ts.Node | undefined {
   const outer = withWrappers(fn);
   const { parent } = outer;
-  if (ts.isVariableDeclaration(parent) || ts.isPropertyDeclaration(parent) || ts.isPropertyAssignment(parent) || ts.isExportAssignment(parent)) return parent;
+  if (
+    ts.isVariableDeclaration(parent) ||
+    ts.isPropertyDeclaration(parent) ||
+    ts.isPropertyAssignment(parent) ||
+    ts.isExportAssignment(parent)
+  )
+    return parent;
   return asPlainAssignment(parent)?.right === outer ? parent : undefined;
 }
 
@@ -114,11 +147,18 @@ export function functionName(fn: ts.Node): string | undefined {
 export function qualifiedName(container: ts.Node): string {
   if (ts.isSourceFile(container)) return 'the top level';
   const host = isInlineFunction(container) ? hostCallOf(container) : undefined;
-  const own = ts.isConstructorDeclaration(container) ? 'constructor'
-    : ts.isClassStaticBlockDeclaration(container) ? 'static block'
-      : functionName(container) ?? (host ? `callback of ${calleeNameOf(host.call) ?? 'a call'}` : 'an anonymous function');
+  const own = ts.isConstructorDeclaration(container)
+    ? 'constructor'
+    : ts.isClassStaticBlockDeclaration(container)
+      ? 'static block'
+      : (functionName(container) ??
+        (host ? `callback of ${calleeNameOf(host.call) ?? 'a call'}` : 'an anonymous function'));
   const { parent } = (isInlineFunction(container) ? holderOf(container) : undefined) ?? container;
-  const owner = ts.isObjectLiteralExpression(parent) ? holderOf(parent) : ts.isObjectTypeDeclaration(parent) ? parent : undefined;
+  const owner = ts.isObjectLiteralExpression(parent)
+    ? holderOf(parent)
+    : ts.isObjectTypeDeclaration(parent)
+      ? parent
+      : undefined;
   const ownerName = owner && declaredNameOf(owner);
   return ownerName ? `${ownerName}.${own}` : own;
 }
@@ -126,7 +166,10 @@ export function qualifiedName(container: ts.Node): string {
 /** Whether a `function` uses a `this` or `arguments` of its own, which code moved out of it would lose. */
 export function usesOwnContext(fn: InlineFunction): boolean {
   if (ts.isArrowFunction(fn)) return false;
-  const uses = [...nodesIn(fn, SyntaxKind.ThisKeyword), ...nodesIn(fn, SyntaxKind.Identifier).filter(name => name.text === 'arguments')];
+  const uses = [
+    ...nodesIn(fn, SyntaxKind.ThisKeyword),
+    ...nodesIn(fn, SyntaxKind.Identifier).filter(name => name.text === 'arguments'),
+  ];
   return uses.some(use => thisContainerOf(use) === fn);
 }
 
@@ -139,9 +182,14 @@ export function thisContainerOf(node: ts.Node): ts.Node {
 
 const signaturesByName = syntaxFact((owner: ts.Node): ReadonlyMap<string, ts.SignatureDeclaration[]> => {
   const byName = new Map<string, ts.SignatureDeclaration[]>();
-  const siblings: readonly ts.Node[] = ts.isObjectTypeDeclaration(owner) ? owner.members : statementsOf(owner) ?? [];
+  const siblings: readonly ts.Node[] = ts.isObjectTypeDeclaration(owner) ? owner.members : (statementsOf(owner) ?? []);
   for (const sibling of siblings) {
-    if (ts.isFunctionDeclaration(sibling) || ts.isMethodDeclaration(sibling) || ts.isMethodSignatureDeclaration(sibling)) addTo(byName, overloadKey(sibling), sibling);
+    if (
+      ts.isFunctionDeclaration(sibling) ||
+      ts.isMethodDeclaration(sibling) ||
+      ts.isMethodSignatureDeclaration(sibling)
+    )
+      addTo(byName, overloadKey(sibling), sibling);
   }
   return byName;
 });

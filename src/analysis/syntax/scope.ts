@@ -9,7 +9,9 @@ import { childrenOf, nodesIn, ownNodesIn, syntaxFact } from './tree.js';
 // Lexical scoping needs no types, and answering it here saves most round trips to the compiler.
 
 /** The declaration in the same file that an identifier names; nothing for a global. */
-export const declarationOf = syntaxFact((identifier: ts.Identifier): ts.Node | undefined => lookUp(identifier.text, identifier));
+export const declarationOf = syntaxFact((identifier: ts.Identifier): ts.Node | undefined =>
+  lookUp(identifier.text, identifier),
+);
 
 /** The declaration that a name would mean at some place. */
 export function lookUp(name: string, place: ts.Node): ts.Node | undefined {
@@ -27,10 +29,22 @@ export function variableOf(expression: ts.Node): ts.Node | undefined {
 }
 
 const SCOPE_KINDS: ReadonlySet<SyntaxKind> = new Set([
-  SyntaxKind.SourceFile, SyntaxKind.Block, SyntaxKind.ModuleBlock, SyntaxKind.CaseBlock, SyntaxKind.CatchClause,
-  SyntaxKind.ForStatement, SyntaxKind.ForInStatement, SyntaxKind.ForOfStatement, SyntaxKind.ClassExpression,
-  SyntaxKind.FunctionDeclaration, SyntaxKind.FunctionExpression, SyntaxKind.ArrowFunction, SyntaxKind.MethodDeclaration,
-  SyntaxKind.Constructor, SyntaxKind.GetAccessor, SyntaxKind.SetAccessor,
+  SyntaxKind.SourceFile,
+  SyntaxKind.Block,
+  SyntaxKind.ModuleBlock,
+  SyntaxKind.CaseBlock,
+  SyntaxKind.CatchClause,
+  SyntaxKind.ForStatement,
+  SyntaxKind.ForInStatement,
+  SyntaxKind.ForOfStatement,
+  SyntaxKind.ClassExpression,
+  SyntaxKind.FunctionDeclaration,
+  SyntaxKind.FunctionExpression,
+  SyntaxKind.ArrowFunction,
+  SyntaxKind.MethodDeclaration,
+  SyntaxKind.Constructor,
+  SyntaxKind.GetAccessor,
+  SyntaxKind.SetAccessor,
 ]);
 
 function isScope(node: ts.Node): boolean {
@@ -42,17 +56,21 @@ export const bindingsOf = syntaxFact((scope: ts.Node): ReadonlyMap<string, ts.No
   for (const declaration of declarationsIn(scope).flatMap(boundBy)) {
     const name = nameNodeOf(declaration);
     // Later declarations win, so that an overloaded function is its implementation.
-    if (name && ts.isIdentifier(name) && !(ts.isVariableDeclaration(declaration) && bindings.has(name.text))) bindings.set(name.text, declaration);
+    if (name && ts.isIdentifier(name) && !(ts.isVariableDeclaration(declaration) && bindings.has(name.text)))
+      bindings.set(name.text, declaration);
   }
   return bindings;
 });
 
 function declarationsIn(scope: ts.Node): readonly ts.Node[] {
-  const hoisted = isFunction(scope) || ts.isSourceFile(scope) ? ownNodesIn(scope, SyntaxKind.VariableDeclaration).filter(isVar) : [];
+  const hoisted =
+    isFunction(scope) || ts.isSourceFile(scope) ? ownNodesIn(scope, SyntaxKind.VariableDeclaration).filter(isVar) : [];
   if (isFunction(scope)) return [...(ts.isFunctionExpression(scope) ? [scope] : []), ...scope.parameters, ...hoisted];
   if (ts.isClassExpression(scope)) return [scope];
   if (ts.isCatchClause(scope)) return scope.variableDeclaration ? [scope.variableDeclaration] : [];
-  const statements = ts.isCaseBlock(scope) ? scope.clauses.flatMap(clause => [...clause.statements]) : statementsOf(scope);
+  const statements = ts.isCaseBlock(scope)
+    ? scope.clauses.flatMap(clause => [...clause.statements])
+    : statementsOf(scope);
   return [...(statements ?? childrenOf(scope).filter(ts.isVariableDeclarationList)).flatMap(declaredBy), ...hoisted];
 }
 
@@ -61,9 +79,21 @@ function declaredBy(node: ts.Node): readonly ts.Node[] {
   if (ts.isVariableDeclarationList(node)) return node.declarations.filter(declaration => !isVar(declaration));
   if (ts.isImportDeclaration(node) && node.importClause) {
     const { namedBindings } = node.importClause;
-    return [node.importClause, ...(namedBindings && ts.isNamedImports(namedBindings) ? namedBindings.elements : namedBindings ? [namedBindings] : [])];
+    return [
+      node.importClause,
+      ...(namedBindings && ts.isNamedImports(namedBindings)
+        ? namedBindings.elements
+        : namedBindings
+          ? [namedBindings]
+          : []),
+    ];
   }
-  return ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) || ts.isEnumDeclaration(node) || ts.isImportEqualsDeclaration(node) ? [node] : [];
+  return ts.isFunctionDeclaration(node) ||
+    ts.isClassDeclaration(node) ||
+    ts.isEnumDeclaration(node) ||
+    ts.isImportEqualsDeclaration(node)
+    ? [node]
+    : [];
 }
 
 /** A declaration itself, or the elements of its pattern. */
@@ -75,22 +105,34 @@ export function boundBy(declaration: ts.Node): ts.Node[] {
 /** Every identifier of a file, private ones too, by its text. */
 export const identifiersOf = syntaxFact((file: ts.SourceFile): ReadonlyMap<string, readonly ts.MemberName[]> => {
   const byText = new Map<string, ts.MemberName[]>();
-  for (const name of [...nodesIn(file, SyntaxKind.Identifier), ...nodesIn(file, SyntaxKind.PrivateIdentifier)]) addTo(byText, name.text, name);
+  for (const name of [...nodesIn(file, SyntaxKind.Identifier), ...nodesIn(file, SyntaxKind.PrivateIdentifier)])
+    addTo(byText, name.text, name);
   return byText;
 });
 
 /** The accesses of a property of this name in a file, on whatever object. */
 export function accessesOf(file: ts.SourceFile, name: string | undefined): ts.PropertyAccessExpression[] {
-  return (identifiersOf(file).get(name ?? '') ?? []).flatMap(mention => (ts.isPropertyAccessExpression(mention.parent) && mention.parent.name === mention ? [mention.parent] : []));
+  return (identifiersOf(file).get(name ?? '') ?? []).flatMap(mention =>
+    ts.isPropertyAccessExpression(mention.parent) && mention.parent.name === mention ? [mention.parent] : [],
+  );
 }
 
 /** Whether an identifier stands for a variable, as against naming a member, a label or its own declaration. */
 export function isVariableUse(identifier: ts.Identifier): boolean {
   const { parent } = identifier;
   if (ts.isShorthandPropertyAssignment(parent)) return true;
-  if (ts.isExportSpecifier(parent)) return (parent.propertyName ?? parent.name) === identifier && !(parent.parent.parent as ts.ExportDeclaration).moduleSpecifier;
+  if (ts.isExportSpecifier(parent))
+    return (
+      (parent.propertyName ?? parent.name) === identifier &&
+      !(parent.parent.parent as ts.ExportDeclaration).moduleSpecifier
+    );
   const { name, propertyName, label } = parent as { name?: ts.Node; propertyName?: ts.Node; label?: ts.Node };
-  return name !== identifier && propertyName !== identifier && label !== identifier && !(ts.isQualifiedName(parent) && parent.right === identifier);
+  return (
+    name !== identifier &&
+    propertyName !== identifier &&
+    label !== identifier &&
+    !(ts.isQualifiedName(parent) && parent.right === identifier)
+  );
 }
 
 export function variableUsesIn(root: ts.Node): ts.Identifier[] {
@@ -108,7 +150,11 @@ const usesByName = syntaxFact((root: ts.Node): ReadonlyMap<string | undefined, r
 export const usesOf = syntaxFact((declaration: ts.Node): readonly ts.Identifier[] => {
   let root = ts.isFunctionExpression(declaration) ? declaration : declaration.parent;
   while (!isFunction(root) && !ts.isSourceFile(root)) root = root.parent;
-  return usesByName(root).get(declaredNameOf(declaration))?.filter(use => declarationOf(use) === declaration) ?? [];
+  return (
+    usesByName(root)
+      .get(declaredNameOf(declaration))
+      ?.filter(use => declarationOf(use) === declaration) ?? []
+  );
 });
 
 export function isReassigned(declaration: ts.Node): boolean {
@@ -117,7 +163,9 @@ export function isReassigned(declaration: ts.Node): boolean {
 
 /** What a variable holds, if it is given a value once and for all. */
 export function constantValueOf(declaration: ts.Node | undefined): ts.Node | undefined {
-  return declaration && ts.isVariableDeclaration(declaration) && declaration.initializer && !isReassigned(declaration) ? unwrap(declaration.initializer) : undefined;
+  return declaration && ts.isVariableDeclaration(declaration) && declaration.initializer && !isReassigned(declaration)
+    ? unwrap(declaration.initializer)
+    : undefined;
 }
 
 /** The expression itself or, if it names a constant, the constant's value. */
@@ -131,7 +179,12 @@ export function isExported(declaration: ts.Node): boolean {
 }
 
 export function isImport(declaration: ts.Node): boolean {
-  return ts.isImportSpecifier(declaration) || ts.isImportClause(declaration) || ts.isNamespaceImport(declaration) || ts.isImportEqualsDeclaration(declaration);
+  return (
+    ts.isImportSpecifier(declaration) ||
+    ts.isImportClause(declaration) ||
+    ts.isNamespaceImport(declaration) ||
+    ts.isImportEqualsDeclaration(declaration)
+  );
 }
 
 export function isRequireCall(node: ts.Node): boolean {
@@ -144,11 +197,18 @@ const GLOBAL_OBJECTS = new Set(['globalThis', 'window', 'self', 'global']);
 export function globalNameOf(expression: ts.Node | undefined): string | undefined {
   const node = expression && unwrap(expression);
   if (node && ts.isIdentifier(node)) return declarationOf(node) ? undefined : node.text;
-  return node && ts.isPropertyAccessExpression(node) && GLOBAL_OBJECTS.has(globalNameOf(node.expression) ?? '') ? node.name.text : undefined;
+  return node && ts.isPropertyAccessExpression(node) && GLOBAL_OBJECTS.has(globalNameOf(node.expression) ?? '')
+    ? node.name.text
+    : undefined;
 }
 
 /** The method's name, if a node calls one on the global `owner`: `all` for `Promise.all(…)`. */
 export function staticMethodOf(node: ts.Node, owner: string): string | undefined {
   const callee = ts.isCallExpression(node) ? calleeOf(node) : undefined;
-  return callee && ts.isPropertyAccessExpression(callee) && lastNameOf(callee.expression) === owner && globalNameOf(callee.expression) ? callee.name.text : undefined;
+  return callee &&
+    ts.isPropertyAccessExpression(callee) &&
+    lastNameOf(callee.expression) === owner &&
+    globalNameOf(callee.expression)
+    ? callee.name.text
+    : undefined;
 }

@@ -5,7 +5,11 @@ import { contains, ownAncestorsOf } from './tree.js';
 export type Loop = ts.WhileStatement | ts.DoStatement | ts.ForStatement | ts.ForOfStatement | ts.ForInStatement;
 export type ConditionalLoop = ts.WhileStatement | ts.DoStatement | ts.ForStatement;
 
-export const CONDITIONAL_LOOP_KINDS = [SyntaxKind.WhileStatement, SyntaxKind.DoStatement, SyntaxKind.ForStatement] as const;
+export const CONDITIONAL_LOOP_KINDS = [
+  SyntaxKind.WhileStatement,
+  SyntaxKind.DoStatement,
+  SyntaxKind.ForStatement,
+] as const;
 
 export function isLoop(node: ts.Node): node is Loop {
   return ts.isIterationStatement(node, false);
@@ -17,7 +21,9 @@ export function conditionOf(loop: ConditionalLoop): ts.Expression | undefined {
 
 /** The statements of a block, file or case; nothing for any other node. */
 export function statementsOf(node: ts.Node): readonly ts.Statement[] | undefined {
-  return ts.isBlock(node) || ts.isSourceFile(node) || ts.isCaseOrDefaultClause(node) || ts.isModuleBlock(node) ? node.statements : undefined;
+  return ts.isBlock(node) || ts.isSourceFile(node) || ts.isCaseOrDefaultClause(node) || ts.isModuleBlock(node)
+    ? node.statements
+    : undefined;
 }
 
 /** The statement that an expression is part of; nothing in a concise arrow body or a field. */
@@ -26,7 +32,9 @@ export function statementOf(node: ts.Node): ts.Statement | undefined {
 }
 
 export function isConst(declaration: ts.Node): boolean {
-  const list = ts.isBindingElement(declaration) ? ownAncestorsOf(declaration).find(ts.isVariableDeclarationList) : declaration.parent;
+  const list = ts.isBindingElement(declaration)
+    ? ownAncestorsOf(declaration).find(ts.isVariableDeclarationList)
+    : declaration.parent;
   return list !== undefined && ts.isVariableDeclarationList(list) && (list.flags & NodeFlags.Constant) !== 0;
 }
 
@@ -39,12 +47,17 @@ export function isUsing(statement: ts.Node): boolean {
 }
 
 export function isAwaitUsing(statement: ts.Node): boolean {
-  return ts.isVariableStatement(statement) && (statement.declarationList.flags & NodeFlags.BlockScoped) === NodeFlags.AwaitUsing;
+  return (
+    ts.isVariableStatement(statement) &&
+    (statement.declarationList.flags & NodeFlags.BlockScoped) === NodeFlags.AwaitUsing
+  );
 }
 
 /** The `catch` of the same function that an error at this node goes to. */
 export function catchFor(node: ts.Node): ts.CatchClause | undefined {
-  return ownAncestorsOf(node).filter(ts.isTryStatement).find(statement => statement.catchClause && contains(statement.tryBlock, node))?.catchClause;
+  return ownAncestorsOf(node)
+    .filter(ts.isTryStatement)
+    .find(statement => statement.catchClause && contains(statement.tryBlock, node))?.catchClause;
 }
 
 /** The `finally` block or `using` statement that runs when control leaves the function from this node. */

@@ -71,7 +71,7 @@ interface Tree extends NodeIndex {
 const TREE = Symbol('tree');
 
 function treeOf(file: ts.SourceFile): Tree {
-  return (file as { [TREE]?: Tree })[TREE] ??= readTree(file);
+  return ((file as { [TREE]?: Tree })[TREE] ??= readTree(file));
 }
 
 function readTree(file: ts.SourceFile): Tree {
@@ -146,7 +146,12 @@ export function firstAtOrAfter(sorted: ArrayLike<number>, value: number, from = 
 }
 
 export function contains(outer: ts.Node | undefined, inner: ts.Node): boolean {
-  return outer !== undefined && outer.pos <= inner.pos && inner.end <= outer.end && outer.getSourceFile() === inner.getSourceFile();
+  return (
+    outer !== undefined &&
+    outer.pos <= inner.pos &&
+    inner.end <= outer.end &&
+    outer.getSourceFile() === inner.getSourceFile()
+  );
 }
 
 /** The nodes above `node`, nearest first, up to but not including `limit`. */
@@ -172,10 +177,12 @@ export function isJavaScript(node: ts.Node): boolean {
 let factCount = 0;
 
 /** Memoises a fact that needs only syntax. */
-export function syntaxFact<Subject extends ts.Node, Value>(compute: (node: Subject) => Value): (node: Subject) => Value {
+export function syntaxFact<Subject extends ts.Node, Value>(
+  compute: (node: Subject) => Value,
+): (node: Subject) => Value {
   const slot = factCount++;
   return node => {
-    const memo = treeOf(node.getSourceFile()).memos[slot] ??= new Map();
+    const memo = (treeOf(node.getSourceFile()).memos[slot] ??= new Map());
     const row = rowOf(node);
     const known = memo.get(row);
     if (known !== undefined || memo.has(row)) return known as Value;

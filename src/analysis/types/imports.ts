@@ -9,7 +9,9 @@ import { bindingsOf, declarationOf, isExported } from '../syntax/scope.js';
 
 // Most imports name a declaration in a neighbouring file. Following those by hand spares the compiler two questions each.
 
-const sourceFilesOf = fact((facts, _key: null) => new Set(facts.project.options.moduleSuffixes ? [] : facts.project.sourceFiles));
+const sourceFilesOf = fact(
+  (facts, _key: null) => new Set(facts.project.options.moduleSuffixes ? [] : facts.project.sourceFiles),
+);
 
 /** The TypeScript file that a relative specifier names, when there can be no doubt about it. */
 export function neighbourNamedBy(facts: Facts, specifier: ts.Node): string | undefined {
@@ -26,7 +28,11 @@ export const neighbourOf = fact((facts, specifier: ts.Node): ts.SourceFile | und
 
 /** The module specifier of an import binding. */
 export function specifierOf(binding: ts.ImportSpecifier | ts.NamespaceImport | ts.ImportClause): ts.Node {
-  const clause = ts.isImportClause(binding) ? binding : ts.isNamespaceImport(binding) ? binding.parent : binding.parent.parent;
+  const clause = ts.isImportClause(binding)
+    ? binding
+    : ts.isNamespaceImport(binding)
+      ? binding.parent
+      : binding.parent.parent;
   return (clause.parent as ts.ImportDeclaration).moduleSpecifier;
 }
 
@@ -34,7 +40,9 @@ export function specifierOf(binding: ts.ImportSpecifier | ts.NamespaceImport | t
 export function neighbourExport(facts: Facts, specifier: ts.Node, name: string): ts.Node | undefined {
   const file = neighbourOf(facts, specifier);
   const declaration = file && bindingsOf(file).get(name);
-  return declaration && isExported(declaration) && !hasModifier(declaration, SyntaxKind.DefaultKeyword) ? declaration : undefined;
+  return declaration && isExported(declaration) && !hasModifier(declaration, SyntaxKind.DefaultKeyword)
+    ? declaration
+    : undefined;
 }
 
 const firstAskers = fact((_facts, _key: null) => new Map<string, ts.Node>());
@@ -51,10 +59,13 @@ export function sharedAsker<Asker extends ts.Node>(facts: Facts, key: string, no
 export const moduleKeyOf = fact((_facts, specifier: ts.Node): string => {
   const text = stringValueOf(specifier) ?? '';
   const { fileName } = specifier.getSourceFile();
-  return text.startsWith('node:') && isBuiltin(text) ? text : `${folderOf(fileName)} ${fileName.slice(-4)} ${specifier.parent.kind} ${text}`;
+  return text.startsWith('node:') && isBuiltin(text)
+    ? text
+    : `${folderOf(fileName)} ${fileName.slice(-4)} ${specifier.parent.kind} ${text}`;
 });
 
-const STANDARD_GLOBALS = /^(?:Promise|Object|Array|JSON|Math|Number|String|Boolean|Date|Reflect|Symbol|Buffer|console|parseInt|parseFloat|fetch|setTimeout|clearTimeout|setInterval|clearInterval)$/;
+const STANDARD_GLOBALS =
+  /^(?:Promise|Object|Array|JSON|Math|Number|String|Boolean|Date|Reflect|Symbol|Buffer|console|parseInt|parseFloat|fetch|setTimeout|clearTimeout|setInterval|clearInterval)$/;
 
 export function isStandardGlobal(name: ts.Identifier): boolean {
   return STANDARD_GLOBALS.test(name.text) && !declarationOf(name);

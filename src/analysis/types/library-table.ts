@@ -18,14 +18,23 @@ interface Patterns {
 }
 
 function compileTable({ workspace }: Codebase): (treatment: Treatment) => Patterns {
-  const entries = [...LIBRARIES, ...workspace.config.settings.libraries ?? []];
+  const entries = [...LIBRARIES, ...(workspace.config.settings.libraries ?? [])];
   const compiled = new Map<Treatment, Patterns>();
   const compile = (treatment: Treatment, field: 'calls' | 'types'): RegExp | undefined => {
-    const globs = entries.filter(entry => entry.treatment === treatment).flatMap(entry => (entry[field] ?? []).map(name => `${entry.package}#${name}`));
-    return globs.length === 0 ? undefined : new RegExp(`^(?:${globs.map(glob => glob.replace(/[.+?^${}()|[\]\\]/g, '\\$&').replaceAll('*', '.*')).join('|')})$`);
+    const globs = entries
+      .filter(entry => entry.treatment === treatment)
+      .flatMap(entry => (entry[field] ?? []).map(name => `${entry.package}#${name}`));
+    return globs.length === 0
+      ? undefined
+      : new RegExp(
+          `^(?:${globs.map(glob => glob.replace(/[.+?^${}()|[\]\\]/g, '\\$&').replaceAll('*', '.*')).join('|')})$`,
+        );
   };
   return treatment => {
-    const patterns = compiled.get(treatment) ?? { calls: compile(treatment, 'calls'), types: compile(treatment, 'types') };
+    const patterns = compiled.get(treatment) ?? {
+      calls: compile(treatment, 'calls'),
+      types: compile(treatment, 'types'),
+    };
     compiled.set(treatment, patterns);
     return patterns;
   };
@@ -34,7 +43,10 @@ function compileTable({ workspace }: Codebase): (treatment: Treatment) => Patter
 export function typeIs(facts: Facts, type: Type, treatment: Treatment): boolean {
   const { types } = facts.codebase.once(compileTable)(treatment);
   if (!types) return false;
-  return lineageOf(facts, type).some(origin => types.test(origin) || (origin.startsWith('#') && ownPackageNames(facts).some(name => types.test(name + origin))));
+  return lineageOf(facts, type).some(
+    origin =>
+      types.test(origin) || (origin.startsWith('#') && ownPackageNames(facts).some(name => types.test(name + origin))),
+  );
 }
 
 /** Matches the callee itself, or the interface that types it, as for a function that a hook returned. */
@@ -45,7 +57,12 @@ export function callIs(facts: Facts, call: ts.Node, treatment: Treatment): boole
   const api = apiOf(facts, call);
   if (api) return calls.test(api);
   const { node } = definitionOf(facts, callee);
-  if (node && isConfigured(facts) && calls.test(`${packageNameIn(facts, folderOf(fileOf(node)))}#${qualifiedName(node)}`)) return true;
+  if (
+    node &&
+    isConfigured(facts) &&
+    calls.test(`${packageNameIn(facts, folderOf(fileOf(node)))}#${qualifiedName(node)}`)
+  )
+    return true;
   return treatment === 'safe-to-float' && lineageOf(facts, facts.typeOf(callee)).some(origin => calls.test(origin));
 }
 
@@ -56,7 +73,9 @@ export function valueIs(facts: Facts, expression: ts.Node, treatment: Treatment)
 
 /** The names that a project's config adds to the table, for rules that rule out files and calls by name. */
 export function configuredNames(facts: Facts, treatment: Treatment): string[] {
-  return (facts.codebase.workspace.config.settings.libraries ?? []).filter(entry => entry.treatment === treatment).flatMap(entry => entry.calls ?? []);
+  return (facts.codebase.workspace.config.settings.libraries ?? [])
+    .filter(entry => entry.treatment === treatment)
+    .flatMap(entry => entry.calls ?? []);
 }
 
 function isConfigured(facts: Facts): boolean {

@@ -17,13 +17,13 @@ export function packageOfFile(facts: Facts, file: string): string {
   if (STANDARD_LIBRARY.test(file)) return 'lib';
   if (!facts.codebase.workspace.isExternal(file)) return '';
   const nodeModule = NODE_MODULE.exec(file)?.[1];
-  return nodeModule ? `node:${nodeModule}` : packageNameOf(file) ?? '';
+  return nodeModule ? `node:${nodeModule}` : (packageNameOf(file) ?? '');
 }
 
 /** A symbol that a project or package merely augments still belongs to its first home. */
 export const packageOf = fact((facts, symbol: TsSymbol): string => {
   const packages = symbol.declarations.map(({ path }) => packageOfFile(facts, path));
-  return packages.includes('lib') ? 'lib' : packages.find(name => name !== '') ?? '';
+  return packages.includes('lib') ? 'lib' : (packages.find(name => name !== '') ?? '');
 });
 
 export const originOf = fact((facts, symbol: TsSymbol): Origin => {
@@ -37,18 +37,32 @@ export function isPlatformOrigin(origin: Origin | undefined): boolean {
 }
 
 /** The origins of a type and of all it extends, in every member of a union. Namespaces are left out of these names. */
-export const lineageOf = recursiveFact((facts, type: Type): readonly Origin[] => objectMembersOf(facts, type).flatMap(member => {
-  const alias = facts.aliasOfType(member);
-  const parts = member.isIntersectionType() ? facts.constituentsOf(member).flatMap(part => lineageOf(facts, part)) : declaredLineageOf(facts, genericOf(facts, member));
-  // An intersection forgets the aliases that it is made of. This brand is how a package marks one for linters.
-  const brand = member.isIntersectionType() ? facts.propertyOf(member, '__linterBrands') : undefined;
-  return [...(alias ? [typeOrigin(facts, alias)] : []), ...(brand ? [`${packageOf(facts, brand)}#SafePromise`] : []), ...parts];
-}), []);
+export const lineageOf = recursiveFact(
+  (facts, type: Type): readonly Origin[] =>
+    objectMembersOf(facts, type).flatMap(member => {
+      const alias = facts.aliasOfType(member);
+      const parts = member.isIntersectionType()
+        ? facts.constituentsOf(member).flatMap(part => lineageOf(facts, part))
+        : declaredLineageOf(facts, genericOf(facts, member));
+      // An intersection forgets the aliases that it is made of. This brand is how a package marks one for linters.
+      const brand = member.isIntersectionType() ? facts.propertyOf(member, '__linterBrands') : undefined;
+      return [
+        ...(alias ? [typeOrigin(facts, alias)] : []),
+        ...(brand ? [`${packageOf(facts, brand)}#SafePromise`] : []),
+        ...parts,
+      ];
+    }),
+  [],
+);
 
 const declaredLineageOf = recursiveFact((facts, type: Type): readonly Origin[] => {
   const symbol = facts.symbolOfType(type);
-  if (!symbol || !(symbol.flags & (SymbolFlags.Class | SymbolFlags.Interface))) return type.isTupleTypeTarget() ? ['lib#Array'] : [];
-  return [typeOrigin(facts, symbol), ...(type.isClassOrInterface() ? facts.baseTypesOf(type).flatMap(base => lineageOf(facts, base)) : [])];
+  if (!symbol || !(symbol.flags & (SymbolFlags.Class | SymbolFlags.Interface)))
+    return type.isTupleTypeTarget() ? ['lib#Array'] : [];
+  return [
+    typeOrigin(facts, symbol),
+    ...(type.isClassOrInterface() ? facts.baseTypesOf(type).flatMap(base => lineageOf(facts, base)) : []),
+  ];
 }, []);
 
 function typeOrigin(facts: Facts, symbol: TsSymbol): Origin {
@@ -67,6 +81,10 @@ export function isArrayType(facts: Facts, type: Type): boolean {
 
 /** The element types of an array, tuple or set, in every member of a union. */
 export function elementTypesOf(facts: Facts, type: Type): Type[] {
-  return objectMembersOf(facts, type).flatMap(member => (
-    member.isTypeReference() && /^lib#(?:Readonly)?(?:Array|Set)$/.test(declaredLineageOf(facts, genericOf(facts, member))[0] ?? '') ? facts.typeArgumentsOf(member) : []));
+  return objectMembersOf(facts, type).flatMap(member =>
+    member.isTypeReference() &&
+    /^lib#(?:Readonly)?(?:Array|Set)$/.test(declaredLineageOf(facts, genericOf(facts, member))[0] ?? '')
+      ? facts.typeArgumentsOf(member)
+      : [],
+  );
 }

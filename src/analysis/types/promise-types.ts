@@ -13,7 +13,18 @@ import { definitionOf, functionCalledBy } from './definitions.js';
 import { isStandardGlobal } from './imports.js';
 import { typeIs } from './library-table.js';
 import { elementTypesOf, extendsType } from './origins.js';
-import { genericOf, isNullishType, isObjectLike, isOpaque, membersOf, objectMembersOf, parameterTypesOf, returnTypeOfFunction, returnTypesOf, signaturesOf } from './types.js';
+import {
+  genericOf,
+  isNullishType,
+  isObjectLike,
+  isOpaque,
+  membersOf,
+  objectMembersOf,
+  parameterTypesOf,
+  returnTypeOfFunction,
+  returnTypesOf,
+  signaturesOf,
+} from './types.js';
 
 /** Whether an object type has a `then` that takes a callback. */
 const isThenable = fact((facts, type: Type): boolean => {
@@ -21,7 +32,9 @@ const isThenable = fact((facts, type: Type): boolean => {
   if (!then) return false;
   const takesCallback = signaturesOf(facts, facts.typeOfSymbol(then)).some(signature => {
     const [first] = parameterTypesOf(facts, signature);
-    return first !== undefined && (signaturesOf(facts, first).length > 0 || signature.hasRestParameter || isOpaque(first));
+    return (
+      first !== undefined && (signaturesOf(facts, first).length > 0 || signature.hasRestParameter || isOpaque(first))
+    );
   });
   return takesCallback && !typeIs(facts, type, 'not-a-promise');
 });
@@ -45,12 +58,17 @@ export function excludesPromise(facts: Facts, type: Type): boolean {
     if (isOpaque(member) || member.flags & TypeFlags.Never) return false;
     if (member.isIntersectionType() && facts.constituentsOf(member).some(isOpaque)) return false;
     // Any promise fits a type as wide as `{}`.
-    return !isObjectLike(member) || (!facts.propertyOf(genericOf(facts, member), 'then') && !fitsAnyPromise(facts, member));
+    return (
+      !isObjectLike(member) || (!facts.propertyOf(genericOf(facts, member), 'then') && !fitsAnyPromise(facts, member))
+    );
   });
 }
 
-const fitsAnyPromise = fact((facts, type: Type): boolean => extendsType(facts, type, /^lib#Object$/)
-  || (facts.checker.getPropertiesOfType(type).length === 0 && facts.callSignaturesOf(type).length === 0));
+const fitsAnyPromise = fact(
+  (facts, type: Type): boolean =>
+    extendsType(facts, type, /^lib#Object$/) ||
+    (facts.checker.getPropertiesOfType(type).length === 0 && facts.callSignaturesOf(type).length === 0),
+);
 
 export function includesNullish(facts: Facts, type: Type): boolean {
   return membersOf(facts, type).some(isNullishType);
@@ -63,7 +81,9 @@ export function holdsPromises(facts: Facts, type: Type): boolean {
 /** Whether every promise in a type is the language's own, as against a thenable or a subclass with more to offer. */
 export function isNativePromise(facts: Facts, type: Type): boolean {
   const promises = objectMembersOf(facts, type).filter(member => isPromiseMember(facts, member));
-  return promises.length > 0 && promises.every(member => facts.symbolOfType(genericOf(facts, member))?.name === 'Promise');
+  return (
+    promises.length > 0 && promises.every(member => facts.symbolOfType(genericOf(facts, member))?.name === 'Promise')
+  );
 }
 
 /** Rules out cheaply, to spare the compiler a question. `true` promises nothing. */
@@ -83,8 +103,14 @@ export function couldHoldPromises(facts: Facts, expression: ts.Node): boolean {
 /** Whether the code, or the typings of an imported function, declare a promise. */
 export function isWrittenAsPromise(facts: Facts, expression: ts.Node): boolean {
   const shape = shapeOf(facts, expression);
-  const callee = !shape && ts.isCallExpression(expression) && ts.isIdentifier(expression.expression) ? expression.expression : undefined;
-  const external = callee && (isStandardGlobal(callee) || variableOf(callee)?.kind === SyntaxKind.ImportSpecifier) ? definitionOf(facts, callee).external : undefined;
+  const callee =
+    !shape && ts.isCallExpression(expression) && ts.isIdentifier(expression.expression)
+      ? expression.expression
+      : undefined;
+  const external =
+    callee && (isStandardGlobal(callee) || variableOf(callee)?.kind === SyntaxKind.ImportSpecifier)
+      ? definitionOf(facts, callee).external
+      : undefined;
   return external ? alwaysGivesPromise(facts, external) : shape?.kind === 'promise';
 }
 
@@ -95,8 +121,11 @@ const alwaysGivesPromise = fact((facts, callee: TsSymbol): boolean => {
 
 /** Whether an expression is known to be a promise, at least some of the time. */
 export function isPromise(facts: Facts, expression: ts.Node): boolean {
-  return (calleeOf(expression) !== undefined && isWrittenAsPromise(facts, expression)) || (couldBePromise(facts, expression) && includesPromise(facts, facts.typeOf(expression)))
-    || isMisdocumented(facts, expression);
+  return (
+    (calleeOf(expression) !== undefined && isWrittenAsPromise(facts, expression)) ||
+    (couldBePromise(facts, expression) && includesPromise(facts, facts.typeOf(expression))) ||
+    isMisdocumented(facts, expression)
+  );
 }
 
 /** A call of an async function whose JSDoc names the value where it should name the promise. The compiler believes it. */

@@ -18,12 +18,16 @@ export function isAny(type: Type): boolean {
 
 /** `any`, `unknown`, `object` or a type that depends on a type parameter: it may be anything. */
 export function isOpaque(type: Type): boolean {
-  return (type.flags & (TypeFlags.Any | TypeFlags.Unknown | TypeFlags.NonPrimitive | TypeFlags.InstantiableNonPrimitive)) !== 0;
+  return (
+    (type.flags & (TypeFlags.Any | TypeFlags.Unknown | TypeFlags.NonPrimitive | TypeFlags.InstantiableNonPrimitive)) !==
+    0
+  );
 }
 
 /** The members of a union, or the type itself. A type parameter counts as its constraint, if that is an object type. */
 export function membersOf(facts: Facts, type: Type): readonly Type[] {
-  if (type.isUnionType()) return type.flags & (TypeFlags.Boolean | TypeFlags.EnumLike) ? [type] : facts.constituentsOf(type);
+  if (type.isUnionType())
+    return type.flags & (TypeFlags.Boolean | TypeFlags.EnumLike) ? [type] : facts.constituentsOf(type);
   const constraint = type.flags & TypeFlags.TypeParameter ? facts.constraintOf(type) : undefined;
   return constraint && isObjectLike(constraint) ? [type, constraint] : [type];
 }
@@ -46,7 +50,9 @@ export function propertyTypeOf(facts: Facts, type: Type, name: string): Type | u
   return undefined;
 }
 
-export const signaturesOf = fact((facts, type: Type): readonly Signature[] => objectMembersOf(facts, type).flatMap(member => facts.callSignaturesOf(member)));
+export const signaturesOf = fact((facts, type: Type): readonly Signature[] =>
+  objectMembersOf(facts, type).flatMap(member => facts.callSignaturesOf(member)),
+);
 
 export function returnTypesOf(facts: Facts, type: Type): Type[] {
   return signaturesOf(facts, type).map(signature => facts.returnTypeOf(signature));

@@ -13,9 +13,12 @@ export type Locator = (node: ts.Node) => { readonly file: string; readonly line:
 
 function nameAt(node: ts.Node): string {
   if (isFunction(node) || isMember(node)) return qualifiedName(node);
-  if (!ts.isTypeNode(node) && !ts.isTypeElement(node) && !ts.isInterfaceDeclaration(node)) return qualifiedName(containerOf(node));
+  if (!ts.isTypeNode(node) && !ts.isTypeElement(node) && !ts.isInterfaceDeclaration(node))
+    return qualifiedName(containerOf(node));
   const named = [node, ...ancestorsOf(node)].find(each => declaredNameOf(each) !== undefined);
-  return named && ts.isParameterDeclaration(named) ? `${qualifiedName(named.parent)}(${declaredNameOf(named)})` : qualifiedName(named ?? node);
+  return named && ts.isParameterDeclaration(named)
+    ? `${qualifiedName(named.parent)}(${declaredNameOf(named)})`
+    : qualifiedName(named ?? node);
 }
 
 /** Each chain as a tree from its cause to its last callers. What chains share is listed once, so the report stays linear. */
@@ -33,15 +36,31 @@ export function describeChains(graph: ChangeGraph, starts: readonly Start[], loc
       if (graph.editsOf(change).length > 0) files.add(locate(at).file);
       const requirements = graph.requirementsOf(change);
       // A caller that was async already, or the top level, is where a branch ends.
-      const isEnd = label === undefined && parent >= 0 && requirements.length === 0 && graph.editsOf(change).length > 0 && (ts.isCallExpression(at) || ts.isTaggedTemplateExpression(at));
+      const isEnd =
+        label === undefined &&
+        parent >= 0 &&
+        requirements.length === 0 &&
+        graph.editsOf(change).length > 0 &&
+        (ts.isCallExpression(at) || ts.isTaggedTemplateExpression(at));
       const text = label ?? (isEnd && !links[parent]?.change.includes('signal') ? 'awaits it' : undefined);
-      const index = text === undefined ? parent : links.push({ ...locate(at), name: nameAt(at), change: text, parent, ...(isShared && !isEnd ? { shared: true } : {}) }) - 1;
+      const index =
+        text === undefined
+          ? parent
+          : links.push({
+              ...locate(at),
+              name: nameAt(at),
+              change: text,
+              parent,
+              ...(isShared && !isEnd ? { shared: true } : {}),
+            }) - 1;
       for (const required of isShared && label !== undefined ? [] : requirements) {
         if (!seen.has(required)) queue.push([required, index]);
         seen.add(required);
       }
     }
-    return files.size === 0 && links.length === 0 ? [] : [{ ...locate(first.at), cause, description, links, files: [...files] }];
+    return files.size === 0 && links.length === 0
+      ? []
+      : [{ ...locate(first.at), cause, description, links, files: [...files] }];
   });
 }
 
@@ -49,7 +68,8 @@ export function describeSkipped(graph: ChangeGraph, { cause, change: first }: St
   const blockage = graph.blockageOf(first);
   if (!blockage) return [];
   const nodes: ts.Node[] = [];
-  for (let change: Change | undefined = first; change; change = graph.blockageOf(change)?.through) nodes.push(change.at);
+  for (let change: Change | undefined = first; change; change = graph.blockageOf(change)?.through)
+    nodes.push(change.at);
   const { at, reason, advice } = blockage.refusal;
   const path: PathEntry[] = [];
   for (const node of [...nodes, at]) {

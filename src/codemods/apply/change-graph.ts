@@ -96,9 +96,12 @@ const HEADER = /^(?:#!.*|\s+|\/\/.*|\/\*[^]*?\*\/|['"]use \w+['"];?)*/;
 
 function obstacleIn(codebase: Codebase, file: string): readonly [reason: string, advice: string] | undefined {
   const { workspace } = codebase;
-  if (workspace.isExternal(file) || !isInside(workspace.root, file)) return ['lies outside the workspace', 'Run this from a workspace that holds both.'];
-  if (workspace.tree.isIgnored(file) && !workspace.targets.includes(file)) return ['is ignored', 'Change that file by hand, or stop ignoring it.'];
-  if (/@generated\b|DO NOT EDIT/.test(HEADER.exec(codebase.textOf(file).slice(0, 4096))?.[0] ?? '')) return ['is generated', 'Change what it is generated from.'];
+  if (workspace.isExternal(file) || !isInside(workspace.root, file))
+    return ['lies outside the workspace', 'Run this from a workspace that holds both.'];
+  if (workspace.tree.isIgnored(file) && !workspace.targets.includes(file))
+    return ['is ignored', 'Change that file by hand, or stop ignoring it.'];
+  if (/@generated\b|DO NOT EDIT/.test(HEADER.exec(codebase.textOf(file).slice(0, 4096))?.[0] ?? ''))
+    return ['is generated', 'Change what it is generated from.'];
   if (refusalsIn(codebase.factsFor(file), [file]).size > 0) return ['cannot be analysed', 'Repair that file first.'];
   return isWritable(file) ? undefined : ['is read-only', 'Make it writable, and run this again.'];
 }

@@ -26,8 +26,16 @@ export function draft(edits: readonly Edit[]): Draft {
   for (const { before, own, text, map } of rendered) {
     const needs = own.flatMap(edit => edit.imports ?? []);
     const released = new Set(own.flatMap(edit => edit.releases ?? []));
-    const imported = needs.length + released.size > 0 ? updateImports(before.fileName, text, needs, released, styleOf(before)) : undefined;
-    if ((imported?.text ?? text) !== before.text) files.set(before.fileName, { before, text: imported?.text ?? text, maps: imported ? [map, imported.map] : [map] });
+    const imported =
+      needs.length + released.size > 0
+        ? updateImports(before.fileName, text, needs, released, styleOf(before))
+        : undefined;
+    if ((imported?.text ?? text) !== before.text)
+      files.set(before.fileName, {
+        before,
+        text: imported?.text ?? text,
+        maps: imported ? [map, imported.map] : [map],
+      });
   }
   return { files };
 }

@@ -46,7 +46,10 @@ export function rewriteInMemory(original: Codebase, request: RewriteRequest): Re
   const locate: Locator = node => {
     const file = fileOf(node);
     const position = originThrough(history.get(file) ?? [], rangeOf(node).pos);
-    return { file: original.workspace.display(file), line: (original.sourceFile(file)?.getLineAndCharacterOfPosition(position).line ?? 0) + 1 };
+    return {
+      file: original.workspace.display(file),
+      line: (original.sourceFile(file)?.getLineAndCharacterOfPosition(position).line ?? 0) + 1,
+    };
   };
   const analyse = (codebase: Codebase): AnalysedFile[] => analyseAll(codebase, files, levels);
   const stages = stagesOf(command);
@@ -60,31 +63,63 @@ export function rewriteInMemory(original: Codebase, request: RewriteRequest): Re
     const current = codebase;
     const planner = new Planner(current, { allowPublicApi, widensSlots: stage === 'callbacks' });
     const problems = (): Problem[] => current.once(analyse).flatMap(each => each.problems);
-    const starts = startsOf(planner, stage, problems, files, request.function === undefined ? undefined : functionNamed(current, request.function));
-    const failures = stage === 'then-to-await' || request.function !== undefined ? [] : current.once(analyse).flatMap(each => each.notice ?? []);
+    const starts = startsOf(
+      planner,
+      stage,
+      problems,
+      files,
+      request.function === undefined ? undefined : functionNamed(current, request.function),
+    );
+    const failures =
+      stage === 'then-to-await' || request.function !== undefined
+        ? []
+        : current.once(analyse).flatMap(each => each.notice ?? []);
     if (failures.length > 0) return { contents: new Map(), chains: [], skipped: [], notices: failures };
 
-    const graph = new ChangeGraph(current, starts.map(start => start.change));
-    const { accepted, files: edited, after } = settle(current, graph, starts.map(start => start.change), new Verifier(current, hazards));
+    const graph = new ChangeGraph(
+      current,
+      starts.map(start => start.change),
+    );
+    const {
+      accepted,
+      files: edited,
+      after,
+    } = settle(
+      current,
+      graph,
+      starts.map(start => start.change),
+      new Verifier(current, hazards),
+    );
     if (!after) {
-      skipped.set(stage, starts.flatMap(start => describeSkipped(graph, start, locate)));
+      skipped.set(
+        stage,
+        starts.flatMap(start => describeSkipped(graph, start, locate)),
+      );
       idle++;
       turn++;
       continue;
     }
     if (++round > MOST_ROUNDS) throw new Error(`The repairs did not settle in ${MOST_ROUNDS} rounds.`);
     const made = new Set(accepted);
-    for (const chain of describeChains(graph, starts.filter(start => made.has(start.change)), locate)) chains.push(chain);
-    for (const [file, { maps }] of edited) history.set(file, [...history.get(file) ?? [], ...maps]);
+    for (const chain of describeChains(
+      graph,
+      starts.filter(start => made.has(start.change)),
+      locate,
+    ))
+      chains.push(chain);
+    for (const [file, { maps }] of edited) history.set(file, [...(history.get(file) ?? []), ...maps]);
     if (current !== original) current.releaseAll();
     codebase = after;
     idle = 0;
   }
 
-  const byPlace = (left: Chain | Skipped, right: Chain | Skipped): number => compareText(left.file, right.file) || left.line - right.line;
-  const contents = new Map([...history.keys()].sort(compareText).flatMap(file => {
-    const bytes = codebase.disk.overlay.get(file);
-    return bytes && codebase.textOf(file) !== original.textOf(file) ? [[file, bytes] as const] : [];
-  }));
+  const byPlace = (left: Chain | Skipped, right: Chain | Skipped): number =>
+    compareText(left.file, right.file) || left.line - right.line;
+  const contents = new Map(
+    [...history.keys()].sort(compareText).flatMap(file => {
+      const bytes = codebase.disk.overlay.get(file);
+      return bytes && codebase.textOf(file) !== original.textOf(file) ? [[file, bytes] as const] : [];
+    }),
+  );
   return { contents, chains, skipped: uniqueByValue([...skipped.values()].flat()).sort(byPlace), notices: [] };
 }

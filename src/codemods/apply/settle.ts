@@ -36,14 +36,19 @@ export function settle(codebase: Codebase, graph: ChangeGraph, starts: readonly 
     if ('clashes' in drafted) {
       // What clashes with another chain is planned afresh in the next round. A chain that clashes with itself cannot be made.
       const clashing = new Set<Edit>(drafted.clashes);
-      const losers = graph.dependentsOf(changes.filter(change => graph.editsOf(change).some(edit => clashing.has(edit))));
+      const losers = graph.dependentsOf(
+        changes.filter(change => graph.editsOf(change).some(edit => clashing.has(edit))),
+      );
       const rest = group.filter(start => !losers.has(start));
-      if (rest.length > 0 && rest.length < group.length) groups.push(group.filter(start => losers.has(start)).slice(0, MOST_RETRIED), rest);
+      if (rest.length > 0 && rest.length < group.length)
+        groups.push(group.filter(start => losers.has(start)).slice(0, MOST_RETRIED), rest);
       else if (group.length > 1) groups.push(...halvesOf(group));
       else graph.block(new Map([[first, new Refusal(first.at, 'its edits overlap')]]));
       continue;
     }
-    const isUnchanged = drafted.files.size === settled.files.size && [...drafted.files].every(([file, { text }]) => settled.files.get(file)?.text === text);
+    const isUnchanged =
+      drafted.files.size === settled.files.size &&
+      [...drafted.files].every(([file, { text }]) => settled.files.get(file)?.text === text);
     if (isUnchanged) continue;
 
     const { faults, after } = verifier.verify(drafted.files);
@@ -62,7 +67,12 @@ export function settle(codebase: Codebase, graph: ChangeGraph, starts: readonly 
       graph.block(culprits);
       groups.push(group);
     } else if (group.length === 1) graph.block(new Map([[first, refusalFor(codebase, fault, first.at)]]));
-    else groups.push(...(cleared.length > 0 && cleared.length < group.length ? [group.filter(start => suspected.has(start)), cleared] : halvesOf(group)));
+    else
+      groups.push(
+        ...(cleared.length > 0 && cleared.length < group.length
+          ? [group.filter(start => suspected.has(start)), cleared]
+          : halvesOf(group)),
+      );
   }
   return settled;
 }
@@ -77,7 +87,12 @@ function halvesOf(group: readonly Change[]): Change[][] {
 }
 
 /** A culprit is the only change in the statement of a fault. Suspects are those in its function. */
-function blame(codebase: Codebase, graph: ChangeGraph, changes: readonly Change[], faults: readonly Fault[]): { culprits: Map<Change, Refusal>; suspects: Change[] } {
+function blame(
+  codebase: Codebase,
+  graph: ChangeGraph,
+  changes: readonly Change[],
+  faults: readonly Fault[],
+): { culprits: Map<Change, Refusal>; suspects: Change[] } {
   const byFile = new Map<string, Change[]>();
   for (const change of changes) if (graph.editsOf(change).length > 0) addTo(byFile, fileOf(change.at), change);
   const culprits = new Map<Change, Refusal>();
@@ -86,9 +101,14 @@ function blame(codebase: Codebase, graph: ChangeGraph, changes: readonly Change[
     const node = nodeAt(codebase, fault);
     if (!node) continue;
     const container = containerOf(node);
-    const nearby = (byFile.get(fault.file) ?? []).filter(({ at }) => at === container || contains(container, at) || contains(statementOf(at), node));
-    const [only, another] = nearby.filter(({ at, label }) => label === undefined && contains(statementOf(at) ?? at, node) && !ts.isSourceFile(at));
-    const isOwnFault = only !== undefined && !another && (statementOf(node) === statementOf(only.at) || contains(only.at, node));
+    const nearby = (byFile.get(fault.file) ?? []).filter(
+      ({ at }) => at === container || contains(container, at) || contains(statementOf(at), node),
+    );
+    const [only, another] = nearby.filter(
+      ({ at, label }) => label === undefined && contains(statementOf(at) ?? at, node) && !ts.isSourceFile(at),
+    );
+    const isOwnFault =
+      only !== undefined && !another && (statementOf(node) === statementOf(only.at) || contains(only.at, node));
     if (isOwnFault && !culprits.has(only)) culprits.set(only, refusalFor(codebase, fault, only.at));
     suspects.push(...nearby);
   }
@@ -97,7 +117,12 @@ function blame(codebase: Codebase, graph: ChangeGraph, changes: readonly Change[
 
 function nodeAt(codebase: Codebase, { file, position }: Fault): ts.Node | undefined {
   let found: ts.Node | undefined;
-  for (let node: ts.Node | undefined = codebase.sourceFile(file); node; node = childrenOf(node).find(child => child.pos <= position && position < child.end)) found = node;
+  for (
+    let node: ts.Node | undefined = codebase.sourceFile(file);
+    node;
+    node = childrenOf(node).find(child => child.pos <= position && position < child.end)
+  )
+    found = node;
   return found;
 }
 

@@ -43,7 +43,13 @@ export class Verifier {
       const encoding = before.disk.source(file)?.encoding ?? { name: 'utf8', mark: [] };
       const bytes = encode(text, encoding);
       contents.set(file, bytes);
-      if (decode(bytes, encoding) !== text) unwritable.push({ file, position: 0, kind: 'encoding', reason: `the new text cannot be written in ${encoding.name}` });
+      if (decode(bytes, encoding) !== text)
+        unwritable.push({
+          file,
+          position: 0,
+          kind: 'encoding',
+          reason: `the new text cannot be written in ${encoding.name}`,
+        });
     }
     const after = before.with(contents);
     if (unwritable.length > 0) return { faults: unwritable, after };
@@ -77,9 +83,13 @@ export class Verifier {
     for (const fault of inspection(this.before, unknown)) addTo(known, fault.file, fault);
 
     const atPlace = ({ file, kind, position }: Fault): string => `${file} ${kind} ${position}`;
-    const onLine = ({ file, kind, position }: Fault): string => `${file} ${kind} ${this.before.textOf(file).lastIndexOf('\n', position)}`;
+    const onLine = ({ file, kind, position }: Fault): string =>
+      `${file} ${kind} ${this.before.textOf(file).lastIndexOf('\n', position)}`;
     let old = files.flatMap(file => known.get(file) ?? []);
-    let fresh = found.map(fault => ({ ...fault, position: originThrough(edited.get(fault.file)?.maps ?? [], fault.position) }));
+    let fresh = found.map(fault => ({
+      ...fault,
+      position: originThrough(edited.get(fault.file)?.maps ?? [], fault.position),
+    }));
     for (const keyOf of [atPlace, onLine]) {
       const spare = new Map<string, Fault[]>();
       for (const fault of old) addTo(spare, keyOf(fault), fault);
@@ -90,18 +100,39 @@ export class Verifier {
   }
 }
 
-function compilerErrorsIn(codebase: Codebase, files: readonly string[], method: 'getSyntacticDiagnostics' | 'getSemanticDiagnostics'): Fault[] {
-  return [...groupByProject(codebase, files)].flatMap(([project, own]) => codebase.factsOf(project).program[method](own))
+function compilerErrorsIn(
+  codebase: Codebase,
+  files: readonly string[],
+  method: 'getSyntacticDiagnostics' | 'getSemanticDiagnostics',
+): Fault[] {
+  return [...groupByProject(codebase, files)]
+    .flatMap(([project, own]) => codebase.factsOf(project).program[method](own))
     .filter(({ category }) => category === DiagnosticCategory.Error)
-    .map(({ fileName = '', pos, code, text }) => ({ file: fileName, position: pos, kind: `TS${code}`, reason: `it would not compile (TS${code}: ${text.replace(/\.$/, '')})` }));
+    .map(({ fileName = '', pos, code, text }) => ({
+      file: fileName,
+      position: pos,
+      kind: `TS${code}`,
+      reason: `it would not compile (TS${code}: ${text.replace(/\.$/, '')})`,
+    }));
 }
 
 const syntaxErrorsIn: Inspection = (codebase, files) => compilerErrorsIn(codebase, files, 'getSyntacticDiagnostics');
 const typeErrorsIn: Inspection = (codebase, files) => compilerErrorsIn(codebase, files, 'getSemanticDiagnostics');
 
 function hazardsIn(codebase: Codebase, files: readonly string[], levels: Levels): Fault[] {
-  return analyseAll(codebase, files.filter(file => !isDeclarationPath(file)), levels).flatMap(({ file, problems, notice }) => [
-    ...problems.map(({ rule, range, problem }) => ({ file, position: range.pos, kind: rule, reason: `it would cause a new ${rule} finding (${problem.replace(/\.$/, '')})` })),
-    ...(notice ? [{ file, position: 0, kind: notice.kind, reason: `the result could not be checked (${notice.message})` }] : []),
+  return analyseAll(
+    codebase,
+    files.filter(file => !isDeclarationPath(file)),
+    levels,
+  ).flatMap(({ file, problems, notice }) => [
+    ...problems.map(({ rule, range, problem }) => ({
+      file,
+      position: range.pos,
+      kind: rule,
+      reason: `it would cause a new ${rule} finding (${problem.replace(/\.$/, '')})`,
+    })),
+    ...(notice
+      ? [{ file, position: 0, kind: notice.kind, reason: `the result could not be checked (${notice.message})` }]
+      : []),
   ]);
 }

@@ -13,8 +13,10 @@ export function awaited(expression: ts.Node, source: Part = sourceOf(expression)
 /** Puts `await` before an expression where it stands. */
 export function awaitInPlace(expression: ts.Node): Edit[] {
   const { parent } = expression;
-  if (ts.isShorthandPropertyAssignment(parent)) return [replace(parent, [`${expression.getText()}: await ${expression.getText()}`])];
-  if (ts.isVoidExpression(parent) && ts.isExpressionStatement(parent.parent)) return [replace(parent, awaited(expression))];
+  if (ts.isShorthandPropertyAssignment(parent))
+    return [replace(parent, [`${expression.getText()}: await ${expression.getText()}`])];
+  if (ts.isVoidExpression(parent) && ts.isExpressionStatement(parent.parent))
+    return [replace(parent, awaited(expression))];
   return replaceWithUnary(expression, awaited(expression), LAYERS.wrapper);
 }
 
@@ -27,7 +29,13 @@ export function replaceWithUnary(node: ts.Node, parts: readonly Part[], layer: n
 
 function bindsTighterThanAwait(node: ts.Node): boolean {
   const { parent } = node;
-  if (ts.isAccessExpression(parent) || ts.isCallOrNewExpression(parent) || ts.isNonNullExpression(parent) || ts.isExpressionWithTypeArguments(parent)) return parent.expression === node;
+  if (
+    ts.isAccessExpression(parent) ||
+    ts.isCallOrNewExpression(parent) ||
+    ts.isNonNullExpression(parent) ||
+    ts.isExpressionWithTypeArguments(parent)
+  )
+    return parent.expression === node;
   if (ts.isTaggedTemplateExpression(parent)) return parent.tag === node;
   return ts.isBinaryExpression(parent) && isBinary(parent, SyntaxKind.AsteriskAsteriskToken) && parent.left === node;
 }
@@ -44,7 +52,8 @@ export function needsGuard(node: ts.Node): boolean {
 function keepShortCircuit(node: ts.Node): Edit[] {
   const { parent } = node;
   if (!ts.isOptionalChain(node) || !ts.isOptionalChain(parent)) return [];
-  if (!ts.isAccessExpression(parent) && !ts.isCallExpression(parent)) throw new Refusal(node, 'the call stands in an optional chain with a non-null assertion');
+  if (!ts.isAccessExpression(parent) && !ts.isCallExpression(parent))
+    throw new Refusal(node, 'the call stands in an optional chain with a non-null assertion');
   if (parent.questionDotToken) return [];
   const file = node.getSourceFile();
   const next = ts.skipTrivia(file.text, node.end);

@@ -23,7 +23,13 @@ export function appendTo(owner: ts.Node, list: List, item: readonly Part[]): Edi
   const ownSeparator = /[;,]$/.exec(last.getText())?.[0];
   const separator = ownSeparator ? '' : ts.isTypeElement(last) ? (gap === ' ' ? ';' : '') : ',';
   if (!trailer) return replace(last, [sourceOf(last), separator, gap, ...item, ownSeparator ?? ''], LAYERS.statement);
-  return replaceRange(file, last.end, last.end + trailer[0].length, [trailer[1] ? '' : separator, trailer[0], gap, ...item, ownSeparator ?? trailer[1]?.trim() ?? '']);
+  return replaceRange(file, last.end, last.end + trailer[0].length, [
+    trailer[1] ? '' : separator,
+    trailer[0],
+    gap,
+    ...item,
+    ownSeparator ?? trailer[1]?.trim() ?? '',
+  ]);
 }
 
 /** Removes one item of a comma-separated list, with its comma. */
@@ -32,6 +38,12 @@ export function removeFrom(list: List, item: ts.Node): Edit {
   const index = list.indexOf(item);
   const next = list[index + 1];
   const previous = list[index - 1];
-  if (next) return replaceRange(file, item.getStart(), next.pos + (/^\s*/.exec(file.text.slice(next.pos, next.end))?.[0].length ?? 0), []);
+  if (next)
+    return replaceRange(
+      file,
+      item.getStart(),
+      next.pos + (/^\s*/.exec(file.text.slice(next.pos, next.end))?.[0].length ?? 0),
+      [],
+    );
   return previous ? replaceRange(file, previous.end, item.end, []) : replaceRange(file, item.pos, list.end, []);
 }

@@ -48,13 +48,21 @@ export class Names {
   /** The local name of an export of one of Node's modules, and the import that it takes. */
   fromNode(near: ts.Node, bareModule: string, name: string): Imported {
     const file = near.getSourceFile();
-    const existing = [...bindingsOf(file)].find(([local, binding]) => isImportOf(binding, bareModule, name) && lookUp(local, near) === binding);
+    const existing = [...bindingsOf(file)].find(
+      ([local, binding]) => isImportOf(binding, bareModule, name) && lookUp(local, near) === binding,
+    );
     if (existing) return { local: existing[0], imports: [] };
     const key = `${file.fileName} ${bareModule} ${name}`;
     let imported = this.imported.get(key);
     if (!imported) {
       const local = this.fresh(file, this.namesIn(file).has(name) ? `${name}Async` : name);
-      this.imported.set(key, imported = { local, imports: [{ module: specifierFor(file, bareModule), name, local, style: importStyleOf(file) }] });
+      this.imported.set(
+        key,
+        (imported = {
+          local,
+          imports: [{ module: specifierFor(file, bareModule), name, local, style: importStyleOf(file) }],
+        }),
+      );
     }
     return imported;
   }
@@ -62,8 +70,12 @@ export class Names {
   private namesIn(scope: ts.Node): ReadonlySet<string> {
     let names = this.inCode.get(scope);
     if (!names) {
-      const variables = nodesIn(scope, SyntaxKind.Identifier).filter(name => isVariableUse(name) || (nameNodeOf(name.parent) === name && !isMember(name.parent) && !ts.isPropertyAccessExpression(name.parent)));
-      this.inCode.set(scope, names = new Set(variables.map(name => name.text)));
+      const variables = nodesIn(scope, SyntaxKind.Identifier).filter(
+        name =>
+          isVariableUse(name) ||
+          (nameNodeOf(name.parent) === name && !isMember(name.parent) && !ts.isPropertyAccessExpression(name.parent)),
+      );
+      this.inCode.set(scope, (names = new Set(variables.map(name => name.text))));
     }
     return names;
   }
@@ -80,8 +92,13 @@ const withoutScheme = (specifier: string | undefined): string | undefined => spe
 
 function isImportOf(binding: ts.Node, bareModule: string, name: string): boolean {
   if (!ts.isImportSpecifier(binding) && !ts.isBindingElement(binding)) return false;
-  const source = ts.isImportSpecifier(binding) ? ancestorsOf(binding).find(ts.isImportDeclaration)?.moduleSpecifier : requiredBy(binding.parent.parent);
-  return withoutScheme(stringValueOf(source)) === bareModule && (binding.propertyName?.getText() ?? declaredNameOf(binding)) === name;
+  const source = ts.isImportSpecifier(binding)
+    ? ancestorsOf(binding).find(ts.isImportDeclaration)?.moduleSpecifier
+    : requiredBy(binding.parent.parent);
+  return (
+    withoutScheme(stringValueOf(source)) === bareModule &&
+    (binding.propertyName?.getText() ?? declaredNameOf(binding)) === name
+  );
 }
 
 function requiredBy(declaration: ts.Node): ts.Node | undefined {
@@ -93,11 +110,15 @@ function requiredBy(declaration: ts.Node): ts.Node | undefined {
 function specifierFor(file: ts.SourceFile, bareModule: string): string {
   const specifiers = file.imports.flatMap(specifier => stringValueOf(specifier) ?? []);
   const same = specifiers.find(specifier => withoutScheme(specifier) === bareModule);
-  const isBare = !specifiers.some(specifier => specifier.startsWith('node:')) && specifiers.some(specifier => /^(?:fs|path|util|os|zlib|crypto|child_process|async_hooks)$/.test(specifier));
+  const isBare =
+    !specifiers.some(specifier => specifier.startsWith('node:')) &&
+    specifiers.some(specifier => /^(?:fs|path|util|os|zlib|crypto|child_process|async_hooks)$/.test(specifier));
   return same ?? (isBare ? bareModule : `node:${bareModule}`);
 }
 
 function importStyleOf(file: ts.SourceFile): ImportNeed['style'] {
-  const hasImports = [...bindingsOf(file).values()].some(isImport) || (file.externalModuleIndicator !== undefined && file.externalModuleIndicator !== true);
+  const hasImports =
+    [...bindingsOf(file).values()].some(isImport) ||
+    (file.externalModuleIndicator !== undefined && file.externalModuleIndicator !== true);
   return isJavaScript(file) && !hasImports && !file.fileName.endsWith('.mjs') ? 'require' : 'import';
 }

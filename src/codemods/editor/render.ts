@@ -31,13 +31,19 @@ class Renderer {
 
   constructor(file: ts.SourceFile, edits: readonly Edit[]) {
     this.file = file;
-    this.edits = edits.toSorted((left, right) => left.pos - right.pos || right.end - left.end || left.rank - right.rank);
+    this.edits = edits.toSorted(
+      (left, right) => left.pos - right.pos || right.end - left.end || left.rank - right.rank,
+    );
     this.starts = this.edits.map(edit => edit.pos);
   }
 
   render(): Rendered {
     this.source({ pos: 0, end: this.file.text.length, rank: 0 });
-    return { text: this.pieces.join(''), map: this.map, clashes: this.edits.filter(edit => this.uses.get(edit) !== 1 && !edit.isOptional) };
+    return {
+      text: this.pieces.join(''),
+      map: this.map,
+      clashes: this.edits.filter(edit => this.uses.get(edit) !== 1 && !edit.isOptional),
+    };
   }
 
   private source(source: Source): void {
@@ -66,7 +72,8 @@ class Renderer {
     this.uses.set(edit, (this.uses.get(edit) ?? 0) + 1);
     this.active.add(edit);
     const parentheses = isBare ? undefined : edit.parentheses;
-    if (parentheses) write(parentheses === 'guarded' && /\n[ \t]*$/.test(this.pieces.slice(-2).join('').slice(-200)) ? ';(' : '(');
+    if (parentheses)
+      write(parentheses === 'guarded' && /\n[ \t]*$/.test(this.pieces.slice(-2).join('').slice(-200)) ? ';(' : '(');
     for (const part of edit.parts) {
       if (typeof part === 'string') write(part);
       else if (part !== END) this.source(part);
@@ -91,7 +98,14 @@ class Renderer {
     for (const { 1: indent = '', index } of this.shifts.length > 0 ? text.matchAll(/\n([ \t]*)(?![ \t\r\n])/g) : []) {
       if (isCopy && this.isInsideLiteral(origin + index)) continue;
       push(text.slice(done, index + 1), done, isCopy);
-      push(this.shifts.reduce((current, { from, to }) => (current.startsWith(from) ? to + current.slice(from.length) : current), indent), index + 1, false);
+      push(
+        this.shifts.reduce(
+          (current, { from, to }) => (current.startsWith(from) ? to + current.slice(from.length) : current),
+          indent,
+        ),
+        index + 1,
+        false,
+      );
       done = index + 1 + indent.length;
     }
     push(text.slice(done), done, isCopy);
@@ -102,8 +116,14 @@ class Renderer {
     this.templateBounds ??= [
       ...nodesIn(this.file, SyntaxKind.NoSubstitutionTemplateLiteral),
       ...nodesIn(this.file, SyntaxKind.StringLiteral),
-      ...nodesIn(this.file, SyntaxKind.TemplateExpression).flatMap(({ head, templateSpans }) => [head, ...templateSpans.map(span => span.literal)]),
-    ].map(literal => [literal.getStart(), literal.end - 1] as const).sort(([left], [right]) => left - right).flat();
+      ...nodesIn(this.file, SyntaxKind.TemplateExpression).flatMap(({ head, templateSpans }) => [
+        head,
+        ...templateSpans.map(span => span.literal),
+      ]),
+    ]
+      .map(literal => [literal.getStart(), literal.end - 1] as const)
+      .sort(([left], [right]) => left - right)
+      .flat();
     return firstAtOrAfter(this.templateBounds, position) % 2 === 1;
   }
 }

@@ -17,7 +17,9 @@ export function addAsyncModifier(fn: FunctionNode): Edit {
 }
 
 function promisedBy(type: ts.TypeNode): ts.TypeNode | undefined {
-  return ts.isTypeReferenceNode(type) && /^Promise(?:Like)?$/.test(type.typeName.getText()) ? type.typeArguments?.[0] : undefined;
+  return ts.isTypeReferenceNode(type) && /^Promise(?:Like)?$/.test(type.typeName.getText())
+    ? type.typeArguments?.[0]
+    : undefined;
 }
 
 /** Turns a written return type, in code or in JSDoc, from `T` into `Promise<T>`. */
@@ -26,21 +28,40 @@ export function promiseReturnType(facts: Facts, { type }: ts.SignatureDeclaratio
   const members = ts.isUnionTypeNode(type) ? [...type.types] : [type];
   if (members.some(promisedBy)) {
     const values = new Map(members.map(member => promisedBy(member) ?? member).map(value => [value.getText(), value]));
-    return [replace(type, ['Promise<', ...joinParts([...values.keys()].map(text => [text]), ' | '), '>'])];
+    return [
+      replace(type, [
+        'Promise<',
+        ...joinParts(
+          [...values.keys()].map(text => [text]),
+          ' | ',
+        ),
+        '>',
+      ]),
+    ];
   }
-  return [includesPromise(facts, facts.typeOf(type)) ? wrap(type, 'Promise<Awaited<', '>>') : wrap(type, 'Promise<', '>')];
+  return [
+    includesPromise(facts, facts.typeOf(type)) ? wrap(type, 'Promise<Awaited<', '>>') : wrap(type, 'Promise<', '>'),
+  ];
 }
 
 /** Adds a last parameter, and the parentheses that `x => …` then needs. */
 export function addParameter(fn: FunctionNode, parameter: string): Edit {
   const [only] = fn.parameters;
   const isUnwrapped = only !== undefined && ts.isArrowFunction(fn) && only.end === fn.equalsGreaterThanToken.pos;
-  return isUnwrapped ? replace(only, ['(', sourceOf(only), `, ${parameter})`]) : appendTo(fn, fn.parameters, [parameter]);
+  return isUnwrapped
+    ? replace(only, ['(', sourceOf(only), `, ${parameter})`])
+    : appendTo(fn, fn.parameters, [parameter]);
 }
 
 /** `: T` for a new variable, if this is TypeScript and the type has a short name there. Without it, inference takes over. */
 export function annotationFor(facts: Facts, type: Type, near: ts.Node): Part {
   if (isJavaScript(near)) return '';
-  const text = facts.checker.typeToString(type, near, TypeFormatFlags.NoTruncation | TypeFormatFlags.UseFullyQualifiedType | TypeFormatFlags.UseSingleQuotesForStringLiteralType);
+  const text = facts.checker.typeToString(
+    type,
+    near,
+    TypeFormatFlags.NoTruncation |
+      TypeFormatFlags.UseFullyQualifiedType |
+      TypeFormatFlags.UseSingleQuotesForStringLiteralType,
+  );
   return text.length > 100 || /\bimport\(|\bany\b|\bnever\b|"/.test(text) ? '' : `: ${text}`;
 }

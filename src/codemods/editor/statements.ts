@@ -1,6 +1,13 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { asLogical, asPlainAssignment, isLogicalAssignment, isPrimitiveLiteral, rootOf, unwrap } from '../../analysis/syntax/expressions.js';
+import {
+  asLogical,
+  asPlainAssignment,
+  isLogicalAssignment,
+  isPrimitiveLiteral,
+  rootOf,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
 import { isInlineFunction } from '../../analysis/syntax/functions.js';
 import { isReassigned, variableOf } from '../../analysis/syntax/scope.js';
 import { statementsOf } from '../../analysis/syntax/statements.js';
@@ -28,7 +35,13 @@ export function blockOf(indent: string, unit: string, lines: readonly Line[]): P
 /** Replaces a statement with lines written for `indentFor(statement)`. */
 export function replaceStatement(statement: ts.Node, lines: readonly Line[], layer: number = LAYERS.replacement): Edit {
   const isInList = statementsOf(statement.parent) !== undefined;
-  return replace(statement, isInList ? linesAt(indentOf(statement), lines) : blockOf(indentOf(statement.parent), styleAt(statement).indent, lines), layer);
+  return replace(
+    statement,
+    isInList
+      ? linesAt(indentOf(statement), lines)
+      : blockOf(indentOf(statement.parent), styleAt(statement).indent, lines),
+    layer,
+  );
 }
 
 /** `order` sorts what several edits put before one statement. */
@@ -36,7 +49,11 @@ export function insertBefore(statement: ts.Node, lines: readonly Line[], order =
   let target = statement;
   while (ts.isLabeledStatement(target.parent)) target = target.parent;
   const moved = sourceOf(target, { shift: { from: indentOf(target), to: indentFor(target) } });
-  return replaceStatement(target, [...lines, [moved]], LAYERS.statement + order / (target.getSourceFile().text.length + 1));
+  return replaceStatement(
+    target,
+    [...lines, [moved]],
+    LAYERS.statement + order / (target.getSourceFile().text.length + 1),
+  );
 }
 
 /** Puts a statement at the start of a function's or loop's body, whatever form that has. */
@@ -51,7 +68,8 @@ export function prependTo(body: ts.Node, line: Line): Edit {
   const open = body.getStart();
   const [first] = body.statements;
   const afterBrace = /^[ \t]*(?:\/\/[^\r\n]*)?(?=\r?\n)/.exec(file.text.slice(open + 1, body.end))?.[0];
-  if (afterBrace === undefined) return replaceRange(file, open, open + 1, ['{ ', ...line, semicolon || !first ? '' : ';', first ? '' : ' ']);
+  if (afterBrace === undefined)
+    return replaceRange(file, open, open + 1, ['{ ', ...line, semicolon || !first ? '' : ';', first ? '' : ' ']);
   const inner = first ? indentOf(first) : indentOfLineAt(file.text, body.end - 1) + unit;
   return replaceRange(file, open, open + 1 + afterBrace.length, [`{${afterBrace}\n${inner}`, ...line]);
 }
@@ -77,12 +95,23 @@ export function removeStatement(statement: ts.Node): Edit {
 /** Whether evaluating an expression earlier or later can make no difference. */
 export function isInert(expression: ts.Node): boolean {
   const node = unwrap(expression);
-  if (isPrimitiveLiteral(node) || isInlineFunction(node) || node.kind === SyntaxKind.ThisKeyword || !ts.isExpression(node) && childrenOf(node).length === 0 || ts.isTypeNode(node)) return true;
+  if (
+    isPrimitiveLiteral(node) ||
+    isInlineFunction(node) ||
+    node.kind === SyntaxKind.ThisKeyword ||
+    (!ts.isExpression(node) && childrenOf(node).length === 0) ||
+    ts.isTypeNode(node)
+  )
+    return true;
   if (ts.isIdentifier(node)) {
     const variable = variableOf(node);
     return !variable || !isReassigned(variable);
   }
-  const isLiteral = ts.isArrayLiteralExpression(node) || ts.isObjectLiteralExpression(node) || ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node);
+  const isLiteral =
+    ts.isArrayLiteralExpression(node) ||
+    ts.isObjectLiteralExpression(node) ||
+    ts.isPropertyAssignment(node) ||
+    ts.isShorthandPropertyAssignment(node);
   return isLiteral && childrenOf(node).every(isInert);
 }
 
@@ -90,22 +119,39 @@ export function isInert(expression: ts.Node): boolean {
  * The statement that always evaluates a node, and before it nothing that could matter: the node's work can then be done
  * in statements put in front. `isHarmless` widens what may come before.
  */
-export function statementStartingWith(node: ts.Node, isHarmless: (earlier: ts.Node) => boolean = isInert): ts.Statement | undefined {
+export function statementStartingWith(
+  node: ts.Node,
+  isHarmless: (earlier: ts.Node) => boolean = isInert,
+): ts.Statement | undefined {
   for (let child = node, above = node.parent; ; child = above, above = above.parent) {
-    if (ts.isFunctionLikeDeclaration(above) || ts.isClassElement(above) || ts.isParameterDeclaration(above) || ts.isBindingElement(above) || ts.isCaseClause(above)) return undefined;
-    if (ts.isStatement(above)) return ts.isWhileStatement(above) || ts.isDoStatement(above) || ts.isForStatement(above) ? undefined : above;
-    const isSkippable = ts.isConditionalExpression(above) ? above.condition !== child
-      : ts.isBinaryExpression(above) ? above.right === child && (asLogical(above) !== undefined || isLogicalAssignment(above))
+    if (
+      ts.isFunctionLikeDeclaration(above) ||
+      ts.isClassElement(above) ||
+      ts.isParameterDeclaration(above) ||
+      ts.isBindingElement(above) ||
+      ts.isCaseClause(above)
+    )
+      return undefined;
+    if (ts.isStatement(above))
+      return ts.isWhileStatement(above) || ts.isDoStatement(above) || ts.isForStatement(above) ? undefined : above;
+    const isSkippable = ts.isConditionalExpression(above)
+      ? above.condition !== child
+      : ts.isBinaryExpression(above)
+        ? above.right === child && (asLogical(above) !== undefined || isLogicalAssignment(above))
         : ts.isOptionalChain(above) && above.expression !== child;
     const siblings = childrenOf(above);
     const earlier = ts.isVariableDeclaration(above) ? [] : siblings.slice(0, siblings.indexOf(child));
-    const isOnlyNamed = (sibling: ts.Node): boolean => (ts.isCallExpression(above) && above.expression === sibling && isInert(rootOf(sibling)))
-      || (asPlainAssignment(above)?.left === sibling && (ts.isIdentifier(sibling) || (ts.isPropertyAccessExpression(sibling) && isInert(sibling.expression))));
+    const isOnlyNamed = (sibling: ts.Node): boolean =>
+      (ts.isCallExpression(above) && above.expression === sibling && isInert(rootOf(sibling))) ||
+      (asPlainAssignment(above)?.left === sibling &&
+        (ts.isIdentifier(sibling) || (ts.isPropertyAccessExpression(sibling) && isInert(sibling.expression))));
     if (isSkippable || !earlier.every(sibling => isOnlyNamed(sibling) || isHarmless(sibling))) return undefined;
   }
 }
 
 /** An expression as a statement: in parentheses if it would otherwise be read as a block or a declaration. */
 export function asStatement(expression: ts.Node, parts: readonly Part[]): Part[] {
-  return typeof parts[0] !== 'string' && /^(?:\{|function\b|class\b)/.test(expression.getText()) ? ['(', ...parts, ')'] : [...parts];
+  return typeof parts[0] !== 'string' && /^(?:\{|function\b|class\b)/.test(expression.getText())
+    ? ['(', ...parts, ')']
+    : [...parts];
 }

@@ -22,15 +22,25 @@ function mostly<Item>(items: readonly Item[], test: (item: Item) => boolean, byD
 export const styleOf = syntaxFact((file: ts.SourceFile): Style => {
   const { text } = file;
   const strings = nodesIn(file, SyntaxKind.StringLiteral).filter(({ parent }) => !ts.isJsxAttribute(parent));
-  const statements = [...file.statements.filter(each => ts.isImportDeclaration(each) || ts.isVariableStatement(each)), ...nodesIn(file, SyntaxKind.ExpressionStatement), ...nodesIn(file, SyntaxKind.ReturnStatement)];
-  const arrows = nodesIn(file, SyntaxKind.ArrowFunction).flatMap(({ parameters, type }) => (parameters.length === 1 && !type ? parameters.filter(only => ts.isIdentifier(only.name) && !only.type) : []));
+  const statements = [
+    ...file.statements.filter(each => ts.isImportDeclaration(each) || ts.isVariableStatement(each)),
+    ...nodesIn(file, SyntaxKind.ExpressionStatement),
+    ...nodesIn(file, SyntaxKind.ReturnStatement),
+  ];
+  const arrows = nodesIn(file, SyntaxKind.ArrowFunction).flatMap(({ parameters, type }) =>
+    parameters.length === 1 && !type ? parameters.filter(only => ts.isIdentifier(only.name) && !only.type) : [],
+  );
   const [, outer = '', inner = '  '] = /^([ \t]*)[^\s*/].*\{\r?\n\1([ \t]+)[^\s*]/m.exec(text) ?? [];
   return {
     quote: mostly(strings, literal => text[literal.end - 1] === '"', false) ? '"' : "'",
     semicolon: mostly(statements, statement => text[statement.end - 1] === ';', true) ? ';' : '',
     indent: outer.includes('\t') ? '\t' : inner,
     newline: mostly(text.match(/\r?\n/g) ?? [], end => end.length === 2, false) ? '\r\n' : '\n',
-    arrowParentheses: mostly(arrows, only => text[only.pos - 1] === '(' && /^\s*\)/.test(text.slice(only.end, only.end + 20)), false),
+    arrowParentheses: mostly(
+      arrows,
+      only => text[only.pos - 1] === '(' && /^\s*\)/.test(text.slice(only.end, only.end + 20)),
+      false,
+    ),
   };
 });
 

@@ -9,7 +9,14 @@ import { apiOf } from '../../analysis/types/definitions.js';
 import { ARRAY_COMPARATORS, ARRAY_ITERATORS } from '../../knowledge/platform.js';
 import { replaceWithUnary } from '../editor/awaits.js';
 import { anchor, type Edit, END, LAYERS, replace } from '../editor/edit.js';
-import { blockOf, indentFor, insertBefore, linesAt, replaceStatement, statementStartingWith } from '../editor/statements.js';
+import {
+  blockOf,
+  indentFor,
+  insertBefore,
+  linesAt,
+  replaceStatement,
+  statementStartingWith,
+} from '../editor/statements.js';
 import { indentOf, styleAt } from '../editor/style.js';
 import type { Change, Planner } from '../planner.js';
 import { type Loop, writeLoop } from './loop-writer.js';
@@ -19,18 +26,25 @@ import { allowAwaitAt } from './make-async.js';
 export function arrayCallOf(facts: Facts, value: ts.Node): MethodCall | undefined {
   const host = ts.isExpression(value) ? hostCallOf(value) : undefined;
   const call = host?.index === 0 ? asMethodCall(host.call, ARRAY_ITERATORS) : undefined;
-  return call && !ARRAY_COMPARATORS.has(methodNameOf(call)) && apiOf(facts, call)?.startsWith('lib#') ? call : undefined;
+  return call && !ARRAY_COMPARATORS.has(methodNameOf(call)) && apiOf(facts, call)?.startsWith('lib#')
+    ? call
+    : undefined;
 }
 
 /** Turns such a call into a loop that awaits each turn before the next. This decides where the loop goes. */
 export function convertToLoop(planner: Planner, arrayCall: MethodCall): Change {
   return planner.change('loop', arrayCall, (call, facts) => {
-    const write = (indent: string, variable?: ts.VariableDeclaration): Loop => writeLoop(planner, facts, call, indent, variable);
+    const write = (indent: string, variable?: ts.VariableDeclaration): Loop =>
+      writeLoop(planner, facts, call, indent, variable);
     return { edits: placeLoop(facts, call, write), requires: allowAwaitAt(planner, call) };
   });
 }
 
-function placeLoop(facts: Facts, call: MethodCall, write: (indent: string, variable?: ts.VariableDeclaration) => Loop): Edit[] {
+function placeLoop(
+  facts: Facts,
+  call: MethodCall,
+  write: (indent: string, variable?: ts.VariableDeclaration) => Loop,
+): Edit[] {
   const unit = styleAt(call).indent;
   const isForEach = methodNameOf(call) === 'forEach';
   const whole = ts.isAwaitExpression(call.parent) ? call.parent : call;
@@ -69,7 +83,11 @@ function soleVariableOf(value: ts.Node): ts.VariableDeclaration | undefined {
   const variable = value.parent;
   if (!ts.isVariableDeclaration(variable) || !ts.isIdentifier(variable.name) || isExported(variable)) return undefined;
   const list = variable.parent;
-  const isAlone = ts.isVariableDeclarationList(list) && list.declarations.length === 1 && ts.isVariableStatement(list.parent) && statementsOf(list.parent.parent) !== undefined;
+  const isAlone =
+    ts.isVariableDeclarationList(list) &&
+    list.declarations.length === 1 &&
+    ts.isVariableStatement(list.parent) &&
+    statementsOf(list.parent.parent) !== undefined;
   const name = variable.name.text;
   const isMentionedInside = nodesIn(value, ts.SyntaxKind.Identifier).some(identifier => identifier.text === name);
   return isAlone && !isMentionedInside ? variable : undefined;

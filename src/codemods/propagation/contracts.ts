@@ -23,9 +23,14 @@ export function followContracts(planner: Planner, facts: Facts, member: ts.Node)
   const above = contractsOf(facts, member).filter(contract => !allowsPromise(facts, facts.typeOfSymbol(contract)));
   for (const contract of above) requireOwnContract(facts, contract, member);
   const family = familiesOf(planner, member);
-  const declarations = [...above.flatMap(contract => declarationsOf(facts, contract)), ...family.structuralContracts.get(keyOf(member)) ?? []];
+  const declarations = [
+    ...above.flatMap(contract => declarationsOf(facts, contract)),
+    ...(family.structuralContracts.get(keyOf(member)) ?? []),
+  ];
   const below = family.implementations.get(keyOf(member)) ?? [];
-  return [...declarations, ...below].filter(other => keyOf(other) !== keyOf(member)).map(other => convertMember(planner, other));
+  return [...declarations, ...below]
+    .filter(other => keyOf(other) !== keyOf(member))
+    .map(other => convertMember(planner, other));
 }
 
 function allowsPromise(facts: Facts, type: Type): boolean {
@@ -36,27 +41,62 @@ function allowsPromise(facts: Facts, type: Type): boolean {
 export function requireOwnContract(facts: Facts, contract: TsSymbol, member: ts.Node): void {
   if (packageOf(facts, contract) === '') return;
   const [home, name] = originOf(facts, contract).replace(/^lib#/, 'the platform#').split('#');
-  throw new Refusal(member, `\`${qualifiedName(member)}\` implements \`${name}\` of ${home}, whose callers do not await it`, 'Start the work there, and handle its failure with `.catch`.');
+  throw new Refusal(
+    member,
+    `\`${qualifiedName(member)}\` implements \`${name}\` of ${home}, whose callers do not await it`,
+    'Start the work there, and handle its failure with `.catch`.',
+  );
 }
 
 function convertMember(planner: Planner, subject: ts.Node): Change {
-  const isContract = ts.isTypeElement(subject) || (isFunction(subject) && !subject.body) || (ts.isPropertyDeclaration(subject) && !subject.initializer);
-  return planner.change('member', subject, (member, facts) => {
-    const type = typeNodeOf(member);
-    if (isContract) {
-      const signature = ts.isSignatureDeclaration(member) ? member : type && ts.isFunctionTypeNode(type) ? type : undefined;
-      if (!signature) throw new Refusal(member, `\`${qualifiedName(member)}\` is declared as \`${type?.getText() ?? 'any'}\`, which other code may share`, 'Let that type return a promise, and run this again.');
-      if (isEventName(declaredNameOf(member) ?? '')) throw new Refusal(member, `\`${qualifiedName(member)}\` is an event slot, where nobody would wait`, 'Make the handler async by hand, and catch errors inside it.');
-      const implementation = withOverloads(signature).find(each => isFunction(each) && each.body);
-      if (implementation || signature !== withOverloads(signature)[0]) return { requires: [convertMember(planner, implementation ?? withOverloads(signature)[0] ?? member)] };
-      return { edits: withOverloads(signature).flatMap(each => promiseReturnType(facts, each)), requires: [followDeclaration(planner, member)] };
-    }
-    const value = ts.isPropertyDeclaration(member) ? member.initializer ?? member : valueOfProperty(member);
-    const fn = functionOf(facts, value);
-    if (fn ? isAsync(fn) : returnsPromise(facts, value)) return {};
-    if (!fn) throw new Refusal(member, `\`${qualifiedName(member)}\` implements the same contract with a function whose body cannot be seen`, 'Wrap it in an async function, and run this again.');
-    return { requires: [makeAsync(planner, fn)] };
-  }, isContract ? 'returns a promise' : undefined);
+  const isContract =
+    ts.isTypeElement(subject) ||
+    (isFunction(subject) && !subject.body) ||
+    (ts.isPropertyDeclaration(subject) && !subject.initializer);
+  return planner.change(
+    'member',
+    subject,
+    (member, facts) => {
+      const type = typeNodeOf(member);
+      if (isContract) {
+        const signature = ts.isSignatureDeclaration(member)
+          ? member
+          : type && ts.isFunctionTypeNode(type)
+            ? type
+            : undefined;
+        if (!signature)
+          throw new Refusal(
+            member,
+            `\`${qualifiedName(member)}\` is declared as \`${type?.getText() ?? 'any'}\`, which other code may share`,
+            'Let that type return a promise, and run this again.',
+          );
+        if (isEventName(declaredNameOf(member) ?? ''))
+          throw new Refusal(
+            member,
+            `\`${qualifiedName(member)}\` is an event slot, where nobody would wait`,
+            'Make the handler async by hand, and catch errors inside it.',
+          );
+        const implementation = withOverloads(signature).find(each => isFunction(each) && each.body);
+        if (implementation || signature !== withOverloads(signature)[0])
+          return { requires: [convertMember(planner, implementation ?? withOverloads(signature)[0] ?? member)] };
+        return {
+          edits: withOverloads(signature).flatMap(each => promiseReturnType(facts, each)),
+          requires: [followDeclaration(planner, member)],
+        };
+      }
+      const value = ts.isPropertyDeclaration(member) ? (member.initializer ?? member) : valueOfProperty(member);
+      const fn = functionOf(facts, value);
+      if (fn ? isAsync(fn) : returnsPromise(facts, value)) return {};
+      if (!fn)
+        throw new Refusal(
+          member,
+          `\`${qualifiedName(member)}\` implements the same contract with a function whose body cannot be seen`,
+          'Wrap it in an async function, and run this again.',
+        );
+      return { requires: [makeAsync(planner, fn)] };
+    },
+    isContract ? 'returns a promise' : undefined,
+  );
 }
 
 interface Families {
@@ -78,13 +118,22 @@ function familiesOf(planner: Planner, member: ts.Node): Families {
 
 function findFamilies(planner: Planner, members: readonly ts.Node[]): Families {
   const families: Families = { implementations: new Map(), structuralContracts: new Map() };
-  const signatures = members.filter(member => ts.isTypeElement(member) && returnTypesOf(planner.factsAt(member), planner.factsAt(member).typeOf(member)).length > 0);
+  const signatures = members.filter(
+    member =>
+      ts.isTypeElement(member) &&
+      returnTypesOf(planner.factsAt(member), planner.factsAt(member).typeOf(member)).length > 0,
+  );
   for (const member of members) {
     const facts = planner.factsAt(member);
     const declared = contractsOf(facts, member).flatMap(contract => declarationsOf(facts, contract));
     // A class can be passed for an interface that it never names, and its `void` method then turn async unnoticed.
-    const fitted = !ts.isClassLikeDeclaration(member.parent) || hasModifier(member, ts.SyntaxKind.StaticKeyword) ? [] : signatures.filter(signature => (
-      !declared.some(each => keyOf(each) === keyOf(signature)) && fits(facts, member.parent, signature)));
+    const fitted =
+      !ts.isClassLikeDeclaration(member.parent) || hasModifier(member, ts.SyntaxKind.StaticKeyword)
+        ? []
+        : signatures.filter(
+            signature =>
+              !declared.some(each => keyOf(each) === keyOf(signature)) && fits(facts, member.parent, signature),
+          );
     for (const contract of [...declared, ...fitted]) addTo(families.implementations, keyOf(contract), member);
     for (const contract of fitted) addTo(families.structuralContracts, keyOf(member), contract);
   }
@@ -94,5 +143,9 @@ function findFamilies(planner: Planner, members: readonly ts.Node[]): Families {
 function fits(facts: Facts, owner: ts.Node, signature: ts.Node): boolean {
   const file = facts.program.getSourceFile(fileOf(signature));
   const own = file && nodeAtRow(file, rowOf(signature));
-  return own !== undefined && !allowsPromise(facts, facts.typeOf(own)) && facts.checker.isTypeAssignableTo(facts.typeOf(owner), facts.typeOf(own.parent));
+  return (
+    own !== undefined &&
+    !allowsPromise(facts, facts.typeOf(own)) &&
+    facts.checker.isTypeAssignableTo(facts.typeOf(owner), facts.typeOf(own.parent))
+  );
 }

@@ -29,24 +29,69 @@ export interface Accumulation {
   readonly take: (taking: Taking) => Line[];
 }
 
-const stopWith = (answer: (taking: Taking) => string, isNegated = false) => (taking: Taking): Line[] => {
-  const { value, isUnary, result, stop, block } = taking;
-  const test = !isNegated ? value : isUnary ? ['!', ...value] : ['!(', ...value, ')'];
-  return [['if (', ...test, ') ', ...block([[`${result} = ${answer(taking)}`, END], [stop, END]])]];
-};
+const stopWith =
+  (answer: (taking: Taking) => string, isNegated = false) =>
+  (taking: Taking): Line[] => {
+    const { value, isUnary, result, stop, block } = taking;
+    const test = !isNegated ? value : isUnary ? ['!', ...value] : ['!(', ...value, ')'];
+    return [
+      [
+        'if (',
+        ...test,
+        ') ',
+        ...block([
+          [`${result} = ${answer(taking)}`, END],
+          [stop, END],
+        ]),
+      ],
+    ];
+  };
 
 const ACCUMULATIONS: Readonly<Record<string, Accumulation>> = {
   forEach: { name: '', start: '', takesNothing: true, awaitsResults: true, take: ({ value }) => [[...value, END]] },
-  map: { name: 'results', start: '[]', isTyped: true, take: ({ value, result }) => [[`${result}.push(`, ...value, ')', END]] },
+  map: {
+    name: 'results',
+    start: '[]',
+    isTyped: true,
+    take: ({ value, result }) => [[`${result}.push(`, ...value, ')', END]],
+  },
   reduce: { name: 'total', start: '', isTyped: true, take: ({ value, result }) => [[`${result} = `, ...value, END]] },
   filter: {
-    name: 'matches', start: '[]', isTyped: true, keepsElement: true, takesNothing: true, awaitsResults: true,
+    name: 'matches',
+    start: '[]',
+    isTyped: true,
+    keepsElement: true,
+    takesNothing: true,
+    awaitsResults: true,
     take: ({ value, result, item }) => [['if (', ...value, `) ${result}.push(${item})`, END]],
   },
-  some: { name: 'anyMatch', start: 'false', stops: true, takesNothing: true, awaitsResults: true, take: stopWith(() => 'true') },
+  some: {
+    name: 'anyMatch',
+    start: 'false',
+    stops: true,
+    takesNothing: true,
+    awaitsResults: true,
+    take: stopWith(() => 'true'),
+  },
   every: { name: 'allMatch', start: 'true', stops: true, awaitsResults: true, take: stopWith(() => 'false', true) },
-  find: { name: 'match', start: '', isTyped: true, keepsElement: true, stops: true, takesNothing: true, awaitsResults: true, take: stopWith(({ item }) => item) },
-  findIndex: { name: 'position', start: '-1', stops: true, takesNothing: true, awaitsResults: true, take: stopWith(({ index }) => index) },
+  find: {
+    name: 'match',
+    start: '',
+    isTyped: true,
+    keepsElement: true,
+    stops: true,
+    takesNothing: true,
+    awaitsResults: true,
+    take: stopWith(({ item }) => item),
+  },
+  findIndex: {
+    name: 'position',
+    start: '-1',
+    stops: true,
+    takesNothing: true,
+    awaitsResults: true,
+    take: stopWith(({ index }) => index),
+  },
 };
 
 export function accumulationFor(method: string): Accumulation | undefined {

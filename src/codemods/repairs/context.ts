@@ -12,14 +12,17 @@ export function captureTarget(planner: Planner, { access }: Remedies['capture-ta
   if (!body) throw new Refusal(access, 'it stands in no function');
   const event = access.expression.getText();
   const name = planner.decide(`target of ${event}`, body, () => planner.names.within(body, 'currentTarget'));
-  const capture = planner.change(`capture ${event}`, body, () => ({ edits: [prependTo(body, [`const ${name} = ${event}.currentTarget`, END])] }));
+  const capture = planner.change(`capture ${event}`, body, () => ({
+    edits: [prependTo(body, [`const ${name} = ${event}.currentTarget`, END])],
+  }));
   return { edits: [replace(access, [name])], requires: [capture] };
 }
 
 /** Moves a statement of a function's body in front of the first one that awaits. */
 export function hoist(_planner: Planner, { statement }: Remedies['hoist']): Plan {
   const first = statementsOf(statement.parent)?.find(each => awaitsIn(each).length > 0);
-  if (!first || ts.isFunctionDeclaration(first)) throw new Refusal(statement, 'there is no place before the first await');
+  if (!first || ts.isFunctionDeclaration(first))
+    throw new Refusal(statement, 'there is no place before the first await');
   return { edits: [insertBefore(first, [[statement.getText()]], statement.pos), removeStatement(statement)] };
 }
 

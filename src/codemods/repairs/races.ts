@@ -13,7 +13,13 @@ import type { Plan, Planner } from '../planner.js';
 import { Refusal } from '../refusal.js';
 
 export function copyArgument(planner: Planner, { uses }: Remedies['copy-argument']): Plan {
-  return { requires: uses.map(argument => planner.change('copy', argument, use => ({ edits: [ts.isArrayLiteralExpression(throughConstant(use)) ? wrap(use, '[...', ']') : wrap(use, '{ ...', ' }')] }))) };
+  return {
+    requires: uses.map(argument =>
+      planner.change('copy', argument, use => ({
+        edits: [ts.isArrayLiteralExpression(throughConstant(use)) ? wrap(use, '[...', ']') : wrap(use, '{ ...', ' }')],
+      })),
+    ),
+  };
 }
 
 /** Whether some code only reads. Here it is the very point that reads move behind the await. */
@@ -34,16 +40,32 @@ export function awaitFirst({ names }: Planner, { assignment }: Remedies['await-f
 
   const fn = containerOf(assignment);
   const body = ts.isArrowFunction(fn) ? fn.body : undefined;
-  if (!body || withoutParentheses(body) !== assignment || withoutParentheses(assignment.right) !== wait) throw new Refusal(wait, 'the await is conditional, or comes after other work in its statement', 'Await into a constant first.');
-  return { edits: [replace(body, blockOf(indentOf(fn), styleAt(fn).indent, [line, ['return ', sourceOf(assignment), END]]), LAYERS.statement), usesValue, anchor(fn)] };
+  if (!body || withoutParentheses(body) !== assignment || withoutParentheses(assignment.right) !== wait)
+    throw new Refusal(
+      wait,
+      'the await is conditional, or comes after other work in its statement',
+      'Await into a constant first.',
+    );
+  return {
+    edits: [
+      replace(
+        body,
+        blockOf(indentOf(fn), styleAt(fn).indent, [line, ['return ', sourceOf(assignment), END]]),
+        LAYERS.statement,
+      ),
+      usesValue,
+      anchor(fn),
+    ],
+  };
 }
 
 /** Wraps what lies between the taking and the release in a `try`, with the release as its `finally`. */
 export function releaseInFinally(_planner: Planner, { taking, release }: Remedies['release-in-finally']): Plan {
   const taken = statementOf(taking);
   const released = statementOf(release);
-  const siblings = [...(taken && statementsOf(taken.parent)) ?? []];
-  if (!taken || !released || !ts.isExpressionStatement(released)) throw new Refusal(release, 'the release is no statement of its own', 'Move it into a `finally` by hand.');
+  const siblings = [...((taken && statementsOf(taken.parent)) ?? [])];
+  if (!taken || !released || !ts.isExpressionStatement(released))
+    throw new Refusal(release, 'the release is no statement of its own', 'Move it into a `finally` by hand.');
   const unit = styleAt(taken).indent;
   const indent = indentOf(taken);
   const finallyBlock = [' finally ', ...blockOf(indent, unit, [[released.getText()]])];
@@ -54,21 +76,52 @@ export function releaseInFinally(_planner: Planner, { taking, release }: Remedie
   }
   const guarded = siblings.slice(siblings.indexOf(taken) + 1, Math.max(0, siblings.indexOf(released)));
   const [first] = guarded;
-  if (!first) throw new Refusal(release, 'the taking and the release stand in different blocks', 'Move the release into a `finally` by hand.');
-  if (guarded.some(statement => ownNodesIn(statement, SyntaxKind.ReturnStatement).length > 0)) throw new Refusal(release, 'a `return` in between keeps the guard, which may be meant', 'Move the release into a `finally` by hand.');
+  if (!first)
+    throw new Refusal(
+      release,
+      'the taking and the release stand in different blocks',
+      'Move the release into a `finally` by hand.',
+    );
+  if (guarded.some(statement => ownNodesIn(statement, SyntaxKind.ReturnStatement).length > 0))
+    throw new Refusal(
+      release,
+      'a `return` in between keeps the guard, which may be meant',
+      'Move the release into a `finally` by hand.',
+    );
 
   // A variable that is used after the release would be out of scope there, unless all that follows can move inside.
   const after = siblings.slice(siblings.indexOf(released) + 1);
-  const declared = guarded.flatMap((statement): readonly ts.Node[] => (ts.isVariableStatement(statement) ? statement.declarationList.declarations : [])).flatMap(boundBy);
-  const leaks = declared.some(variable => usesOf(variable).some(use => after.some(statement => contains(statement, use))));
+  const declared = guarded
+    .flatMap((statement): readonly ts.Node[] =>
+      ts.isVariableStatement(statement) ? statement.declarationList.declarations : [],
+    )
+    .flatMap(boundBy);
+  const leaks = declared.some(variable =>
+    usesOf(variable).some(use => after.some(statement => contains(statement, use))),
+  );
   const [tail, more] = leaks ? after : [];
   if (tail && (more || !ts.isReturnStatement(tail) || !onlyReads(tail) || awaitsIn(tail).length > 0)) {
-    throw new Refusal(release, 'a variable declared before the release is used after it', 'Move the release into a `finally` by hand.');
+    throw new Refusal(
+      release,
+      'a variable declared before the release is used after it',
+      'Move the release into a `finally` by hand.',
+    );
   }
   const file = taken.getSourceFile();
-  const start = first.getStart() - file.text.slice(first.pos, first.getStart()).replace(/^[^\n]*\n/, '').trimStart().length;
+  const start =
+    first.getStart() -
+    file.text
+      .slice(first.pos, first.getStart())
+      .replace(/^[^\n]*\n/, '')
+      .trimStart().length;
   const shift = { from: indent, to: indent + unit };
-  const lines: Line[] = [[sourceBetween(start, released.pos + file.text.slice(released.pos, released.getStart()).trimEnd().length, shift)]];
+  const lines: Line[] = [
+    [sourceBetween(start, released.pos + file.text.slice(released.pos, released.getStart()).trimEnd().length, shift)],
+  ];
   if (tail) lines.push([sourceBetween(tail.end - tail.getFullText().trimStart().length, tail.end, shift)]);
-  return { edits: [replaceRange(file, start, (tail ?? released).end, ['try ', ...blockOf(indent, unit, lines), ...finallyBlock])] };
+  return {
+    edits: [
+      replaceRange(file, start, (tail ?? released).end, ['try ', ...blockOf(indent, unit, lines), ...finallyBlock]),
+    ],
+  };
 }

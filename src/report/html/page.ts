@@ -16,7 +16,9 @@ type Content = Html | string | number | false | undefined | null | readonly Cont
 function markupOf(content: Content): string {
   if (content instanceof Html) return content.markup;
   if (typeof content === 'object' && content !== null) return content.map(markupOf).join('');
-  return content === false || content === undefined || content === null ? '' : printable(String(content).replaceAll('\t', '    ')).replace(/[&<>"']/g, char => `&#${char.charCodeAt(0)};`);
+  return content === false || content === undefined || content === null
+    ? ''
+    : printable(String(content).replaceAll('\t', '    ')).replace(/[&<>"']/g, char => `&#${char.charCodeAt(0)};`);
 }
 
 export function html(strings: TemplateStringsArray, ...contents: readonly Content[]): Html {
@@ -69,21 +71,26 @@ const digest = (text: string): string => `'sha256-${createHash('sha256').update(
 /** One file that loads nothing. Its policy lets only this style and this script run. */
 export function page(title: string, summary: string, notices: readonly Notice[], body: Html, script = ''): string {
   return html`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${digest(STYLE)}; script-src ${digest(script)}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title}</title>
-<style>${new Html(STYLE)}</style>
-</head>
-<body>
-<h1>${title}</h1>
-<p id="summary">${summary}</p>
-${notices.map(notice => html`<p class="notice">${noticeLine(notice)}</p>`)}
-${body}
-<script>${new Html(script)}</script>
-</body>
-</html>
-`.markup;
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta
+          http-equiv="Content-Security-Policy"
+          content="default-src 'none'; style-src ${digest(STYLE)}; script-src ${digest(script)}"
+        />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <title>${title}</title>
+        <style>
+          ${new Html(STYLE)}
+        </style>
+      </head>
+      <body>
+        <h1>${title}</h1>
+        <p id="summary">${summary}</p>
+        ${notices.map(notice => html`<p class="notice">${noticeLine(notice)}</p>`)} ${body}
+        <script>
+          ${new Html(script)};
+        </script>
+      </body>
+    </html> `.markup;
 }

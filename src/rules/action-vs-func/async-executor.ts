@@ -33,7 +33,11 @@ export async function connect(): Promise<void> {
   const line = await dial();
   await new Promise<void>(resolve => line.whenReady(resolve));
 }`,
-  counterparts: { typescriptEslint: ['no-misused-promises'], eslint: ['no-async-promise-executor'], biome: ['noAsyncPromiseExecutor'] },
+  counterparts: {
+    typescriptEslint: ['no-misused-promises'],
+    eslint: ['no-async-promise-executor'],
+    biome: ['noAsyncPromiseExecutor'],
+  },
   appliesTo: mentions(/\bnew\s+Promise\b/),
   visit: {
     [SyntaxKind.NewExpression](node, { facts, report }) {
@@ -44,14 +48,20 @@ export async function connect(): Promise<void> {
       const throws = (step: Step): boolean => raises(facts)(step) || isKnownToThrow(facts, step.node);
       // A handler may settle through a helper or a callback, which counts as soon as it names `resolve` or `reject`.
       const handsOnASettler = at(...settlers.filter(use => !invocationOf(use)));
-      const settles = (step: Step): boolean => handsOnASettler(step) || (step.kind === 'run' && ts.isCallExpression(step.node)
-        && settlers.some(use => contains(step.node, use) || contains(syncCalleeOf(facts, step.node), use)));
+      const settles = (step: Step): boolean =>
+        handsOnASettler(step) ||
+        (step.kind === 'run' &&
+          ts.isCallExpression(step.node) &&
+          settlers.some(use => contains(step.node, use) || contains(syncCalleeOf(facts, step.node), use)));
       const escape = findPath({ from: entryOf(fn), to: step => step.kind === 'fail', throws });
-      const swallowed = escape ? undefined : findPath({ from: entryOf(fn), via: step => ts.isCatchClause(step.node), to: exits, unless: settles, throws });
+      const swallowed = escape
+        ? undefined
+        : findPath({ from: entryOf(fn), via: step => ts.isCatchClause(step.node), to: exits, unless: settles, throws });
       if (!escape && !swallowed) return;
       report({
         at: executor,
-        problem: 'If this async executor fails, `reject` is not called: the promise never settles, and whoever awaits it hangs.',
+        problem:
+          'If this async executor fails, `reject` is not called: the promise never settles, and whoever awaits it hangs.',
         help: 'Await outside the `new Promise`, or catch every error and pass it to `reject`.',
         related: [relatedAt(swallowed?.via?.node, 'this catch does not settle the promise')],
       });

@@ -45,7 +45,8 @@ export class RemoteSink implements Sink {
     if (ts.isComputedPropertyName(member.name) && member.name.expression.getText() === 'Symbol.dispose') {
       report({
         at: member,
-        problem: '`using` does not wait for `[Symbol.dispose]`, so the code after the scope runs before this has finished.',
+        problem:
+          '`using` does not wait for `[Symbol.dispose]`, so the code after the scope runs before this has finished.',
         help: 'Implement `[Symbol.asyncDispose]`, and write `await using`.',
         repair,
       });
@@ -55,8 +56,11 @@ export class RemoteSink implements Sink {
     if (!contract || contract.isEvent) return;
     report({
       at: member,
-      problem: `\`${qualifiedName(member)}\` is async, but its contract returns \`${contract.returns}\`: ${contract.returns === 'void'
-        ? 'callers carry on before it has finished, and miss its failures' : 'callers get a promise, which is always truthy'}.`,
+      problem: `\`${qualifiedName(member)}\` is async, but its contract returns \`${contract.returns}\`: ${
+        contract.returns === 'void'
+          ? 'callers carry on before it has finished, and miss its failures'
+          : 'callers get a promise, which is always truthy'
+      }.`,
       help: 'Let the contract return a promise and await its callers, or make this method synchronous.',
       related: [relatedAt(contract.declaration, 'the contract is declared here')],
       repair: contract.declaration && repair,

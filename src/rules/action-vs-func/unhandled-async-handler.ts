@@ -51,8 +51,12 @@ setTimeout(async () => {
 };
 
 function checkSlots(file: ts.SourceFile, context: RuleContext): void {
-  for (const { value, slot: { kind, name } } of asyncCallbacksIn(context.facts, file)) {
-    if (kind === 'event' || kind === 'express-4') check(value, name ? `this \`${name}\` handler` : 'this handler', kind === 'express-4', context);
+  for (const {
+    value,
+    slot: { kind, name },
+  } of asyncCallbacksIn(context.facts, file)) {
+    if (kind === 'event' || kind === 'express-4')
+      check(value, name ? `this \`${name}\` handler` : 'this handler', kind === 'express-4', context);
   }
 }
 
@@ -67,12 +71,18 @@ function check(handler: ts.Node, name: string, isExpress: boolean, { facts, repo
       : `Nobody waits for ${name}, so if it rejects, the rejection goes unhandled.`,
     help: isExpress ? 'Catch the error and pass it to `next`.' : 'Catch errors inside it.',
     related: [relatedAt(route?.via ?? route?.hit, 'this can reject')],
-    repair: isExpress && fn && isAsync(fn) && (isInlineFunction(handler) || fn.parameters.length >= 3) ? byFix({ kind: 'forward-to-next', handler: fn }) : undefined,
+    repair:
+      isExpress && fn && isAsync(fn) && (isInlineFunction(handler) || fn.parameters.length >= 3)
+        ? byFix({ kind: 'forward-to-next', handler: fn })
+        : undefined,
   });
 }
 
 function onlyRelays(facts: Facts, handler: ts.Node): boolean {
   const allowsVoid = (type: Type): boolean => membersOf(facts, type).some(member => member.flags & TypeFlags.Void);
   if (!isFunction(handler)) return returnTypesOf(facts, facts.typeOf(handler)).every(allowsVoid);
-  return !isAsync(handler) && returnedBy(handler).every(result => !functionCalledBy(facts, result) && allowsVoid(facts.typeOf(result)));
+  return (
+    !isAsync(handler) &&
+    returnedBy(handler).every(result => !functionCalledBy(facts, result) && allowsVoid(facts.typeOf(result)))
+  );
 }

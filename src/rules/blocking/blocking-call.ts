@@ -37,15 +37,26 @@ export async function banner(): Promise<string> {
   visit: forKinds(FUNCTION_KINDS, (fn, { facts, strict, report }) => {
     if (!fn.body || !(isAsync(fn) || isRequestHandler(facts, fn)) || exitListenerOf(hostCallOf(fn)?.call ?? fn)) return;
     const { direct, links } = blockingIn(facts, fn, strict);
-    const routes = facts.questions.within(links, ({ via, to }) => (isRequestHandler(facts, to) || isWindingUp(via) ? undefined : blockingRouteOf(facts, to, strict)));
+    const routes = facts.questions.within(links, ({ via, to }) =>
+      isRequestHandler(facts, to) || isWindingUp(via) ? undefined : blockingRouteOf(facts, to, strict),
+    );
     if ((direct.length === 0 && !routes.some(Boolean)) || isWorkerModule(facts.codebase, fn.getSourceFile())) return;
 
-    for (const { call, api: { twin } } of direct) {
+    for (const {
+      call,
+      api: { twin },
+    } of direct) {
       report({
         at: call,
         problem: `${quote(call)} blocks the event loop: nothing else runs until it returns.`,
-        help: twin.kind === 'none' ? `Instead, ${twin.advice}.` : `Await ${twin.kind === 'exists' ? '`access`' : `the asynchronous \`${twin.name}\``} instead.`,
-        repair: twin.kind === 'none' ? undefined : byAwaitingAt(facts, call, { kind: 'unblock', call, includeCheap: strict }, 'unblock'),
+        help:
+          twin.kind === 'none'
+            ? `Instead, ${twin.advice}.`
+            : `Await ${twin.kind === 'exists' ? '`access`' : `the asynchronous \`${twin.name}\``} instead.`,
+        repair:
+          twin.kind === 'none'
+            ? undefined
+            : byAwaitingAt(facts, call, { kind: 'unblock', call, includeCheap: strict }, 'unblock'),
       });
     }
     for (const [index, { via: call }] of links.entries()) {
@@ -55,14 +66,22 @@ export async function banner(): Promise<string> {
         at: call,
         problem: `${quote(call)} reaches ${quote(route.hit.call)}, which blocks the event loop: nothing else runs until it returns.`,
         help: 'Make the functions in between async, and await them.',
-        related: [...firstCallsOn(route).map(node => relatedAt(node, `through ${quote(node)}`)), relatedAt(route.hit.call, 'this blocks')],
-        repair: route.hit.api.twin.kind === 'none' ? undefined : { by: 'unblock', remedy: { kind: 'unblock', call, includeCheap: strict } },
+        related: [
+          ...firstCallsOn(route).map(node => relatedAt(node, `through ${quote(node)}`)),
+          relatedAt(route.hit.call, 'this blocks'),
+        ],
+        repair:
+          route.hit.api.twin.kind === 'none'
+            ? undefined
+            : { by: 'unblock', remedy: { kind: 'unblock', call, includeCheap: strict } },
       });
     }
   }),
 };
 
 function isWindingUp(call: ts.Node): boolean {
-  const isError = (argument: ts.Node): boolean => ts.isIdentifier(argument) && (/^err(?:or)?$/.test(argument.text) || ts.isCatchClause(variableOf(argument)?.parent ?? argument));
+  const isError = (argument: ts.Node): boolean =>
+    ts.isIdentifier(argument) &&
+    (/^err(?:or)?$/.test(argument.text) || ts.isCatchClause(variableOf(argument)?.parent ?? argument));
   return calleeNameOf(call) === 'exit' || (ts.isCallExpression(call) && call.arguments.some(isError));
 }

@@ -3,7 +3,15 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { abortRegistrationOf, isSignal, signalsInScope } from '../../analysis/signals.js';
-import { asMethodCall, calleeNameOf, hostCallOf, propertyOf, receiverOf, stringValueOf, unwrap } from '../../analysis/syntax/expressions.js';
+import {
+  asMethodCall,
+  calleeNameOf,
+  hostCallOf,
+  propertyOf,
+  receiverOf,
+  stringValueOf,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
 import { enclosingClass } from '../../analysis/syntax/functions.js';
 import { throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
@@ -41,11 +49,20 @@ export async function run(signal: AbortSignal): Promise<void> {
   visit: {
     [SyntaxKind.CallExpression](call, { facts, report }) {
       const registration = abortRegistrationOf(call);
-      const isDroppedDisposable = calleeNameOf(call) === 'addAbortListener' && destinationOf(call).kind === 'dropped' && apiOf(facts, call)?.startsWith('node:events#');
+      const isDroppedDisposable =
+        calleeNameOf(call) === 'addAbortListener' &&
+        destinationOf(call).kind === 'dropped' &&
+        apiOf(facts, call)?.startsWith('node:events#');
       const source = registration ? receiverOf(registration) : isDroppedDisposable ? call.arguments[0] : undefined;
       const [, listener, options] = call.arguments;
       const signal = source && signalsInScope(facts, call).find(each => isSignal(source, each));
-      if (!signal || !listener || (options && mayBindToSignal(options)) || isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal.declaration))) return;
+      if (
+        !signal ||
+        !listener ||
+        (options && mayBindToSignal(options)) ||
+        isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal.declaration))
+      )
+        return;
       report({
         at: call,
         problem: `This listener stays on \`${signal.text}\` after the work has succeeded, so a long-lived signal gathers one for each call.`,
@@ -57,18 +74,27 @@ export async function run(signal: AbortSignal): Promise<void> {
 
 function mayBindToSignal(options: ts.Node): boolean {
   const literal = throughConstant(options);
-  return ts.isObjectLiteralExpression(literal) ? propertyOf(literal, 'signal') !== undefined || literal.properties.some(ts.isSpreadAssignment) : !ts.isBooleanLiteral(literal);
+  return ts.isObjectLiteralExpression(literal)
+    ? propertyOf(literal, 'signal') !== undefined || literal.properties.some(ts.isSpreadAssignment)
+    : !ts.isBooleanLiteral(literal);
 }
 
 function isRemovedOnSuccess(facts: Facts, listener: ts.Node, owner: ts.Node): boolean {
   const variable = variableOf(listener);
-  const scope = variable && contains(owner, variable) ? owner : enclosingClass(owner) ?? owner.getSourceFile();
+  const scope = variable && contains(owner, variable) ? owner : (enclosingClass(owner) ?? owner.getSourceFile());
   const body = functionOf(facts, listener);
   return nodesIn(scope, SyntaxKind.CallExpression).some(call => {
     const [event, removed] = asMethodCall(call, LISTENER_REMOVALS)?.arguments ?? [];
     if (stringValueOf(event) !== 'abort' || removed?.getText() !== listener.getText()) return false;
     // A listener that removes itself does so on success only if something else calls it too.
-    if (contains(body, call)) return nodesIn(scope, SyntaxKind.Identifier).filter(use => variable && variableOf(use) === variable && !contains(body, use)).length > 2;
-    return !ancestorsOf(call, scope).some(above => ts.isCatchClause(above) || asMethodCall(hostCallOf(above)?.call ?? scope, 'catch'));
+    if (contains(body, call))
+      return (
+        nodesIn(scope, SyntaxKind.Identifier).filter(
+          use => variable && variableOf(use) === variable && !contains(body, use),
+        ).length > 2
+      );
+    return !ancestorsOf(call, scope).some(
+      above => ts.isCatchClause(above) || asMethodCall(hostCallOf(above)?.call ?? scope, 'catch'),
+    );
   });
 }

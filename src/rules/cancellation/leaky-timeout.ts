@@ -31,16 +31,23 @@ export function bounded(): Promise<string> {
   appliesTo: mentions(/\brace\b/),
   visit: {
     [SyntaxKind.CallExpression](race, { facts, report }) {
-      const list = staticMethodOf(race, 'Promise') === 'race' && race.arguments[0] ? throughConstant(race.arguments[0]) : undefined;
+      const list =
+        staticMethodOf(race, 'Promise') === 'race' && race.arguments[0]
+          ? throughConstant(race.arguments[0])
+          : undefined;
       if (!list || !ts.isArrayLiteralExpression(list)) return;
-      const timers = list.elements.flatMap(element => timerBehind(facts, element) ?? []).filter(timer => !isTick(timer) && !canBeStopped(facts, timer));
+      const timers = list.elements
+        .flatMap(element => timerBehind(facts, element) ?? [])
+        .filter(timer => !isTick(timer) && !canBeStopped(facts, timer));
       if (timers.length === 0) return;
       report({
         at: race,
         problem: 'When the work wins this race, the timer keeps running, and holds the process open until it fires.',
         help: 'Clear or abort the timer once the race has settled.',
         related: timers.map(timer => relatedAt(timer, 'this timer is never cleared')),
-        repair: timers.every(timer => contains(containerOf(race), timer)) ? byFix({ kind: 'clear-timer', race, timers }) : undefined,
+        repair: timers.every(timer => contains(containerOf(race), timer))
+          ? byFix({ kind: 'clear-timer', race, timers })
+          : undefined,
       });
     },
   },

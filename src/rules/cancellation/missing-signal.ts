@@ -2,7 +2,15 @@ import * as ts from 'typescript/ast';
 import { signalsOf } from '../../analysis/signals.js';
 import { cancellableRouteOf } from '../../analysis/summaries/cancellable.js';
 import { quote } from '../../analysis/syntax/expressions.js';
-import { FUNCTION_KINDS, functionNameNode, hasModifier, holderOf, isAsync, isPrivateMember, qualifiedName } from '../../analysis/syntax/functions.js';
+import {
+  FUNCTION_KINDS,
+  functionNameNode,
+  hasModifier,
+  holderOf,
+  isAsync,
+  isPrivateMember,
+  qualifiedName,
+} from '../../analysis/syntax/functions.js';
 import { isExported, usesOf } from '../../analysis/syntax/scope.js';
 import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
 
@@ -44,5 +52,8 @@ function isOffered(node: ts.Node): boolean {
   }
   const declaration = ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) ? node : holderOf(node);
   if (!declaration || ts.isExportAssignment(declaration)) return declaration !== undefined;
-  return isExported(declaration) || usesOf(declaration).some(({ parent }) => ts.isExportSpecifier(parent) || ts.isExportAssignment(parent));
+  return (
+    isExported(declaration) ||
+    usesOf(declaration).some(({ parent }) => ts.isExportSpecifier(parent) || ts.isExportAssignment(parent))
+  );
 }

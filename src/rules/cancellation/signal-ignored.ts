@@ -3,7 +3,14 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.js';
-import { abortRegistrationOf, isInCleanUp, type Signal, signalsGivenIn, signalsInScope, signalsOf } from '../../analysis/signals.js';
+import {
+  abortRegistrationOf,
+  isInCleanUp,
+  type Signal,
+  signalsGivenIn,
+  signalsInScope,
+  signalsOf,
+} from '../../analysis/signals.js';
 import { unforwardedSignalAt } from '../../analysis/summaries/cancellable.js';
 import { awaitsIn, FUNCTION_KINDS, hasAwait, isAsync, returnedBy } from '../../analysis/syntax/functions.js';
 import { declarationOf, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
@@ -45,7 +52,12 @@ export async function waitUntilReady(signal: AbortSignal): Promise<void> {
     ...forKinds(FUNCTION_KINDS, (fn, { facts, report }) => {
       if (!fn.body || !isAsync(fn)) return;
       for (const signal of signalsOf(facts, fn)) {
-        if (!isUnused(signal) || isReportedOnCall(facts, fn) || !(hasAwait(fn) || returnedBy(fn).some(result => isPromise(facts, result)))) continue;
+        if (
+          !isUnused(signal) ||
+          isReportedOnCall(facts, fn) ||
+          !(hasAwait(fn) || returnedBy(fn).some(result => isPromise(facts, result)))
+        )
+          continue;
         report({
           at: signal.declaration,
           problem: `\`${signal.text}\` is never used, so an abort does not stop this function.`,
@@ -56,7 +68,8 @@ export async function waitUntilReady(signal: AbortSignal): Promise<void> {
     }),
     ...forKinds(CONDITIONAL_LOOP_KINDS, (loop, { facts, report }) => {
       const signal = awaitsIn(loop).length > 0 ? soleSignalAt(facts, loop) : undefined;
-      if (!signal || isUnused(signal) || isCounted(loop) || looksAt(loop, signal) || isReportedOnCall(facts, loop)) return;
+      if (!signal || isUnused(signal) || isCounted(loop) || looksAt(loop, signal) || isReportedOnCall(facts, loop))
+        return;
       // A listener may end the loop by other means.
       if (nodesIn(containerOf(signal.declaration), SyntaxKind.CallExpression).some(abortRegistrationOf)) return;
       report({
@@ -71,12 +84,19 @@ export async function waitUntilReady(signal: AbortSignal): Promise<void> {
 };
 
 function isUnused({ declaration, property, text }: Signal): boolean {
-  return property === undefined && !text.startsWith('_') && usesOf(declaration).length === 0 && !/\barguments\b/.test(containerOf(declaration).getText());
+  return (
+    property === undefined &&
+    !text.startsWith('_') &&
+    usesOf(declaration).length === 0 &&
+    !/\barguments\b/.test(containerOf(declaration).getText())
+  );
 }
 
 function soleSignalAt(facts: Facts, node: ts.Node): Signal | undefined {
   const [signal, another] = signalsInScope(facts, node);
-  return signal && !another && !signal.text.startsWith('_') && !isInCleanUp(node, containerOf(signal.declaration)) ? signal : undefined;
+  return signal && !another && !signal.text.startsWith('_') && !isInCleanUp(node, containerOf(signal.declaration))
+    ? signal
+    : undefined;
 }
 
 function isReportedOnCall(facts: Facts, root: ts.Node): boolean {
@@ -93,8 +113,21 @@ function looksAt(root: ts.Node, signal: Signal, seen = new Set<ts.Node>()): bool
   const home = containerOf(signal.declaration);
   return variableUsesIn(root).some(use => {
     const declaration = declarationOf(use);
-    if (declaration === signal.declaration) return signal.property === undefined || !ts.isPropertyAccessExpression(use.parent) || use.parent.name.text === signal.property || ts.isCallExpression(use.parent.parent);
-    if (!declaration || seen.has(declaration) || declaration === home || !contains(home, declaration) || contains(root, declaration)) return false;
+    if (declaration === signal.declaration)
+      return (
+        signal.property === undefined ||
+        !ts.isPropertyAccessExpression(use.parent) ||
+        use.parent.name.text === signal.property ||
+        ts.isCallExpression(use.parent.parent)
+      );
+    if (
+      !declaration ||
+      seen.has(declaration) ||
+      declaration === home ||
+      !contains(home, declaration) ||
+      contains(root, declaration)
+    )
+      return false;
     seen.add(declaration);
     return ts.isBindingElement(declaration) ? /signal/i.test(use.text) : looksAt(declaration, signal, seen);
   });
@@ -103,14 +136,30 @@ function looksAt(root: ts.Node, signal: Signal, seen = new Set<ts.Node>()): bool
 function checkRetry(clause: ts.CatchClause, { facts, report }: RuleContext): void {
   const loop = ownAncestorsOf(clause).find(isLoop);
   const attempt = clause.parent;
-  if (!loop || ts.isForOfStatement(loop) || ts.isForInStatement(loop) || isCounted(loop) || !ts.isTryStatement(attempt) || awaitsIn(attempt.tryBlock).length === 0) return;
+  if (
+    !loop ||
+    ts.isForOfStatement(loop) ||
+    ts.isForInStatement(loop) ||
+    isCounted(loop) ||
+    !ts.isTryStatement(attempt) ||
+    awaitsIn(attempt.tryBlock).length === 0
+  )
+    return;
   const signal = soleSignalAt(facts, attempt);
   if (!signal || /abort|cancel/i.test(loop.getText().replace(/AbortSignal|abortSignal|\/\/.*/g, ''))) return;
-  const signalled = nodesIn(loop, SyntaxKind.CallExpression).filter(call => call.arguments.some(argument => signalsGivenIn(facts, argument).length > 0));
+  const signalled = nodesIn(loop, SyntaxKind.CallExpression).filter(call =>
+    call.arguments.some(argument => signalsGivenIn(facts, argument).length > 0),
+  );
   // A call outside the `try` that gets the signal lets the abort out.
-  if (signalled.length === 0 || !signalled.every(call => contains(attempt.tryBlock, call)) || !looksAt(attempt.tryBlock, signal)) return;
+  if (
+    signalled.length === 0 ||
+    !signalled.every(call => contains(attempt.tryBlock, call)) ||
+    !looksAt(attempt.tryBlock, signal)
+  )
+    return;
   const error = clause.variableDeclaration;
-  const weighsError = (step: Step): boolean => isBranch(step) && error !== undefined && usesOf(error).some(use => contains(step.node, use));
+  const weighsError = (step: Step): boolean =>
+    isBranch(step) && error !== undefined && usesOf(error).some(use => contains(step.node, use));
   if (!findPath({ from: stepsAt(clause), to: step => step.node === loop, unless: weighsError, throws: always })) return;
   report({
     at: clause,

@@ -39,7 +39,9 @@ export async function deploy(signal: AbortSignal): Promise<void> {
       const signals = finallyBlock ? signalsInScope(facts, finallyBlock) : [];
       if (!finallyBlock || signals.length === 0) return;
       for (const call of ownNodesIn(finallyBlock, SyntaxKind.CallExpression)) {
-        const value = call.arguments.flatMap(argument => signalsGivenIn(facts, argument)).find(given => signals.some(signal => isSignal(given, signal)));
+        const value = call.arguments
+          .flatMap(argument => signalsGivenIn(facts, argument))
+          .find(given => signals.some(signal => isSignal(given, signal)));
         if (!value || !isPromise(facts, call)) continue;
         report({
           at: call,

@@ -15,7 +15,8 @@ such a call counts too.`,
   silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call opts out
 with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener. Several signals are in
 scope. The promise is cached or shared with other callers.`,
-  repairs: '`fix` passes the signal to a call that accepts it; `migrate signals` threads it through the functions in between.',
+  repairs:
+    '`fix` passes the signal to a call that accepts it; `migrate signals` threads it through the functions in between.',
   wrong: `export async function load(url: string, signal: AbortSignal): Promise<Response> {
   return await fetch(url);
 }`,
@@ -32,8 +33,17 @@ scope. The promise is cached or shared with other callers.`,
       report({
         at: call,
         problem: `${quote(call)} ${route ? `reaches ${quote(route.hit)}, which could be cancelled, but takes no signal` : `gets ${hasTimeout ? 'only a timeout, not' : 'no signal, although it accepts'} \`${signal.text}\``}, so it runs on after an abort.`,
-        help: route ? `Give it a signal parameter, and pass \`${signal.text}\` down.` : hasTimeout ? 'Merge the two with `AbortSignal.any`.' : 'Pass the signal on.',
-        related: route ? [...firstCallsOn(route).map(node => relatedAt(node, `through ${quote(node)}`)), relatedAt(route.hit, 'this accepts a signal')] : [],
+        help: route
+          ? `Give it a signal parameter, and pass \`${signal.text}\` down.`
+          : hasTimeout
+            ? 'Merge the two with `AbortSignal.any`.'
+            : 'Pass the signal on.',
+        related: route
+          ? [
+              ...firstCallsOn(route).map(node => relatedAt(node, `through ${quote(node)}`)),
+              relatedAt(route.hit, 'this accepts a signal'),
+            ]
+          : [],
         repair: { by: route ? 'signals' : 'fix', remedy: { kind: 'forward-signal', signal, target } },
       });
     },

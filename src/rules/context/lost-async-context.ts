@@ -19,7 +19,8 @@ export const lostAsyncContext: Rule = {
   summary: 'An `AsyncLocalStorage` value does not reach the code that reads it.',
   why: `\`enterWith\` after an await sets the store for the rest of that helper only, not for its caller. And a callback put on a
 longer-lived emitter or queue runs in the context of whoever emits, not that of the \`run\` that registered it.`,
-  silentWhen: 'The callback is bound with `AsyncResource.bind` or a snapshot. The emitter or queue lives inside the `run`. Timers and awaits keep the context.',
+  silentWhen:
+    'The callback is bound with `AsyncResource.bind` or a snapshot. The emitter or queue lives inside the `run`. Timers and awaits keep the context.',
   repairs: '`fix` binds an inline callback with `AsyncResource.bind`.',
   wrong: `import { AsyncLocalStorage } from 'node:async_hooks';
 
@@ -59,13 +60,20 @@ function checkEnterWith(call: MethodCall, { facts: { codebase }, report }: RuleC
   if (!helper || !wait) return;
   for (const caller of referencesIn(codebase).callsOf(helper)) {
     const facts = codebase.factsFor(fileOf(caller));
-    const read = findPath({ from: stepsAt(caller), to: step => step.kind === 'run' && storeReadBy(facts, step.node) !== undefined, throws: always });
+    const read = findPath({
+      from: stepsAt(caller),
+      to: step => step.kind === 'run' && storeReadBy(facts, step.node) !== undefined,
+      throws: always,
+    });
     if (!read) continue;
     report({
       at: call,
       problem: '`enterWith` after an await does not reach the caller, which then reads the old store.',
       help: 'Return the value, and let the caller use `run`.',
-      related: [relatedAt(wait, "this await leaves the caller's context"), relatedAt(read.end.node, 'the caller reads the store here')],
+      related: [
+        relatedAt(wait, "this await leaves the caller's context"),
+        relatedAt(read.end.node, 'the caller reads the store here'),
+      ],
     });
     return;
   }
@@ -79,7 +87,12 @@ function checkRun(run: MethodCall, { facts, report }: RuleContext): void {
   for (const registration of callsMadeBy(body).flatMap(call => asMethodCall(call, REGISTRATIONS) ?? [])) {
     const root = rootOf(receiverOf(registration));
     const owner = variableOf(root);
-    const outlivesRun = owner ? !contains(body, owner) && (containerOf(owner) !== containerOf(run) || ts.isSourceFile(containerOf(owner)) || ts.isParameterDeclaration(owner)) : !ts.isCallOrNewExpression(root);
+    const outlivesRun = owner
+      ? !contains(body, owner) &&
+        (containerOf(owner) !== containerOf(run) ||
+          ts.isSourceFile(containerOf(owner)) ||
+          ts.isParameterDeclaration(owner))
+      : !ts.isCallOrNewExpression(root);
     const last = registration.arguments.at(-1);
     const callback = outlivesRun && last ? unwrap(last) : undefined;
     const fn = callback && !ts.isCallExpression(callback) ? functionOf(facts, callback) : undefined;

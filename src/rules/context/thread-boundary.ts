@@ -1,7 +1,15 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { argumentsOf, calleeNameOf, type Invocation, leavesOf, propertyOf, quote, valueOfProperty } from '../../analysis/syntax/expressions.js';
+import {
+  argumentsOf,
+  calleeNameOf,
+  type Invocation,
+  leavesOf,
+  propertyOf,
+  quote,
+  valueOfProperty,
+} from '../../analysis/syntax/expressions.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { isBranch, isPrecededBy } from '../../analysis/flow/paths.js';
 import { globalNameOf, isVariableUse, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
@@ -30,7 +38,9 @@ export const threadBoundary: Rule = {
   worker.postMessage({ rows });
 }`,
   counterparts: { dotnet: ['VSTHRD010'] },
-  appliesTo: (file, { codebase }) => mentions(/postMessage|workerData|structuredClone/)(file) || (usesPageGlobals(file) && isStartedAsWorker(codebase, file.fileName)),
+  appliesTo: (file, { codebase }) =>
+    mentions(/postMessage|workerData|structuredClone/)(file) ||
+    (usesPageGlobals(file) && isStartedAsWorker(codebase, file.fileName)),
   visit: {
     ...forKinds([SyntaxKind.CallExpression, SyntaxKind.NewExpression], (call, { facts, report }) => {
       const payload = clonedBy(facts, call);
@@ -39,13 +49,28 @@ export const threadBoundary: Rule = {
       for (const value of leavesOf(ts.isObjectLiteralExpression(literal) ? literal : payload)) {
         const kind = uncloneableKindOf(facts, value);
         if (!kind) continue;
-        report({ at: value, problem: `${kind} cannot be cloned, so ${quote(call)} throws a DataCloneError.`, help: kind === 'A promise' ? 'Await it first.' : 'Send plain data.' });
+        report({
+          at: value,
+          problem: `${kind} cannot be cloned, so ${quote(call)} throws a DataCloneError.`,
+          help: kind === 'A promise' ? 'Await it first.' : 'Send plain data.',
+        });
       }
     }),
     [SyntaxKind.Identifier](name, { facts, report }) {
-      if (!PAGE_GLOBALS.has(name.text) || !isVariableUse(name) || !globalNameOf(name) || ts.isTypeOfExpression(name.parent) || ancestorsOf(name).some(ts.isTypeQueryNode)) return;
+      if (
+        !PAGE_GLOBALS.has(name.text) ||
+        !isVariableUse(name) ||
+        !globalNameOf(name) ||
+        ts.isTypeOfExpression(name.parent) ||
+        ancestorsOf(name).some(ts.isTypeQueryNode)
+      )
+        return;
       if (!isStartedAsWorker(facts.codebase, name.getSourceFile().fileName) || isBehindTypeofGuard(name)) return;
-      report({ at: name, problem: `This module runs as a worker, where \`${name.text}\` does not exist, so this throws a ReferenceError.`, help: 'Do this on the main thread, and send the result in a message.' });
+      report({
+        at: name,
+        problem: `This module runs as a worker, where \`${name.text}\` does not exist, so this throws a ReferenceError.`,
+        help: 'Do this on the main thread, and send the result in a message.',
+      });
     },
   },
 };
@@ -63,11 +88,16 @@ function clonedBy(facts: Facts, call: Invocation): ts.Node | undefined {
 function uncloneableKindOf(facts: Facts, value: ts.Node): string | undefined {
   if (ts.isAccessorDeclaration(value)) return undefined;
   if (isFunction(value) || signaturesOf(facts, facts.typeOf(value)).length > 0) return 'A function';
-  return isPromise(facts, value) ? 'A promise' : extendsType(facts, facts.typeOf(value), /^lib#Node$/) ? 'A DOM node' : undefined;
+  return isPromise(facts, value)
+    ? 'A promise'
+    : extendsType(facts, facts.typeOf(value), /^lib#Node$/)
+      ? 'A DOM node'
+      : undefined;
 }
 
 function isBehindTypeofGuard(node: ts.Node): boolean {
-  const isGuard = (test: ts.Node): boolean => nodesIn(variableOf(test) ?? test, SyntaxKind.TypeOfExpression).some(({ expression }) => globalNameOf(expression));
+  const isGuard = (test: ts.Node): boolean =>
+    nodesIn(variableOf(test) ?? test, SyntaxKind.TypeOfExpression).some(({ expression }) => globalNameOf(expression));
   if (isPrecededBy(node, step => isBranch(step) && isGuard(step.node))) return true;
   const container = containerOf(node);
   return !ts.isSourceFile(container) && ts.isExpression(container) && isBehindTypeofGuard(container);

@@ -44,18 +44,26 @@ export function batchesOf(codebase: Codebase, files: readonly string[]): string[
 export function analyseBatch(facts: Facts, files: readonly string[], levels: Levels): AnalysedFile[] {
   const refusals = refusalsIn(facts, files);
   const sources = files.filter(file => !refusals.has(file)).flatMap(file => facts.program.getSourceFile(file) ?? []);
-  const analysed = runRules(facts, sources, levels).map(({ file: { fileName: file }, problems, failure }): AnalysedFile => (
-    failure === undefined ? { file, problems } : { file, problems, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) }));
+  const analysed = runRules(facts, sources, levels).map(
+    ({ file: { fileName: file }, problems, failure }): AnalysedFile =>
+      failure === undefined
+        ? { file, problems }
+        : { file, problems, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) },
+  );
   return [...analysed, ...[...refusals].map(([file, notice]) => ({ file, problems: [], notice }))];
 }
 
 export function analyseAll(codebase: Codebase, files: readonly string[], levels: Levels): AnalysedFile[] {
-  return [...groupByProject(codebase, files)].flatMap(([project, own]) => batchesOf(codebase, own).flatMap(batch => analyseBatch(codebase.factsOf(project), batch, levels)));
+  return [...groupByProject(codebase, files)].flatMap(([project, own]) =>
+    batchesOf(codebase, own).flatMap(batch => analyseBatch(codebase.factsOf(project), batch, levels)),
+  );
 }
 
 /** Like `refusalsIn`, for files of any projects. */
 export function allRefusals(codebase: Codebase, files: readonly string[]): Map<string, Notice> {
-  return new Map([...groupByProject(codebase, files)].flatMap(([project, own]) => [...refusalsIn(codebase.factsOf(project), own)]));
+  return new Map(
+    [...groupByProject(codebase, files)].flatMap(([project, own]) => [...refusalsIn(codebase.factsOf(project), own)]),
+  );
 }
 
 /** The files that cannot be analysed, with the reason. */
@@ -66,16 +74,24 @@ export function refusalsIn(facts: Facts, files: readonly string[]): Map<string, 
     if (refusal) refusals.set(file, notAnalysed(facts, file, refusal));
   }
   const readable = files.filter(file => !refusals.has(file));
-  for (const { fileName, text, startPosition } of readable.length > 0 ? facts.program.getSyntacticDiagnostics(readable) : []) {
+  for (const { fileName, text, startPosition } of readable.length > 0
+    ? facts.program.getSyntacticDiagnostics(readable)
+    : []) {
     const line = (startPosition?.line ?? 0) + 1;
-    if (fileName && !refusals.has(fileName)) refusals.set(fileName, { ...notAnalysed(facts, fileName, `syntax error on line ${line}: ${text.replace(/\.$/, '')}`), line });
+    if (fileName && !refusals.has(fileName))
+      refusals.set(fileName, {
+        ...notAnalysed(facts, fileName, `syntax error on line ${line}: ${text.replace(/\.$/, '')}`),
+        line,
+      });
   }
   return refusals;
 }
 
 function refusalOf(file: ts.SourceFile | undefined): string | undefined {
   if (!file) return 'the compiler did not load it';
-  return nestingOf(file) > MAX_NESTING ? `its code is nested ${nestingOf(file)} levels deep, over the limit of ${MAX_NESTING}` : undefined;
+  return nestingOf(file) > MAX_NESTING
+    ? `its code is nested ${nestingOf(file)} levels deep, over the limit of ${MAX_NESTING}`
+    : undefined;
 }
 
 function notAnalysed({ codebase }: Facts, file: string, reason: string): Notice {

@@ -16,7 +16,9 @@ export function toFinding(workspace: Workspace, problem: Problem): Finding {
   const file = at.getSourceFile();
   const start = locate(workspace, file, range.pos);
   const end = locate(workspace, file, range.end);
-  const related = (problem.related ?? []).filter(each => each !== undefined).filter(({ node }) => !workspace.isExternal(fileOf(node)));
+  const related = (problem.related ?? [])
+    .filter(each => each !== undefined)
+    .filter(({ node }) => !workspace.isExternal(fileOf(node)));
   return {
     rule,
     severity,
@@ -25,7 +27,10 @@ export function toFinding(workspace: Workspace, problem: Problem): Finding {
     endColumn: end.column,
     message: `${problem.problem} ${help}`,
     help,
-    related: related.map(({ node, message }) => ({ ...locate(workspace, node.getSourceFile(), rangeOf(node).pos), message })),
+    related: related.map(({ node, message }) => ({
+      ...locate(workspace, node.getSourceFile(), rangeOf(node).pos),
+      message,
+    })),
     repair: problem.repair?.by ?? null,
     fingerprint: fingerprintOf(problem),
     excerpt: excerptAt(file, start),
@@ -39,9 +44,19 @@ const MOST_WORDS = 2000;
  * finding, and the words of its own code, which leaves out all that a formatter touches.
  */
 function fingerprintOf({ rule, at, range }: Problem): string {
-  const scope = ancestorsOf(at).flatMap(node => (ts.isFunctionLikeDeclaration(node) || ts.isClassLikeDeclaration(node) || ts.isVariableDeclaration(node) || ts.isPropertyDeclaration(node) ? declaredNameOf(node) ?? [] : []));
+  const scope = ancestorsOf(at).flatMap(node =>
+    ts.isFunctionLikeDeclaration(node) ||
+    ts.isClassLikeDeclaration(node) ||
+    ts.isVariableDeclaration(node) ||
+    ts.isPropertyDeclaration(node)
+      ? (declaredNameOf(node) ?? [])
+      : [],
+  );
   const words = ts.isSourceFile(at) ? [at.text.slice(range.pos, range.end).replace(/\s+/g, ' ')] : wordsOf(at);
-  return createHash('sha256').update(JSON.stringify([rule, scope, words])).digest('hex').slice(0, 16);
+  return createHash('sha256')
+    .update(JSON.stringify([rule, scope, words]))
+    .digest('hex')
+    .slice(0, 16);
 }
 
 /** The names and literals in a node, those in the bodies of its functions and loops aside. */
@@ -49,7 +64,8 @@ function wordsOf(root: ts.Node): string[] {
   const words: string[] = [];
   const visit = (node: ts.Node): void => {
     if (ts.isBlock(node) || node.flags & ts.NodeFlags.Reparsed || words.length >= MOST_WORDS) return;
-    if (ts.isMemberName(node) || ts.isLiteralExpression(node) || ts.isTemplateLiteralLikeNode(node)) words.push(node.text);
+    if (ts.isMemberName(node) || ts.isLiteralExpression(node) || ts.isTemplateLiteralLikeNode(node))
+      words.push(node.text);
     node.forEachChild(visit);
   };
   visit(root);

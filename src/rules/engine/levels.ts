@@ -20,9 +20,13 @@ export function resolveLevels({ name, folder, settings }: Config, choice: RuleCh
   const preset = choice.preset ?? settings.preset ?? 'recommended';
   if (!PRESETS.includes(preset)) throw new AwaitfulError(`Unknown preset "${preset}".${didYouMean(preset, PRESETS)}`);
   const only = choice.rules ?? [];
-  const overrides = (settings.overrides ?? []).map(({ files, rules }) => ({ matches: globMatcher(folder, files), rules }));
+  const overrides = (settings.overrides ?? []).map(({ files, rules }) => ({
+    matches: globMatcher(folder, files),
+    rules,
+  }));
   for (const id of only) requireKnownRule(id);
-  for (const id of [settings, ...overrides].flatMap(({ rules }) => Object.keys(rules ?? {}))) requireKnownRule(id, name);
+  for (const id of [settings, ...overrides].flatMap(({ rules }) => Object.keys(rules ?? {})))
+    requireKnownRule(id, name);
 
   const strict = preset === 'strict';
   const base = new Map<string, Severity | 'off'>();
@@ -33,7 +37,10 @@ export function resolveLevels({ name, folder, settings }: Config, choice: RuleCh
     else if (only.includes(id)) base.set(id, configured === 'off' ? whenOn : configured);
   }
   const withOverrides = (applying: typeof overrides): ReadonlyMap<string, Severity> => {
-    const levels = new Map([...base, ...applying.flatMap(({ rules }) => Object.entries(rules)).filter(([id]) => base.has(id))]);
+    const levels = new Map([
+      ...base,
+      ...applying.flatMap(({ rules }) => Object.entries(rules)).filter(([id]) => base.has(id)),
+    ]);
     return new Map([...levels].filter((entry): entry is [string, Severity] => entry[1] !== 'off'));
   };
   const plain = withOverrides([]);

@@ -33,10 +33,21 @@ interface Job {
   readonly reports: Reports;
 }
 
-const VISITS = RULES.map(rule => ({ rule, visits: Object.entries(rule.visit).map(([kind, visitor]) => ({ kind: Number(kind) as Kind, visitor: visitor as Visitor<ts.Node> })) }));
+const VISITS = RULES.map(rule => ({
+  rule,
+  visits: Object.entries(rule.visit).map(([kind, visitor]) => ({
+    kind: Number(kind) as Kind,
+    visitor: visitor as Visitor<ts.Node>,
+  })),
+}));
 
 /** One job for each rule and each node that it wants to see. They are made as they run, since few need to be kept. */
-function* jobsFor(facts: Facts, files: readonly ts.SourceFile[], levels: Levels, reportsByFile: readonly Reports[]): Generator<Job> {
+function* jobsFor(
+  facts: Facts,
+  files: readonly ts.SourceFile[],
+  levels: Levels,
+  reportsByFile: readonly Reports[],
+): Generator<Job> {
   for (const [index, file] of files.entries()) {
     const enabled = levels.of(file.fileName);
     const reports = reportsByFile[index] ?? [];
@@ -57,17 +68,29 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
   const failures = new Map<ts.SourceFile, unknown>();
   // A job's reports count only once it has run to its end.
   let pending: Report[] = [];
-  const context: RuleContext = { facts, strict: levels.strict, report: report => { pending.push(report); } };
+  const context: RuleContext = {
+    facts,
+    strict: levels.strict,
+    report: report => {
+      pending.push(report);
+    },
+  };
   const run = ({ rule, visitor, node, reports }: Job): void => {
     if (pending.length > 0) pending = [];
     visitor(node, context);
     for (const report of pending) reports.push({ rule, report });
   };
-  facts.questions.runAll(jobsFor(facts, files, levels, reportsByFile), run, ({ node }, error) => failures.set(node.getSourceFile(), error));
+  facts.questions.runAll(jobsFor(facts, files, levels, reportsByFile), run, ({ node }, error) =>
+    failures.set(node.getSourceFile(), error),
+  );
 
   return files.map((file, index) => {
     const enabled = levels.of(file.fileName);
-    return { file, problems: applySuppressions(file, toProblems(reportsByFile[index] ?? [], enabled), enabled), failure: failures.get(file) };
+    return {
+      file,
+      problems: applySuppressions(file, toProblems(reportsByFile[index] ?? [], enabled), enabled),
+      failure: failures.get(file),
+    };
   });
 }
 
@@ -77,38 +100,76 @@ function toProblems(reports: Reports, enabled: ReadonlyMap<string, Severity>): P
   const claimed = new Set(reports.filter(({ rule }) => !rule.yields).map(({ report }) => report.at));
   const problems = reports
     .filter(({ rule, report }) => !(rule.yields && (covered.has(report.at) || claimed.has(report.at))))
-    .map(({ rule, report }): Problem => ({ ...report, rule: rule.id, severity: enabled.get(rule.id) ?? 'warn', range: rangeOf(report.at) }));
+    .map(({ rule, report }): Problem => ({
+      ...report,
+      rule: rule.id,
+      severity: enabled.get(rule.id) ?? 'warn',
+      range: rangeOf(report.at),
+    }));
   const firstRelated = ({ related }: Problem): number => related?.[0]?.node.pos ?? 0;
   return problems
-    .sort((left, right) => left.range.pos - right.range.pos || RULE_IDS.indexOf(left.rule) - RULE_IDS.indexOf(right.rule) || left.at.end - right.at.end || firstRelated(left) - firstRelated(right))
+    .sort(
+      (left, right) =>
+        left.range.pos - right.range.pos ||
+        RULE_IDS.indexOf(left.rule) - RULE_IDS.indexOf(right.rule) ||
+        left.at.end - right.at.end ||
+        firstRelated(left) - firstRelated(right),
+    )
     .filter((problem, index, all) => all[index - 1]?.at !== problem.at || all[index - 1]?.rule !== problem.rule);
 }
 
 /** For a function, loop or `catch`, only the part before its body; never a decorator. */
 export function rangeOf(node: ts.Node): ts.TextRange {
-  const body = isFunction(node) ? node.body : isLoop(node) && !ts.isDoStatement(node) ? node.statement : ts.isCatchClause(node) ? node.block : undefined;
+  const body = isFunction(node)
+    ? node.body
+    : isLoop(node) && !ts.isDoStatement(node)
+      ? node.statement
+      : ts.isCatchClause(node)
+        ? node.block
+        : undefined;
   const decorator = (node as { modifiers?: readonly ts.Node[] }).modifiers?.findLast(ts.isDecorator);
-  return { pos: decorator ? ts.skipTrivia(node.getSourceFile().text, decorator.end) : node.getStart(), end: body && ts.isBlock(body) ? body.pos : node.end };
+  return {
+    pos: decorator ? ts.skipTrivia(node.getSourceFile().text, decorator.end) : node.getStart(),
+    end: body && ts.isBlock(body) ? body.pos : node.end,
+  };
 }
 
 function applySuppressions(file: ts.SourceFile, all: Problem[], enabled: ReadonlyMap<string, Severity>): Problem[] {
   const suppressions = suppressionsIn(file);
   if (suppressions.length === 0) return all;
   const used = new Set<Suppression>();
-  const suppressed = new Set(all.filter(({ rule, range }) => {
-    const matching = suppressions.filter(each => suppresses(each, rule, file.getLineAndCharacterOfPosition(range.pos).line));
-    for (const suppression of matching) used.add(suppression);
-    return matching.length > 0;
-  }));
+  const suppressed = new Set(
+    all.filter(({ rule, range }) => {
+      const matching = suppressions.filter(each =>
+        suppresses(each, rule, file.getLineAndCharacterOfPosition(range.pos).line),
+      );
+      for (const suppression of matching) used.add(suppression);
+      return matching.length > 0;
+    }),
+  );
   const severity = enabled.get(UNUSED_SUPPRESSION);
   const unused = suppressions.flatMap((suppression): Problem[] => {
     const { rule, comment } = suppression;
     const isKnown = rule === undefined || RULE_IDS.includes(rule);
     // A rule that did not run may well have a finding there.
-    const didRun = rule === undefined ? RULES.every(({ id, level }) => level === 'strict' || enabled.has(id)) : enabled.has(rule);
+    const didRun =
+      rule === undefined ? RULES.every(({ id, level }) => level === 'strict' || enabled.has(id)) : enabled.has(rule);
     if (!severity || !comment || used.has(suppression) || (isKnown && !didRun)) return [];
-    const problem = isKnown ? `This comment suppresses ${rule ? `no \`${rule}\` finding` : 'nothing'}.` : `There is no rule "${rule}".${didYouMean(rule, RULE_IDS)}`;
-    return [{ at: file, rule: UNUSED_SUPPRESSION, severity, range: comment, problem, help: isKnown ? 'Remove it.' : 'Correct or remove the comment.' }];
+    const problem = isKnown
+      ? `This comment suppresses ${rule ? `no \`${rule}\` finding` : 'nothing'}.`
+      : `There is no rule "${rule}".${didYouMean(rule, RULE_IDS)}`;
+    return [
+      {
+        at: file,
+        rule: UNUSED_SUPPRESSION,
+        severity,
+        range: comment,
+        problem,
+        help: isKnown ? 'Remove it.' : 'Correct or remove the comment.',
+      },
+    ];
   });
-  return [...all.filter(problem => !suppressed.has(problem)), ...unused].sort((left, right) => left.range.pos - right.range.pos);
+  return [...all.filter(problem => !suppressed.has(problem)), ...unused].sort(
+    (left, right) => left.range.pos - right.range.pos,
+  );
 }

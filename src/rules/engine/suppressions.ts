@@ -12,8 +12,14 @@ export interface Suppression {
   readonly comment: ts.TextRange | undefined;
 }
 
-const DIRECTIVE = /(?:\/\/|\/\*+)\s*(?:(awaitful|eslint|oxlint)-(disable-next-line|disable-line|disable|enable)|(biome)-(ignore(?:-all|-start|-end)?))(?![\w-])/g;
-const BIOME_FORMS: Readonly<Record<string, string>> = { 'ignore': 'disable-next-line', 'ignore-all': 'disable', 'ignore-start': 'disable', 'ignore-end': 'enable' };
+const DIRECTIVE =
+  /(?:\/\/|\/\*+)\s*(?:(awaitful|eslint|oxlint)-(disable-next-line|disable-line|disable|enable)|(biome)-(ignore(?:-all|-start|-end)?))(?![\w-])/g;
+const BIOME_FORMS: Readonly<Record<string, string>> = {
+  ignore: 'disable-next-line',
+  'ignore-all': 'disable',
+  'ignore-start': 'disable',
+  'ignore-end': 'enable',
+};
 
 export function suppressionsIn(file: ts.SourceFile): Suppression[] {
   const { text } = file;
@@ -28,15 +34,25 @@ export function suppressionsIn(file: ts.SourceFile): Suppression[] {
     const body = rest.slice(0, Math.max(0, rest.search(match[0].startsWith('//') ? /[\r\n]|$/ : /\*\//)));
     const comment = { pos: match.index, end: match.index + match[0].length + body.trimEnd().length };
     const names = (body.split(tool === 'biome' ? ':' : /(?:^|\s)--/)[0] ?? '').split(/[\s,]+/).filter(Boolean);
-    const rules: (string | undefined)[] = tool !== 'awaitful' ? names.flatMap(equivalentsOf) : names.length > 0 ? names : [undefined];
+    const rules: (string | undefined)[] =
+      tool !== 'awaitful' ? names.flatMap(equivalentsOf) : names.length > 0 ? names : [undefined];
 
     if (form === 'enable') {
-      const open = found.filter(each => each.tool === tool && each.lastLine === Infinity && (names.length === 0 || rules.includes(each.rule)));
+      const open = found.filter(
+        each => each.tool === tool && each.lastLine === Infinity && (names.length === 0 || rules.includes(each.rule)),
+      );
       for (const suppression of open) suppression.lastLine = lineAt(comment.pos);
       continue;
     }
     const firstLine = form === 'disable-next-line' ? nextLine(file, comment.end, lineAt) : lineAt(comment.pos);
-    for (const rule of rules) found.push({ tool, rule, firstLine, lastLine: form === 'disable' ? Infinity : firstLine, comment: tool === 'awaitful' ? comment : undefined });
+    for (const rule of rules)
+      found.push({
+        tool,
+        rule,
+        firstLine,
+        lastLine: form === 'disable' ? Infinity : firstLine,
+        comment: tool === 'awaitful' ? comment : undefined,
+      });
   }
   return found;
 }
@@ -52,17 +68,29 @@ function nextLine(file: ts.SourceFile, commentEnd: number, lineAt: (position: nu
 const shortName = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
 
 function equivalentsOf(foreign: string): string[] {
-  return RULES.filter(({ counterparts: { typescriptEslint = [], eslint = [], biome = [] } }) => [...typescriptEslint, ...eslint, ...biome].some(name => shortName(name) === shortName(foreign)))
-    .map(rule => rule.id);
+  return RULES.filter(({ counterparts: { typescriptEslint = [], eslint = [], biome = [] } }) =>
+    [...typescriptEslint, ...eslint, ...biome].some(name => shortName(name) === shortName(foreign)),
+  ).map(rule => rule.id);
 }
 
 /** The same text in a string, a template or the middle of another comment is no directive. */
 function startsComment(file: ts.SourceFile, position: number): boolean {
   let gapStart = 0;
   for (let node: ts.Node | undefined = file; node;) {
-    if (ts.isJsxText(node) || (ts.isLiteralLikeNode(node) || ts.isTemplateLiteralLikeNode(node) || ts.isNoSubstitutionTemplateLiteral(node)) && node.getStart() <= position) return false;
+    if (
+      ts.isJsxText(node) ||
+      ((ts.isLiteralLikeNode(node) || ts.isTemplateLiteralLikeNode(node) || ts.isNoSubstitutionTemplateLiteral(node)) &&
+        node.getStart() <= position)
+    )
+      return false;
     const children: ts.Node[] = childrenOf(node).filter(child => !(child.flags & ts.NodeFlags.Reparsed));
-    gapStart = Math.max(node.pos, ...children.filter(child => child.end <= position).slice(-1).map(child => child.end));
+    gapStart = Math.max(
+      node.pos,
+      ...children
+        .filter(child => child.end <= position)
+        .slice(-1)
+        .map(child => child.end),
+    );
     node = children.find(child => child.pos <= position && position < child.end);
   }
   return !/\/\/|\/\*/.test(file.text.slice(gapStart, position).replace(/\/\/.*[\r\n]|\/\*[^]*?\*\//g, ''));

@@ -25,9 +25,15 @@ export function onFocus(): void {
   counterparts: { typescriptEslint: ['no-floating-promises'] },
   visit: {
     [SyntaxKind.VoidExpression](voided, { facts, report }) {
-      const promise = discardedOperandsOf(voided.expression).find(node => unownedWorkAt(facts, node) && !isLazy(facts, node) && canReject(facts, node));
+      const promise = discardedOperandsOf(voided.expression).find(
+        node => unownedWorkAt(facts, node) && !isLazy(facts, node) && canReject(facts, node),
+      );
       if (!promise) return;
-      report({ at: voided, problem: `${quote(promise)} can reject, and \`void\` leaves that rejection unhandled.`, help: 'Give it a `.catch`.' });
+      report({
+        at: voided,
+        problem: `${quote(promise)} can reject, and \`void\` leaves that rejection unhandled.`,
+        help: 'Give it a `.catch`.',
+      });
     },
   },
 };

@@ -1,6 +1,14 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { consumingUsesOf, discardedOperandsOf, dropsOf, isEverydayResult, isFreshPromise, mayBeDropped, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
+import {
+  consumingUsesOf,
+  discardedOperandsOf,
+  dropsOf,
+  isEverydayResult,
+  isFreshPromise,
+  mayBeDropped,
+  unownedWorkAt,
+} from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { canReject, executorOf } from '../../analysis/summaries/rejection.js';
@@ -27,7 +35,8 @@ parameter. It is only taken out of a collection. A builder returns its own recei
 callback that it is given. The library table says that it is
 safe to float. It is the last statement of a Node worker, whose failure becomes the Worker's \`error\` event. In a function that is not async, the callee's visible body cannot reject: nothing is then lost, since the
 caller could not have waited (the strict preset reports this too).`,
-  repairs: '`fix` adds the `await` in an async function and at the top level of an ES module; elsewhere `migrate propagate` does.',
+  repairs:
+    '`fix` adds the `await` in an async function and at the top level of an ES module; elsewhere `migrate propagate` does.',
   wrong: `declare function save(): Promise<void>;
 
 export async function close(): Promise<void> {
@@ -40,7 +49,11 @@ export async function close(): Promise<void> {
   await save();
   console.log('saved');
 }`,
-  counterparts: { typescriptEslint: ['no-floating-promises'], biome: ['noFloatingPromises'], dotnet: ['CS4014', 'VSTHRD110'] },
+  counterparts: {
+    typescriptEslint: ['no-floating-promises'],
+    biome: ['noFloatingPromises'],
+    dotnet: ['CS4014', 'VSTHRD110'],
+  },
   yields: true,
   visit: {
     [SyntaxKind.ExpressionStatement]({ expression }, context) {
@@ -61,7 +74,9 @@ export async function close(): Promise<void> {
 /** Code that awaits nothing loses no ordering, so there only a rejection is a hazard. */
 function isHarmless(promise: ts.Node, { facts, strict }: RuleContext): boolean {
   const container = containerOf(promise);
-  return !strict && !isAsync(container) && !hasAwait(container) && !isLazy(facts, promise) && !canReject(facts, promise);
+  return (
+    !strict && !isAsync(container) && !hasAwait(container) && !isLazy(facts, promise) && !canReject(facts, promise)
+  );
 }
 
 /** A promise that stands for an event, and for no work, is lost on no path. */
@@ -72,7 +87,11 @@ function isOnlyASignpost(promise: ts.Node, { facts }: RuleContext): boolean {
 /** The failure of a worker's main function becomes an `error` event of the Worker, which is how it is meant to be reported. */
 function isMainOfWorker(promise: ts.Node, { facts }: RuleContext): boolean {
   const file = promise.getSourceFile();
-  return promise.parent === file.statements.at(-1) && isWorkerModule(facts.codebase, file) && file.text.includes('worker_threads');
+  return (
+    promise.parent === file.statements.at(-1) &&
+    isWorkerModule(facts.codebase, file) &&
+    file.text.includes('worker_threads')
+  );
 }
 
 function checkDropped(node: ts.Node, context: RuleContext): void {
@@ -102,9 +121,12 @@ function checkVoided(voided: ts.VoidExpression, { facts, report }: RuleContext):
   for (const node of discardedOperandsOf(voided.expression)) {
     if (unownedWorkAt(facts, node) !== 'promise') continue;
     const handler = catchFor(voided);
-    const problem = isLazy(facts, node) ? `${quote(node)} builds a query that runs only when awaited, so with \`void\` it never runs.`
-      : !(handler || asMethodCall(node, 'finally')) || !canReject(facts, node) ? undefined
-        : handler ? `\`void\` lets ${quote(node)} outlive the \`try\`, so its failure never reaches the \`catch\`.`
+    const problem = isLazy(facts, node)
+      ? `${quote(node)} builds a query that runs only when awaited, so with \`void\` it never runs.`
+      : !(handler || asMethodCall(node, 'finally')) || !canReject(facts, node)
+        ? undefined
+        : handler
+          ? `\`void\` lets ${quote(node)} outlive the \`try\`, so its failure never reaches the \`catch\`.`
           : '`finally` passes a failure on, so this promise still rejects with nobody to handle it.';
     if (!problem) continue;
     report({
@@ -119,7 +141,9 @@ function checkVoided(voided: ts.VoidExpression, { facts, report }: RuleContext):
 
 function checkLocal(value: ts.Node, context: RuleContext): void {
   const { facts, report } = context;
-  const calls = alternativesOf(value).filter(node => calleeOf(node) && !isEverydayResult(node) && couldBePromise(facts, node));
+  const calls = alternativesOf(value).filter(
+    node => calleeOf(node) && !isEverydayResult(node) && couldBePromise(facts, node),
+  );
   if (calls.length === 0) return;
   const { kind, by: variable } = destinationOf(value);
   if (kind !== 'local' || !mayBeDropped(variable, value)) return;
@@ -129,7 +153,14 @@ function checkLocal(value: ts.Node, context: RuleContext): void {
   if (!promise || !consumers || isHarmless(promise, context)) return;
   const isNeverUsed = consumers.length === 0;
   // Whether a later branch matches the one that assigned the promise is more than the graph shows.
-  if (!isNeverUsed && (!ts.isVariableDeclaration(value.parent) || promise !== value || isLazy(facts, promise) || isOnlyASignpost(promise, context))) return;
+  if (
+    !isNeverUsed &&
+    (!ts.isVariableDeclaration(value.parent) ||
+      promise !== value ||
+      isLazy(facts, promise) ||
+      isOnlyASignpost(promise, context))
+  )
+    return;
   const drops = dropsOf(variable, value, consumers);
   if (drops.length === 0) return;
 
@@ -139,7 +170,10 @@ function checkLocal(value: ts.Node, context: RuleContext): void {
     problem: `The promise of ${quote(promise)} is ${isNeverUsed ? 'stored but never awaited' : 'not awaited on every path'}, so its failure can go unhandled.`,
     help: 'Await it before the function returns, or give it a `.catch`.',
     related: isNeverUsed ? [] : returns.map(node => relatedAt(node, 'returns without waiting for it')),
-    repair: isNeverUsed ? byAwaitingAt(facts, promise, { kind: 'await', promise })
-      : returns.length === drops.length ? byAwaitingAt(facts, promise, { kind: 'await-before-returns', variable, returns }) : undefined,
+    repair: isNeverUsed
+      ? byAwaitingAt(facts, promise, { kind: 'await', promise })
+      : returns.length === drops.length
+        ? byAwaitingAt(facts, promise, { kind: 'await-before-returns', variable, returns })
+        : undefined,
   });
 }

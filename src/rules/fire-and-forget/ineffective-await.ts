@@ -9,7 +9,12 @@ import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf, definitionOf } from '../../analysis/types/definitions.js';
 import { callIs } from '../../analysis/types/library-table.js';
 import { elementTypesOf, isPlatformOrigin } from '../../analysis/types/origins.js';
-import { excludesPromise, holdsPromises, isMisdocumented, isWrittenAsPromise } from '../../analysis/types/promise-types.js';
+import {
+  excludesPromise,
+  holdsPromises,
+  isMisdocumented,
+  isWrittenAsPromise,
+} from '../../analysis/types/promise-types.js';
 import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/types.js';
 import { TIMERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
@@ -44,7 +49,11 @@ export async function purgeAll(keys: string[]): Promise<void> {
     [SyntaxKind.AwaitExpression]: checkAwait,
     [SyntaxKind.ForOfStatement](loop, { facts, report }) {
       if (!loop.awaitModifier || !holdsOnlyPlainValues(facts, loop.expression)) return;
-      report({ at: loop, problem: `${quote(loop.expression)} holds plain values, so \`for await\` waits for nothing.`, help: 'Use a plain `for…of`.' });
+      report({
+        at: loop,
+        problem: `${quote(loop.expression)} holds plain values, so \`for await\` waits for nothing.`,
+        help: 'Use a plain `for…of`.',
+      });
     },
   },
 };
@@ -55,11 +64,20 @@ function checkAwait(wait: ts.AwaitExpression, context: RuleContext): void {
   if (isNullish(operand) || ts.isNumericLiteral(operand)) return;
   if (isJoin(operand) && ts.isCallExpression(operand)) return checkJoin(wait, operand, context);
   // The seed of a `reduce` decides its type, although an async callback makes it a promise.
-  if (isWrittenAsPromise(facts, operand) || isMisdocumented(facts, operand) || isAsync(asMethodCall(operand, 'reduce')?.arguments[0] ?? operand)) return;
+  if (
+    isWrittenAsPromise(facts, operand) ||
+    isMisdocumented(facts, operand) ||
+    isAsync(asMethodCall(operand, 'reduce')?.arguments[0] ?? operand)
+  )
+    return;
   const type = facts.typeOf(wait.expression);
   if (!excludesPromise(facts, type)) {
     if (ts.isCallExpression(operand) && callIs(facts, operand, 'hangs-when-awaited')) {
-      report({ at: wait, problem: `Awaiting ${quote(operand)} waits until the reply has been sent, which then never happens.`, help: 'Remove the `await`.' });
+      report({
+        at: wait,
+        problem: `Awaiting ${quote(operand)} waits until the reply has been sent, which then never happens.`,
+        help: 'Remove the `await`.',
+      });
     }
     return;
   }
@@ -76,7 +94,11 @@ function checkAwait(wait: ts.AwaitExpression, context: RuleContext): void {
     report({
       at: wait,
       problem: `${quote(operand)} is ${isUncalled ? 'a function' : 'never a promise'}, so this waits for nothing.`,
-      help: isUncalled ? 'Call it.' : isTimer ? 'Use the timer from `node:timers/promises`, or wrap this one in a promise.' : 'Remove the `await`, or await the promise that was meant.',
+      help: isUncalled
+        ? 'Call it.'
+        : isTimer
+          ? 'Use the timer from `node:timers/promises`, or wrap this one in a promise.'
+          : 'Remove the `await`, or await the promise that was meant.',
     });
   }
 }
@@ -84,7 +106,9 @@ function checkAwait(wait: ts.AwaitExpression, context: RuleContext): void {
 function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, { facts, report }: RuleContext): void {
   const [list] = join.arguments;
   if (!list) return;
-  const nested = ts.isArrayLiteralExpression(list) ? list.elements.find(element => !ts.isSpreadElement(element) && holdsPromises(facts, facts.typeOf(element))) : undefined;
+  const nested = ts.isArrayLiteralExpression(list)
+    ? list.elements.find(element => !ts.isSpreadElement(element) && holdsPromises(facts, facts.typeOf(element)))
+    : undefined;
   if (nested) {
     report({
       at: wait,
@@ -93,16 +117,25 @@ function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, { facts, r
       repair: byFix({ kind: 'spread-array', list: nested }),
     });
   } else if (holdsOnlyPlainValues(facts, list)) {
-    report({ at: wait, problem: `None of the values given to ${quote(join)} is a promise, so it waits for nothing.`, help: 'Return the promises from the callback, or drop the join.' });
+    report({
+      at: wait,
+      problem: `None of the values given to ${quote(join)} is a promise, so it waits for nothing.`,
+      help: 'Return the promises from the callback, or drop the join.',
+    });
   }
 }
 
 function holdsOnlyPlainValues(facts: Facts, list: ts.Node): boolean {
   const source = throughConstant(list);
   const mapper = ts.isCallExpression(source) ? source.arguments[0] : undefined;
-  const results = ts.isArrayLiteralExpression(source) ? [...source.elements] : mapper && isFunction(mapper) ? returnedBy(mapper) : [source];
+  const results = ts.isArrayLiteralExpression(source)
+    ? [...source.elements]
+    : mapper && isFunction(mapper)
+      ? returnedBy(mapper)
+      : [source];
   const isFilledLater = isJavaScript(source) && ts.isArrayLiteralExpression(source) && source !== unwrap(list);
-  if (isFilledLater || (mapper && isAsync(mapper)) || results.some(result => isWrittenAsPromise(facts, result))) return false;
+  if (isFilledLater || (mapper && isAsync(mapper)) || results.some(result => isWrittenAsPromise(facts, result)))
+    return false;
   const type = facts.typeOf(list);
   const isList = membersOf(facts, type).every(member => elementTypesOf(facts, member).length > 0);
   if (!isList || !elementTypesOf(facts, type).every(element => excludesPromise(facts, element))) return false;
@@ -114,11 +147,23 @@ function holdsOnlyPlainValues(facts: Facts, list: ts.Node): boolean {
 function mayBeAsyncAnyway(facts: Facts, expression: ts.Node): boolean {
   const node = throughConstant(expression);
   const callee = calleeOf(node);
-  if (!callee) return isJavaScript(node) && (ts.isAccessExpression(node) || variableOf(node) !== undefined) && signaturesOf(facts, facts.typeOf(node)).length === 0;
+  if (!callee)
+    return (
+      isJavaScript(node) &&
+      (ts.isAccessExpression(node) || variableOf(node) !== undefined) &&
+      signaturesOf(facts, facts.typeOf(node)).length === 0
+    );
   if (ts.isNewExpression(node) || isPlatformOrigin(apiOf(facts, node))) return false;
   const { node: definition, external } = definitionOf(facts, callee);
   if (definition && isFunction(definition) && definition.type && isJavaScript(definition)) return true;
-  const isFixed = definition ? isFunction(definition) && !(ts.isMethodDeclaration(definition) && ts.isClassLikeDeclaration(definition.parent) && isOpenToOverride(definition)) : external !== undefined;
+  const isFixed = definition
+    ? isFunction(definition) &&
+      !(
+        ts.isMethodDeclaration(definition) &&
+        ts.isClassLikeDeclaration(definition.parent) &&
+        isOpenToOverride(definition)
+      )
+    : external !== undefined;
   return !isFixed && (isJavaScript(node) || membersOf(facts, facts.typeOf(node)).every(isNullishType));
 }
 

@@ -42,10 +42,12 @@ export async function catalogue(): Promise<string> {
   visit: {
     [SyntaxKind.VariableDeclaration](variable, { facts, report }) {
       const promise = variable.initializer && unwrap(variable.initializer);
-      if (!promise || !calleeOf(promise) || !hasAwait(containerOf(variable)) || destinationOf(promise).kind !== 'local') return;
+      if (!promise || !calleeOf(promise) || !hasAwait(containerOf(variable)) || destinationOf(promise).kind !== 'local')
+        return;
       if (!usesOf(variable).some(use => ['awaited', 'returned'].includes(finalDestinationOf(use).kind))) return;
       const uses = isFreshPromise(facts, promise) ? consumingUsesOf(facts, variable) : undefined;
-      const path = uses && findPath({ from: stepsAt(variable), via: suspends, to: at(...uses), unless: at(variable, ...uses) });
+      const path =
+        uses && findPath({ from: stepsAt(variable), via: suspends, to: at(...uses), unless: at(variable, ...uses) });
       if (!path?.via || !['awaited', 'returned'].includes(finalDestinationOf(path.end.node).kind)) return;
       if (isLazy(facts, promise) || onlyListens(facts, promise) || !canReject(facts, promise)) return;
 
@@ -54,8 +56,13 @@ export async function catalogue(): Promise<string> {
         at: promise,
         problem: `If ${quote(promise)} rejects while something else is awaited, it has no handler yet, and Node exits in spite of any \`try\`.`,
         help: 'Await both together with `Promise.all`, or start it later.',
-        related: [relatedAt(path.via.node, 'this is awaited first'), relatedAt(path.end.node, 'it gets a handler only here')],
-        repair: awaits.slice(1).some(wait => contains(wait, path.end.node)) ? byFix({ kind: 'join-awaits', awaits }) : undefined,
+        related: [
+          relatedAt(path.via.node, 'this is awaited first'),
+          relatedAt(path.end.node, 'it gets a handler only here'),
+        ],
+        repair: awaits.slice(1).some(wait => contains(wait, path.end.node))
+          ? byFix({ kind: 'join-awaits', awaits })
+          : undefined,
       });
     },
   },
@@ -69,7 +76,8 @@ function adjacentAwaits(first: ts.Node): ts.AwaitExpression[] {
   for (const statement of start ? siblings.slice(siblings.indexOf(start)) : []) {
     const [only, another] = ts.isVariableStatement(statement) ? statement.declarationList.declarations : [];
     const wait = ts.isExpressionStatement(statement) ? statement.expression : another ? undefined : only?.initializer;
-    if (!wait || !ts.isAwaitExpression(wait) || (awaits.length === 0 ? wait !== first : !variableOf(wait.expression))) break;
+    if (!wait || !ts.isAwaitExpression(wait) || (awaits.length === 0 ? wait !== first : !variableOf(wait.expression)))
+      break;
     awaits.push(wait);
   }
   return awaits;

@@ -54,19 +54,33 @@ export async function page(): Promise<string> {
       const handler = isAsync(fn) ? catchFor(statement) : undefined;
       if (!cleanUp && !handler) return;
 
-      const promises = alternativesOf(expression).filter(node => isPending(facts, node) && (cleanUp ? isAsync(fn) || !isLazy(facts, node) : !isHandled(facts, node) && canReject(facts, node)));
+      const promises = alternativesOf(expression).filter(
+        node =>
+          isPending(facts, node) &&
+          (cleanUp ? isAsync(fn) || !isLazy(facts, node) : !isHandled(facts, node) && canReject(facts, node)),
+      );
       const [promise] = promises;
       if (!promise) return;
       const returned = returnTypeOfFunction(facts, fn);
-      const canBeAsync = isAsync(fn) || (returned !== undefined && isAlwaysPromise(facts, returned) && isNativePromise(facts, returned) && !ts.isAccessorDeclaration(fn));
+      const canBeAsync =
+        isAsync(fn) ||
+        (returned !== undefined &&
+          isAlwaysPromise(facts, returned) &&
+          isNativePromise(facts, returned) &&
+          !ts.isAccessorDeclaration(fn));
       report({
         at: statement,
         problem: cleanUp
           ? `${quote(promise)} is returned without an await, so the clean-up runs before it has finished.`
           : `${quote(promise)} is returned without an await, so its failure never reaches the \`catch\`.`,
         help: 'Write `return await`.',
-        related: [relatedAt(cleanUp, 'this clean-up runs too early') ?? relatedAt(handler, 'this catch does not see the failure')],
-        repair: canBeAsync ? byFix({ kind: 'return-await', promise: promises.length === 1 ? promise : expression }) : undefined,
+        related: [
+          relatedAt(cleanUp, 'this clean-up runs too early') ??
+            relatedAt(handler, 'this catch does not see the failure'),
+        ],
+        repair: canBeAsync
+          ? byFix({ kind: 'return-await', promise: promises.length === 1 ? promise : expression })
+          : undefined,
       });
     },
   },
@@ -78,5 +92,12 @@ function isPending(facts: Facts, node: ts.Node): boolean {
   const [value] = method && ts.isCallExpression(node) ? node.arguments : [];
   if (method === 'reject' || (method === 'resolve' && !(value && isPromise(facts, value)))) return false;
   const variable = variableOf(node);
-  return !variable || !isPrecededBy(node, step => ts.isAwaitExpression(step.node) && variableOf(step.node.expression) === variable && !contains(step.node, node));
+  return (
+    !variable ||
+    !isPrecededBy(
+      node,
+      step =>
+        ts.isAwaitExpression(step.node) && variableOf(step.node.expression) === variable && !contains(step.node, node),
+    )
+  );
 }

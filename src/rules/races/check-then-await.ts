@@ -4,9 +4,27 @@ import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { at, findPath, findPaths, isBranch, suspends } from '../../analysis/flow/paths.js';
-import { isClearing, isExclusive, isShared, type Place, placeOf, testAt, testsOf, type Write, writeAt, writesIn, writesTo } from '../../analysis/shared-state.js';
+import {
+  isClearing,
+  isExclusive,
+  isShared,
+  type Place,
+  placeOf,
+  testAt,
+  testsOf,
+  type Write,
+  writeAt,
+  writesIn,
+  writesTo,
+} from '../../analysis/shared-state.js';
 import { asMethodCall, calleeOf, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
-import { enclosingClass, FUNCTION_KINDS, type FunctionNode, hasAwait, thisContainerOf } from '../../analysis/syntax/functions.js';
+import {
+  enclosingClass,
+  FUNCTION_KINDS,
+  type FunctionNode,
+  hasAwait,
+  thisContainerOf,
+} from '../../analysis/syntax/functions.js';
 import { contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-types.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -78,18 +96,34 @@ function isCheapToRepeat(facts: Facts, wait: ts.Node, value: ts.Node): boolean {
 }
 
 /** The assignments that empty a field of a class, its constructor's aside. */
-const clearingsIn = syntaxFact((owner: ts.Node): Write[] => nodesIn(owner, SyntaxKind.BinaryExpression)
-  .filter(node => isBinary(node, SyntaxKind.EqualsToken) && isNullish(node.right) && !ts.isConstructorDeclaration(thisContainerOf(node)))
-  .flatMap(node => writeAt(node) ?? []).filter(({ place }) => /^this\.[^.[]+$/.test(place)));
+const clearingsIn = syntaxFact((owner: ts.Node): Write[] =>
+  nodesIn(owner, SyntaxKind.BinaryExpression)
+    .filter(
+      node =>
+        isBinary(node, SyntaxKind.EqualsToken) &&
+        isNullish(node.right) &&
+        !ts.isConstructorDeclaration(thisContainerOf(node)),
+    )
+    .flatMap(node => writeAt(node) ?? [])
+    .filter(({ place }) => /^this\.[^.[]+$/.test(place)),
+);
 
 function checkStaleUses(fn: FunctionNode, { report }: RuleContext): void {
   const owner = enclosingClass(fn);
   const clearings = owner ? clearingsIn(owner).filter(({ node }) => !contains(thisContainerOf(node), fn)) : [];
-  for (const clearing of clearings.filter((each, index) => clearings.findIndex(({ place }) => place === each.place) === index)) {
+  for (const clearing of clearings.filter(
+    (each, index) => clearings.findIndex(({ place }) => place === each.place) === index,
+  )) {
     const { place } = clearing;
-    const isUse = ({ kind, node }: Step): boolean => kind === 'run' && ts.isAccessExpression(node) && !node.questionDotToken && placeOf(node.expression) === place
-      && !ts.isNonNullExpression(node.expression);
-    const from = testsOf(fn, clearing).filter(step => testAt(step)?.isSet && contains(step.node, testAt(step)?.read ?? fn));
+    const isUse = ({ kind, node }: Step): boolean =>
+      kind === 'run' &&
+      ts.isAccessExpression(node) &&
+      !node.questionDotToken &&
+      placeOf(node.expression) === place &&
+      !ts.isNonNullExpression(node.expression);
+    const from = testsOf(fn, clearing).filter(
+      step => testAt(step)?.isSet && contains(step.node, testAt(step)?.read ?? fn),
+    );
     for (const { end, via } of findPaths({ from, via: suspends, to: isUse, unless: renews(place) })) {
       if (isExclusive(end.node) || !ts.isAccessExpression(end.node)) continue;
       report({

@@ -1,7 +1,15 @@
 import * as ts from 'typescript/ast';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { isExclusive, isShared, type Place, placeOf, testAt, writesIn, writesTo } from '../../analysis/shared-state.js';
-import { asAssignment, asMethodCall, asPlainAssignment, isLogicalAssignment, isWritten, quote, unwrap } from '../../analysis/syntax/expressions.js';
+import {
+  asAssignment,
+  asMethodCall,
+  asPlainAssignment,
+  isLogicalAssignment,
+  isWritten,
+  quote,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
 import { awaitsIn, FUNCTION_KINDS, hasAwait } from '../../analysis/syntax/functions.js';
 import { declarationOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { childrenOf, containerOf, contains } from '../../analysis/syntax/tree.js';
@@ -45,7 +53,12 @@ export async function add(item: string): Promise<void> {
           from: stepsAt(read),
           via: suspends,
           to: at(node),
-          unless: step => (step.kind === 'run' && step.node === read) || writesTo(place)(step) || (isBranch(step) && (testAt(step)?.place === place || isChecked(step.node)) && awaitPrecedes(read, step.node)),
+          unless: step =>
+            (step.kind === 'run' && step.node === read) ||
+            writesTo(place)(step) ||
+            (isBranch(step) &&
+              (testAt(step)?.place === place || isChecked(step.node)) &&
+              awaitPrecedes(read, step.node)),
           throws: always,
         })?.via?.node;
         return wait ? [{ read, wait }] : [];
@@ -55,9 +68,17 @@ export async function add(item: string): Promise<void> {
         at: node,
         problem: `${quote(asMethodCall(target, 'set')?.expression.expression ?? target)} is read before an await and written after it, so a change made meanwhile is lost.`,
         help: 'Await first, then read and write in one step.',
-        related: [stale.read === target ? undefined : relatedAt(stale.read, 'read here'), relatedAt(stale.wait, 'other code runs during this await')],
-        repair: assignment && awaitsIn(value).length === 1 && awaitsIn(value)[0] === stale.wait && reads.every(read => contains(node, read))
-          ? byFix({ kind: 'await-first', assignment }) : undefined,
+        related: [
+          stale.read === target ? undefined : relatedAt(stale.read, 'read here'),
+          relatedAt(stale.wait, 'other code runs during this await'),
+        ],
+        repair:
+          assignment &&
+          awaitsIn(value).length === 1 &&
+          awaitsIn(value)[0] === stale.wait &&
+          reads.every(read => contains(node, read))
+            ? byFix({ kind: 'await-first', assignment })
+            : undefined,
       });
     }
   }),
@@ -76,6 +97,13 @@ function readsBehind(value: ts.Node, place: Place, isWhole: boolean, seen = new 
   if (!ts.isIdentifier(node)) return childrenOf(node).flatMap(child => readsBehind(child, place, false, seen));
   const [use] = variableUsesIn(node);
   const local = use && declarationOf(use);
-  if (!local || seen.has(local) || !ts.isVariableDeclaration(local) || !local.initializer || containerOf(local) !== containerOf(node)) return [];
+  if (
+    !local ||
+    seen.has(local) ||
+    !ts.isVariableDeclaration(local) ||
+    !local.initializer ||
+    containerOf(local) !== containerOf(node)
+  )
+    return [];
   return readsBehind(local.initializer, place, isWhole, seen.add(local));
 }

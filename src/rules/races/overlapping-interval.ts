@@ -17,7 +17,8 @@ export const overlappingInterval: Rule = {
   level: 'warn',
   summary: '`setInterval` with a callback that awaits.',
   why: 'The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the system can least bear it.',
-  silentWhen: 'A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the callback clears the interval before it awaits.',
+  silentWhen:
+    'A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the callback clears the interval before it awaits.',
   wrong: `declare function pull(): Promise<void>;
 
 setInterval(async () => {
@@ -49,14 +50,29 @@ setTimeout(poll, 1000);`,
 };
 
 function unguardedAwaitIn(facts: Facts, fn: FunctionNode, depth: number): ts.Node | undefined {
-  const waits = findPaths({ from: entryOf(fn), to: suspends, unless: ({ node }) => calleeNameOf(node) === 'clearInterval', throws: always }).map(({ end }) => end.node);
-  return waits.find(wait => !isExclusive(wait) && !(ts.isAwaitExpression(wait) && takesItsTurn(facts, chainOf(wait.expression).head, depth)));
+  const waits = findPaths({
+    from: entryOf(fn),
+    to: suspends,
+    unless: ({ node }) => calleeNameOf(node) === 'clearInterval',
+    throws: always,
+  }).map(({ end }) => end.node);
+  return waits.find(
+    wait =>
+      !isExclusive(wait) && !(ts.isAwaitExpression(wait) && takesItsTurn(facts, chainOf(wait.expression).head, depth)),
+  );
 }
 
 /** Whether what is awaited keeps runs apart: a lock, the stored promises of earlier runs, or a callee with a busy flag. */
 function takesItsTurn(facts: Facts, promise: ts.Node, depth: number): boolean {
   const stored = isJoin(promise) && ts.isCallExpression(promise) ? promise.arguments[0] : promise;
-  if (isLockCall(promise) || (stored && isReference(stored) && !asMethodCall(throughConstant(stored), 'map') && !functionCalledBy(facts, throughConstant(stored)))) return true;
+  if (
+    isLockCall(promise) ||
+    (stored &&
+      isReference(stored) &&
+      !asMethodCall(throughConstant(stored), 'map') &&
+      !functionCalledBy(facts, throughConstant(stored)))
+  )
+    return true;
   const callee = depth < 2 ? functionCalledBy(facts, promise) : undefined;
   return callee !== undefined && hasAwait(callee) && !unguardedAwaitIn(facts, callee, depth + 1);
 }

@@ -29,18 +29,24 @@ job.start();
 await job.finished;
 assert.ok(job.done);`,
   counterparts: { eslint: ['playwright/no-wait-for-timeout'] },
-  appliesTo: (file, { codebase }) => codebase.isTestFile(file.fileName) && !/useFakeTimers|timers\.enable|FakeTimers\.install|clock\.install|fakeAsync/.test(file.text),
+  appliesTo: (file, { codebase }) =>
+    codebase.isTestFile(file.fileName) &&
+    !/useFakeTimers|timers\.enable|FakeTimers\.install|clock\.install|fakeAsync/.test(file.text),
   visit: {
     [SyntaxKind.AwaitExpression](wait, { facts, report }) {
       const sleep = unwrap(wait.expression);
-      if (ownAncestorsOf(wait).some(isLoop) || (calleeNameOf(sleep) !== 'waitForTimeout' && !timerBehind(facts, sleep))) return;
-      const isAssertion = (node: ts.Node): boolean => ts.isCallExpression(node)
-        && (/^(?:expect|assert)$/.test(lastNameOf(rootOf(calleeOf(node) ?? node)) ?? '') || (apiOf(facts, node)?.startsWith('node:assert') ?? false));
+      if (ownAncestorsOf(wait).some(isLoop) || (calleeNameOf(sleep) !== 'waitForTimeout' && !timerBehind(facts, sleep)))
+        return;
+      const isAssertion = (node: ts.Node): boolean =>
+        ts.isCallExpression(node) &&
+        (/^(?:expect|assert)$/.test(lastNameOf(rootOf(calleeOf(node) ?? node)) ?? '') ||
+          (apiOf(facts, node)?.startsWith('node:assert') ?? false));
       const assertion = findPath({ from: stepsAt(wait), to: step => isAssertion(step.node), unless: suspends });
       if (!assertion) return;
       report({
         at: sleep,
-        problem: 'This test sleeps for a fixed time and then asserts, so it fails whenever the work is slower than that.',
+        problem:
+          'This test sleeps for a fixed time and then asserts, so it fails whenever the work is slower than that.',
         help: 'Await the work itself, poll for the condition, or use fake timers.',
         related: [relatedAt(assertion.end.node, 'asserted here')],
       });

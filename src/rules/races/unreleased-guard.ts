@@ -20,7 +20,8 @@ export const unreleasedGuard: Rule = {
   level: 'warn',
   summary: 'A busy flag or lock is taken before an await that can reject, and released only on success.',
   why: 'After one failure the guard stays taken, and every later call is turned away or waits for ever.',
-  silentWhen: 'It is released in a `finally`, or in the `catch` too. Nothing in between can reject. It is a latch that is never released.',
+  silentWhen:
+    'It is released in a `finally`, or in the `catch` too. Nothing in between can reject. It is a latch that is never released.',
   repairs: '`fix` moves the release into a `finally`.',
   wrong: `declare function persist(): Promise<void>;
 let saving = false;
@@ -49,19 +50,34 @@ export async function save(): Promise<void> {
     if (!hasAwait(fn)) return;
     for (const { node, target, place, value } of claimsIn(fn)) {
       if (value && value.kind !== SyntaxKind.TrueKeyword) continue;
-      check(node, node, quote(asMethodCall(target, 'add')?.expression.expression ?? target), candidate => {
-        const write = writeAt(candidate);
-        return write?.place === place && isClearing(write);
-      }, context);
+      check(
+        node,
+        node,
+        quote(asMethodCall(target, 'add')?.expression.expression ?? target),
+        candidate => {
+          const write = writeAt(candidate);
+          return write?.place === place && isClearing(write);
+        },
+        context,
+      );
     }
     for (const call of ownNodesIn(fn, SyntaxKind.CallExpression).flatMap(each => asAcquire(each) ?? [])) {
       const taken = ts.isAwaitExpression(call.parent) ? call.parent : call;
       const { kind, by: handle } = destinationOf(taken);
-      const isHandle = (node: ts.Node | undefined): boolean => kind === 'local' && node !== undefined && variableOf(node) === handle;
-      check(call, taken, quote(receiverOf(call)), candidate => {
-        const release = asMethodCall(candidate, 'release');
-        return release ? placeOf(receiverOf(release)) === placeOf(receiverOf(call)) || isHandle(receiverOf(release)) : isHandle(calleeOf(candidate));
-      }, context);
+      const isHandle = (node: ts.Node | undefined): boolean =>
+        kind === 'local' && node !== undefined && variableOf(node) === handle;
+      check(
+        call,
+        taken,
+        quote(receiverOf(call)),
+        candidate => {
+          const release = asMethodCall(candidate, 'release');
+          return release
+            ? placeOf(receiverOf(release)) === placeOf(receiverOf(call)) || isHandle(receiverOf(release))
+            : isHandle(calleeOf(candidate));
+        },
+        context,
+      );
     }
   }),
 };
@@ -73,12 +89,19 @@ function releasesIn(root: ts.Node, isRelease: (node: ts.Node) => boolean): ts.No
 function releasingSteps(facts: Facts, isRelease: (node: ts.Node) => boolean): (step: Step) => boolean {
   return ({ kind, node }) => {
     const helper = kind === 'run' && ts.isCallExpression(node) ? functionCalledBy(facts, node) : undefined;
-    const isNeighbour = helper !== undefined && helper.getSourceFile() === node.getSourceFile() && helper !== containerOf(node);
+    const isNeighbour =
+      helper !== undefined && helper.getSourceFile() === node.getSourceFile() && helper !== containerOf(node);
     return kind === 'run' && (isRelease(node) || (isNeighbour && releasesIn(helper, isRelease).length > 0));
   };
 }
 
-function check(taking: ts.Node, taken: ts.Node, name: string, isRelease: (node: ts.Node) => boolean, { facts, report }: RuleContext): void {
+function check(
+  taking: ts.Node,
+  taken: ts.Node,
+  name: string,
+  isRelease: (node: ts.Node) => boolean,
+  { facts, report }: RuleContext,
+): void {
   const fn = containerOf(taking);
   const releases = releasesIn(fn, isRelease);
   // A release in a callback may run at any time.
@@ -86,8 +109,22 @@ function check(taking: ts.Node, taken: ts.Node, name: string, isRelease: (node: 
   const released = releasingSteps(facts, isRelease);
   const onSuccess = findPaths({ from: stepsAt(taken), via: suspends, to: at(...releases), unless: released });
   const throws = raises(facts);
-  const leak = onSuccess.length === 0 ? undefined : findAll({ from: stepsAt(taken), to: suspends, unless: released }).map(({ end }) => end).find(wait => (
-    wait.onThrow && throws(wait) && findPath({ from: [{ ...wait, next: [wait.onThrow] }], to: ({ kind }) => kind === 'exit' || kind === 'fail', unless: released, throws })));
+  const leak =
+    onSuccess.length === 0
+      ? undefined
+      : findAll({ from: stepsAt(taken), to: suspends, unless: released })
+          .map(({ end }) => end)
+          .find(
+            wait =>
+              wait.onThrow &&
+              throws(wait) &&
+              findPath({
+                from: [{ ...wait, next: [wait.onThrow] }],
+                to: ({ kind }) => kind === 'exit' || kind === 'fail',
+                unless: released,
+                throws,
+              }),
+          );
   const [release] = releases;
   if (!leak || !release) return;
   report({

@@ -33,5 +33,10 @@ export function configHashOf(disk: Disk, file: string): string {
 /** The names in a folder that an import or an `include` could find. */
 export function listingHashOf({ tree }: Workspace, folder: string): string {
   const entries = tree.listings.get(folder) ?? readFolder(folder);
-  return hashOf(entries.filter(entry => !entry.isFile() || isSourcePath(entry.name) || entry.name.endsWith('.json')).map(entry => entry.name).join('/'));
+  return hashOf(
+    entries
+      .filter(entry => !entry.isFile() || isSourcePath(entry.name) || entry.name.endsWith('.json'))
+      .map(entry => entry.name)
+      .join('/'),
+  );
 }

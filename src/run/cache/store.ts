@@ -39,7 +39,12 @@ export interface CacheStore {
 
 export function memoryStore(): CacheStore {
   const contents = new Map<string, CacheContent>();
-  return { read: key => contents.get(key), write: (key, content) => { contents.set(key, content); } };
+  return {
+    read: key => contents.get(key),
+    write: (key, content) => {
+      contents.set(key, content);
+    },
+  };
 }
 
 function cacheFolderOf(root: string): string {
@@ -54,7 +59,8 @@ const STALE_AFTER_MS = 30 * 24 * 60 * 60 * 1000;
 /** A cache only saves time, so no failure to read or write it is an error. A checksum tells a damaged file. */
 export function diskStore(root: string): CacheStore {
   const folder = cacheFolderOf(root);
-  const fileOf = (key: string): string => childPath(folder, `${Buffer.from(hashOf(key), 'base64').toString('hex')}.cache`);
+  const fileOf = (key: string): string =>
+    childPath(folder, `${Buffer.from(hashOf(key), 'base64').toString('hex')}.cache`);
   const attempt = <Value>(action: () => Value): Value | undefined => {
     try {
       return action();
@@ -65,18 +71,22 @@ export function diskStore(root: string): CacheStore {
   // Made now, since making it changes the stamp of `node_modules`.
   attempt(() => fs.mkdirSync(folder, { recursive: true }));
   return {
-    read: key => attempt(() => {
-      const text = fs.readFileSync(fileOf(key), 'utf8');
-      const body = text.slice(text.indexOf('\n') + 1);
-      return text.startsWith(`${hashOf(key + body)}\n`) ? JSON.parse(body) as CacheContent : undefined;
-    }),
+    read: key =>
+      attempt(() => {
+        const text = fs.readFileSync(fileOf(key), 'utf8');
+        const body = text.slice(text.indexOf('\n') + 1);
+        return text.startsWith(`${hashOf(key + body)}\n`) ? (JSON.parse(body) as CacheContent) : undefined;
+      }),
     write(key, content) {
       const body = JSON.stringify(content);
       const staging = childPath(folder, `${randomUUID()}.cache`);
       attempt(() => {
         fs.writeFileSync(staging, `${hashOf(key + body)}\n${body}`);
         fs.renameSync(staging, fileOf(key));
-        const others = fs.readdirSync(folder).filter(name => /^[\da-f-]{36,40}\.cache$/.test(name)).map(name => childPath(folder, name));
+        const others = fs
+          .readdirSync(folder)
+          .filter(name => /^[\da-f-]{36,40}\.cache$/.test(name))
+          .map(name => childPath(folder, name));
         for (const other of others) if (Date.now() - fs.statSync(other).mtimeMs > STALE_AFTER_MS) fs.rmSync(other);
       });
       attempt(() => fs.rmSync(staging, { force: true }));
