@@ -39,7 +39,11 @@ for (const file of ['package.json', ...sources]) hash.update(fs.readFileSync(fil
 
 fs.rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', 'prefetch-thread': 'src/workspace/prefetch-thread.ts' },
+  entryPoints: {
+    cli: 'src/cli/main.ts',
+    index: 'src/index.ts',
+    'prefetch-thread': 'src/workspace/compiler/prefetch-thread.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,
@@ -63,7 +67,7 @@ fs.writeFileSync(
 // Only the library's own few declarations are shipped, so they work with whatever TypeScript a project has.
 const tsc = fileURLToPath(new URL('bin/tsc', compilerHome));
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
-const shipped = new Set(['index.d.ts', 'options.d.ts', 'results.d.ts', 'workspace', 'workspace/errors.d.ts']);
+const shipped = new Set(['index.d.ts', 'options.d.ts', 'results.d.ts', 'support', 'support/errors.d.ts']);
 for (const name of fs.readdirSync('dist/types', { recursive: true })) {
   if (!shipped.has(name.replaceAll('\\', '/'))) fs.rmSync(`dist/types/${name}`, { recursive: true, force: true });
 }

@@ -1,9 +1,9 @@
 import type * as ts from 'typescript/ast';
-import type { Connection } from '../workspace/compiler.js';
-import type { Disk, Overlay } from '../workspace/disk.js';
-import { isTestPath, relativePath } from '../workspace/paths.js';
-import { type LoadedProgram, loadProgram } from '../workspace/programs.js';
-import { type Project, Projects } from '../workspace/projects.js';
+import type { Connection } from '../workspace/compiler/compiler.js';
+import type { Disk, Overlay } from '../workspace/files/disk.js';
+import { isTestPath, relativePath } from '../support/paths.js';
+import { type LoadedProgram, loadProgram } from '../workspace/compiler/programs.js';
+import { type Project, Projects } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { Facts } from './facts.js';
 import { fileOf, nodeAtRow, rowOf } from './syntax/tree.js';

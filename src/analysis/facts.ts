@@ -9,7 +9,7 @@ import type {
   TypeReference,
   UnionOrIntersectionType,
 } from 'typescript/sync';
-import type { Project } from '../workspace/projects.js';
+import type { Project } from '../workspace/projects/projects.js';
 import type { Codebase } from './codebase.js';
 import { Questions } from './questions.js';
 

@@ -1,4 +1,4 @@
-import { isConnectionLost } from '../workspace/compiler.js';
+import { isConnectionLost } from '../workspace/compiler/compiler.js';
 
 /** Thrown through a job that asks something not yet known. A plain object, since an Error would record a stack. */
 const UNANSWERED = { unanswered: true };

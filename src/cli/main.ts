@@ -4,8 +4,8 @@ import type { CheckOptions, CommonOptions, MigrateOptions } from '../options.js'
 import { CHECK_FORMATS, REWRITE_FORMATS, type RewriteFormat } from '../report/index.js';
 import { CODEMODS, type Codemod, type Shard } from '../results.js';
 import { VERSION } from '../version.js';
-import { AwaitfulError } from '../workspace/errors.js';
-import { didYouMean } from '../workspace/spelling.js';
+import { AwaitfulError } from '../support/errors.js';
+import { didYouMean } from '../support/spelling.js';
 import { checkCommand, mergeCommand, type ReportFlags, rewriteCommand, watchCommand } from './commands.js';
 import { EXIT, guardStreams, reportFailure } from './terminal.js';
 

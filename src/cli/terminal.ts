@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import type { Progress } from '../options.js';
 import { noticeLine, printable } from '../report/text.js';
 import type { Notice } from '../results.js';
-import { AwaitfulError, codeOf, detailOf } from '../workspace/errors.js';
+import { AwaitfulError, codeOf, detailOf } from '../support/errors.js';
 
 export const EXIT = { ok: 0, findings: 1, failure: 2 } as const;
 

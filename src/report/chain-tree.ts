@@ -1,5 +1,5 @@
 import type { ChainLink, RewriteResult } from '../results.js';
-import { addTo } from '../workspace/collections.js';
+import { addTo } from '../support/collections.js';
 import { plural } from './text.js';
 
 /** Deeper links are drawn at this depth, so that a chain of a thousand still fits the page. */

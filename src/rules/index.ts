@@ -1,5 +1,5 @@
-import { AwaitfulError } from '../workspace/errors.js';
-import { didYouMean } from '../workspace/spelling.js';
+import { AwaitfulError } from '../support/errors.js';
+import { didYouMean } from '../support/spelling.js';
 import { asyncExecutor } from './action-vs-func/async-executor.js';
 import { asyncOverride } from './action-vs-func/async-override.js';
 import { asyncVoidCallback } from './action-vs-func/async-void-callback.js';

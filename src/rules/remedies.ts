@@ -1,8 +1,8 @@
 import type * as ts from 'typescript/ast';
-import { canAwaitAt } from '../analysis/awaitability.js';
+import { canAwaitAt } from '../analysis/runtime/awaitability.js';
 import type { Facts } from '../analysis/facts.js';
-import type { Signal } from '../analysis/signals.js';
-import type { Cancellable } from '../analysis/summaries/cancellable.js';
+import type { Signal } from '../analysis/signals/signals.js';
+import type { Cancellable } from '../analysis/signals/cancellable.js';
 import type { MethodCall } from '../analysis/syntax/expressions.js';
 import type { FunctionNode } from '../analysis/syntax/functions.js';
 import type { Codemod } from '../results.js';

@@ -1,12 +1,12 @@
 import type { Codebase } from '../analysis/codebase.js';
 import type { Facts } from '../analysis/facts.js';
-import { ENTERS_STORE } from '../analysis/far-reaching.js';
-import { unresolvedImportsIn } from '../analysis/unresolved-imports.js';
+import { ENTERS_STORE } from '../analysis/references/far-reaching.js';
+import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
 import { analyseBatch, batchesOf, groupByProject } from '../rules/engine/analyse.js';
 import { toFinding } from '../rules/engine/findings.js';
 import type { Levels } from '../rules/engine/levels.js';
-import { hasSpareCore, Prefetcher } from '../workspace/prefetcher.js';
-import type { Project } from '../workspace/projects.js';
+import { hasSpareCore, Prefetcher } from '../workspace/compiler/prefetcher.js';
+import type { Project } from '../workspace/projects/projects.js';
 import type { FileResult } from './file-result.js';
 
 export interface Analysed {

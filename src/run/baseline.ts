@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import * as v from 'valibot';
 import type { CheckOptions } from '../options.js';
 import type { BaselineEntry, CheckResult, Finding } from '../results.js';
-import { addTo } from '../workspace/collections.js';
-import { decode, detectEncoding } from '../workspace/encoding.js';
-import { AwaitfulError, messageOf } from '../workspace/errors.js';
-import { isRecord, parseJsonc, validate } from '../workspace/json.js';
-import { childPath, compareText, folderOf, relativePath, resolvePath } from '../workspace/paths.js';
+import { addTo } from '../support/collections.js';
+import { decode, detectEncoding } from '../workspace/files/encoding.js';
+import { AwaitfulError, messageOf } from '../support/errors.js';
+import { isRecord, parseJsonc, validate } from '../support/json.js';
+import { childPath, compareText, folderOf, relativePath, resolvePath } from '../support/paths.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { assemble } from './file-result.js';
 

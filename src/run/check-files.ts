@@ -1,9 +1,9 @@
-import { ENTERS_STORE, startsWorker } from '../analysis/far-reaching.js';
+import { ENTERS_STORE, startsWorker } from '../analysis/references/far-reaching.js';
 import type { Codebase } from '../analysis/codebase.js';
 import type { CheckOptions } from '../options.js';
 import { resolveLevels } from '../rules/engine/levels.js';
-import type { ImportGraph } from '../workspace/import-graph.js';
-import { isSourcePath } from '../workspace/paths.js';
+import type { ImportGraph } from '../workspace/projects/import-graph.js';
+import { isSourcePath } from '../support/paths.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { analyseToResults } from './analyse-files.js';
 import type { Recalled } from './cache/recall.js';

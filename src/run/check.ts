@@ -1,9 +1,9 @@
 import type { CheckOptions } from '../options.js';
 import type { BaselineEntry, CheckResult, Notice, Shard } from '../results.js';
-import { statOf } from '../workspace/disk.js';
-import { AwaitfulError } from '../workspace/errors.js';
-import type { Changes } from '../workspace/git.js';
-import { resolvePath } from '../workspace/paths.js';
+import { statOf } from '../workspace/files/disk.js';
+import { AwaitfulError } from '../support/errors.js';
+import type { Changes } from '../workspace/git/git.js';
+import { resolvePath } from '../support/paths.js';
 import { Workspace } from '../workspace/workspace.js';
 import { applyBaseline, type Baseline, type Coverage, readBaseline, subtract, writeBaseline } from './baseline.js';
 import { recall, recalledResults } from './cache/recall.js';
@@ -72,7 +72,7 @@ function requireConsistent({ staged, since, shard, updateBaseline }: CheckOption
 
 async function changesFor({ staged, since, cwd = process.cwd() }: CheckOptions): Promise<Changes | undefined> {
   if (!staged && since === undefined) return undefined;
-  const { Git } = await import('../workspace/git.js');
+  const { Git } = await import('../workspace/git/git.js');
   return since === undefined ? new Git(cwd).staged() : new Git(cwd).since(since);
 }
 

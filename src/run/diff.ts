@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { structuredPatch } from 'diff';
 import type { FileDiff } from '../results.js';
-import { decode, detectEncoding } from '../workspace/encoding.js';
-import { isInside, relativePath, withSlashes } from '../workspace/paths.js';
+import { decode, detectEncoding } from '../workspace/files/encoding.js';
+import { isInside, relativePath, withSlashes } from '../support/paths.js';
 import type { Workspace } from '../workspace/workspace.js';
-import type { Replacement } from '../workspace/writer.js';
+import type { Replacement } from '../workspace/files/writer.js';
 
 /** `git apply` takes no path that leads up or through a link, so paths are real, and start at the root if they must. */
 export function diffsOf(workspace: Workspace, replacements: readonly Replacement[]): FileDiff[] {

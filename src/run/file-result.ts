@@ -1,5 +1,5 @@
 import type { CheckResult, Finding, Notice } from '../results.js';
-import { compareText } from '../workspace/paths.js';
+import { compareText } from '../support/paths.js';
 
 /** All that a check learns of one file. */
 export interface FileResult {

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { CONFIG_FILE } from '../workspace/config.js';
-import { Disk } from '../workspace/disk.js';
-import { AwaitfulError, codeOf, messageOf } from '../workspace/errors.js';
-import { installHook } from '../workspace/hook.js';
-import { installedPackage, manifestAt } from '../workspace/packages.js';
-import { childPath, relativePath, withSlashes } from '../workspace/paths.js';
+import { Disk } from '../workspace/files/disk.js';
+import { AwaitfulError, codeOf, messageOf } from '../support/errors.js';
+import { installHook } from '../workspace/git/hook.js';
+import { installedPackage, manifestAt } from '../workspace/projects/packages.js';
+import { childPath, relativePath, withSlashes } from '../support/paths.js';
 
 /** Writes a config unless there is one, installs the hook if asked, and says what it did. Safe to repeat. */
 export function init(hookEntryPoint: string | undefined): string[] {

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import * as v from 'valibot';
 import { type CheckResult, CODEMODS, type Finding } from '../results.js';
-import { uniqueByValue } from '../workspace/collections.js';
-import { decode, detectEncoding } from '../workspace/encoding.js';
-import { AwaitfulError, codeOf, messageOf } from '../workspace/errors.js';
-import { parseJsonc, validate } from '../workspace/json.js';
+import { uniqueByValue } from '../support/collections.js';
+import { decode, detectEncoding } from '../workspace/files/encoding.js';
+import { AwaitfulError, codeOf, messageOf } from '../support/errors.js';
+import { parseJsonc, validate } from '../support/json.js';
 import { applyOrphans, compareEntries } from './baseline.js';
 import { assemble } from './file-result.js';
 

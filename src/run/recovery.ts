@@ -1,7 +1,7 @@
 import type { Notice } from '../results.js';
 import { Workspace, type WorkspaceRequest } from '../workspace/workspace.js';
-import { JOURNAL_FILE, recover } from '../workspace/writer.js';
-import { childPath } from '../workspace/paths.js';
+import { JOURNAL_FILE, recover } from '../workspace/files/writer.js';
+import { childPath } from '../support/paths.js';
 
 /** Opens a workspace, first undoing a write that a killed run left half done. */
 export function openWorkspace(request: WorkspaceRequest): { workspace: Workspace; notices: Notice[] } {

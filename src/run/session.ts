@@ -1,5 +1,5 @@
 import { Codebase } from '../analysis/codebase.js';
-import { Compiler } from '../workspace/compiler.js';
+import { Compiler } from '../workspace/compiler/compiler.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 /** Runs `work` with a compiler, which is stopped however it ends. */

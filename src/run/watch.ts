@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import type { CheckOptions } from '../options.js';
 import type { CheckResult } from '../results.js';
-import { AwaitfulError, codeOf, messageOf } from '../workspace/errors.js';
-import { statOf } from '../workspace/disk.js';
-import { childPath, isSourcePath } from '../workspace/paths.js';
+import { AwaitfulError, codeOf, messageOf } from '../support/errors.js';
+import { statOf } from '../workspace/files/disk.js';
+import { childPath, isSourcePath } from '../support/paths.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { memoryStore } from './cache/store.js';
 import { runCheck } from './check.js';

@@ -1,9 +1,9 @@
 import picomatch from 'picomatch';
 import * as v from 'valibot';
-import type { Disk } from './disk.js';
-import { isRecord, parseJsonc, validate } from './json.js';
-import { manifestAt } from './packages.js';
-import { childPath, enclosingFolders, relativePath } from './paths.js';
+import type { Disk } from './files/disk.js';
+import { isRecord, parseJsonc, validate } from '../support/json.js';
+import { manifestAt } from './projects/packages.js';
+import { childPath, enclosingFolders, relativePath } from '../support/paths.js';
 
 export const CONFIG_FILE = 'awaitful.config.json';
 export const PRESETS = ['recommended', 'strict'] as const;

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import picomatch from 'picomatch';
 import { type Config, loadConfig } from './config.js';
-import { Disk, type Overlay, statOf } from './disk.js';
-import { AwaitfulError } from './errors.js';
-import { FileTree } from './file-tree.js';
-import { findRoot } from './packages.js';
+import { Disk, type Overlay, statOf } from './files/disk.js';
+import { AwaitfulError } from '../support/errors.js';
+import { FileTree } from './files/file-tree.js';
+import { findRoot } from './projects/packages.js';
 import {
   ancestorFolders,
   folderOf,
@@ -13,7 +13,7 @@ import {
   relativePath,
   resolvePath,
   withSlashes,
-} from './paths.js';
+} from '../support/paths.js';
 
 export interface WorkspaceRequest {
   readonly cwd?: string | undefined;

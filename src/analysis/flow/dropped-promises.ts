@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import type { Facts } from '../facts.js';
-import { testAt } from '../shared-state.js';
+import { testAt } from '../shared-state/places.js';
 import { canReject, isHandled, isStoredPromise } from '../summaries/rejection.js';
 import {
   asLogical,
@@ -36,7 +36,7 @@ import {
   isNativePromise,
 } from '../types/promise-types.js';
 import { at, exits, findPaths, stepsAt } from './paths.js';
-import { chainOf, destinationOf } from './promise-flow.js';
+import { pipelineOf, destinationOf } from './promise-flow.js';
 
 /** The operands whose values are thrown away when an expression's value is. */
 export function discardedOperandsOf(expression: ts.Node): ts.Node[] {
@@ -61,7 +61,7 @@ export function unownedWorkAt(facts: Facts, node: ts.Node): 'promise' | 'array' 
   const type = facts.typeOf(node);
   if (!includesPromise(facts, type) && !isMisdocumented(facts, node))
     return holdsPromises(facts, type) && makesUnhandledPromises(facts, node) ? 'array' : undefined;
-  const { head } = chainOf(node);
+  const { head } = pipelineOf(node);
   const isOwned =
     isHandled(facts, node) ||
     valueIs(facts, node, 'safe-to-float') ||

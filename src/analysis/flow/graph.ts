@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { addTo } from '../../workspace/collections.js';
+import { addTo } from '../../support/collections.js';
 import { asLogical, asNegation, isBinary, isLogicalAssignment, unwrap } from '../syntax/expressions.js';
 import { isFunction } from '../syntax/functions.js';
 import { isAwaitUsing, isLoop, type Loop } from '../syntax/statements.js';

@@ -7,11 +7,11 @@ import { isInlineFunction, returnedBy } from '../syntax/functions.js';
 import { nodesIn } from '../syntax/tree.js';
 import { functionCalledBy } from '../types/definitions.js';
 import { callIs } from '../types/library-table.js';
-import { chainOf } from './promise-flow.js';
+import { pipelineOf } from './promise-flow.js';
 
 /** Whether a promise only waits for an event, and so has to be made before whatever triggers that event. */
 export function onlyListens(facts: Facts, promise: ts.Node, depth = 0): boolean {
-  const { head } = chainOf(promise);
+  const { head } = pipelineOf(promise);
   const executor = executorOf(head);
   if (executor) return isInlineFunction(executor) && wiresListeners(executor);
   if (callIs(facts, head, 'listens') || /^wait(?:For|Until)[A-Z]/.test(calleeNameOf(head) ?? '')) return true;

@@ -95,7 +95,7 @@ export function isWaitedFor(expression: ts.Node): boolean {
 }
 
 /** The `then`, `catch` and `finally` calls at the end of an expression, innermost first, and what they start from. */
-export function chainOf(expression: ts.Node): { readonly head: ts.Node; readonly links: readonly MethodCall[] } {
+export function pipelineOf(expression: ts.Node): { readonly head: ts.Node; readonly links: readonly MethodCall[] } {
   const links: MethodCall[] = [];
   let head = unwrap(expression);
   for (let link = asMethodCall(head, PROMISE_METHODS); link; link = asMethodCall(head, PROMISE_METHODS)) {

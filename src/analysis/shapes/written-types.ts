@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { addTo, closureOf } from '../../workspace/collections.js';
+import { addTo, closureOf } from '../../support/collections.js';
 import { type Facts, fact, recursiveFact } from '../facts.js';
 import { declaredNameOf } from '../syntax/expressions.js';
 import { hasModifier } from '../syntax/functions.js';

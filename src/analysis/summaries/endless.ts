@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../facts.js';
 import { always, at, entryOf, exits, findPath, stepsAt } from '../flow/paths.js';
-import { chainOf, isWaitedFor } from '../flow/promise-flow.js';
+import { pipelineOf, isWaitedFor } from '../flow/promise-flow.js';
 import { asMethodCall, asNegation, receiverOf, rootOf, unwrap, writeTargetOf } from '../syntax/expressions.js';
 import { awaitsIn, type FunctionNode, hasAwait } from '../syntax/functions.js';
 import { variableOf } from '../syntax/scope.js';
@@ -57,13 +57,13 @@ const endlessRouteOf = reachability((facts, fn: FunctionNode) => {
 
 /** The loop that keeps a call's promise from ever settling, as in a poller or a server loop. Awaiting it would hang. */
 export function endlessLoopBehind(facts: Facts, promise: ts.Node): ts.Node | undefined {
-  const callee = functionCalledBy(facts, chainOf(promise).head);
+  const callee = functionCalledBy(facts, pipelineOf(promise).head);
   return callee && endlessRouteOf(facts, callee)?.hit;
 }
 
 /** A generator queues `return()` behind a `next()` that is under way, and another function may be waiting in one for ever. */
 export function closesSharedIterator(facts: Facts, promise: ts.Node): boolean {
-  const call = asMethodCall(chainOf(promise).head, 'return');
+  const call = asMethodCall(pipelineOf(promise).head, 'return');
   const variable = call && variableOf(receiverOf(call));
   return (
     call !== undefined &&

@@ -1,5 +1,5 @@
 import type * as ts from 'typescript/ast';
-import { addTo } from '../../workspace/collections.js';
+import { addTo } from '../../support/collections.js';
 import { type Facts, fact } from '../facts.js';
 import { hostCallOf } from '../syntax/expressions.js';
 import { parameterFor } from '../types/definitions.js';

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../facts.js';
 import type { Step } from '../flow/graph.js';
-import { chainOf, handlersOf } from '../flow/promise-flow.js';
+import { pipelineOf, handlersOf } from '../flow/promise-flow.js';
 import {
   alternativesOf,
   argumentsOf,
@@ -56,7 +56,7 @@ function sourcesOf(facts: Facts, expression: ts.Node, isAwaited: boolean, seen: 
       sourcesOf(facts, part, isPartAwaited, [...seen, node]);
     if (!isPromise(facts, node) && (!isAwaited || excludesPromise(facts, facts.typeOf(node)))) return [];
 
-    const { head, links } = chainOf(node);
+    const { head, links } = pipelineOf(node);
     if (links.length > 0) {
       return links
         .map(handlersOf)
@@ -87,7 +87,7 @@ function sourcesOf(facts: Facts, expression: ts.Node, isAwaited: boolean, seen: 
     if (
       values?.some(
         value =>
-          isHandled(facts, value) && ts.isIdentifier(node) && variableOf(chainOf(value).head) === variableOf(node),
+          isHandled(facts, value) && ts.isIdentifier(node) && variableOf(pipelineOf(value).head) === variableOf(node),
       )
     )
       return [];
@@ -228,7 +228,7 @@ export function raises(facts: Facts): (step: Step) => boolean {
 
 /** Whether a chain has a rejection handler, and nothing that can reject comes after it. */
 export function isHandled(facts: Facts, promise: ts.Node): boolean {
-  const handlers = chainOf(promise).links.map(handlersOf);
+  const handlers = pipelineOf(promise).links.map(handlersOf);
   const last = handlers.findLastIndex(({ onError }) => onError);
   return last >= 0 && !handlers.slice(last + 1).some(({ onValue }) => onValue && callbackCanReject(facts, onValue));
 }

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { LIBRARIES } from '../../knowledge/libraries.js';
 import { EVENT_FACILITIES } from '../../knowledge/platform.js';
-import { packageNameOf } from '../../workspace/packages.js';
+import { packageNameOf } from '../../workspace/projects/packages.js';
 import { type Facts, fact } from '../facts.js';
 import { suspensionBefore } from '../flow/paths.js';
 import { withWrappers } from '../syntax/expressions.js';

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { ARRAY_ITERATORS } from '../../knowledge/platform.js';
-import { addTo } from '../../workspace/collections.js';
+import { addTo } from '../../support/collections.js';
 import {
   asMethodCall,
   asPlainAssignment,

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { addTo } from '../../workspace/collections.js';
+import { addTo } from '../../support/collections.js';
 import { calleeOf, declaredNameOf, isWritten, lastNameOf, nameNodeOf, unwrap } from './expressions.js';
 import { hasModifier, isFunction } from './functions.js';
 import { isConst, isVar, statementsOf } from './statements.js';

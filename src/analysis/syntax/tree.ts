@@ -1,9 +1,15 @@
 import type * as ts from 'typescript/ast';
 import { NodeFlags, SyntaxKind } from 'typescript/ast';
-import { indexNodes, isContainerKind, type NodeIndex, OFFSETS, readyIndexes } from '../../workspace/node-table.js';
-import { type EncodedFile, fieldAt, speedUpNodesLike } from './fast-nodes.js';
+import {
+  indexNodes,
+  isContainerKind,
+  type NodeIndex,
+  OFFSETS,
+  readyIndexes,
+} from '../../workspace/compiler/node-table.js';
+import { type EncodedFile, fieldAt, speedUpNodesLike } from '../../workspace/compiler/fast-nodes.js';
 
-export { childrenOf } from './fast-nodes.js';
+export { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 
 /** Syntax kinds with the node type of each. */
 export interface NodeByKind {

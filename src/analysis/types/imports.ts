@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { folderOf, resolvePath } from '../../workspace/paths.js';
+import { folderOf, resolvePath } from '../../support/paths.js';
 import { type Facts, fact } from '../facts.js';
 import { stringValueOf } from '../syntax/expressions.js';
 import { hasModifier } from '../syntax/functions.js';

@@ -1,6 +1,6 @@
 import type { Symbol as TsSymbol, Type } from 'typescript/sync';
 import { SymbolFlags } from 'typescript/sync';
-import { packageNameOf } from '../../workspace/packages.js';
+import { packageNameOf } from '../../workspace/projects/packages.js';
 import { type Facts, fact, recursiveFact } from '../facts.js';
 import { genericOf, objectMembersOf } from './types.js';
 

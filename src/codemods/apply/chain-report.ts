@@ -1,11 +1,11 @@
 import * as ts from 'typescript/ast';
-import { isMember } from '../../analysis/references.js';
+import { isMember } from '../../analysis/references/references.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
 import { isFunction, qualifiedName } from '../../analysis/syntax/functions.js';
 import { ancestorsOf, containerOf } from '../../analysis/syntax/tree.js';
 import type { Chain, ChainLink, PathEntry, Skipped } from '../../results.js';
-import type { Change } from '../planner.js';
-import type { Start } from '../starts.js';
+import type { Change } from '../plan/planner.js';
+import type { Start } from '../plan/starts.js';
 import type { ChangeGraph } from './change-graph.js';
 
 /** Gives a node's file and line as the user knows them, from before any round of edits. */

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import type { Codebase } from '../../analysis/codebase.js';
-import { addTo, closureOf } from '../../workspace/collections.js';
+import { addTo, closureOf } from '../../support/collections.js';
 import { refusalsIn } from '../../rules/engine/analyse.js';
-import { statOf } from '../../workspace/disk.js';
-import { folderOf, isInside } from '../../workspace/paths.js';
+import { statOf } from '../../workspace/files/disk.js';
+import { folderOf, isInside } from '../../support/paths.js';
 import type { Edit } from '../editor/edit.js';
-import type { Change } from '../planner.js';
-import { Refusal } from '../refusal.js';
+import type { Change } from '../plan/planner.js';
+import { Refusal } from '../plan/refusal.js';
 
 interface Planned {
   readonly edits: readonly Edit[];

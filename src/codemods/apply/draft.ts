@@ -1,5 +1,5 @@
 import type * as ts from 'typescript/ast';
-import { addTo } from '../../workspace/collections.js';
+import { addTo } from '../../support/collections.js';
 import type { Edit } from '../editor/edit.js';
 import { updateImports } from '../editor/imports.js';
 import type { PositionMap } from '../editor/position-map.js';

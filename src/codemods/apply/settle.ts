@@ -1,11 +1,11 @@
 import * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
-import { addTo } from '../../workspace/collections.js';
+import { addTo } from '../../support/collections.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
 import { childrenOf, containerOf, contains, fileOf } from '../../analysis/syntax/tree.js';
 import type { Edit } from '../editor/edit.js';
-import type { Change } from '../planner.js';
-import { Refusal } from '../refusal.js';
+import type { Change } from '../plan/planner.js';
+import { Refusal } from '../plan/refusal.js';
 import type { ChangeGraph } from './change-graph.js';
 import { draft, type EditedFile } from './draft.js';
 import type { Fault, Verifier } from './verifier.js';

@@ -1,12 +1,12 @@
 import { DiagnosticCategory } from 'typescript/sync';
 import type { Codebase } from '../../analysis/codebase.js';
-import { referencesIn } from '../../analysis/references.js';
-import { addTo } from '../../workspace/collections.js';
+import { referencesIn } from '../../analysis/references/references.js';
+import { addTo } from '../../support/collections.js';
 import { analyseAll, groupByProject } from '../../rules/engine/analyse.js';
 import type { Levels } from '../../rules/engine/levels.js';
-import { decode, encode } from '../../workspace/encoding.js';
-import { ImportGraph } from '../../workspace/import-graph.js';
-import { isDeclarationPath } from '../../workspace/paths.js';
+import { decode, encode } from '../../workspace/files/encoding.js';
+import { ImportGraph } from '../../workspace/projects/import-graph.js';
+import { isDeclarationPath } from '../../support/paths.js';
 import { originThrough } from '../editor/position-map.js';
 import type { EditedFile } from './draft.js';
 

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { isBinary } from '../../analysis/syntax/expressions.js';
 import { statementOf, statementsOf } from '../../analysis/syntax/statements.js';
-import { Refusal } from '../refusal.js';
+import { Refusal } from '../plan/refusal.js';
 import { type Edit, LAYERS, type Part, replace, replaceRange, sourceOf } from './edit.js';
 
 /** `await` and an expression, in parentheses if it binds more loosely than that. */

@@ -4,7 +4,7 @@ import { declaredNameOf, nameNodeOf, stringValueOf } from '../../analysis/syntax
 import { enclosingFunctions, isFunction } from '../../analysis/syntax/functions.js';
 import { bindingsOf, isImport, isRequireCall, isVariableUse, lookUp } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, isJavaScript, nodesIn } from '../../analysis/syntax/tree.js';
-import { isMember } from '../../analysis/references.js';
+import { isMember } from '../../analysis/references/references.js';
 import type { ImportNeed } from './edit.js';
 
 export interface Imported {

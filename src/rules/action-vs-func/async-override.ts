@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { qualifiedName } from '../../analysis/syntax/functions.js';
-import { asyncFunctionOf, voidContractOf } from '../../analysis/void-contracts.js';
+import { asyncFunctionOf, voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
 
 export const asyncOverride: Rule = {

@@ -1,8 +1,8 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { type AsyncCallback, asyncCallbacksIn } from '../../analysis/async-callbacks.js';
+import { type AsyncCallback, asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
 import type { Facts } from '../../analysis/facts.js';
-import type { SlotKind } from '../../analysis/slots.js';
+import type { SlotKind } from '../../analysis/callbacks/slots.js';
 import { asMethodCall, hostCallOf } from '../../analysis/syntax/expressions.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { byAwaitingAt, type Repair } from '../remedies.js';

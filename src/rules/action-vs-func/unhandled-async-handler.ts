@@ -1,14 +1,14 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Type, TypeFlags } from 'typescript/sync';
-import { asyncCallbacksIn } from '../../analysis/async-callbacks.js';
+import { asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
 import type { Facts } from '../../analysis/facts.js';
 import { callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
 import { isAsync, isFunction, isInlineFunction, returnedBy } from '../../analysis/syntax/functions.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { membersOf, returnTypesOf } from '../../analysis/types/types.js';
-import { voidContractOf } from '../../analysis/void-contracts.js';
+import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import { byFix } from '../remedies.js';
 import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
 

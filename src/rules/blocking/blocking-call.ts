@@ -1,12 +1,12 @@
 import * as ts from 'typescript/ast';
-import { isRequestHandler } from '../../analysis/http.js';
-import { exitListenerOf } from '../../analysis/slots.js';
+import { isRequestHandler } from '../../analysis/runtime/http.js';
+import { exitListenerOf } from '../../analysis/callbacks/slots.js';
 import { blockingIn, blockingRouteOf, mayBlock } from '../../analysis/summaries/blocking.js';
 import { firstCallsOn } from '../../analysis/summaries/reach.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
-import { isWorkerModule } from '../../analysis/workers.js';
+import { isWorkerModule } from '../../analysis/runtime/workers.js';
 import { byAwaitingAt } from '../remedies.js';
 import { forKinds, relatedAt, type Rule } from '../rule.js';
 

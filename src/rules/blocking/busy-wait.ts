@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { isShared, placeOf } from '../../analysis/shared-state.js';
+import { isShared, placeOf } from '../../analysis/shared-state/places.js';
 import {
   argumentsOf,
   asMethodCall,

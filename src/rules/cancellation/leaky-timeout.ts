@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { staticMethodOf, throughConstant } from '../../analysis/syntax/scope.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
-import { canBeStopped, timerBehind } from '../../analysis/timers.js';
+import { canBeStopped, timerBehind } from '../../analysis/runtime/timers.js';
 import { byFix } from '../remedies.js';
 import { mentions, relatedAt, type Rule } from '../rule.js';
 

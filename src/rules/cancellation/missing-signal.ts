@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
-import { signalsOf } from '../../analysis/signals.js';
-import { cancellableRouteOf } from '../../analysis/summaries/cancellable.js';
+import { signalsOf } from '../../analysis/signals/signals.js';
+import { cancellableRouteOf } from '../../analysis/signals/cancellable.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import {
   FUNCTION_KINDS,

@@ -10,8 +10,8 @@ import {
   signalsGivenIn,
   signalsInScope,
   signalsOf,
-} from '../../analysis/signals.js';
-import { unforwardedSignalAt } from '../../analysis/summaries/cancellable.js';
+} from '../../analysis/signals/signals.js';
+import { unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import { awaitsIn, FUNCTION_KINDS, hasAwait, isAsync, returnedBy } from '../../analysis/syntax/functions.js';
 import { declarationOf, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, conditionOf, isLoop } from '../../analysis/syntax/statements.js';

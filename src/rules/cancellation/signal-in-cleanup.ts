@@ -1,5 +1,5 @@
 import { SyntaxKind } from 'typescript/ast';
-import { isSignal, signalsGivenIn, signalsInScope } from '../../analysis/signals.js';
+import { isSignal, signalsGivenIn, signalsInScope } from '../../analysis/signals/signals.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-types.js';

@@ -1,5 +1,5 @@
 import { SyntaxKind } from 'typescript/ast';
-import { unforwardedSignalAt } from '../../analysis/summaries/cancellable.js';
+import { unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import { firstCallsOn } from '../../analysis/summaries/reach.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { relatedAt, type Rule } from '../rule.js';

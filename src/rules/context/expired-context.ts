@@ -14,9 +14,9 @@ import {
   suspends,
   suspensionBefore,
 } from '../../analysis/flow/paths.js';
-import { isResponse } from '../../analysis/http.js';
-import { placeOf } from '../../analysis/shared-state.js';
-import { exitListenerOf } from '../../analysis/slots.js';
+import { isResponse } from '../../analysis/runtime/http.js';
+import { placeOf } from '../../analysis/shared-state/places.js';
+import { exitListenerOf } from '../../analysis/callbacks/slots.js';
 import {
   eventFacilityOn,
   eventFacilityRouteOf,

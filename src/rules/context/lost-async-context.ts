@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { always, findPath, stepsAt, suspensionBefore } from '../../analysis/flow/paths.js';
-import { referencesIn } from '../../analysis/references.js';
+import { referencesIn } from '../../analysis/references/references.js';
 import { asStorageCall, storeReadBy, storeReadRouteOf } from '../../analysis/summaries/async-storage.js';
 import { asMethodCall, type MethodCall, quote, receiverOf, rootOf, unwrap } from '../../analysis/syntax/expressions.js';
 import { callsMadeBy, enclosingFunction, isInlineFunction } from '../../analysis/syntax/functions.js';

@@ -18,7 +18,7 @@ import { apiOf } from '../../analysis/types/definitions.js';
 import { extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
 import { isPromise } from '../../analysis/types/promise-types.js';
 import { signaturesOf } from '../../analysis/types/types.js';
-import { isStartedAsWorker } from '../../analysis/workers.js';
+import { isStartedAsWorker } from '../../analysis/runtime/workers.js';
 import { PAGE_GLOBALS } from '../../knowledge/platform.js';
 import { forKinds, mentions, type Rule } from '../rule.js';
 

@@ -1,12 +1,12 @@
 import type * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
-import { addTo } from '../../workspace/collections.js';
+import { addTo } from '../../support/collections.js';
 import { nestingOf } from '../../analysis/syntax/tree.js';
 import type { Notice } from '../../results.js';
-import { detailOf } from '../../workspace/errors.js';
-import { MAX_NESTING } from '../../workspace/limits.js';
-import type { Project } from '../../workspace/projects.js';
+import { detailOf } from '../../support/errors.js';
+import { MAX_NESTING } from '../../workspace/files/limits.js';
+import type { Project } from '../../workspace/projects/projects.js';
 import type { Levels } from './levels.js';
 import { type Problem, runRules } from './run-rules.js';
 

@@ -1,7 +1,7 @@
 import type { Severity } from '../../results.js';
 import { type Config, globMatcher, type Preset, PRESETS } from '../../workspace/config.js';
-import { AwaitfulError } from '../../workspace/errors.js';
-import { didYouMean } from '../../workspace/spelling.js';
+import { AwaitfulError } from '../../support/errors.js';
+import { didYouMean } from '../../support/spelling.js';
 import { requireKnownRule, RULES, UNUSED_SUPPRESSION } from '../index.js';
 
 export interface RuleChoice {

@@ -4,7 +4,7 @@ import { isFunction } from '../../analysis/syntax/functions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { type Kind, nodesIn } from '../../analysis/syntax/tree.js';
 import type { Severity } from '../../results.js';
-import { didYouMean } from '../../workspace/spelling.js';
+import { didYouMean } from '../../support/spelling.js';
 import { RULE_IDS, RULES, UNUSED_SUPPRESSION } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
 import type { Levels } from './levels.js';

@@ -18,7 +18,7 @@ import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { couldBePromise, isLazy, isPromise } from '../../analysis/types/promise-types.js';
-import { isWorkerModule } from '../../analysis/workers.js';
+import { isWorkerModule } from '../../analysis/runtime/workers.js';
 import { byAwaitingAt } from '../remedies.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
 

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
-import { isResponse } from '../../analysis/http.js';
+import { isResponse } from '../../analysis/runtime/http.js';
 import {
   alternativesOf,
   asLogical,

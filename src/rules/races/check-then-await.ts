@@ -16,7 +16,7 @@ import {
   writeAt,
   writesIn,
   writesTo,
-} from '../../analysis/shared-state.js';
+} from '../../analysis/shared-state/places.js';
 import { asMethodCall, calleeOf, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
 import {
   enclosingClass,

@@ -1,6 +1,14 @@
 import * as ts from 'typescript/ast';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
-import { isExclusive, isShared, type Place, placeOf, testAt, writesIn, writesTo } from '../../analysis/shared-state.js';
+import {
+  isExclusive,
+  isShared,
+  type Place,
+  placeOf,
+  testAt,
+  writesIn,
+  writesTo,
+} from '../../analysis/shared-state/places.js';
 import {
   asAssignment,
   asMethodCall,

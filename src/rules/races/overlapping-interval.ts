@@ -2,12 +2,12 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findPaths, suspends } from '../../analysis/flow/paths.js';
-import { chainOf, isJoin } from '../../analysis/flow/promise-flow.js';
-import { isExclusive, isLockCall } from '../../analysis/shared-state.js';
+import { pipelineOf, isJoin } from '../../analysis/flow/promise-flow.js';
+import { isExclusive, isLockCall } from '../../analysis/shared-state/places.js';
 import { asMethodCall, calleeNameOf, isReference } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
-import { isTimerCall } from '../../analysis/timers.js';
+import { isTimerCall } from '../../analysis/runtime/timers.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { mentions, relatedAt, type Rule } from '../rule.js';
 
@@ -58,7 +58,8 @@ function unguardedAwaitIn(facts: Facts, fn: FunctionNode, depth: number): ts.Nod
   }).map(({ end }) => end.node);
   return waits.find(
     wait =>
-      !isExclusive(wait) && !(ts.isAwaitExpression(wait) && takesItsTurn(facts, chainOf(wait.expression).head, depth)),
+      !isExclusive(wait) &&
+      !(ts.isAwaitExpression(wait) && takesItsTurn(facts, pipelineOf(wait.expression).head, depth)),
   );
 }
 

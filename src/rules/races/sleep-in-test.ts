@@ -4,7 +4,7 @@ import { findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { calleeNameOf, calleeOf, lastNameOf, rootOf, unwrap } from '../../analysis/syntax/expressions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { ownAncestorsOf } from '../../analysis/syntax/tree.js';
-import { timerBehind } from '../../analysis/timers.js';
+import { timerBehind } from '../../analysis/runtime/timers.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { relatedAt, type Rule } from '../rule.js';
 

@@ -4,7 +4,7 @@ import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { at, findAll, findPath, findPaths, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
-import { asAcquire, claimsIn, isClearing, placeOf, writeAt } from '../../analysis/shared-state.js';
+import { asAcquire, claimsIn, isClearing, placeOf, writeAt } from '../../analysis/shared-state/places.js';
 import { raises } from '../../analysis/summaries/rejection.js';
 import { asMethodCall, calleeOf, quote, receiverOf } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, hasAwait } from '../../analysis/syntax/functions.js';

@@ -1,10 +1,10 @@
 import type { Codebase } from '../../analysis/codebase.js';
-import { ENTERS_STORE, startsWorker } from '../../analysis/far-reaching.js';
-import { Disk, statOf } from '../../workspace/disk.js';
-import { readFolder } from '../../workspace/file-tree.js';
-import { ImportGraph, type Imports } from '../../workspace/import-graph.js';
-import { ancestorFolders, childPath, folderOf, isInside } from '../../workspace/paths.js';
-import type { Project } from '../../workspace/projects.js';
+import { ENTERS_STORE, startsWorker } from '../../analysis/references/far-reaching.js';
+import { Disk, statOf } from '../../workspace/files/disk.js';
+import { readFolder } from '../../workspace/files/file-tree.js';
+import { ImportGraph, type Imports } from '../../workspace/projects/import-graph.js';
+import { ancestorFolders, childPath, folderOf, isInside } from '../../support/paths.js';
+import type { Project } from '../../workspace/projects/projects.js';
 import type { FileResult } from '../file-result.js';
 import { fileListHashOf, type Recalled } from './recall.js';
 import { changedAt, configHashOf, contentHashOf, hashOf, listingHashOf, stampOf } from './stamps.js';

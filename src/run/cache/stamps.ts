@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { type Disk, statOf } from '../../workspace/disk.js';
-import { readFolder } from '../../workspace/file-tree.js';
-import { isSourcePath } from '../../workspace/paths.js';
+import { type Disk, statOf } from '../../workspace/files/disk.js';
+import { readFolder } from '../../workspace/files/file-tree.js';
+import { isSourcePath } from '../../support/paths.js';
 import type { Workspace } from '../../workspace/workspace.js';
 
 export function hashOf(text: string): string {

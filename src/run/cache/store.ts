@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
-import { statOf } from '../../workspace/disk.js';
-import type { Imports } from '../../workspace/import-graph.js';
-import { childPath, resolvePath } from '../../workspace/paths.js';
+import { statOf } from '../../workspace/files/disk.js';
+import type { Imports } from '../../workspace/projects/import-graph.js';
+import { childPath, resolvePath } from '../../support/paths.js';
 import type { FileResult } from '../file-result.js';
 import { hashOf } from './stamps.js';
 

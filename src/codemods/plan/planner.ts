@@ -1,0 +1,76 @@
+import type * as ts from 'typescript/ast';
+import type { Codebase } from '../../analysis/codebase.js';
+import type { Facts } from '../../analysis/facts.js';
+import { keyOf } from '../../analysis/references/references.js';
+import { fileOf } from '../../analysis/syntax/tree.js';
+import { suppresses, type Suppression, suppressionsIn } from '../../rules/engine/suppressions.js';
+import type { Edit } from '../editor/edit.js';
+import { Names } from '../editor/names.js';
+
+/** What one change consists of: its own edits, and the other changes without which it would be wrong. */
+export interface Plan {
+  readonly edits?: readonly Edit[];
+  readonly requires?: readonly Change[];
+}
+
+/** One intent, such as "await this" or "make that async". A chain is a change with all that it requires. */
+export interface Change {
+  readonly at: ts.Node;
+  /** Set for a change to a declaration, which a report lists: "made async". */
+  readonly label: string | undefined;
+  /** Called once, and only when the change is needed. It may throw a `Refusal`. */
+  readonly plan: () => Plan;
+}
+
+export interface PlannerOptions {
+  readonly allowPublicApi: boolean;
+  /** Whether a project's own `void` slot is widened when a chain runs into it. */
+  readonly widensSlots: boolean;
+}
+
+/** What the planners of one round share. Each intent exists once, so chains that meet make their common edits once. */
+export class Planner {
+  readonly codebase: Codebase;
+  readonly options: PlannerOptions;
+  readonly names = new Names();
+  private readonly changes = new Map<string, Change>();
+  private readonly memos = new Map<string, unknown>();
+
+  constructor(codebase: Codebase, options: PlannerOptions) {
+    this.codebase = codebase;
+    this.options = options;
+  }
+
+  /** The change of this kind to this node. `plan` gets the node as its own project has it. */
+  change<Subject extends ts.Node>(
+    kind: string,
+    subject: Subject,
+    plan: (node: Subject, facts: Facts) => Plan,
+    label?: string,
+  ): Change {
+    const key = `${kind} ${keyOf(subject)}`;
+    let change = this.changes.get(key);
+    if (!change) {
+      const at = this.codebase.ownNode(subject);
+      this.changes.set(key, (change = { at, label, plan: () => plan(at, this.factsAt(at)) }));
+    }
+    return change;
+  }
+
+  /** A decision that several changes must agree on, such as the name of a new parameter. */
+  decide<Value>(kind: string, subject: ts.Node, decide: () => Value): Value {
+    const key = `${kind} ${keyOf(subject)}`;
+    if (!this.memos.has(key)) this.memos.set(key, decide());
+    return this.memos.get(key) as Value;
+  }
+
+  factsAt(node: ts.Node): Facts {
+    return this.codebase.factsFor(fileOf(node));
+  }
+
+  isSuppressed(rule: string, node: ts.Node): boolean {
+    const file = node.getSourceFile();
+    const suppressions = this.decide('suppressions', file, (): Suppression[] => suppressionsIn(file));
+    return suppressions.some(each => suppresses(each, rule, file.getLineAndCharacterOfPosition(node.getStart()).line));
+  }
+}

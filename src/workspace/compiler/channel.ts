@@ -1,0 +1,118 @@
+import fs from 'node:fs';
+import type { SyncTransport } from 'typescript/sync/transport';
+import { codeOf } from '../../support/errors.js';
+
+/** All that another thread needs to talk to the same compiler process. */
+export interface ChannelAddress {
+  readonly input: number;
+  readonly output: number;
+  readonly lock: Int32Array;
+}
+
+export const CONNECTION_LOST = 'The connection to the compiler was lost';
+
+// A message is a MessagePack array of three: its type, then a method name and a payload as binaries.
+const ARRAY_OF_THREE = 0x93;
+const [REQUEST, RESPONSE] = [1, 4];
+const [BIN8, BIN32] = [0xc4, 0xc6];
+
+/**
+ * A connection to the compiler that several threads can share, each holding a lock for one request and its answer. So
+ * one thread analyses while the compiler works for another.
+ */
+export class Channel implements SyncTransport {
+  readonly lastBytesSent = 0;
+  readonly lastBytesReceived = 0;
+  readonly address: ChannelAddress;
+  /** May answer a request for a syntax tree in the compiler's place. */
+  shortCut: ((request: string) => Uint8Array | undefined) | undefined;
+  private readonly start = Buffer.allocUnsafe(256 * 1024);
+
+  constructor(address: ChannelAddress) {
+    this.address = address;
+  }
+
+  requestSync(method: string, payload: string): string {
+    return this.request(method, Buffer.from(payload)).toString();
+  }
+
+  requestBinarySync(method: string, payload: Uint8Array): Uint8Array {
+    const ready = method === 'getSourceFile' ? this.shortCut?.(Buffer.from(payload).toString()) : undefined;
+    if (ready) return ready;
+    const answer = this.request(method, payload);
+    return answer.buffer === this.start.buffer ? new Uint8Array(answer) : answer;
+  }
+
+  close(): void {
+    // The pipes belong to the process, which `Compiler` stops.
+  }
+
+  /** A short answer is a view of `start`, and holds only until the next request. */
+  private request(method: string, payload: Uint8Array): Buffer {
+    const header = Buffer.from([
+      ARRAY_OF_THREE,
+      REQUEST,
+      BIN8,
+      method.length,
+      ...Buffer.from(method),
+      BIN32,
+      0,
+      0,
+      0,
+      0,
+    ]);
+    header.writeUInt32BE(payload.length, header.length - 4);
+    const message = Buffer.concat([header, payload]);
+    const { lock, input } = this.address;
+    while (Atomics.compareExchange(lock, 0, 0, 1) !== 0) Atomics.wait(lock, 0, 1);
+    try {
+      for (let sent = 0; sent < message.length;) sent += patiently(() => fs.writeSync(input, message, sent));
+      return this.receive(method.length);
+    } finally {
+      Atomics.store(lock, 0, 0);
+      Atomics.notify(lock, 0, 1);
+    }
+  }
+
+  private receive(nameLength: number): Buffer {
+    const { start } = this;
+    const markerAt = 4 + nameLength;
+    let filled = this.fill(start, 0, markerAt + 1);
+    const sizeBytes = 1 << ((start[markerAt] ?? 0) - BIN8);
+    const payloadAt = markerAt + 1 + sizeBytes;
+    filled = this.fill(start, filled, payloadAt);
+    const size = start.readUIntBE(markerAt + 1, sizeBytes);
+    const payload =
+      payloadAt + size <= start.length ? start.subarray(payloadAt, payloadAt + size) : Buffer.allocUnsafeSlow(size);
+    this.fill(
+      payload,
+      payload.buffer === start.buffer ? filled - payloadAt : start.copy(payload, 0, payloadAt, filled),
+      size,
+    );
+    if (start[1] !== RESPONSE) throw new Error(payload.toString());
+    return payload;
+  }
+
+  private fill(buffer: Buffer, from: number, atLeast: number): number {
+    let filled = from;
+    while (filled < atLeast) {
+      const at = filled;
+      const read = patiently(() => fs.readSync(this.address.output, buffer, at, buffer.length - at, null));
+      if (read === 0) throw new Error(CONNECTION_LOST);
+      filled += read;
+    }
+    return filled;
+  }
+}
+
+/** Tries again where a pipe turns out not to block, or a signal cuts in. */
+function patiently(transfer: () => number): number {
+  for (;;) {
+    try {
+      return transfer();
+    } catch (error) {
+      if (!['EAGAIN', 'EINTR'].includes(codeOf(error) ?? '')) throw new Error(CONNECTION_LOST, { cause: error });
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}

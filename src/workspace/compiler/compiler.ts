@@ -1,0 +1,66 @@
+import type { ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { API } from 'typescript/sync';
+import { Channel, CONNECTION_LOST } from './channel.js';
+import { AwaitfulError, messageOf } from '../../support/errors.js';
+
+export interface Connection {
+  readonly api: API;
+  readonly channel: Channel;
+}
+
+/** The client knows how to start the process on every platform. These private members hand over its pipes. */
+interface SpawningClient {
+  readonly client: {
+    readonly channel: { readonly child: ChildProcess; readonly readFd: number; readonly writeFd: number };
+  };
+}
+
+/**
+ * The compiler's child process. It ends when `stop` is called, and also by itself when its input closes,
+ * so it does not outlive a run that is interrupted or killed.
+ */
+export class Compiler {
+  readonly connection: Connection;
+  private readonly spawner: API;
+  private readonly child: ChildProcess;
+
+  constructor(cwd: string) {
+    const inherited = process.env.GOGC;
+    // Nearly all that the compiler allocates stays in use, so collecting less often saves time and costs little memory.
+    process.env.GOGC ??= '400';
+    try {
+      this.spawner = new API({ cwd });
+    } catch (error) {
+      throw new AwaitfulError(`Cannot start the TypeScript compiler: ${messageOf(error)}`);
+    } finally {
+      if (inherited === undefined) delete process.env.GOGC;
+    }
+    const { child, readFd, writeFd } = (this.spawner as unknown as SpawningClient).client.channel;
+    this.child = child;
+    const channel = new Channel({ input: writeFd, output: readFd, lock: new Int32Array(new SharedArrayBuffer(4)) });
+    this.connection = { api: new API({ transport: channel }), channel };
+  }
+
+  /** Turns a broken connection into an error that says what became of the process. */
+  async explain(error: unknown): Promise<unknown> {
+    if (!isConnectionLost(error)) return error;
+    const { child } = this;
+    child.ref();
+    if (child.exitCode === null && child.signalCode === null)
+      await Promise.allSettled([once(child, 'exit', { signal: AbortSignal.timeout(2000) })]);
+    const hint = child.signalCode === 'SIGKILL' ? ', which often means that the machine ran out of memory' : '';
+    const cause = child.signalCode ? `was killed by ${child.signalCode}${hint}` : `exited with code ${child.exitCode}`;
+    return new AwaitfulError(`The TypeScript compiler process ${cause}.`);
+  }
+
+  /** Kills the process outright: it holds nothing to save, and releasing each snapshot first only costs time. */
+  stop(): void {
+    this.child.kill('SIGKILL');
+    this.spawner.close();
+  }
+}
+
+export function isConnectionLost(error: unknown): boolean {
+  return messageOf(error) === CONNECTION_LOST;
+}

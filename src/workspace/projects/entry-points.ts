@@ -1,0 +1,57 @@
+import type { Disk } from '../files/disk.js';
+import { isRecord, stringsIn } from '../../support/json.js';
+import type { Manifest, Package } from './packages.js';
+import { childPath, isInside, relativePath, resolvePath, withoutExtension } from '../../support/paths.js';
+import type { Tsconfig } from './tsconfig.js';
+
+const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs'];
+const USUAL_OUTPUT = /^(?:dist|lib|build|out|types)(?:\/(?:esm|cjs|es|commonjs|types))?\//;
+
+/**
+ * A package's entry points as source files, built or not: each subpath (`.`, `./util`, `./*`) with the files behind it.
+ * A pattern gives patterns without an extension.
+ */
+export function sourceEntryPoints(
+  disk: Disk,
+  { folder, manifest }: Package,
+  configs: readonly Tsconfig[],
+): Map<string, string[]> {
+  const entries = new Map<string, string[]>();
+  for (const [subpath, targets] of declaredEntryPoints(manifest)) {
+    const sources = targets.flatMap(target => {
+      const stems = sourceStems(folder, withoutExtension(resolvePath(folder, target)), configs);
+      if (target.includes('*')) return stems;
+      const candidates = stems
+        .flatMap(stem => [stem, `${stem}/index`])
+        .flatMap(stem => EXTENSIONS.map(extension => stem + extension));
+      return candidates.find(file => disk.exists(file)) ?? [];
+    });
+    entries.set(subpath, [...new Set(sources)]);
+  }
+  return entries;
+}
+
+function declaredEntryPoints(manifest: Manifest): [string, string[]][] {
+  const { exports } = manifest;
+  const main = stringsIn([manifest.source, manifest.types, manifest.typings, manifest.module, manifest.main]);
+  if (exports === undefined) return [['.', main.length > 0 ? main : ['index.js']]];
+  const hasSubpaths = isRecord(exports) && Object.keys(exports).some(key => key.startsWith('.'));
+  return Object.entries(hasSubpaths ? exports : { '.': exports }).map(([subpath, targets]) => [
+    subpath,
+    [...stringsIn(targets), ...(subpath === '.' ? main : [])],
+  ]);
+}
+
+/** Where the source of a built file may be, most likely first. */
+function sourceStems(folder: string, built: string, configs: readonly Tsconfig[]): string[] {
+  const configured = configs.flatMap(({ options }) =>
+    [options.outDir, options.declarationDir].flatMap(output => {
+      if (output === undefined || !isInside(output, built)) return [];
+      const roots = options.rootDir === undefined ? [childPath(folder, 'src'), folder] : [options.rootDir];
+      return roots.map(root => resolvePath(root, relativePath(output, built)));
+    }),
+  );
+  const relative = relativePath(folder, built);
+  const usual = USUAL_OUTPUT.test(relative) ? [childPath(folder, relative.replace(USUAL_OUTPUT, 'src/'))] : [];
+  return [...new Set([...configured, ...usual, built])];
+}
