@@ -1,3 +1,5 @@
+import { LIBRARIES } from './libraries.js';
+
 /** How a blocking call becomes an awaited one. */
 export type Twin =
   /** The function of that name in `fs/promises`. */
@@ -90,6 +92,25 @@ export const BLOCKING_APIS: ReadonlyMap<string, BlockingApi> = new Map([
   ...NODE.map((api): [string, BlockingApi] => [`node:${api.module}#${api.name}`, api]),
   ['lib#Atomics.wait', otherBlockingApi('Atomics.wait', 'use Atomics.waitAsync')],
 ]);
+
+/** `request.open(method, url, false)` makes the request block. */
+export const SYNCHRONOUS_REQUEST = {
+  origin: 'lib#XMLHttpRequest.open',
+  method: 'open',
+  asyncArgument: 2,
+  api: otherBlockingApi('XMLHttpRequest', 'use fetch'),
+} as const;
+
+/** The package that makes a blocking function of an asynchronous one. */
+export const DEASYNC = 'deasync';
+
+/** Code cannot get at any of these APIs, or at a blocking one of the library table, without one of these words. */
+export const BLOCKING_WORDS: readonly string[] = [
+  ...[...BLOCKING_APIS.values()].map(({ name }) => name.replace(/\..*/, '')),
+  ...LIBRARIES.filter(({ treatment }) => treatment === 'blocking').map(entry => entry.package),
+  SYNCHRONOUS_REQUEST.method,
+  DEASYNC,
+];
 
 export function otherBlockingApi(name: string, advice: string): BlockingApi {
   return { module: '', name, twin: { kind: 'none', advice }, cheap: false, writes: false };

@@ -6,7 +6,8 @@ import { type Facts, fact } from '../facts.js';
 import type { Shape } from '../shapes/shape.js';
 import { resultShapeOf, shapeOf, writtenDeclarationOf } from '../shapes/values.js';
 import { memberOf, shapeOfType } from '../shapes/written-types.js';
-import { isEventName, type Slot, slotOf } from './slots.js';
+import { isEventName } from './events.js';
+import { type Slot, slotOf } from './slots.js';
 import {
   alternativesOf,
   argumentsOf,

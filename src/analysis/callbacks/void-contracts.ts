@@ -4,7 +4,7 @@ import { isJavaScript } from '../syntax/tree.js';
 import { LIFECYCLE_HOOKS } from '../../knowledge/platform.js';
 import { contractsOf } from './contracts.js';
 import type { Facts } from '../facts.js';
-import { isEventName, takesCompletionCallback } from './slots.js';
+import { isEventName, takesCompletionCallback } from './events.js';
 import { awaitedMembersOf } from './callback-use.js';
 import { declaredNameOf, typeNodeOf, unwrap } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isGenerator, isInlineFunction } from '../syntax/functions.js';

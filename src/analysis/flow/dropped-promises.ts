@@ -2,8 +2,9 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import type { Facts } from '../facts.js';
-import { testAt } from '../shared-state/places.js';
-import { canReject, isHandled, isStoredPromise } from '../summaries/rejection.js';
+import { testAt } from '../shared-state/tests.js';
+import { canReject, isHandled } from '../summaries/rejection.js';
+import { isStoredPromise } from '../summaries/stored-promises.js';
 import {
   asLogical,
   asMethodCall,

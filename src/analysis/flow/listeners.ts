@@ -1,13 +1,12 @@
 import * as ts from 'typescript/ast';
 import { LISTENER_METHODS } from '../../knowledge/platform.js';
 import type { Facts } from '../facts.js';
-import { executorOf } from '../summaries/rejection.js';
+import { executorOf, pipelineOf } from './promise-flow.js';
 import { asMethodCall, asPlainAssignment, calleeNameOf, lastNameOf } from '../syntax/expressions.js';
 import { isInlineFunction, returnedBy } from '../syntax/functions.js';
 import { nodesIn } from '../syntax/tree.js';
 import { functionCalledBy } from '../types/definitions.js';
 import { callIs } from '../types/library-table.js';
-import { pipelineOf } from './promise-flow.js';
 
 /** Whether a promise only waits for an event, and so has to be made before whatever triggers that event. */
 export function onlyListens(facts: Facts, promise: ts.Node, depth = 0): boolean {

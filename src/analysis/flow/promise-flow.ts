@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { PROMISE_JOINS, PROMISE_METHODS } from '../../knowledge/platform.js';
 import {
+  argumentsOf,
   asAssignment,
   asLogical,
   asMethodCall,
@@ -16,8 +17,10 @@ import {
   unwrap,
   withWrappers,
 } from '../syntax/expressions.js';
-import { isExported, staticMethodOf, usesOf, variableOf } from '../syntax/scope.js';
-import { containerOf } from '../syntax/tree.js';
+import { globalNameOf, isExported, staticMethodOf, usesOf, variableOf } from '../syntax/scope.js';
+import { containerOf, syntaxFact } from '../syntax/tree.js';
+
+// A *pipeline* is a run of `then`, `catch` and `finally` calls. Each is a *link*, and they start from its *head*.
 
 /** Where a value goes. `by` is the node that takes it; for `local`, the variable's declaration. */
 export interface Destination {
@@ -32,46 +35,60 @@ export function destinationOf(expression: ts.Node): Destination {
   if (ts.isAwaitExpression(by)) return { kind: 'awaited', by };
   if (ts.isVoidExpression(by)) return { kind: 'voided', by };
   if (ts.isExpressionStatement(by)) return { kind: 'dropped', by };
-  if (ts.isReturnStatement(by) || (ts.isArrowFunction(by) && by.body === node)) return { kind: 'returned', by };
-  if (ts.isConditionalExpression(by)) return by.condition === node ? { kind: 'tested', by } : destinationOf(by);
-  if (ts.isForStatement(by)) return { kind: by.condition === node ? 'tested' : 'dropped', by };
-  if (ts.isIfStatement(by) || ts.isWhileStatement(by) || ts.isDoStatement(by) || asNegation(by))
-    return { kind: 'tested', by };
-  if (ts.isVariableDeclaration(by))
-    return { kind: ts.isIdentifier(by.name) && !isExported(by) ? 'local' : 'stored', by };
+  if (ts.isReturnStatement(by)) return { kind: 'returned', by };
+  if (ts.isArrowFunction(by) && by.body === node) return { kind: 'returned', by };
+  if (isTestedBy(node, by)) return { kind: 'tested', by };
+  if (ts.isConditionalExpression(by)) return destinationOfOperator(by);
+  if (ts.isForStatement(by)) return { kind: 'dropped', by };
+  if (ts.isVariableDeclaration(by)) return { kind: isPrivateName(by) ? 'local' : 'stored', by };
   if (ts.isPropertyDeclaration(by)) return { kind: 'stored', by };
-  if (ts.isBinaryExpression(by)) return destinationInBinary(node, by);
-  const chained = methodCallOn(node);
-  return chained && PROMISE_METHODS.has(methodNameOf(chained))
-    ? { kind: 'chained', by: chained }
-    : { kind: 'passed', by };
+  if (ts.isBinaryExpression(by)) return destinationOfOperand(node, by);
+  const link = methodCallOn(node);
+  return link && PROMISE_METHODS.has(methodNameOf(link)) ? { kind: 'chained', by: link } : { kind: 'passed', by };
 }
 
-function destinationInBinary(node: ts.Node, by: ts.BinaryExpression): Destination {
-  if (isBinary(by, SyntaxKind.CommaToken)) return by.left === node ? { kind: 'dropped', by } : destinationOf(by);
-  if (asLogical(by)) {
-    const onward = destinationOf(by);
-    return by.left === node && (isBinary(by, SyntaxKind.AmpersandAmpersandToken) || onward.kind === 'dropped')
-      ? { kind: 'tested', by }
-      : onward;
-  }
-  if (!asAssignment(by)) return { kind: ts.isEqualityOperator(by.operatorToken.kind) ? 'tested' : 'passed', by };
-  const variable = variableOf(by.left);
-  const isLocal =
-    variable !== undefined &&
-    ts.isVariableDeclaration(variable) &&
-    containerOf(variable) === containerOf(by) &&
-    !isExported(variable);
-  return isLocal && destinationOf(by).kind === 'dropped' ? { kind: 'local', by: variable } : { kind: 'stored', by };
+/** Memoised, since every operand of `a || b || …` asks about all the operators above it. */
+const destinationOfOperator = syntaxFact(destinationOf);
+
+function isTestedBy(node: ts.Node, by: ts.Node): boolean {
+  if (ts.isConditionalExpression(by) || ts.isForStatement(by)) return by.condition === node;
+  return ts.isIfStatement(by) || ts.isWhileStatement(by) || ts.isDoStatement(by) || asNegation(by) !== undefined;
 }
 
-/** Also follows a promise through `then`, `catch`, `finally` and `Promise.all` and its kin. */
+function isPrivateName(variable: ts.VariableDeclaration): boolean {
+  return ts.isIdentifier(variable.name) && !isExported(variable);
+}
+
+function destinationOfOperand(operand: ts.Node, by: ts.BinaryExpression): Destination {
+  const isLeft = by.left === operand;
+  if (isBinary(by, SyntaxKind.CommaToken)) return isLeft ? { kind: 'dropped', by } : destinationOfOperator(by);
+  if (asLogical(by)) return isLeft && onlyTestsItsLeft(by) ? { kind: 'tested', by } : destinationOfOperator(by);
+  if (asAssignment(by)) return destinationOfAssigned(by);
+  return { kind: ts.isEqualityOperator(by.operatorToken.kind) ? 'tested' : 'passed', by };
+}
+
+function onlyTestsItsLeft(logical: ts.BinaryExpression): boolean {
+  return isBinary(logical, SyntaxKind.AmpersandAmpersandToken) || destinationOfOperator(logical).kind === 'dropped';
+}
+
+function destinationOfAssigned(assignment: ts.BinaryExpression): Destination {
+  const stored: Destination = { kind: 'stored', by: assignment };
+  const variable = variableOf(assignment.left);
+  if (!variable || !ts.isVariableDeclaration(variable) || isExported(variable)) return stored;
+  if (containerOf(variable) !== containerOf(assignment)) return stored;
+  return destinationOfOperator(assignment).kind === 'dropped' ? { kind: 'local', by: variable } : stored;
+}
+
+/** Also follows a promise through a pipeline, and through `Promise.all` and its kin. */
 export function finalDestinationOf(expression: ts.Node): Destination {
   const destination = destinationOf(expression);
-  const onward =
-    destination.kind === 'chained' ? destination.by : destination.kind === 'passed' ? joinOf(expression) : undefined;
-  return onward ? finalDestinationOf(onward) : destination;
+  if (destination.kind === 'chained') return finalDestinationOfCall(destination.by);
+  const join = destination.kind === 'passed' ? joinOf(expression) : undefined;
+  return join ? finalDestinationOfCall(join) : destination;
 }
+
+/** Memoised, since every link of a pipeline asks about all the links after it. */
+const finalDestinationOfCall = syntaxFact(finalDestinationOf);
 
 export function isJoin(node: ts.Node): boolean {
   return PROMISE_JOINS.has(staticMethodOf(node, 'Promise') ?? '');
@@ -85,24 +102,47 @@ export function joinOf(expression: ts.Node): ts.Node | undefined {
   return call && isJoin(call) ? call : undefined;
 }
 
-/** Whether the function's own result waits for this promise, directly or through a local. */
-export function isWaitedFor(expression: ts.Node): boolean {
-  const isWaiting = ({ kind }: Destination): boolean => kind === 'awaited' || kind === 'returned';
-  const destination = finalDestinationOf(expression);
-  if (destination.kind !== 'local') return isWaiting(destination);
-  const onward = usesOf(destination.by).map(finalDestinationOf);
-  return onward.some(isWaiting) && !onward.some(({ kind }) => kind === 'stored' || kind === 'passed');
+/** The executor of `new Promise(…)`, if that is what a node is. */
+export function executorOf(node: ts.Node): ts.Node | undefined {
+  if (!ts.isNewExpression(node) || globalNameOf(node.expression) !== 'Promise') return undefined;
+  const [executor] = argumentsOf(node);
+  return executor && unwrap(executor);
 }
 
-/** The `then`, `catch` and `finally` calls at the end of an expression, innermost first, and what they start from. */
-export function pipelineOf(expression: ts.Node): { readonly head: ts.Node; readonly links: readonly MethodCall[] } {
+/** Whether the function's own result waits for this promise, directly or through a local. */
+export function isWaitedFor(expression: ts.Node): boolean {
+  const destination = finalDestinationOf(expression);
+  return destination.kind === 'local' ? isLocalWaitedFor(destination.by) : waits(destination);
+}
+
+const isLocalWaitedFor = syntaxFact((variable: ts.Node): boolean => {
+  const destinations = usesOf(variable).map(finalDestinationOf);
+  return destinations.some(waits) && !destinations.some(escapes);
+});
+
+function waits({ kind }: Destination): boolean {
+  return kind === 'awaited' || kind === 'returned';
+}
+
+function escapes({ kind }: Destination): boolean {
+  return kind === 'stored' || kind === 'passed';
+}
+
+export interface Pipeline {
+  readonly head: ts.Node;
+  /** In the order they run. */
+  readonly links: readonly MethodCall[];
+}
+
+/** The pipeline that an expression ends in. Any other expression is a head without links. */
+export function pipelineOf(expression: ts.Node): Pipeline {
   const links: MethodCall[] = [];
   let head = unwrap(expression);
   for (let link = asMethodCall(head, PROMISE_METHODS); link; link = asMethodCall(head, PROMISE_METHODS)) {
-    links.unshift(link);
+    links.push(link);
     head = receiverOf(link);
   }
-  return { head, links };
+  return { head, links: links.reverse() };
 }
 
 export interface Handlers {
@@ -114,9 +154,6 @@ export interface Handlers {
 export function handlersOf(link: MethodCall): Handlers {
   const [first, second] = link.arguments.map(argument => (isNullish(argument) ? undefined : unwrap(argument)));
   const name = methodNameOf(link);
-  return name === 'then'
-    ? { onValue: first, onError: second }
-    : name === 'catch'
-      ? { onError: first }
-      : { onSettled: first };
+  if (name === 'then') return { onValue: first, onError: second };
+  return name === 'catch' ? { onError: first } : { onSettled: first };
 }

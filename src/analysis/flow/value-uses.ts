@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Type, TypeFlags } from 'typescript/sync';
 import type { Facts } from '../facts.js';
-import { isStoredPromise } from '../summaries/rejection.js';
+import { isStoredPromise } from '../summaries/stored-promises.js';
 import { calleeOf, isMethodCall, withoutParentheses, withWrappers } from '../syntax/expressions.js';
 import { constantValueOf, usesOf, variableOf } from '../syntax/scope.js';
 import { declarationsOf, symbolOf } from '../types/definitions.js';

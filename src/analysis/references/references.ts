@@ -1,38 +1,18 @@
 import * as ts from 'typescript/ast';
-import { SyntaxKind } from 'typescript/ast';
-import type { Symbol as TsSymbol } from 'typescript/sync';
 import { addTo } from '../../support/collections.js';
 import { isDeclarationPath } from '../../support/paths.js';
 import type { Codebase } from '../codebase.js';
 import type { Facts } from '../facts.js';
-import {
-  asPlainAssignment,
-  declaredNameOf,
-  invocationOf,
-  lastNameOf,
-  nameNodeOf,
-  stringValueOf,
-} from '../syntax/expressions.js';
+import { asPlainAssignment, declaredNameOf, invocationOf } from '../syntax/expressions.js';
 import { holderOf, isInlineFunction } from '../syntax/functions.js';
-import { declarationOf, identifiersOf, isExported, isRequireCall, isVariableUse, usesOf } from '../syntax/scope.js';
-import { fileOf, isJavaScript, nodesIn, rowOf } from '../syntax/tree.js';
-import { declarationsOf, destructuredPropertyOf, isModuleBinding, throughAlias } from '../types/definitions.js';
-import { isAny } from '../types/types.js';
+import { isExported, usesOf } from '../syntax/scope.js';
+import { type ImportIndex, indexImports } from './import-index.js';
+import { keyOf, memberNameOf } from './keys.js';
+import { indexName, type NameIndex } from './name-index.js';
 
-/** A key for a node that is the same in every program. */
-export function keyOf(node: ts.Node): string {
-  return `${fileOf(node)}:${rowOf(node)}`;
-}
+export { isMember, keyOf, memberNameOf } from './keys.js';
 
-/** What all the uses of one name in the workspace refer to. */
-interface NameIndex {
-  /** Property accesses, and destructuring elements, by the key of each declaration they may denote. */
-  readonly accesses: Map<string, ts.Node[]>;
-  /** Accesses on values of unknown type, which may denote anything of that name. */
-  readonly untyped: ts.Node[];
-  /** Members of classes, interfaces and literals. */
-  readonly members: ts.Node[];
-}
+const WORD = /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu;
 
 /**
  * Finds uses across files and packages. Each name and each import is resolved once, so that following a chain costs
@@ -41,8 +21,8 @@ interface NameIndex {
 export class References {
   private readonly codebase: Codebase;
   private readonly names = new Map<string, NameIndex>();
-  private words: Map<string, string[]> | undefined;
-  private importIndex: Map<string, ts.Node[]> | undefined;
+  private filesByWord: Map<string, string[]> | undefined;
+  private importIndex: ImportIndex | undefined;
 
   constructor(codebase: Codebase) {
     this.codebase = codebase;
@@ -60,39 +40,13 @@ export class References {
 
   /** The expressions that denote a declaration, and the destructuring elements that copy it. */
   usesOf(declaration: ts.Node): ts.Node[] {
-    const isLexical =
-      ts.isFunctionDeclaration(declaration) ||
-      ts.isFunctionExpression(declaration) ||
-      ts.isVariableDeclaration(declaration) ||
-      ts.isParameterDeclaration(declaration) ||
-      ts.isBindingElement(declaration) ||
-      ts.isClassDeclaration(declaration);
-    const local = isLexical ? [...usesOf(declaration)] : [];
-    const file = declaration.getSourceFile();
-    const isTopLevel =
-      isLexical &&
-      !ts.isParameterDeclaration(declaration) &&
-      (ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration).parent === file;
-    if (
-      isLexical &&
-      !isTopLevel &&
-      !isExported(declaration) &&
-      !ts.isParameterPropertyDeclaration(declaration, declaration.parent)
-    )
-      return local;
-
-    const key = keyOf(declaration);
-    const imported = (this.imports().get(key) ?? []).flatMap((binding): readonly ts.Node[] =>
+    const local = isLexical(declaration) ? [...usesOf(declaration)] : [];
+    if (isConfinedToItsScope(declaration)) return local;
+    const imported = this.importsOf(declaration).flatMap((binding): readonly ts.Node[] =>
       ts.isCallExpression(binding) ? [binding] : usesOf(binding),
     );
-    const names = [
-      memberNameOf(declaration),
-      ...(this.imports().get(`exported ${key}`)?.map(declaredNameOf) ?? []),
-      ...(isTopLevel ? exportNamesIn(local) : []),
-    ];
-    const accessed = [...new Set(names)].flatMap(name =>
-      name === undefined ? [] : (this.index(name).accesses.get(key) ?? []),
-    );
+    const key = keyOf(declaration);
+    const accessed = this.propertyNamesOf(declaration, local).flatMap(name => this.index(name).accesses.get(key) ?? []);
     return [...new Set([...local, ...imported, ...accessed])];
   }
 
@@ -113,60 +67,39 @@ export class References {
 
   /** The bindings and `require` calls that import a declaration or, given a file, its whole module. */
   importsOf(declaration: ts.Node): readonly ts.Node[] {
-    return this.imports().get(keyOf(declaration)) ?? [];
+    return this.imports().imports.get(keyOf(declaration)) ?? [];
   }
 
   filesMentioning(name: string): readonly string[] {
-    if (!this.words) {
-      this.words = new Map();
-      for (const file of this.files) {
-        for (const word of new Set(this.codebase.textOf(file).match(/[\p{ID_Start}$_][\p{ID_Continue}$]*/gu)))
-          addTo(this.words, word, file);
-      }
+    this.filesByWord ??= this.indexWords();
+    return this.filesByWord.get(name.replace('#', '')) ?? [];
+  }
+
+  /** Every name under which a declaration may be a property of an object or a module. */
+  private propertyNamesOf(declaration: ts.Node, localUses: readonly ts.Node[]): string[] {
+    const renamed = this.imports().renamedExports.get(keyOf(declaration)) ?? [];
+    const assigned = isTopLevel(declaration) ? exportNamesIn(localUses) : [];
+    const names = new Set([memberNameOf(declaration), ...renamed.map(declaredNameOf), ...assigned]);
+    return [...names].filter(name => name !== undefined);
+  }
+
+  private indexWords(): Map<string, string[]> {
+    const filesByWord = new Map<string, string[]>();
+    for (const file of this.files) {
+      for (const word of new Set(this.codebase.textOf(file).match(WORD))) addTo(filesByWord, word, file);
     }
-    return this.words.get(name.replace('#', '')) ?? [];
+    return filesByWord;
   }
 
   private index(name: string): NameIndex {
-    let index = this.names.get(name);
-    if (index) return index;
-    index = { accesses: new Map(), untyped: [], members: [] };
-    for (const [facts, files] of this.byProject(this.filesMentioning(name))) {
-      const mentions = files.flatMap(file => [
-        ...(identifiersOf(file).get(name) ?? []),
-        ...(file.text.includes(`${name}'`) || file.text.includes(`${name}"`)
-          ? nodesIn(file, SyntaxKind.StringLiteral).filter(literal => literal.text === name)
-          : []),
-      ]);
-      index.members.push(
-        ...mentions
-          .filter(mention => nameNodeOf(mention.parent) === mention && isMember(mention.parent))
-          .map(mention => mention.parent),
-      );
-      const uses = mentions.flatMap(mention => accessAt(mention) ?? []);
-      const targets = facts.questions.map(uses, use => targetsOf(facts, use));
-      for (const [position, use] of uses.entries()) {
-        const found = targets[position] ?? [];
-        if (found === 'untyped') index.untyped.push(use);
-        else for (const target of found) addTo(index.accesses, keyOf(target), use);
-      }
-    }
+    const index = this.names.get(name) ?? indexName(name, this.byProject(this.filesMentioning(name)));
     this.names.set(name, index);
     return index;
   }
 
-  private imports(): Map<string, ts.Node[]> {
-    if (this.importIndex) return this.importIndex;
-    const index = new Map<string, ts.Node[]>();
-    for (const [facts, files] of this.byProject(this.files.filter(file => !isDeclarationPath(file)))) {
-      const bindings = files.flatMap(moduleBindingsIn);
-      const targets = facts.questions.map(bindings, binding => importedBy(facts, binding));
-      for (const [position, binding] of bindings.entries()) {
-        for (const target of targets[position] ?? [])
-          addTo(index, `${ts.isExportSpecifier(binding) ? 'exported ' : ''}${keyOf(target)}`, binding);
-      }
-    }
-    return (this.importIndex = index);
+  private imports(): ImportIndex {
+    this.importIndex ??= indexImports(this.byProject(this.files.filter(file => !isDeclarationPath(file))));
+    return this.importIndex;
   }
 
   private byProject(files: readonly string[]): Map<Facts, ts.SourceFile[]> {
@@ -185,77 +118,31 @@ export function referencesIn(codebase: Codebase): References {
   return codebase.once(createReferences);
 }
 
-export function isMember(node: ts.Node): boolean {
-  return ts.isClassElement(node) || ts.isTypeElement(node) || ts.isObjectLiteralElementLike(node);
+/** Whether a declaration binds a name in a scope, as against being a member of something. */
+function isLexical(declaration: ts.Node): boolean {
+  return (
+    ts.isFunctionDeclaration(declaration) ||
+    ts.isFunctionExpression(declaration) ||
+    ts.isVariableDeclaration(declaration) ||
+    ts.isParameterDeclaration(declaration) ||
+    ts.isBindingElement(declaration) ||
+    ts.isClassDeclaration(declaration)
+  );
 }
 
-/** The name by which a declaration is reached as a property; in JavaScript an assignment can declare one. */
-export function memberNameOf(declaration: ts.Node): string | undefined {
-  const assignment = asPlainAssignment(declaration);
-  return assignment
-    ? lastNameOf(assignment.left)
-    : ts.isExportAssignment(declaration)
-      ? 'default'
-      : declaredNameOf(declaration);
+function isTopLevel(declaration: ts.Node): boolean {
+  if (!isLexical(declaration)) return false;
+  const statement = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
+  return ts.isSourceFile(statement.parent);
+}
+
+function isConfinedToItsScope(declaration: ts.Node): boolean {
+  if (!isLexical(declaration) || isTopLevel(declaration) || isExported(declaration)) return false;
+  return !ts.isParameterPropertyDeclaration(declaration, declaration.parent);
 }
 
 /** The names that `exports.other = name` and `export default name` add. */
 function exportNamesIn(uses: readonly ts.Node[]): (string | undefined)[] {
-  return ['default', ...uses.map(use => (asPlainAssignment(use.parent) ? memberNameOf(use.parent) : undefined))];
-}
-
-/** The access, destructuring element or global use in which a name stands. */
-function accessAt(name: ts.Node): ts.Node | undefined {
-  const { parent } = name;
-  if (ts.isPropertyAccessExpression(parent) && parent.name === name) return parent;
-  if (
-    ts.isElementAccessExpression(parent) &&
-    stringValueOf(parent.argumentExpression) !== undefined &&
-    parent.argumentExpression === name
-  )
-    return parent;
-  if (ts.isBindingElement(parent) && (parent.propertyName ?? parent.name) === name)
-    return ts.isObjectBindingPattern(parent.parent) && !isModuleBinding(parent) ? parent : undefined;
-  return ts.isIdentifier(name) && isVariableUse(name) && !declarationOf(name) ? name : undefined;
-}
-
-function targetsOf(facts: Facts, use: ts.Node): ts.Node[] | 'untyped' {
-  const found = ts.isBindingElement(use)
-    ? destructuredPropertyOf(facts, use)
-    : facts.symbolAt(ts.isElementAccessExpression(use) ? use.argumentExpression : (nameNodeOf(use) ?? use));
-  const symbol = found && throughAlias(facts, found);
-  if (symbol) return declarationsOf(facts, symbol);
-  return ts.isAccessExpression(use) || (ts.isBindingElement(use) && isAny(facts.typeOf(use))) ? 'untyped' : [];
-}
-
-function moduleBindingsIn(file: ts.SourceFile): ts.Node[] {
-  const variables = isJavaScript(file)
-    ? [...nodesIn(file, SyntaxKind.VariableDeclaration), ...nodesIn(file, SyntaxKind.BindingElement)].filter(
-        isModuleBinding,
-      )
-    : [];
-  const inlineRequires = file.imports
-    .map(specifier => specifier.parent)
-    .filter(call => isRequireCall(call) && !ts.isVariableDeclaration(call.parent));
-  const imports = (
-    [
-      SyntaxKind.ImportClause,
-      SyntaxKind.ImportSpecifier,
-      SyntaxKind.NamespaceImport,
-      SyntaxKind.ImportEqualsDeclaration,
-    ] as const
-  ).flatMap((kind): ts.Node[] => nodesIn(file, kind));
-  const renamedExports = nodesIn(file, SyntaxKind.ExportSpecifier).filter(specifier => specifier.propertyName);
-  return [
-    ...[...variables, ...imports, ...renamedExports].filter(binding => declaredNameOf(binding) !== undefined),
-    ...inlineRequires,
-  ];
-}
-
-function importedBy(facts: Facts, binding: ts.Node): ts.Node[] {
-  const symbol: TsSymbol | undefined = ts.isCallExpression(binding)
-    ? facts.symbolOfType(facts.typeOf(binding))
-    : facts.symbolAt(nameNodeOf(binding) ?? binding);
-  const target = symbol && throughAlias(facts, symbol);
-  return target ? declarationsOf(facts, target).filter(declaration => declaration !== binding) : [];
+  const assignments = uses.flatMap(use => asPlainAssignment(use.parent) ?? []);
+  return ['default', ...assignments.map(memberNameOf)];
 }

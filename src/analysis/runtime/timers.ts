@@ -1,8 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../facts.js';
-import { pipelineOf, destinationOf } from '../flow/promise-flow.js';
-import { executorOf } from '../summaries/rejection.js';
+import { destinationOf, executorOf, pipelineOf } from '../flow/promise-flow.js';
 import { calleeNameOf, calleeOf, isWritten, propertyOf, unwrap } from '../syntax/expressions.js';
 import { awaitsIn, returnedBy } from '../syntax/functions.js';
 import { globalNameOf, throughConstant, usesOf, variableOf } from '../syntax/scope.js';

@@ -138,8 +138,14 @@ export function argumentsOf(call: Invocation): readonly ts.Expression[] {
   return call.arguments ?? [];
 }
 
+/** A call, and the position of one of its arguments. */
+export interface Host {
+  readonly call: Invocation;
+  readonly index: number;
+}
+
 /** The call that takes an expression as an argument. */
-export function hostCallOf(node: ts.Node): { readonly call: Invocation; readonly index: number } | undefined {
+export function hostCallOf(node: ts.Node): Host | undefined {
   const outer = withWrappers(node);
   const call = outer.parent;
   if (!ts.isCallOrNewExpression(call) || call.expression === outer) return undefined;

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { executorOf } from '../../analysis/summaries/rejection.js';
+import { executorOf } from '../../analysis/flow/promise-flow.js';
 import { calleeNameOf, hostCallOf } from '../../analysis/syntax/expressions.js';
 import {
   enclosingClass,

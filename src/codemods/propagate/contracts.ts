@@ -4,7 +4,7 @@ import { contractsOf } from '../../analysis/callbacks/contracts.js';
 import type { Facts } from '../../analysis/facts.js';
 import { keyOf, referencesIn } from '../../analysis/references/references.js';
 import { addTo } from '../../support/collections.js';
-import { isEventName } from '../../analysis/callbacks/slots.js';
+import { isEventName } from '../../analysis/callbacks/events.js';
 import { declaredNameOf, typeNodeOf, valueOfProperty } from '../../analysis/syntax/expressions.js';
 import { hasModifier, isAsync, isFunction, qualifiedName, withOverloads } from '../../analysis/syntax/functions.js';
 import { fileOf, nodeAtRow, rowOf } from '../../analysis/syntax/tree.js';

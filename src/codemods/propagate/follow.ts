@@ -3,7 +3,8 @@ import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { publisherOf } from '../../analysis/references/public-api.js';
 import { isMember, memberNameOf, referencesIn } from '../../analysis/references/references.js';
-import { exitListenerOf, slotOf } from '../../analysis/callbacks/slots.js';
+import { exitListenerOf } from '../../analysis/callbacks/events.js';
+import { slotOf } from '../../analysis/callbacks/slots.js';
 import {
   asLogical,
   asMethodCall,

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
-import { exitListenerOf } from '../../analysis/callbacks/slots.js';
+import { exitListenerOf } from '../../analysis/callbacks/events.js';
 import { blockingIn, blockingRouteOf, mayBlock } from '../../analysis/summaries/blocking.js';
 import { firstCallsOn } from '../../analysis/summaries/reach.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';

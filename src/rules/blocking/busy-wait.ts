@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { isShared, placeOf } from '../../analysis/shared-state/places.js';
+import { isShared } from '../../analysis/shared-state/overlap.js';
+import { placeOf } from '../../analysis/shared-state/places.js';
 import {
   argumentsOf,
   asMethodCall,

@@ -16,7 +16,7 @@ import {
 } from '../../analysis/flow/paths.js';
 import { isResponse } from '../../analysis/runtime/http.js';
 import { placeOf } from '../../analysis/shared-state/places.js';
-import { exitListenerOf } from '../../analysis/callbacks/slots.js';
+import { exitListenerOf } from '../../analysis/callbacks/events.js';
 import {
   eventFacilityOn,
   eventFacilityRouteOf,

@@ -10,8 +10,8 @@ import {
   unownedWorkAt,
 } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
-import { destinationOf } from '../../analysis/flow/promise-flow.js';
-import { canReject, executorOf } from '../../analysis/summaries/rejection.js';
+import { destinationOf, executorOf } from '../../analysis/flow/promise-flow.js';
+import { canReject } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, asMethodCall, asPlainAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import { hasAwait, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';

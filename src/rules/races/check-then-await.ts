@@ -4,19 +4,18 @@ import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { at, findPath, findPaths, isBranch, suspends } from '../../analysis/flow/paths.js';
+import { isExclusive } from '../../analysis/shared-state/locks.js';
+import { isShared } from '../../analysis/shared-state/overlap.js';
 import {
   isClearing,
-  isExclusive,
-  isShared,
   type Place,
   placeOf,
-  testAt,
-  testsOf,
   type Write,
   writeAt,
   writesIn,
   writesTo,
 } from '../../analysis/shared-state/places.js';
+import { testAt, testsOf } from '../../analysis/shared-state/tests.js';
 import { asMethodCall, calleeOf, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
 import {
   enclosingClass,

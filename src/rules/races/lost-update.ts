@@ -1,14 +1,9 @@
 import * as ts from 'typescript/ast';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
-import {
-  isExclusive,
-  isShared,
-  type Place,
-  placeOf,
-  testAt,
-  writesIn,
-  writesTo,
-} from '../../analysis/shared-state/places.js';
+import { isExclusive } from '../../analysis/shared-state/locks.js';
+import { isShared } from '../../analysis/shared-state/overlap.js';
+import { type Place, placeOf, writesIn, writesTo } from '../../analysis/shared-state/places.js';
+import { testAt } from '../../analysis/shared-state/tests.js';
 import {
   asAssignment,
   asMethodCall,

@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findPaths, suspends } from '../../analysis/flow/paths.js';
 import { pipelineOf, isJoin } from '../../analysis/flow/promise-flow.js';
-import { isExclusive, isLockCall } from '../../analysis/shared-state/places.js';
+import { isExclusive, isLockCall } from '../../analysis/shared-state/locks.js';
 import { asMethodCall, calleeNameOf, isReference } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';

@@ -1,0 +1,88 @@
+import * as ts from 'typescript/ast';
+import type { Signature } from 'typescript/sync';
+import { IMMEDIATE_METHODS } from '../../knowledge/collections.js';
+import {
+  COMPLETION_CALLBACK_NAME,
+  EVENT_HANDLER_NAME,
+  LISTENER_REGISTRATION_NAME,
+} from '../../knowledge/conventions.js';
+import { LIFECYCLE_HOOKS, LISTENER_METHODS } from '../../knowledge/platform.js';
+import type { Facts } from '../facts.js';
+import {
+  asMethodCall,
+  calleeNameOf,
+  declaredNameOf,
+  type Host,
+  hostCallOf,
+  lastNameOf,
+  stringValueOf,
+  withWrappers,
+} from '../syntax/expressions.js';
+import { apiOf, parameterFor } from '../types/definitions.js';
+import { isPlatformOrigin, packageOfFile } from '../types/origins.js';
+
+// An *event* is any call of a callback that nobody waits for, by design.
+
+/** A function where it is handed over. */
+export interface Placement {
+  readonly value: ts.Node;
+  /** The name of the callee, property or variable; empty for a result. */
+  readonly name: string;
+  /** The call that takes it, if it is an argument. */
+  readonly host: Host | undefined;
+  /** What is expected of it there. */
+  readonly signatures: readonly Signature[];
+}
+
+export function isEventName(name: string): boolean {
+  return EVENT_HANDLER_NAME.test(name) || LIFECYCLE_HOOKS.has(name);
+}
+
+/** Whether a slot that drops its function's result is one for an event. */
+export function isEventSlot(facts: Facts, { value, name, host, signatures }: Placement): boolean {
+  if (LISTENER_METHODS.has(name) || isEventName(name) || LISTENER_REGISTRATION_NAME.test(name)) return true;
+  if (host && IMMEDIATE_METHODS.has(name)) return false;
+  if (host && isEventArgument(facts, host)) return true;
+  if (!host && isEventMember(facts, value, signatures)) return true;
+  return signatures.some(signature => takesCompletionCallback(facts, signature));
+}
+
+function isEventArgument(facts: Facts, { call, index }: Host): boolean {
+  // The platform calls back later, when the caller has long moved on.
+  if (isPlatformOrigin(apiOf(facts, call))) return true;
+  const parameter = parameterFor(facts, call, index);
+  return parameter !== undefined && isEventName(declaredNameOf(parameter) ?? '');
+}
+
+function isEventMember(facts: Facts, value: ts.Node, signatures: readonly Signature[]): boolean {
+  return (
+    arePlatformSignatures(facts, signatures) || isInObserver(value) || ts.isJsxExpression(withWrappers(value).parent)
+  );
+}
+
+/** `subscribe({ next() {…} })`. */
+function isInObserver(value: ts.Node): boolean {
+  const literal = [value.parent, value.parent.parent].find(above => above && ts.isObjectLiteralExpression(above));
+  const host = literal && hostCallOf(literal);
+  return host !== undefined && LISTENER_METHODS.has(calleeNameOf(host.call) ?? '');
+}
+
+export function arePlatformSignatures(facts: Facts, signatures: readonly Signature[]): boolean {
+  const isPlatform = ({ declaration }: Signature): boolean =>
+    declaration !== undefined && isPlatformOrigin(`${packageOfFile(facts, declaration.path)}#`);
+  return signatures.length > 0 && signatures.every(isPlatform);
+}
+
+/** Whether a function says that it has finished by calling its last argument, as a stream's `_write` does. */
+export function takesCompletionCallback(facts: Facts, signature: Signature): boolean {
+  const last = facts.parametersOf(signature).at(-1);
+  return last !== undefined && COMPLETION_CALLBACK_NAME.test(last.name);
+}
+
+/** The listener in `process.on('exit', listener)`, after which the event loop never turns again. */
+export function exitListenerOf(call: ts.Node): ts.Node | undefined {
+  const registration = asMethodCall(call, LISTENER_METHODS);
+  if (!registration || lastNameOf(registration.expression.expression) !== 'process') return undefined;
+  const [event, listener] = registration.arguments;
+  return stringValueOf(event) === 'exit' ? listener : undefined;
+}

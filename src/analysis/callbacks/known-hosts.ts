@@ -1,0 +1,67 @@
+import type * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import type { Signature } from 'typescript/sync';
+import { LISTENER_REMOVALS, PROMISE_METHODS, TEST_CALLS, TIMERS } from '../../knowledge/platform.js';
+import { COMMANDER, EXPRESS, SUITE_CALLS } from '../../knowledge/runtime.js';
+import { folderOf } from '../../support/paths.js';
+import { installedMajor, installedPackage } from '../../workspace/projects/packages.js';
+import { type Facts, fact } from '../facts.js';
+import { executorOf } from '../flow/promise-flow.js';
+import { asMethodCall, calleeNameOf, calleeOf, type Host, lastNameOf, rootOf } from '../syntax/expressions.js';
+import { globalNameOf, staticMethodOf } from '../syntax/scope.js';
+import { fileOf, nodesIn } from '../syntax/tree.js';
+import { apiOf } from '../types/definitions.js';
+import { callIs } from '../types/library-table.js';
+import { packageOfFile } from '../types/origins.js';
+import { includesPromise } from '../types/promise-types.js';
+import type { SlotKind } from './slots.js';
+
+// Calls of the platform and of libraries whose treatment of a callback does not show in its type.
+
+export function kindOfKnownHost(facts: Facts, { call, index }: Host): SlotKind | undefined {
+  const name = calleeNameOf(call) ?? '';
+  if (executorOf(call) || LISTENER_REMOVALS.has(name)) return 'unknown';
+  if (asMethodCall(call, PROMISE_METHODS) && includesPromise(facts, facts.typeOf(call))) return 'waits';
+  if (schedulesCallback(call)) return index === 0 ? 'event' : 'unknown';
+  if (callIs(facts, call, 'sync-callback')) return 'sync-only';
+  if (callIs(facts, call, 'awaits-callback') || isTestCall(facts, call)) return 'waits';
+  if (callIs(facts, call, 'event-slot')) return 'event';
+  if (name !== 'action' || apiOf(facts, call) !== COMMANDER.action) return undefined;
+  return parsesSynchronously(facts, call.getSourceFile()) ? 'command' : 'waits';
+}
+
+function schedulesCallback(call: ts.Node): boolean {
+  return TIMERS.has(globalNameOf(calleeOf(call)) ?? '') || staticMethodOf(call, 'process') === 'nextTick';
+}
+
+/** Every test runner waits for a test or hook, with or without typings. Not all wait for `describe`. */
+export function isTestCall(facts: Facts, call: ts.Node): boolean {
+  const callee = calleeOf(call);
+  if (!callee) return false;
+  const root = rootOf(callee, true);
+  const name = lastNameOf(calleeOf(root) ?? root) ?? '';
+  return TEST_CALLS.has(name) && !SUITE_CALLS.has(name) && facts.codebase.isTestFile(fileOf(call));
+}
+
+/** Whether a file starts commander with `parse`, which does not wait for an action. */
+const parsesSynchronously = fact((facts, file: ts.SourceFile): boolean => {
+  const calls = nodesIn(file, SyntaxKind.CallExpression);
+  if (calls.some(call => asMethodCall(call, 'parseAsync'))) return false;
+  return calls.some(call => asMethodCall(call, 'parse') && apiOf(facts, call) === COMMANDER.parse);
+});
+
+export function isExpressHandler(facts: Facts, { declaration }: Signature): boolean {
+  return declaration !== undefined && EXPRESS.typings.has(packageOfFile(facts, declaration.path));
+}
+
+/** Typings say nothing here: version 5's are often installed beside version 4. */
+export function kindOfExpressSlot(facts: Facts, handler: ts.Node, host: Host | undefined): SlotKind {
+  const isWrapped = host !== undefined && !apiOf(facts, host.call)?.startsWith(EXPRESS.name);
+  if (isWrapped) return 'unknown';
+  const { disk } = facts.codebase;
+  const folder = folderOf(fileOf(handler));
+  const major = installedMajor(disk, folder, EXPRESS.name);
+  if (major === undefined) return 'unknown';
+  if (major >= EXPRESS.firstMajorThatWaits) return 'waits';
+  return installedPackage(disk, folder, EXPRESS.patchThatWaits) ? 'waits' : 'express-4';
+}

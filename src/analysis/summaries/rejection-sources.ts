@@ -1,0 +1,124 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { type Facts, fact } from '../facts.js';
+import { executorOf, handlersOf, isJoin, type Pipeline, pipelineOf } from '../flow/promise-flow.js';
+import { alternativesOf, asMethodCall, calleeOf, isPrimitiveLiteral, unwrap } from '../syntax/expressions.js';
+import { type FunctionNode, isAsync, isInlineFunction, parametersOf } from '../syntax/functions.js';
+import { staticMethodOf, usesOf } from '../syntax/scope.js';
+import { catchFor } from '../syntax/statements.js';
+import { ownNodesIn } from '../syntax/tree.js';
+import { functionCalledBy, functionOf } from '../types/definitions.js';
+import { valueIs } from '../types/library-table.js';
+import { excludesPromise, isPromise, returnsPromise } from '../types/promise-types.js';
+import { type Holder, holderBehind, isNeverRejectedDeferred } from './held-values.js';
+
+// What one expression shows about its rejection. Functions and variables are only named here; rejection.ts follows them.
+
+export type Source =
+  /** A place that may reject by itself. */
+  | { readonly kind: 'origin'; readonly node: ts.Node }
+  | { readonly kind: 'function'; readonly via: ts.Node; readonly to: FunctionNode }
+  | { readonly kind: 'held'; readonly via: ts.Node; readonly to: Held };
+
+/** The values of a holder, as they are read. There is one object for each holder and way of reading. */
+export interface Held extends Holder {
+  readonly isAwaited: boolean;
+}
+
+const readingsOf = fact((_facts, holder: Holder) => ({
+  awaited: { ...holder, isAwaited: true },
+  plain: { ...holder, isAwaited: false },
+}));
+
+function originAt(node: ts.Node): Source[] {
+  return [{ kind: 'origin', node }];
+}
+
+/** What could make an expression reject. */
+export function sourcesOf(facts: Facts, expression: ts.Node, isAwaited: boolean): Source[] {
+  return alternativesOf(expression).flatMap(node =>
+    mayBePromise(facts, node, isAwaited) ? promiseSources(facts, node, isAwaited) : [],
+  );
+}
+
+/** Whatever is awaited is taken for a promise unless its type rules that out. */
+function mayBePromise(facts: Facts, node: ts.Node, isAwaited: boolean): boolean {
+  if (isPrimitiveLiteral(node) || ts.isAwaitExpression(node)) return false;
+  return isPromise(facts, node) || (isAwaited && !excludesPromise(facts, facts.typeOf(node)));
+}
+
+function promiseSources(facts: Facts, promise: ts.Node, isAwaited: boolean): Source[] {
+  const pipeline = pipelineOf(promise);
+  if (pipeline.links.length > 0) return pipelineSources(facts, pipeline);
+  const executor = executorOf(promise);
+  if (executor) return executorSources(executor);
+
+  const method = staticMethodOf(promise, 'Promise');
+  const [argument] = ts.isCallExpression(promise) ? promise.arguments : [];
+  if (method === 'allSettled') return [];
+  if (method === 'resolve') return argument ? sourcesOf(facts, argument, false) : [];
+  if (isJoin(promise)) return argument ? elementSources(facts, unwrap(argument), isAwaited) : [];
+
+  const holder = holderBehind(facts, promise);
+  if (!holder) return callSources(facts, promise);
+  const { awaited, plain } = readingsOf(facts, holder);
+  return [{ kind: 'held', via: promise, to: isAwaited ? awaited : plain }];
+}
+
+/** A rejection handler takes care of all that comes before it. */
+function pipelineSources(facts: Facts, { head, links }: Pipeline): Source[] {
+  const stages = links.map(handlersOf);
+  const lastCatch = stages.findLastIndex(({ onError }) => onError);
+  const ofHead = lastCatch < 0 ? sourcesOf(facts, head, true) : [];
+  const handlers = stages
+    .slice(Math.max(lastCatch, 0))
+    .flatMap(({ onValue, onError, onSettled }) => [onValue, onError, onSettled])
+    .filter(handler => handler !== undefined);
+  return [...ofHead, ...facts.questions.within(handlers, handler => handlerSources(facts, handler)).flat()];
+}
+
+function executorSources(executor: ts.Node): Source[] {
+  if (!isInlineFunction(executor)) return originAt(executor);
+  const reject = parametersOf(executor)[1];
+  const [rejection] = reject ? usesOf(reject) : [];
+  if (rejection) return originAt(rejection);
+  // What an async executor throws rejects a promise of its own, and not the one being made.
+  const [thrown] = isAsync(executor) ? [] : uncaughtThrowsIn(executor);
+  return thrown ? originAt(thrown) : [];
+}
+
+function callSources(facts: Facts, promise: ts.Node): Source[] {
+  const callee = functionCalledBy(facts, promise);
+  if (callee && isNeverRejectedDeferred(facts, promise, callee)) return [];
+  if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];
+  return calleeOf(promise) && valueIs(facts, promise, 'safe-to-float') ? [] : originAt(promise);
+}
+
+/** What could make the result of a function, or of a reference to one, reject. */
+export function handlerSources(facts: Facts, handler: ts.Node): Source[] {
+  const fn = functionOf(facts, handler);
+  if (fn) return [{ kind: 'function', via: handler, to: fn }];
+  return returnsPromise(facts, handler) ? originAt(handler) : [];
+}
+
+/** What could make any promise in a list reject. */
+export function elementSources(facts: Facts, list: ts.Node, isAwaited: boolean): Source[] {
+  if (!ts.isArrayLiteralExpression(list)) {
+    const mapper = asMethodCall(list, 'map')?.arguments[0];
+    return mapper ? handlerSources(facts, mapper) : originAt(list);
+  }
+  return list.elements.flatMap(element =>
+    ts.isSpreadElement(element)
+      ? elementSources(facts, element.expression, isAwaited)
+      : sourcesOf(facts, element, isAwaited),
+  );
+}
+
+/** `wait` is an `await`, a `for await` or an `await using`. */
+export function awaitSources(facts: Facts, wait: ts.Node): Source[] {
+  return ts.isAwaitExpression(wait) ? sourcesOf(facts, wait.expression, true) : originAt(wait);
+}
+
+export function uncaughtThrowsIn(fn: ts.Node): ts.ThrowStatement[] {
+  return ownNodesIn(fn, SyntaxKind.ThrowStatement).filter(statement => !catchFor(statement));
+}

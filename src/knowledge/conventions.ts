@@ -1,0 +1,47 @@
+// Names that people choose by habit. Nothing enforces them, so they are evidence only where types and code say nothing.
+
+/** A Node-style callback, which takes the place of a promise. */
+export const CALLBACK_NAME = /^(?:callback|cb|done)$/;
+
+/** The last parameter of a function that calls it to say that it has finished. */
+export const COMPLETION_CALLBACK_NAME = /^_?(?:callback|cb|done|next)$/;
+
+/** `onClick` and `onmessage`, but not `once`, `only` or `online`. */
+export const EVENT_HANDLER_NAME = /^on(?:[A-Z]|(?!ce|ly|e|line|board|to)[a-z]+$|error$|end$)/;
+
+/** What every property that holds a listener starts with. */
+export const LISTENER_PROPERTY_PREFIX = 'on';
+
+/** `addChangeListener` and `subscribeToUpdates`. */
+export const LISTENER_REGISTRATION_NAME = /^(?:add\w*Listener|subscribe\w+)$/;
+
+/** A function that waits for something which other code brings about. */
+export const WAITER_NAME = /^wait(?:For|Until)[A-Z]/;
+
+/** A helper that runs its callback many times at once. */
+export const FAN_OUT_NAME = /map|each|all|parallel|concurrent/i;
+
+/** The type of an object whose methods are called one after another, as one piece of work goes through its stages. */
+export const HOOKS_TYPE_NAME = /^\w*(?:Listener|Hooks)\b/;
+
+/** Functions that take a lock, or run their callback under one. */
+export const LOCKING_NAMES: ReadonlySet<string> = new Set([
+  'runExclusive',
+  'withLock',
+  'exclusive',
+  'synchronized',
+  'acquire',
+  'lock',
+]);
+
+/** The method that takes a lock and leaves it to the caller to release it. */
+export const ACQUIRE_METHOD = 'acquire';
+
+/** The method that rejects a deferred promise. */
+export const REJECT_METHOD = 'reject';
+
+/** A flag that keeps a loop going until some other task changes it. */
+export const RUNNING_FLAG_NAME = /run|stop|active|alive|clos|dispos|destroy|abort|cancel|enabled|polling|shut/i;
+
+/** A flag by which a caller cancels work that is under way. */
+export const CANCELLATION_FLAG_NAME = /cancel|abort|stop|done|closed/i;
