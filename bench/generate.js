@@ -4,6 +4,8 @@ import path from 'node:path';
 
 const MODULES_PER_FEATURE = 30;
 
+export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+
 export const TSCONFIG = JSON.stringify(
   {
     compilerOptions: {
@@ -52,14 +54,21 @@ export function generateService(folder, count) {
   writeProject(folder, files);
 }
 
+function importOf(n) {
+  const specifier = `../${modulePath(n).slice('src/'.length, -'.ts'.length)}`;
+  return `import { describe${n}, load${n}, Store${n} } from '${specifier}';`;
+}
+
+/** `luck` decides whether the module gets one of two mistakes. */
 function moduleText(n, imported, luck) {
   const [first, second = first] = imported;
   const load = (other, id) =>
     other === undefined
       ? `Promise.resolve({ id: ${id}, name: 'root', tags: [] as string[], amount: 1 })`
       : `load${other}(${id}, signal)`;
+  const passOn = `    ${luck === 0 ? '' : 'await '}this.store${first}.add(id, signal);\n`;
   return `import { readFile } from 'node:fs/promises';
-${imported.map(other => `import { describe${other}, load${other}, Store${other} } from '../${modulePath(other).slice('src/'.length, -'.ts'.length)}';`).join('\n')}
+${imported.map(importOf).join('\n')}
 
 export interface Item${n} {
   id: number;
@@ -103,7 +112,7 @@ ${imported.map(other => `  private readonly store${other} = new Store${other}();
     const item = cache.get(id) ?? await load${n}(id, signal);
     this.items.push(item);
     for (const listener of this.listeners) listener(item);
-${first === undefined ? '' : `    ${luck === 0 ? '' : 'await '}this.store${first}.add(id, signal);\n`}  }
+${first === undefined ? '' : passOn}  }
 
   async sync(ids: number[], signal?: AbortSignal): Promise<string[]> {
     const labels: string[] = [];

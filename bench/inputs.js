@@ -27,6 +27,13 @@ const PEER_RULES = {
 const rulesUnder = prefix =>
   Object.fromEntries(Object.entries(PEER_RULES).map(([name, level]) => [`${prefix}/${name}`, level]));
 
+/** The entries of `all` that were named on the command line, or else every one. */
+export function choose(all, names, noun) {
+  const unknown = names.find(name => !Object.hasOwn(all, name));
+  if (unknown !== undefined) throw new Error(`No ${noun} "${unknown}". There are: ${Object.keys(all).join(', ')}.`);
+  return names.length === 0 ? Object.entries(all) : names.map(name => [name, all[name]]);
+}
+
 export function install(folder, dependencies) {
   const manifest = JSON.stringify({ private: true, dependencies });
   const stamp = path.join(folder, 'node_modules/.installed');
@@ -62,7 +69,13 @@ export function installAll() {
     path.join(PEERS, 'eslint.config.mjs'),
     `import { parser, plugin } from 'typescript-eslint';
 const parserOptions = { project: 'tsconfig.json', tsconfigRootDir: process.cwd() };
-export default [{ files: ['**/*.ts'], plugins: { typed: plugin }, languageOptions: { parser, parserOptions }, linterOptions: { noInlineConfig: true }, rules: ${JSON.stringify(rulesUnder('typed'))} }];
+export default [{
+  files: ['**/*.ts'],
+  plugins: { typed: plugin },
+  languageOptions: { parser, parserOptions },
+  linterOptions: { noInlineConfig: true },
+  rules: ${JSON.stringify(rulesUnder('typed'))},
+}];
 `,
   );
 }

@@ -1,6 +1,7 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
+import { text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -14,38 +15,55 @@ const env = {
   PATH: [path.join(PEERS, 'node_modules/.bin'), process.env.PATH].join(path.delimiter),
 };
 
-function launch(cwd, [command, ...args]) {
-  const child = spawn(command, args, { cwd, env, stdio: ['ignore', 'ignore', 'pipe'] });
-  let errors = '';
-  child.stderr.on('data', text => {
-    errors += text;
+/** A run that was ended because it took longer than its limit. */
+export class CutOff extends Error {}
+
+/** `ended` gives the output. Only a caller that `wantsOutput` pays for reading it. */
+function launch(cwd, [command, ...args], { limitSeconds = 0, wantsOutput = false } = {}) {
+  const child = spawn(command, args, {
+    cwd,
+    env,
+    stdio: ['ignore', wantsOutput ? 'pipe' : 'ignore', 'pipe'],
+    timeout: limitSeconds * 1000,
+    killSignal: 'SIGKILL',
   });
-  const ended = once(child, 'close').then(([status]) => {
-    // 1 means findings. A run that failed would only seem fast.
-    if (status !== 0 && status !== 1) throw new Error(`${args.join(' ')} ended with ${status}: ${errors}`);
-  });
-  return { child, ended };
+  return { child, ended: outputOf(child, args.join(' ')) };
 }
 
-export async function secondsOf(cwd, command) {
-  const start = performance.now();
-  await launch(cwd, command).ended;
-  return (performance.now() - start) / 1000;
+async function outputOf(child, name) {
+  const [[status], output, errors] = await Promise.all([
+    once(child, 'exit'),
+    child.stdout && text(child.stdout),
+    text(child.stderr),
+  ]);
+  if (child.killed) throw new CutOff(`${name} was cut off.`);
+  // 1 means findings. A run that failed would only seem fast.
+  if (status !== 0 && status !== 1) throw new Error(`${name} ended with ${status}: ${errors}`);
+  return output;
 }
+
+/** `inspect` gets the output once the clock has stopped. */
+export async function secondsOf(cwd, command, { limitSeconds, inspect } = {}) {
+  const start = performance.now();
+  const output = await launch(cwd, command, { limitSeconds, wantsOutput: inspect !== undefined }).ended;
+  const elapsed = (performance.now() - start) / 1000;
+  inspect?.(output);
+  return elapsed;
+}
+
+const medianOf = values => values.toSorted((left, right) => left - right)[values.length >> 1];
 
 /** The median seconds of each case. They take turns, so that a slow spell of the machine hits them alike. */
 export async function mediansOf(cases) {
   const times = Object.fromEntries(Object.keys(cases).map(name => [name, []]));
   for (let round = 0; round < RUNS; round++) {
-    for (const [name, { cwd, command, prepare, runs = RUNS }] of Object.entries(cases)) {
+    for (const [name, { cwd, command, prepare, runs = RUNS, ...options }] of Object.entries(cases)) {
       if (round >= runs) continue;
       await prepare?.();
-      times[name].push(await secondsOf(cwd, command));
+      times[name].push(await secondsOf(cwd, command, options));
     }
   }
-  return Object.fromEntries(
-    Object.entries(times).map(([name, list]) => [name, list.sort((left, right) => left - right)[list.length >> 1]]),
-  );
+  return Object.fromEntries(Object.entries(times).map(([name, list]) => [name, medianOf(list)]));
 }
 
 /** The highest sum of resident memory over a process tree. Sampling takes time, so this run is not timed. */
@@ -58,20 +76,21 @@ export async function peakMegabytesOf(cwd, command) {
 async function peakKilobytesOf(child) {
   let peak = 0;
   while (child.exitCode === null && child.signalCode === null) {
-    const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
-    const rows = stdout
-      .trim()
-      .split('\n')
-      .map(line => line.trim().split(/\s+/).map(Number));
-    const tree = new Set([child.pid]);
-    for (const member of tree) for (const [pid, parent] of rows) if (parent === member) tree.add(pid);
-    peak = Math.max(
-      peak,
-      rows.reduce((sum, [pid, , kilobytes]) => sum + (tree.has(pid) ? kilobytes : 0), 0),
-    );
+    peak = Math.max(peak, await kilobytesOfTree(child.pid));
     await delay(25);
   }
   return peak;
+}
+
+async function kilobytesOfTree(root) {
+  const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
+  const lines = stdout.trim().split('\n');
+  const processes = lines.map(line => line.trim().split(/\s+/).map(Number));
+  const tree = new Set([root]);
+  for (const member of tree) {
+    for (const [pid, parent] of processes) if (parent === member) tree.add(pid);
+  }
+  return processes.filter(([pid]) => tree.has(pid)).reduce((sum, [, , kilobytes]) => sum + kilobytes, 0);
 }
 
 export function printTable(head, rows) {

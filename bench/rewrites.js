@@ -1,30 +1,30 @@
 // Whether the cost of a rewrite grows in step with its edits.
 import fs from 'node:fs';
 import path from 'node:path';
-import { writeProject } from './generate.js';
+import { times, writeProject } from './generate.js';
 import { HOME } from './inputs.js';
 import { AWAITFUL, mediansOf, printTable, ratio, seconds } from './measure.js';
 
-const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+const jobText = n => `export async function job${n}(): Promise<void> {\n  const n = ${n};\n  save(n);\n}\n\n`;
+
+function linkText(n) {
+  const returning = value => `export function link${n}(): number {\n  return ${value} + 1;\n}\n`;
+  if (n === 0) return returning('0');
+  return `import { link${n - 1} } from './link${n - 1}';\n\n${returning(`link${n - 1}()`)}`;
+}
 
 const CASES = {
   'Repairs in one file, five lines each': {
     size: 2000,
     args: ['fix'],
     filesFor: count => ({
-      'src/all.ts': `declare function save(n: number): Promise<void>;\n${times(count, n => `export async function job${n}(): Promise<void> {\n  const n = ${n};\n  save(n);\n}\n\n`).join('')}`,
+      'src/all.ts': `declare function save(n: number): Promise<void>;\n${times(count, jobText).join('')}`,
     }),
   },
   'Files in one chain': {
     size: 1000,
     args: ['migrate', 'propagate', '--function', 'src/link0.ts#link0'],
-    filesFor: count =>
-      Object.fromEntries(
-        times(count, n => [
-          `src/link${n}.ts`,
-          `${n === 0 ? '' : `import { link${n - 1} } from './link${n - 1}';\n\n`}export function link${n}(): number {\n  return ${n === 0 ? '0' : `link${n - 1}()`} + 1;\n}\n`,
-        ]),
-      ),
+    filesFor: count => Object.fromEntries(times(count, n => [`src/link${n}.ts`, linkText(n)])),
   },
 };
 

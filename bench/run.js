@@ -4,7 +4,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { modulePath } from './generate.js';
-import { git, installAll, layOut, PEERS, REAL_PROJECTS } from './inputs.js';
+import { growth } from './growth.js';
+import { choose, git, installAll, layOut, PEERS, REAL_PROJECTS } from './inputs.js';
 import { AWAITFUL, mediansOf, peakMegabytesOf, printTable, ratio, seconds, secondsOf } from './measure.js';
 import { rewrites } from './rewrites.js';
 import { unblock } from './unblock.js';
@@ -99,7 +100,7 @@ async function edits() {
   );
 }
 
-async function growth() {
+async function files() {
   const rows = [];
   let smaller;
   for (const input of ['300', '3000', '30000']) {
@@ -117,10 +118,7 @@ async function growth() {
   printTable(['Files', 'Time', 'Peak MB', 'Growth in time', 'Growth in memory'], rows);
 }
 
-const SECTIONS = { whole, edits, growth, rewrites, unblock };
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
-const unknown = chosen.find(name => !(name in SECTIONS));
-if (unknown) throw new Error(`No section "${unknown}". There are: ${Object.keys(SECTIONS).join(', ')}.`);
+const sections = choose({ whole, edits, files, growth, rewrites, unblock }, process.argv.slice(2), 'section');
 installAll();
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0].model}, Node ${process.version}\n`);
-for (const name of chosen) await SECTIONS[name]();
+for (const [, section] of sections) await section();

@@ -9,7 +9,8 @@ import { AWAITFUL, printTable } from './measure.js';
 
 const FOLDER = path.join(HOME, 'unblock');
 const SVG =
-  '<svg xmlns="http://www.w3.org/2000/svg"><!-- note --><g><rect x="1.00000" width="10" height="10" fill="#ff0000"/></g></svg>';
+  '<svg xmlns="http://www.w3.org/2000/svg"><!-- note -->' +
+  '<g><rect x="1.00000" width="10" height="10" fill="#ff0000"/></g></svg>';
 
 // Each run is a list of arguments for Node, from a folder that holds `files` and has the package at `../package`.
 const PACKAGES = {
@@ -21,8 +22,10 @@ const PACKAGES = {
   'create-svelte': {
     version: '6.4.0',
     files: {
-      'make.js':
-        "import { create } from '../package/index.js';\nawait create(process.argv[2], { name: 'app', template: process.argv[2], types: 'typescript', prettier: true, eslint: true, vitest: true });\n",
+      'make.js': `import { create } from '../package/index.js';
+const template = process.argv[2];
+await create(template, { name: 'app', template, types: 'typescript', prettier: true, eslint: true, vitest: true });
+`,
     },
     runs: [
       ['make.js', 'default'],
@@ -68,14 +71,12 @@ const filesIn = folder =>
     .readdirSync(folder, { recursive: true })
     .sort()
     .filter(name => !/^\.git\b/.test(name) && fs.statSync(path.join(folder, name)).isFile());
-const countBlocking = folder =>
-  filesIn(folder)
-    .filter(name => /\.[cm]?js$/.test(name))
-    .reduce(
-      (sum, name) =>
-        sum + (fs.readFileSync(path.join(folder, name), 'utf8').match(/\b(?:fs|FS)\.\w+Sync\(/g)?.length ?? 0),
-      0,
-    );
+
+function countBlocking(folder) {
+  const scripts = filesIn(folder).filter(name => /\.[cm]?js$/.test(name));
+  const callsIn = name => fs.readFileSync(path.join(folder, name), 'utf8').match(/\b(?:fs|FS)\.\w+Sync\(/g) ?? [];
+  return scripts.flatMap(callsIn).length;
+}
 
 function behaviourOf({ files, runs }) {
   const cwd = path.join(FOLDER, 'work');
@@ -97,31 +98,29 @@ export function unblock() {
     svelte: '4.2.20',
     typescript: '5.9.3',
   });
+  const rows = Object.entries(PACKAGES).map(([name, scenario]) => compare(name, scenario));
+  printTable(['Package', 'Blocking `fs` calls', 'Converted', 'Left', 'Chains refused', 'Behaviour'], rows);
+}
+
+function compare(name, scenario) {
   const copy = path.join(FOLDER, 'package');
-  printTable(
-    ['Package', 'Blocking `fs` calls', 'Converted', 'Left', 'Chains refused', 'Behaviour'],
-    Object.entries(PACKAGES).map(([name, scenario]) => {
-      fs.rmSync(copy, { recursive: true, force: true });
-      fs.cpSync(path.join(FOLDER, 'node_modules', name), copy, { recursive: true });
-      const before = { calls: countBlocking(copy), behaviour: behaviourOf(scenario) };
-      git(copy, 'init', '-q');
-      const run = spawnSync(
-        AWAITFUL[0],
-        [AWAITFUL[1], 'migrate', 'unblock', '--preset', 'strict', '--allow-public-api', '--format', 'json'],
-        { cwd: copy, encoding: 'utf8' },
-      );
-      if (run.status !== 0) throw new Error(`${name}: ${run.stderr}`);
-      const after = { calls: countBlocking(copy), behaviour: behaviourOf(scenario) };
-      const isSame = isDeepStrictEqual(before.behaviour, after.behaviour);
-      if (!isSame) console.error(name, before.behaviour.outcomes, after.behaviour.outcomes);
-      return [
-        `${name} ${scenario.version}`,
-        before.calls,
-        before.calls - after.calls,
-        after.calls,
-        JSON.parse(run.stdout).skipped.length,
-        isSame ? 'same' : 'CHANGED',
-      ];
-    }),
-  );
+  fs.rmSync(copy, { recursive: true, force: true });
+  fs.cpSync(path.join(FOLDER, 'node_modules', name), copy, { recursive: true });
+  const observe = () => ({ calls: countBlocking(copy), behaviour: behaviourOf(scenario) });
+  const before = observe();
+  const { skipped } = migrate(name, copy);
+  const after = observe();
+  const isSame = isDeepStrictEqual(before.behaviour, after.behaviour);
+  if (!isSame) console.error(name, before.behaviour.outcomes, after.behaviour.outcomes);
+  const counts = [before.calls, before.calls - after.calls, after.calls, skipped.length];
+  return [`${name} ${scenario.version}`, ...counts, isSame ? 'same' : 'CHANGED'];
+}
+
+function migrate(name, cwd) {
+  git(cwd, 'init', '-q');
+  const [node, cli] = AWAITFUL;
+  const args = ['migrate', 'unblock', '--preset', 'strict', '--allow-public-api', '--format', 'json'];
+  const { status, stdout, stderr } = spawnSync(node, [cli, ...args], { cwd, encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${name}: ${stderr}`);
+  return JSON.parse(stdout);
 }
