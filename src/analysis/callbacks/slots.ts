@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import type { Signature, Type } from 'typescript/sync';
 import { LISTENER_METHODS } from '../../knowledge/platform.js';
-import { type Facts, fact } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import {
   argumentsOf,
   asPlainAssignment,
@@ -15,8 +15,9 @@ import {
   withWrappers,
 } from '../syntax/expressions.js';
 import { isFunction } from '../syntax/functions.js';
-import { declarationOfSignature, parameterFor } from '../types/definitions.js';
+import { parameterFor } from '../types/definitions.js';
 import { includesPromise } from '../types/promise-types.js';
+import { declarationOfSignature } from '../types/symbols.js';
 import { isOpaque, isVoid, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from '../types/types.js';
 import { awaitedMembersOf, awaitsCallback, hastyCallOf } from './callback-use.js';
 import { arePlatformSignatures, isEventName, isEventSlot, type Placement } from './events.js';

@@ -1,15 +1,15 @@
 import * as ts from 'typescript/ast';
 import type { Symbol as TsSymbol } from 'typescript/sync';
-import { isJavaScript } from '../syntax/tree.js';
 import { LIFECYCLE_HOOKS } from '../../knowledge/platform.js';
-import { contractsOf } from './contracts.js';
 import type { Facts } from '../facts.js';
-import { isEventName, takesCompletionCallback } from './events.js';
-import { awaitedMembersOf } from './callback-use.js';
 import { declaredNameOf, typeNodeOf, unwrap } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isGenerator, isInlineFunction } from '../syntax/functions.js';
-import { declarationsOf } from '../types/definitions.js';
+import { isJavaScript } from '../syntax/tree.js';
+import { declarationsOf } from '../types/symbols.js';
 import { isBoolean, isVoid, signaturesOf } from '../types/types.js';
+import { awaitedMembersOf } from './callback-use.js';
+import { contractsOf } from './contracts.js';
+import { isEventName, takesCompletionCallback } from './events.js';
 
 /** A contract that promises its callers a finished call, with the async member that breaks it. */
 export interface VoidContract {

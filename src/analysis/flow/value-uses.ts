@@ -1,101 +1,94 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { type Type, TypeFlags } from 'typescript/sync';
-import type { Facts } from '../facts.js';
+import { PROMISE } from '../../knowledge/origins.js';
+import { type Facts, recursiveFact } from '../facts.js';
 import { isStoredPromise } from '../summaries/stored-promises.js';
-import { calleeOf, isMethodCall, withoutParentheses, withWrappers } from '../syntax/expressions.js';
-import { constantValueOf, usesOf, variableOf } from '../syntax/scope.js';
-import { declarationsOf, symbolOf } from '../types/definitions.js';
+import { calleeOf, isBinary, isMethodCall, withoutParentheses, withWrappers } from '../syntax/expressions.js';
+import { constantValueOf, declarationOf, usesOf } from '../syntax/scope.js';
 import { valueIs } from '../types/library-table.js';
 import { extendsType } from '../types/origins.js';
-import {
-  couldBePromise,
-  includesNullish,
-  includesPromise,
-  isMisdocumented,
-  isAlwaysPromise,
-  isPromiseMember,
-} from '../types/promise-types.js';
-import { membersOf, returnTypesOf } from '../types/types.js';
+import { includesNullish, includesPromise, type Presence, presenceIn } from '../types/promise-types.js';
+import { presenceOf } from '../types/promise-values.js';
+import { declarationsOf, symbolOf } from '../types/symbols.js';
+import { returnTypesOf } from '../types/types.js';
 import { destinationOf } from './promise-flow.js';
 
 /** How far an expression is known to be a promise that is there, as against a place where one may be kept. */
-export type Presence = 'always' | 'sometimes' | undefined;
+export type Certainty = 'always' | 'sometimes' | undefined;
 
-/** `sometimes` is `T | Promise<T>`. A type that allows "nothing" gives no answer: testing it asks whether it exists. */
-function presenceIn(facts: Facts, type: Type): Presence {
-  if (!includesPromise(facts, type) || includesNullish(facts, type)) return undefined;
-  if (isAlwaysPromise(facts, type)) return 'always';
-  const plain = membersOf(facts, type).filter(member => !isPromiseMember(facts, member));
-  return plain.length === 1 && plain[0] && plain[0].flags & TypeFlags.BooleanLiteral ? undefined : 'sometimes';
+/** Testing a promise that may be missing asks whether it exists. */
+function certaintyOf(presence: Presence): Certainty {
+  return presence === 'optional' ? undefined : presence;
 }
 
-export function promisePresenceOf(facts: Facts, expression: ts.Node, depth = 0): Presence {
+export function promisePresenceOf(facts: Facts, expression: ts.Node): Certainty {
   const node = withoutParentheses(expression);
-  if (ts.isElementAccessExpression(node) || !couldBePromise(facts, node)) return undefined;
+  if (ts.isIdentifier(node)) return presenceOfName(facts, node);
+  if (ts.isPropertyAccessExpression(node)) return presenceOfProperty(facts, node);
   const callee = calleeOf(node);
-  if (callee) {
-    if (!includesPromise(facts, facts.typeOf(node))) return isMisdocumented(facts, node) ? 'always' : undefined;
-    // `user?.isAdmin()` is undefined only for want of a user.
-    const [declared] = ts.isOptionalChain(node) ? returnTypesOf(facts, facts.typeOf(callee)) : [];
-    const presence = presenceIn(facts, declared ?? facts.typeOf(node));
-    return presence && !isStoredPromise(facts, node) && !valueIs(facts, node, 'safe-to-float') ? presence : undefined;
-  }
-  const variable = variableOf(node);
-  if (variable && ts.isIdentifier(node)) {
-    const value = depth < 4 ? constantValueOf(variable) : undefined;
-    const isPromiseParameter =
-      ts.isParameterDeclaration(variable) && variable.type !== undefined && facts.project.dialect.strictNulls;
-    const presence = value
-      ? promisePresenceOf(facts, value, depth + 1)
-      : isPromiseParameter && presenceIn(facts, facts.typeOf(variable)) === 'always'
-        ? 'always'
-        : undefined;
-    if (!presence || !presenceIn(facts, facts.typeOf(node))) return undefined;
-    return presence === 'always' || !usesOf(variable).some(isPromiseAware) ? presence : undefined;
-  }
-  if (!ts.isPropertyAccessExpression(node)) return undefined;
-  return presenceIn(facts, facts.typeOf(node)) === 'always' &&
-    isAlwaysSet(facts, node) &&
-    !valueIs(facts, node, 'safe-to-float')
-    ? 'always'
-    : undefined;
+  return callee && presenceOfResult(facts, node, callee);
+}
+
+function presenceOfResult(facts: Facts, call: ts.Node, callee: ts.Node): Certainty {
+  let presence = presenceOf(facts, call);
+  if (!presence) return undefined;
+  // `user?.isAdmin()` is undefined only for want of a user.
+  const [declared] = ts.isOptionalChain(call) ? returnTypesOf(facts, facts.typeOf(callee)) : [];
+  if (declared) presence = presenceIn(facts, declared);
+  if (presence === 'optional' || isStoredPromise(facts, call) || valueIs(facts, call, 'safe-to-float'))
+    return undefined;
+  return presence;
+}
+
+function presenceOfName(facts: Facts, name: ts.Identifier): Certainty {
+  const variable = declarationOf(name);
+  const presence = variable && presenceOfVariable(facts, variable);
+  // The variable may have been narrowed to its plain half.
+  return presence && certaintyOf(presenceOf(facts, name)) && presence;
+}
+
+const presenceOfVariable: (facts: Facts, variable: ts.Node) => Certainty = recursiveFact(
+  (facts, variable: ts.Node): Certainty => {
+    if (ts.isParameterDeclaration(variable)) return isPromiseParameter(facts, variable) ? 'always' : undefined;
+    const value = constantValueOf(variable);
+    const presence = value && promisePresenceOf(facts, value);
+    return presence === 'sometimes' && usesOf(variable).some(isPromiseAware) ? undefined : presence;
+  },
+  undefined,
+);
+
+function isPromiseParameter(facts: Facts, parameter: ts.ParameterDeclaration): boolean {
+  if (!parameter.type || !facts.project.dialect.strictNulls) return false;
+  return presenceOf(facts, parameter.name) === 'always' && presenceIn(facts, facts.typeOf(parameter)) === 'always';
 }
 
 /** Code that tells the two halves of `T | Promise<T>` apart knows what it is doing. */
 function isPromiseAware(use: ts.Node): boolean {
   const { parent } = withWrappers(use);
-  const isInspected =
-    ts.isTypeOfExpression(parent) ||
-    (ts.isBinaryExpression(parent) && parent.operatorToken.kind === SyntaxKind.InstanceOfKeyword);
-  return (
-    isInspected ||
-    ['awaited', 'chained'].includes(destinationOf(use).kind) ||
-    (ts.isCallExpression(parent) && !isMethodCall(parent))
-  );
+  if (ts.isTypeOfExpression(parent) || isBinary(parent, SyntaxKind.InstanceOfKeyword)) return true;
+  if (ts.isCallExpression(parent) && !isMethodCall(parent)) return true;
+  const { kind } = destinationOf(use);
+  return kind === 'awaited' || kind === 'chained';
+}
+
+function presenceOfProperty(facts: Facts, access: ts.PropertyAccessExpression): Certainty {
+  if (presenceOf(facts, access) !== 'always' || !isAlwaysSet(facts, access)) return undefined;
+  return valueIs(facts, access, 'safe-to-float') ? undefined : 'always';
 }
 
 /** Whether a property's type can be taken at its word that the promise is there. */
 function isAlwaysSet(facts: Facts, access: ts.PropertyAccessExpression): boolean {
   const symbol = symbolOf(facts, access);
-  if (
-    !symbol ||
-    !includesPromise(facts, facts.typeOfSymbol(symbol)) ||
-    includesNullish(facts, facts.typeOfSymbol(symbol))
-  )
-    return false;
-  return (
-    extendsType(facts, facts.typeOf(access), /^lib#Promise/) &&
-    declarationsOf(facts, symbol).every(declaration => {
-      if (ts.isGetAccessorDeclaration(declaration) || ts.isPropertyAssignment(declaration)) return true;
-      if (ts.isPropertyDeclaration(declaration))
-        return (
-          declaration.initializer !== undefined || (!declaration.postfixToken && facts.project.dialect.strictNulls)
-        );
-      return (
-        facts.project.dialect.strictNulls &&
-        (ts.isPropertySignatureDeclaration(declaration) || ts.isParameterDeclaration(declaration))
-      );
-    })
-  );
+  const declared = symbol && facts.typeOfSymbol(symbol);
+  if (!declared || !includesPromise(facts, declared) || includesNullish(facts, declared)) return false;
+  if (!extendsType(facts, facts.typeOf(access), PROMISE)) return false;
+  return declarationsOf(facts, symbol).every(declaration => guaranteesValue(facts, declaration));
+}
+
+function guaranteesValue({ project }: Facts, declaration: ts.Node): boolean {
+  if (ts.isGetAccessorDeclaration(declaration) || ts.isPropertyAssignment(declaration)) return true;
+  if (ts.isPropertyDeclaration(declaration) && declaration.initializer) return true;
+  if (!project.dialect.strictNulls) return false;
+  if (ts.isPropertyDeclaration(declaration)) return !declaration.postfixToken;
+  return ts.isPropertySignatureDeclaration(declaration) || ts.isParameterDeclaration(declaration);
 }

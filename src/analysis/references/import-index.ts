@@ -5,7 +5,8 @@ import type { Facts } from '../facts.js';
 import { declaredNameOf, nameNodeOf } from '../syntax/expressions.js';
 import { isRequireCall } from '../syntax/scope.js';
 import { isJavaScript, nodesIn } from '../syntax/tree.js';
-import { declarationsOf, isModuleBinding, throughAlias } from '../types/definitions.js';
+import { isModuleBinding } from '../types/definitions.js';
+import { declarationsOf, throughAlias } from '../types/symbols.js';
 import { keyOf } from './keys.js';
 
 /** Who takes each declaration of the workspace out of its module. Both maps go by the key of the declaration. */

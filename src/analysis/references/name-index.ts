@@ -6,7 +6,8 @@ import type { Facts } from '../facts.js';
 import { nameNodeOf, stringValueOf } from '../syntax/expressions.js';
 import { declarationOf, identifiersOf, isVariableUse } from '../syntax/scope.js';
 import { nodesIn, syntaxFact } from '../syntax/tree.js';
-import { declarationsOf, destructuredPropertyOf, isModuleBinding, throughAlias } from '../types/definitions.js';
+import { isModuleBinding } from '../types/definitions.js';
+import { declarationsOf, destructuredPropertyOf, throughAlias } from '../types/symbols.js';
 import { isAny } from '../types/types.js';
 import { isMember, keyOf } from './keys.js';
 

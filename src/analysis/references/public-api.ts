@@ -1,15 +1,15 @@
 import type * as ts from 'typescript/ast';
 import { SymbolFlags, type Symbol as TsSymbol, type Type } from 'typescript/sync';
-import { nearestPackage, type Package } from '../../workspace/projects/packages.js';
 import { folderOf, withoutExtension } from '../../support/paths.js';
+import { nearestPackage, type Package } from '../../workspace/projects/packages.js';
 import type { Codebase } from '../codebase.js';
 import type { Facts } from '../facts.js';
-import { keyOf, referencesIn } from './references.js';
 import { isPrivateMember } from '../syntax/functions.js';
 import { fileOf } from '../syntax/tree.js';
-import { declarationsOf, throughAlias } from '../types/definitions.js';
 import { packageOf } from '../types/origins.js';
+import { declarationsOf, throughAlias } from '../types/symbols.js';
 import { objectMembersOf } from '../types/types.js';
+import { keyOf, referencesIn } from './references.js';
 
 const surfacesOf = (): Map<string, ReadonlySet<string>> => new Map();
 

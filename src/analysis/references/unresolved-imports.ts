@@ -1,8 +1,9 @@
 import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
-import { type Facts, fact } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { ancestorsOf } from '../syntax/tree.js';
-import { moduleKeyOf, neighbourNamedBy, sharedAsker } from '../types/imports.js';
+import { moduleKeyOf, neighbourNamedBy } from '../types/imports.js';
+import { sharedAsker } from '../types/symbols.js';
 
 /** Styles, images and the like hold no async code, and bundlers have many ways to name them. */
 const ASSET =

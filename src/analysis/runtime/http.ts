@@ -1,25 +1,25 @@
 import type * as ts from 'typescript/ast';
+import { HTTP_REQUEST, HTTP_RESPONSE } from '../../knowledge/origins.js';
+import { ROUTE_METHODS } from '../../knowledge/servers.js';
 import { type Facts, fact } from '../facts.js';
+import { couldBeForeignObject } from '../shapes/parameters.js';
 import { calleeNameOf, hostCallOf } from '../syntax/expressions.js';
 import { isFunction, parametersOf } from '../syntax/functions.js';
 import { extendsType } from '../types/origins.js';
 
-const RESPONSE =
-  /^(?:node:http#ServerResponse|node:http2#Http2ServerResponse|express(?:-serve-static-core)?#Response|fastify#FastifyReply)$/;
-const REQUEST = /^(?:express(?:-serve-static-core)?#Request|fastify#FastifyRequest)$/;
-const ROUTE_METHODS = /^(?:get|post|put|patch|delete|all|use|route|addHook|createServer|createSecureServer)$/;
-
 export function isResponse(facts: Facts, expression: ts.Node): boolean {
-  return extendsType(facts, facts.typeOf(expression), RESPONSE);
+  return extendsType(facts, facts.typeOf(expression), HTTP_RESPONSE);
 }
 
 /** Whether a function answers HTTP requests, going by the types of its parameters. */
 export const isRequestHandler = fact((facts, fn: ts.Node): boolean => {
   if (!isFunction(fn)) return false;
-  const isRoute = ROUTE_METHODS.test(calleeNameOf(hostCallOf(fn)?.call ?? fn) ?? '');
-  return parametersOf(fn).some(
-    parameter =>
-      (isRoute || /\b_?(?:res|reply)\b|response|reply/i.test(parameter.getText())) &&
-      (isResponse(facts, parameter) || (isRoute && extendsType(facts, facts.typeOf(parameter), REQUEST))),
-  );
+  const parameters = parametersOf(fn).filter(parameter => couldBeForeignObject(facts, parameter));
+  if (parameters.some(parameter => isResponse(facts, parameter))) return true;
+  return isRoute(fn) && parameters.some(parameter => extendsType(facts, facts.typeOf(parameter), HTTP_REQUEST));
 });
+
+function isRoute(fn: ts.Node): boolean {
+  const host = hostCallOf(fn);
+  return host !== undefined && ROUTE_METHODS.has(calleeNameOf(host.call) ?? '');
+}

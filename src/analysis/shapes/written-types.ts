@@ -1,15 +1,17 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { addTo, closureOf } from '../../support/collections.js';
+import { LIST_TYPES, MAP_TYPES, PLAIN_CLASSES } from '../../knowledge/built-ins.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { type Facts, fact, recursiveFact } from '../facts.js';
-import { declaredNameOf } from '../syntax/expressions.js';
-import { hasModifier } from '../syntax/functions.js';
-import { bindingsOf, isExported, isImport } from '../syntax/scope.js';
-import { statementsOf } from '../syntax/statements.js';
-import { childrenOf, syntaxFact } from '../syntax/tree.js';
-import { neighbourOf, sharedAsker, specifierOf } from '../types/imports.js';
-import { genericOf, signaturesOf } from '../types/types.js';
-import { commonShape, OPEN, PLAIN, PRIMITIVE, type Shape } from './shape.js';
+import { typeNodeOf } from '../syntax/expressions.js';
+import { isImport } from '../syntax/scope.js';
+import { fileOf } from '../syntax/tree.js';
+import { sharedAsker } from '../types/symbols.js';
+import { genericOf } from '../types/types.js';
+import { shapeOfCompilerType } from './compiler-types.js';
+import { basesOf, membersOf } from './members.js';
+import { commonShape, PLAIN, PRIMITIVE, type Shape } from './shape.js';
+import { typeDeclarationOf } from './type-names.js';
 
 const PRIMITIVE_KINDS: ReadonlySet<SyntaxKind> = new Set([
   SyntaxKind.StringKeyword,
@@ -26,192 +28,81 @@ const PRIMITIVE_KINDS: ReadonlySet<SyntaxKind> = new Set([
 ]);
 
 export function isPrimitiveTypeNode(node: ts.TypeNode | undefined): boolean {
-  return (
-    node !== undefined &&
-    (PRIMITIVE_KINDS.has(node.kind) || (ts.isUnionTypeNode(node) && node.types.every(isPrimitiveTypeNode)))
-  );
+  if (!node) return false;
+  return ts.isUnionTypeNode(node) ? node.types.every(isPrimitiveTypeNode) : PRIMITIVE_KINDS.has(node.kind);
 }
 
-/** The shape of a written type, `null` and `undefined` aside. */
+/** The shape of a written type. A type parameter has none: where it is read, it may stand for anything. */
 export function shapeOfType(facts: Facts, node: ts.TypeNode | undefined): Shape | undefined {
-  if (!node) return undefined;
-  if (PRIMITIVE_KINDS.has(node.kind)) return PRIMITIVE;
+  if (!node || !TAKES_SHORT_CUTS) return undefined;
+  if (isPrimitiveTypeNode(node)) return PRIMITIVE;
   if (ts.isTypeReferenceNode(node)) return shapeOfReference(facts, node);
   if (ts.isArrayTypeNode(node)) return { kind: 'list', element: node.elementType };
   if (ts.isFunctionTypeNode(node)) return { kind: 'function', signatures: [node] };
   if (ts.isTypeLiteralNode(node)) return shapeOfDeclaration(facts, node);
-  if (ts.isParenthesizedTypeNode(node) || (ts.isTypeOperatorNode(node) && node.operator === SyntaxKind.ReadonlyKeyword))
-    return shapeOfType(facts, node.type);
-  if (ts.isTypeOperatorNode(node)) return PRIMITIVE;
-  if (ts.isUnionTypeNode(node)) {
-    const members = node.types.filter(
-      member =>
-        member.kind !== SyntaxKind.UndefinedKeyword &&
-        !(ts.isLiteralTypeNode(member) && member.literal.kind === SyntaxKind.NullKeyword),
-    );
-    return members.length === 0 ? PRIMITIVE : commonShape(members.map(member => shapeOfType(facts, member)));
+  if (ts.isParenthesizedTypeNode(node)) return shapeOfType(facts, node.type);
+  if (ts.isTypeOperatorNode(node)) {
+    return node.operator === SyntaxKind.ReadonlyKeyword ? shapeOfType(facts, node.type) : PRIMITIVE;
   }
-  return node.kind === SyntaxKind.AnyKeyword || node.kind === SyntaxKind.UnknownKeyword ? OPEN : undefined;
+  if (!ts.isUnionTypeNode(node)) return undefined;
+  const present = node.types.filter(member => !isNullishTypeNode(member));
+  return commonShape(present.map(member => shapeOfType(facts, member)));
+}
+
+function isNullishTypeNode(node: ts.TypeNode): boolean {
+  if (ts.isLiteralTypeNode(node)) return node.literal.kind === SyntaxKind.NullKeyword;
+  return node.kind === SyntaxKind.UndefinedKeyword;
 }
 
 const shapeOfReference = fact((facts, reference: ts.TypeReferenceNode): Shape | undefined => {
   const { typeName, typeArguments } = reference;
   const declaration = typeDeclarationOf(facts, typeName);
   if (declaration && !isImport(declaration)) return shapeOfDeclaration(facts, declaration);
-  const name = typeName.getText();
-  if (!declaration && ts.isIdentifier(typeName)) {
-    if (name === 'Promise') return { kind: 'promise', value: typeArguments?.[0] };
-    if (/^(?:Readonly)?(?:Array|Set)$/.test(name)) return { kind: 'list', element: typeArguments?.[0] };
-    if (/^(?:Readonly|Weak)?Map$/.test(name)) return { kind: 'map', element: typeArguments?.[1] };
-    if (/^(?:Record|AbortSignal|Date|RegExp|Error|URL|Buffer|Uint8Array)$/.test(name)) return PLAIN;
-  }
-  // What a name stands for is the same throughout its file, unless it is an alias that depends on its arguments.
-  const asker = sharedAsker(facts, `${reference.getSourceFile().fileName} type ${name}`, reference);
-  const type = facts.typeOf(asker);
-  const isNominal = type.isTypeReference()
-    ? facts.symbolOfType(genericOf(facts, type))?.name === name.slice(name.lastIndexOf('.') + 1)
-    : type.isClassOrInterface();
-  return isNominal ? shapeByCompiler(facts, genericOf(facts, type)) : undefined;
+  const isGlobal = !declaration && ts.isIdentifier(typeName);
+  return (isGlobal ? shapeOfBuiltIn(typeName.text, typeArguments) : undefined) ?? shapeOfForeignType(facts, reference);
 });
 
-const shapeByCompiler = fact((facts, type: ReturnType<Facts['typeOf']>): Shape | undefined =>
-  facts.propertyOf(type, 'then') ||
-  (facts.propertyOf(type, 'forEach') && facts.propertyOf(type, 'entries')) ||
-  signaturesOf(facts, type).length > 0
-    ? undefined
-    : PLAIN,
-);
+export function shapeOfBuiltIn(name: string, typeArguments: readonly ts.TypeNode[] = []): Shape | undefined {
+  const [first, second] = typeArguments;
+  if (name === 'Promise') return { kind: 'promise', value: first };
+  if (LIST_TYPES.has(name)) return { kind: 'list', element: first };
+  if (MAP_TYPES.has(name)) return { kind: 'map', element: second };
+  if (name === 'Record') return first?.kind === SyntaxKind.StringKeyword ? PLAIN : undefined;
+  return PLAIN_CLASSES.has(name) ? PLAIN : undefined;
+}
 
-/** The shape of the values of an interface, class, alias, enum or type parameter. */
+/** A class or interface is the same throughout a file, so one question serves. An alias may depend on its arguments. */
+function shapeOfForeignType(facts: Facts, reference: ts.TypeReferenceNode): Shape | undefined {
+  const name = reference.typeName.getText();
+  const type = genericOf(facts, facts.typeOf(sharedAsker(facts, `${fileOf(reference)} type ${name}`, reference)));
+  const isNominal = type.isClassOrInterface() && facts.symbolOfType(type)?.name === name.split('.').at(-1);
+  return isNominal ? shapeOfCompilerType(facts, type) : undefined;
+}
+
+/** The shape of the values of an interface, class, alias or enum. */
 export const shapeOfDeclaration: (facts: Facts, declaration: ts.Node) => Shape | undefined = recursiveFact(
   (facts, declaration: ts.Node): Shape | undefined => {
-    if (ts.isTypeParameterDeclaration(declaration))
-      return declaration.constraint ? shapeOfType(facts, declaration.constraint) : OPEN;
     if (ts.isEnumDeclaration(declaration)) return PRIMITIVE;
-    if (ts.isTypeAliasDeclaration(declaration)) {
-      const shape = shapeOfType(facts, declaration.type);
-      return shape?.kind === 'open' && declaration.typeParameters ? undefined : shape;
-    }
-    if (!ts.isObjectTypeDeclaration(declaration)) return undefined;
-    const members: readonly ts.Node[] = declaration.members;
-    const signatures = members.filter(ts.isCallSignatureDeclaration);
-    if (membersOf(declaration).has('then')) return undefined;
-    const bases = basesOf(facts, declaration);
-    if (signatures.length > 0) return bases?.length === 0 ? { kind: 'function', signatures } : undefined;
-    const isPlain = bases
-      ? bases.every(base => shapeOfDeclaration(facts, base)?.kind === 'object')
-      : shapeByCompiler(facts, facts.typeOf(declaration));
-    return isPlain ? { kind: 'object', declaration } : undefined;
+    if (ts.isTypeAliasDeclaration(declaration)) return shapeOfType(facts, declaration.type);
+    return ts.isObjectTypeDeclaration(declaration) ? shapeOfObjectType(facts, declaration) : undefined;
   },
   undefined,
 );
 
-/** The classes and interfaces that a declaration extends; nothing if one of them cannot be found by reading. */
-export const basesOf = fact((facts, declaration: ts.ObjectTypeDeclaration): ts.ObjectTypeDeclaration[] | undefined => {
-  const clauses = ts.isTypeLiteralNode(declaration) ? [] : (declaration.heritageClauses ?? []);
-  const bases = clauses
-    .filter(clause => clause.token === SyntaxKind.ExtendsKeyword)
-    .flatMap(clause => [...clause.types])
-    .map(base => typeDeclarationOf(facts, ts.isTypeReferenceNode(base) ? base.typeName : base.expression));
-  return bases.every(base => base !== undefined && ts.isObjectTypeDeclaration(base)) ? bases : undefined;
-});
-
-/** The declarations of a member, in a type or the nearest of its bases that has it. */
-export function memberOf(facts: Facts, owner: ts.ObjectTypeDeclaration, name: string): readonly ts.Node[] | undefined {
-  for (const each of closureOf([owner], type => basesOf(facts, type) ?? [])) {
-    const members = membersOf(each).get(name);
-    if (members) return members;
-  }
-  return undefined;
+function shapeOfObjectType(facts: Facts, declaration: ts.ObjectTypeDeclaration): Shape | undefined {
+  const members: readonly ts.Node[] = declaration.members;
+  if (membersOf(declaration).has('then') || members.some(narrowsThis)) return undefined;
+  const bases = basesOf(facts, declaration);
+  const signatures = members.filter(ts.isCallSignatureDeclaration);
+  if (signatures.length > 0) return bases?.length === 0 ? { kind: 'function', signatures } : undefined;
+  const isPlain = bases
+    ? bases.every(base => shapeOfDeclaration(facts, base)?.kind === 'object')
+    : shapeOfCompilerType(facts, facts.typeOf(declaration)) === PLAIN;
+  return isPlain ? { kind: 'object', declaration } : undefined;
 }
 
-/** The instance members that a class, interface or type literal declares itself, each with its overloads. */
-export const membersOf = syntaxFact((owner: ts.ObjectTypeDeclaration): ReadonlyMap<string | undefined, ts.Node[]> => {
-  const byName = new Map<string | undefined, ts.Node[]>();
-  const members: readonly ts.Node[] = owner.members;
-  const fromConstructor = members
-    .filter(ts.isConstructorDeclaration)
-    .flatMap(({ parameters }) => parameters.filter(parameter => parameter.modifiers));
-  for (const member of [...members, ...fromConstructor])
-    if (!hasModifier(member, SyntaxKind.StaticKeyword)) addTo(byName, declaredNameOf(member), member);
-  return byName;
-});
-
-/** The types that a scope declares. A name that is declared twice maps to the scope, which has no shape. */
-const typesIn = syntaxFact((scope: ts.Node): ReadonlyMap<string | undefined, ts.Node> => {
-  const types = new Map<string | undefined, ts.Node>();
-  const declared = [
-    ...((scope as { typeParameters?: readonly ts.Node[] }).typeParameters ?? []),
-    ...(statementsOf(scope) ?? []),
-  ];
-  for (const node of declared) {
-    const isType =
-      ts.isTypeParameterDeclaration(node) ||
-      ts.isInterfaceDeclaration(node) ||
-      ts.isTypeAliasDeclaration(node) ||
-      ts.isClassDeclaration(node) ||
-      ts.isEnumDeclaration(node);
-    if (isType) types.set(declaredNameOf(node), types.has(declaredNameOf(node)) ? scope : node);
-  }
-  return types;
-});
-
-/** The declaration of a type's name, through an import of a neighbour; or else the import itself. */
-function typeDeclarationOf(facts: Facts, name: ts.Node): ts.Node | undefined {
-  const imports = bindingsOf(name.getSourceFile());
-  if (!ts.isIdentifier(name)) {
-    const [left, right] = ts.isQualifiedName(name)
-      ? [name.left, name.right]
-      : ts.isPropertyAccessExpression(name)
-        ? [name.expression, name.name]
-        : [];
-    const namespace = left && ts.isIdentifier(left) ? imports.get(left.text) : undefined;
-    if (namespace && right && ts.isNamespaceImport(namespace)) return exportedType(facts, namespace, right.text);
-    const owner =
-      left &&
-      (ts.isIdentifier(left)
-        ? name.getSourceFile()
-        : ts.isQualifiedName(left) || ts.isPropertyAccessExpression(left)
-          ? fileImportedAs(facts, childrenOf(left)[0])
-          : undefined);
-    const block = owner && namespacesIn(owner).get(lastIdentifierOf(left));
-    return block && right ? typesIn(block).get(right.text) : undefined;
-  }
-  const { text } = name;
-  for (let scope: ts.Node | undefined = name.parent; scope; scope = scope.parent) {
-    const declaration =
-      ts.isSignatureDeclaration(scope) ||
-      ts.isObjectTypeDeclaration(scope) ||
-      ts.isTypeAliasDeclaration(scope) ||
-      statementsOf(scope)
-        ? typesIn(scope).get(text)
-        : undefined;
-    if (declaration) return declaration;
-  }
-  const binding = imports.get(text);
-  return binding && ts.isImportSpecifier(binding)
-    ? exportedType(facts, binding, (binding.propertyName ?? binding.name).text)
-    : binding && isImport(binding)
-      ? binding
-      : undefined;
+/** After `if (node.isLeaf())` the receiver has other members than those written here. */
+function narrowsThis(member: ts.Node): boolean {
+  const result = typeNodeOf(member);
+  return result !== undefined && ts.isTypePredicateNode(result) && ts.isThisTypeNode(result.parameterName);
 }
-
-function exportedType(facts: Facts, binding: ts.ImportSpecifier | ts.NamespaceImport, name: string): ts.Node {
-  const file = neighbourOf(facts, specifierOf(binding));
-  const declaration = file && typesIn(file).get(name);
-  return declaration && isExported(declaration) ? declaration : binding;
-}
-
-const lastIdentifierOf = (name: ts.Node): string => (childrenOf(name).at(-1) ?? name).getText();
-
-function fileImportedAs(facts: Facts, name: ts.Node | undefined): ts.SourceFile | undefined {
-  const binding = name && ts.isIdentifier(name) ? bindingsOf(name.getSourceFile()).get(name.text) : undefined;
-  return binding && ts.isNamespaceImport(binding) ? neighbourOf(facts, specifierOf(binding)) : undefined;
-}
-
-const namespacesIn = syntaxFact(
-  (file: ts.SourceFile): ReadonlyMap<string | undefined, ts.Node | undefined> =>
-    new Map(
-      file.statements.filter(ts.isModuleDeclaration).map(namespace => [declaredNameOf(namespace), namespace.body]),
-    ),
-);

@@ -7,7 +7,7 @@ import { awaitsIn, runningContainerOf } from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { containerOf } from '../syntax/tree.js';
 import { apiOf, functionCalledBy, parameterFor } from '../types/definitions.js';
-import { isPromise } from '../types/promise-types.js';
+import { isPromise } from '../types/promise-values.js';
 
 /** A read of an argument that happens after the call has returned its promise. `property` is absent for the whole object. */
 export interface LateRead {

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { type Facts, fact } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { executorOf, handlersOf, isJoin, type Pipeline, pipelineOf } from '../flow/promise-flow.js';
 import { alternativesOf, asMethodCall, calleeOf, isPrimitiveLiteral, unwrap } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isInlineFunction, parametersOf } from '../syntax/functions.js';
@@ -9,7 +9,8 @@ import { catchFor } from '../syntax/statements.js';
 import { ownNodesIn } from '../syntax/tree.js';
 import { functionCalledBy, functionOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
-import { excludesPromise, isPromise, returnsPromise } from '../types/promise-types.js';
+import { excludesPromise } from '../types/promise-types.js';
+import { isPromise, returnsPromise } from '../types/promise-values.js';
 import { type Holder, holderBehind, isNeverRejectedDeferred } from './held-values.js';
 
 // What one expression shows about its rejection. Functions and variables are only named here; rejection.ts follows them.

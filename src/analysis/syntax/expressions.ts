@@ -253,3 +253,7 @@ export function quote(node: ts.Node): string {
     text.length <= 40 ? text : callee && lastNameOf(callee) ? `….${lastNameOf(callee)}` : `${text.slice(0, 39)}…`;
   return `\`${ts.isNewExpression(node) ? 'new ' : ''}${short}${callee ? '()' : ''}\``;
 }
+
+export function isSuperCall(node: ts.Node): boolean {
+  return ts.isCallExpression(node) && node.expression.kind === SyntaxKind.SuperKeyword;
+}

@@ -203,3 +203,9 @@ export function withOverloads(signature: ts.SignatureDeclaration): readonly ts.S
   const all = signaturesByName(signature.parent).get(overloadKey(signature));
   return all?.includes(signature) ? all : [signature];
 }
+
+/** Of the declarations of one name, the one that runs: a getter, or the implementation of overloads. */
+export function implementationAmong(declarations: readonly ts.Node[]): ts.Node | undefined {
+  const getter = declarations.find(ts.isGetAccessorDeclaration);
+  return getter ?? declarations.find(each => isFunction(each) && each.body) ?? declarations[0];
+}

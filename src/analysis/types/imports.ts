@@ -1,25 +1,38 @@
 import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { ModuleKind } from 'typescript/sync';
 import { folderOf, resolvePath } from '../../support/paths.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
+import { nearestPackage } from '../../workspace/projects/packages.js';
 import { type Facts, fact } from '../facts.js';
 import { stringValueOf } from '../syntax/expressions.js';
 import { hasModifier } from '../syntax/functions.js';
-import { bindingsOf, declarationOf, isExported } from '../syntax/scope.js';
+import { bindingsOf, isExported } from '../syntax/scope.js';
+import { fileOf } from '../syntax/tree.js';
 
-// Most imports name a declaration in a neighbouring file. Following those by hand spares the compiler two questions each.
+// Most imports name a declaration in a neighbouring file. Following one by hand spares the compiler two questions.
 
-const sourceFilesOf = fact(
-  (facts, _key: null) => new Set(facts.project.options.moduleSuffixes ? [] : facts.project.sourceFiles),
-);
+const sourceFilesOf = fact((facts, _key: null) => new Set(facts.project.sourceFiles));
+
+const NAMES_FOLDER = /(?:^|\/)\.*$/;
+const EXTENSION = /\.[jt]s$/;
 
 /** The TypeScript file that a relative specifier names, when there can be no doubt about it. */
 export function neighbourNamedBy(facts: Facts, specifier: ts.Node): string | undefined {
+  if (!TAKES_SHORT_CUTS || facts.project.options.moduleSuffixes) return undefined;
   const text = stringValueOf(specifier);
-  if (!text?.startsWith('.') || /(?:^|\/)\.*$/.test(text)) return undefined;
-  const file = `${resolvePath(folderOf(specifier.getSourceFile().fileName), text.replace(/\.[jt]s$/, ''))}.ts`;
+  if (!text?.startsWith('.') || NAMES_FOLDER.test(text)) return undefined;
+  if (!EXTENSION.test(text) && mayNeedExtensions(facts, specifier.getSourceFile())) return undefined;
+  const file = `${resolvePath(folderOf(fileOf(specifier)), text.replace(EXTENSION, ''))}.ts`;
   return sourceFilesOf(facts, null).has(file) ? file : undefined;
 }
+
+/** Node's ES modules resolve no import that lacks its extension. */
+const mayNeedExtensions = fact(({ project, codebase }, { fileName }: ts.SourceFile): boolean => {
+  if (project.options.module === ModuleKind.Preserve) return false;
+  return /\.m[jt]s$/.test(fileName) || nearestPackage(codebase.disk, folderOf(fileName))?.manifest.type === 'module';
+});
 
 export const neighbourOf = fact((facts, specifier: ts.Node): ts.SourceFile | undefined => {
   const file = neighbourNamedBy(facts, specifier);
@@ -28,11 +41,8 @@ export const neighbourOf = fact((facts, specifier: ts.Node): ts.SourceFile | und
 
 /** The module specifier of an import binding. */
 export function specifierOf(binding: ts.ImportSpecifier | ts.NamespaceImport | ts.ImportClause): ts.Node {
-  const clause = ts.isImportClause(binding)
-    ? binding
-    : ts.isNamespaceImport(binding)
-      ? binding.parent
-      : binding.parent.parent;
+  let clause: ts.Node = binding;
+  while (!ts.isImportClause(clause)) clause = clause.parent;
   return (clause.parent as ts.ImportDeclaration).moduleSpecifier;
 }
 
@@ -40,33 +50,15 @@ export function specifierOf(binding: ts.ImportSpecifier | ts.NamespaceImport | t
 export function neighbourExport(facts: Facts, specifier: ts.Node, name: string): ts.Node | undefined {
   const file = neighbourOf(facts, specifier);
   const declaration = file && bindingsOf(file).get(name);
-  return declaration && isExported(declaration) && !hasModifier(declaration, SyntaxKind.DefaultKeyword)
-    ? declaration
-    : undefined;
-}
-
-const firstAskers = fact((_facts, _key: null) => new Map<string, ts.Node>());
-
-/** Lets all nodes that are sure to get the same answer share the question of the first. */
-export function sharedAsker<Asker extends ts.Node>(facts: Facts, key: string, node: Asker): Asker {
-  const askers = firstAskers(facts, null);
-  const first = askers.get(key);
-  if (!first) askers.set(key, node);
-  return (first ?? node) as Asker;
+  if (!declaration || !isExported(declaration)) return undefined;
+  return hasModifier(declaration, SyntaxKind.DefaultKeyword) ? undefined : declaration;
 }
 
 /** The same for two specifiers only if they name the same module. */
 export const moduleKeyOf = fact((_facts, specifier: ts.Node): string => {
   const text = stringValueOf(specifier) ?? '';
-  const { fileName } = specifier.getSourceFile();
-  return text.startsWith('node:') && isBuiltin(text)
-    ? text
-    : `${folderOf(fileName)} ${fileName.slice(-4)} ${specifier.parent.kind} ${text}`;
+  if (text.startsWith('node:') && isBuiltin(text)) return text;
+  const file = fileOf(specifier);
+  // The extension and the form of the import choose among a package's conditional exports.
+  return `${folderOf(file)} ${file.slice(-4)} ${specifier.parent.kind} ${text}`;
 });
-
-const STANDARD_GLOBALS =
-  /^(?:Promise|Object|Array|JSON|Math|Number|String|Boolean|Date|Reflect|Symbol|Buffer|console|parseInt|parseFloat|fetch|setTimeout|clearTimeout|setInterval|clearInterval)$/;
-
-export function isStandardGlobal(name: ts.Identifier): boolean {
-  return STANDARD_GLOBALS.test(name.text) && !declarationOf(name);
-}

@@ -1,5 +1,5 @@
-import type { Symbol as TsSymbol, Type } from 'typescript/sync';
-import { SymbolFlags } from 'typescript/sync';
+import { SymbolFlags, type Symbol as TsSymbol, type Type, type UnionOrIntersectionType } from 'typescript/sync';
+import { ARRAY, ARRAY_OR_SET, PLATFORM, SAFE_PROMISE_BRAND } from '../../knowledge/origins.js';
 import { packageNameOf } from '../../workspace/projects/packages.js';
 import { type Facts, fact, recursiveFact } from '../facts.js';
 import { genericOf, objectMembersOf } from './types.js';
@@ -12,13 +12,15 @@ export type Origin = string;
 
 const STANDARD_LIBRARY = /(?:^bundled:|\/@typescript\/).*\/lib\.[^/]*\.d\.ts$/;
 const NODE_MODULE = /\/@types\/node\/(?:ts\d\.\d\/)?(.+)\.d\.ts$/;
+/** As against a module's quoted path, or the `__type` of an anonymous type. */
+const PROPER_NAME = /^[A-Za-z$]/;
 
-export function packageOfFile(facts: Facts, file: string): string {
+export const packageOfFile = fact((facts, file: string): string => {
   if (STANDARD_LIBRARY.test(file)) return 'lib';
   if (!facts.codebase.workspace.isExternal(file)) return '';
   const nodeModule = NODE_MODULE.exec(file)?.[1];
   return nodeModule ? `node:${nodeModule}` : (packageNameOf(file) ?? '');
-}
+});
 
 /** A symbol that a project or package merely augments still belongs to its first home. */
 export const packageOf = fact((facts, symbol: TsSymbol): string => {
@@ -27,42 +29,41 @@ export const packageOf = fact((facts, symbol: TsSymbol): string => {
 });
 
 export const originOf = fact((facts, symbol: TsSymbol): Origin => {
-  const parent = facts.parentOf(symbol);
-  const isNamedOwner = parent !== undefined && /^[A-Za-z$]/.test(parent.name) && parent.name !== 'global';
-  return `${packageOf(facts, symbol)}#${isNamedOwner ? `${parent.name}.` : ''}${symbol.name}`;
+  const owner = facts.parentOf(symbol)?.name ?? '';
+  const prefix = PROPER_NAME.test(owner) && owner !== 'global' ? `${owner}.` : '';
+  return `${packageOf(facts, symbol)}#${prefix}${symbol.name}`;
 });
 
 export function isPlatformOrigin(origin: Origin | undefined): boolean {
-  return origin !== undefined && /^(?:lib#|node:|undici-types#)/.test(origin);
+  return origin !== undefined && PLATFORM.test(origin);
 }
 
 /** The origins of a type and of all it extends, in every member of a union. Namespaces are left out of these names. */
-export const lineageOf = recursiveFact(
+export const lineageOf: (facts: Facts, type: Type) => readonly Origin[] = recursiveFact(
   (facts, type: Type): readonly Origin[] =>
     objectMembersOf(facts, type).flatMap(member => {
       const alias = facts.aliasOfType(member);
-      const parts = member.isIntersectionType()
-        ? facts.constituentsOf(member).flatMap(part => lineageOf(facts, part))
+      const own = member.isIntersectionType()
+        ? lineageOfIntersection(facts, member)
         : declaredLineageOf(facts, genericOf(facts, member));
-      // An intersection forgets the aliases that it is made of. This brand is how a package marks one for linters.
-      const brand = member.isIntersectionType() ? facts.propertyOf(member, '__linterBrands') : undefined;
-      return [
-        ...(alias ? [typeOrigin(facts, alias)] : []),
-        ...(brand ? [`${packageOf(facts, brand)}#SafePromise`] : []),
-        ...parts,
-      ];
+      return alias ? [typeOrigin(facts, alias), ...own] : own;
     }),
   [],
 );
 
+function lineageOfIntersection(facts: Facts, type: UnionOrIntersectionType): Origin[] {
+  const parts = facts.constituentsOf(type).flatMap(part => lineageOf(facts, part));
+  // An intersection forgets the aliases that it is made of, but keeps their brand.
+  const brand = facts.propertyOf(type, SAFE_PROMISE_BRAND);
+  return brand ? [`${packageOf(facts, brand)}#SafePromise`, ...parts] : parts;
+}
+
 const declaredLineageOf = recursiveFact((facts, type: Type): readonly Origin[] => {
+  if (type.isTupleTypeTarget()) return ['lib#Array'];
   const symbol = facts.symbolOfType(type);
-  if (!symbol || !(symbol.flags & (SymbolFlags.Class | SymbolFlags.Interface)))
-    return type.isTupleTypeTarget() ? ['lib#Array'] : [];
-  return [
-    typeOrigin(facts, symbol),
-    ...(type.isClassOrInterface() ? facts.baseTypesOf(type).flatMap(base => lineageOf(facts, base)) : []),
-  ];
+  if (!symbol || !(symbol.flags & (SymbolFlags.Class | SymbolFlags.Interface))) return [];
+  const bases = type.isClassOrInterface() ? facts.baseTypesOf(type) : [];
+  return [typeOrigin(facts, symbol), ...bases.flatMap(base => lineageOf(facts, base))];
 }, []);
 
 function typeOrigin(facts: Facts, symbol: TsSymbol): Origin {
@@ -73,18 +74,15 @@ export function extendsType(facts: Facts, type: Type, origin: RegExp): boolean {
   return lineageOf(facts, type).some(each => origin.test(each));
 }
 
-const ARRAY = /^lib#(?:Readonly)?Array$/;
-
 export function isArrayType(facts: Facts, type: Type): boolean {
   return extendsType(facts, type, ARRAY);
 }
 
 /** The element types of an array, tuple or set, in every member of a union. */
 export function elementTypesOf(facts: Facts, type: Type): Type[] {
-  return objectMembersOf(facts, type).flatMap(member =>
-    member.isTypeReference() &&
-    /^lib#(?:Readonly)?(?:Array|Set)$/.test(declaredLineageOf(facts, genericOf(facts, member))[0] ?? '')
-      ? facts.typeArgumentsOf(member)
-      : [],
-  );
+  return objectMembersOf(facts, type).flatMap(member => {
+    if (!member.isTypeReference()) return [];
+    const [origin = ''] = declaredLineageOf(facts, genericOf(facts, member));
+    return ARRAY_OR_SET.test(origin) ? facts.typeArgumentsOf(member) : [];
+  });
 }

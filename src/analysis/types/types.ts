@@ -26,8 +26,8 @@ export function isOpaque(type: Type): boolean {
 
 /** The members of a union, or the type itself. A type parameter counts as its constraint, if that is an object type. */
 export function membersOf(facts: Facts, type: Type): readonly Type[] {
-  if (type.isUnionType())
-    return type.flags & (TypeFlags.Boolean | TypeFlags.EnumLike) ? [type] : facts.constituentsOf(type);
+  if (type.flags & (TypeFlags.Boolean | TypeFlags.EnumLike)) return [type];
+  if (type.isUnionType()) return facts.constituentsOf(type);
   const constraint = type.flags & TypeFlags.TypeParameter ? facts.constraintOf(type) : undefined;
   return constraint && isObjectLike(constraint) ? [type, constraint] : [type];
 }

@@ -1,13 +1,12 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Signature, TypeFlags } from 'typescript/sync';
-import { callbacksSlottedBy, slotFillersIn } from '../../analysis/callbacks/async-callbacks.js';
-import type { Codebase } from '../../analysis/codebase.js';
 import { contractsOf } from '../../analysis/callbacks/contracts.js';
+import { callbacksSlottedBy, slotFillersIn } from '../../analysis/callbacks/slot-fillers.js';
+import { slotOf, slotSignaturesOf } from '../../analysis/callbacks/slots.js';
+import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
 import { isMember, keyOf, referencesIn } from '../../analysis/references/references.js';
-import { addTo } from '../../support/collections.js';
-import { slotOf, slotSignaturesOf } from '../../analysis/callbacks/slots.js';
 import {
   calleeOf,
   declaredNameOf,
@@ -24,10 +23,12 @@ import {
   returnedBy,
 } from '../../analysis/syntax/functions.js';
 import { isJavaScript, nodesIn } from '../../analysis/syntax/tree.js';
-import { declarationOfSignature } from '../../analysis/types/definitions.js';
-import { includesPromise, isPromise, returnsPromise } from '../../analysis/types/promise-types.js';
+import { includesPromise } from '../../analysis/types/promise-types.js';
+import { isPromise, returnsPromise } from '../../analysis/types/promise-values.js';
+import { declarationOfSignature } from '../../analysis/types/symbols.js';
 import { isAny, isNullishType, membersOf, returnTypesOf, signaturesOf } from '../../analysis/types/types.js';
 import { groupByProject } from '../../rules/engine/analyse.js';
+import { addTo } from '../../support/collections.js';
 import { isDeclarationPath } from '../../support/paths.js';
 import { awaited } from '../editor/awaits.js';
 import { type Edit, END, LAYERS, replace, replaceRange, sourceOf, wrap } from '../editor/edit.js';

@@ -3,7 +3,7 @@ import { declaredNameOf, withWrappers } from '../../analysis/syntax/expressions.
 import { enclosingFunction, isAsync, parametersOf, returnedBy } from '../../analysis/syntax/functions.js';
 import { boundBy, isReassigned } from '../../analysis/syntax/scope.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
-import { isPromise } from '../../analysis/types/promise-types.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import type { Remedies } from '../../rules/remedies.js';
 import { awaitInPlace } from '../editor/awaits.js';
 import { END, joinParts, LAYERS, type Part, replace, replaceRange, sourceOf, wrap } from '../editor/edit.js';
@@ -11,8 +11,8 @@ import { addAsyncModifier, addParameter } from '../editor/signatures.js';
 import { blockOf, contentsOf, insertBefore, type Line } from '../editor/statements.js';
 import { arrowParameters, indentOf, styleAt } from '../editor/style.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
-import { allowAwaitAt, requireItEnds } from '../propagate/make-async.js';
 import { Refusal } from '../plan/refusal.js';
+import { allowAwaitAt, requireItEnds } from '../propagate/make-async.js';
 
 export function joinArray(planner: Planner, array: ts.Node): Change {
   return planner.change('join', array, list =>

@@ -5,15 +5,16 @@ import { executorOf } from '../../analysis/flow/promise-flow.js';
 import { calleeNameOf, hostCallOf } from '../../analysis/syntax/expressions.js';
 import {
   enclosingClass,
-  type FunctionNode,
   functionName,
   functionNameNode,
+  type FunctionNode,
   isGenerator,
   qualifiedName,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
-import { isPromise, isLazy, isNativePromise } from '../../analysis/types/promise-types.js';
+import { isNativePromise } from '../../analysis/types/promise-types.js';
+import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { isAny } from '../../analysis/types/types.js';
 import { LIFECYCLE_HOOKS, PROTOCOL_METHODS, REACT_CLASS_METHODS } from '../../knowledge/platform.js';
 import { Refusal } from '../plan/refusal.js';

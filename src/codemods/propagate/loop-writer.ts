@@ -27,7 +27,8 @@ import { boundBy, isReassigned, throughConstant, usesOf, variableUsesIn } from '
 import { isLoop, isVar } from '../../analysis/syntax/statements.js';
 import { containerOf, isJavaScript, nodesIn, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
-import { excludesPromise, isPromise } from '../../analysis/types/promise-types.js';
+import { excludesPromise } from '../../analysis/types/promise-types.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
 import { COLLECTION_MUTATORS } from '../../knowledge/platform.js';
 import { awaited } from '../editor/awaits.js';

@@ -1,9 +1,9 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { allowsTopLevelAwait, isInSyncOnlyPosition } from '../../analysis/runtime/awaitability.js';
 import type { Facts } from '../../analysis/facts.js';
 import { discardedOperandsOf, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { allowsTopLevelAwait, isInSyncOnlyPosition } from '../../analysis/runtime/awaitability.js';
 import { closesSharedIterator, endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { quote, withoutParentheses, withWrappers } from '../../analysis/syntax/expressions.js';
@@ -16,13 +16,14 @@ import {
 } from '../../analysis/syntax/functions.js';
 import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
-import { includesPromise, isAlwaysPromise, isPromise } from '../../analysis/types/promise-types.js';
+import { includesPromise, isAlwaysPromise } from '../../analysis/types/promise-types.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
 import { awaitInPlace } from '../editor/awaits.js';
 import { addAsyncModifier, promiseReturnType } from '../editor/signatures.js';
+import { joinArray } from '../fix/promises.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
-import { joinArray } from '../fix/promises.js';
 import { arrayCallOf, convertToLoop } from './array-loops.js';
 import { requireCanBeAsync } from './blockers.js';
 import { followDeclaration, followValue } from './follow.js';

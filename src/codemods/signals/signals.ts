@@ -1,10 +1,10 @@
 import * as ts from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
-import { isJavaScript } from '../../analysis/syntax/tree.js';
 import type { Facts } from '../../analysis/facts.js';
 import { referencesIn } from '../../analysis/references/references.js';
-import type { Signal, SignalSlot } from '../../analysis/signals/signals.js';
 import { type Cancellable, cancellablesIn } from '../../analysis/signals/cancellable.js';
+import type { SignalSlot } from '../../analysis/signals/signal-slots.js';
+import type { Signal } from '../../analysis/signals/signals.js';
 import {
   declaredNameOf,
   hostCallOf,
@@ -23,8 +23,10 @@ import {
   withOverloads,
 } from '../../analysis/syntax/functions.js';
 import { isReassigned, variableOf } from '../../analysis/syntax/scope.js';
-import { apiOf, declarationsOf } from '../../analysis/types/definitions.js';
+import { isJavaScript } from '../../analysis/syntax/tree.js';
+import { apiOf } from '../../analysis/types/definitions.js';
 import { includesNullish } from '../../analysis/types/promise-types.js';
+import { declarationsOf } from '../../analysis/types/symbols.js';
 import { isNullishType, membersOf, objectMembersOf } from '../../analysis/types/types.js';
 import { type Edit, replace, replaceRange, sourceOf, wrap } from '../editor/edit.js';
 import { appendTo } from '../editor/lists.js';

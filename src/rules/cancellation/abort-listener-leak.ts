@@ -2,7 +2,8 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
-import { abortRegistrationOf, isSignal, signalsInScope } from '../../analysis/signals/signals.js';
+import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
+import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
 import {
   asMethodCall,
   calleeNameOf,

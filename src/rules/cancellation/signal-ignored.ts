@@ -3,20 +3,15 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.js';
-import {
-  abortRegistrationOf,
-  isInCleanUp,
-  type Signal,
-  signalsGivenIn,
-  signalsInScope,
-  signalsOf,
-} from '../../analysis/signals/signals.js';
 import { unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
+import { abortRegistrationOf, isInCleanUp } from '../../analysis/signals/clean-up.js';
+import { signalsGivenIn } from '../../analysis/signals/signal-slots.js';
+import { type Signal, signalsInScope, signalsOf } from '../../analysis/signals/signals.js';
 import { awaitsIn, FUNCTION_KINDS, hasAwait, isAsync, returnedBy } from '../../analysis/syntax/functions.js';
 import { declarationOf, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, conditionOf, isLoop } from '../../analysis/syntax/statements.js';
 import { containerOf, contains, nodesIn, ownAncestorsOf } from '../../analysis/syntax/tree.js';
-import { isPromise } from '../../analysis/types/promise-types.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import { byFix } from '../remedies.js';
 import { forKinds, mentions, type Rule, type RuleContext } from '../rule.js';
 

@@ -1,8 +1,9 @@
 import { SyntaxKind } from 'typescript/ast';
-import { isSignal, signalsGivenIn, signalsInScope } from '../../analysis/signals/signals.js';
+import { signalsGivenIn } from '../../analysis/signals/signal-slots.js';
+import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
-import { isPromise } from '../../analysis/types/promise-types.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import { byFix } from '../remedies.js';
 import { mentions, type Rule } from '../rule.js';
 

@@ -1,6 +1,8 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { isBranch, isPrecededBy } from '../../analysis/flow/paths.js';
+import { isStartedAsWorker } from '../../analysis/runtime/workers.js';
 import {
   argumentsOf,
   calleeNameOf,
@@ -11,14 +13,12 @@ import {
   valueOfProperty,
 } from '../../analysis/syntax/expressions.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
-import { isBranch, isPrecededBy } from '../../analysis/flow/paths.js';
 import { globalNameOf, isVariableUse, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, containerOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
-import { isPromise } from '../../analysis/types/promise-types.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
-import { isStartedAsWorker } from '../../analysis/runtime/workers.js';
 import { PAGE_GLOBALS } from '../../knowledge/platform.js';
 import { forKinds, mentions, type Rule } from '../rule.js';
 

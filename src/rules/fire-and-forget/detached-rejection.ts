@@ -2,7 +2,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { discardedOperandsOf, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { quote } from '../../analysis/syntax/expressions.js';
-import { isLazy } from '../../analysis/types/promise-types.js';
+import { isLazy } from '../../analysis/types/promise-values.js';
 import type { Rule } from '../rule.js';
 
 export const detachedRejection: Rule = {

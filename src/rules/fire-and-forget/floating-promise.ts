@@ -1,24 +1,17 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import {
-  consumingUsesOf,
-  discardedOperandsOf,
-  dropsOf,
-  isEverydayResult,
-  isFreshPromise,
-  mayBeDropped,
-  unownedWorkAt,
-} from '../../analysis/flow/dropped-promises.js';
+import { discardedOperandsOf, isFreshPromise, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { destinationOf, executorOf } from '../../analysis/flow/promise-flow.js';
+import { consumingUsesOf, dropsOf } from '../../analysis/flow/promise-locals.js';
+import { isWorkerModule } from '../../analysis/runtime/workers.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, asMethodCall, asPlainAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import { hasAwait, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
-import { couldBePromise, isLazy, isPromise } from '../../analysis/types/promise-types.js';
-import { isWorkerModule } from '../../analysis/runtime/workers.js';
+import { couldBePromise, isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { byAwaitingAt } from '../remedies.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -141,12 +134,10 @@ function checkVoided(voided: ts.VoidExpression, { facts, report }: RuleContext):
 
 function checkLocal(value: ts.Node, context: RuleContext): void {
   const { facts, report } = context;
-  const calls = alternativesOf(value).filter(
-    node => calleeOf(node) && !isEverydayResult(node) && couldBePromise(facts, node),
-  );
+  const calls = alternativesOf(value).filter(node => calleeOf(node) && couldBePromise(facts, node));
   if (calls.length === 0) return;
   const { kind, by: variable } = destinationOf(value);
-  if (kind !== 'local' || !mayBeDropped(variable, value)) return;
+  if (kind !== 'local') return;
 
   const promise = calls.find(call => isPromise(facts, call) && isFreshPromise(facts, call));
   const consumers = promise && consumingUsesOf(facts, variable);

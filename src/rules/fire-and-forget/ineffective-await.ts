@@ -9,12 +9,8 @@ import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf, definitionOf } from '../../analysis/types/definitions.js';
 import { callIs } from '../../analysis/types/library-table.js';
 import { elementTypesOf, isPlatformOrigin } from '../../analysis/types/origins.js';
-import {
-  excludesPromise,
-  holdsPromises,
-  isMisdocumented,
-  isWrittenAsPromise,
-} from '../../analysis/types/promise-types.js';
+import { excludesPromise, holdsPromises } from '../../analysis/types/promise-types.js';
+import { isEvidentPromise, isPromise } from '../../analysis/types/promise-values.js';
 import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/types.js';
 import { TIMERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
@@ -65,8 +61,8 @@ function checkAwait(wait: ts.AwaitExpression, context: RuleContext): void {
   if (isJoin(operand) && ts.isCallExpression(operand)) return checkJoin(wait, operand, context);
   // The seed of a `reduce` decides its type, although an async callback makes it a promise.
   if (
-    isWrittenAsPromise(facts, operand) ||
-    isMisdocumented(facts, operand) ||
+    isEvidentPromise(facts, operand) ||
+    (isPromise(facts, operand) && excludesPromise(facts, facts.typeOf(operand))) ||
     isAsync(asMethodCall(operand, 'reduce')?.arguments[0] ?? operand)
   )
     return;
@@ -134,7 +130,7 @@ function holdsOnlyPlainValues(facts: Facts, list: ts.Node): boolean {
       ? returnedBy(mapper)
       : [source];
   const isFilledLater = isJavaScript(source) && ts.isArrayLiteralExpression(source) && source !== unwrap(list);
-  if (isFilledLater || (mapper && isAsync(mapper)) || results.some(result => isWrittenAsPromise(facts, result)))
+  if (isFilledLater || (mapper && isAsync(mapper)) || results.some(result => isEvidentPromise(facts, result)))
     return false;
   const type = facts.typeOf(list);
   const isList = membersOf(facts, type).every(member => elementTypesOf(facts, member).length > 0);

@@ -1,16 +1,17 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { consumingUsesOf, isFreshPromise } from '../../analysis/flow/dropped-promises.js';
+import { isFreshPromise } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { at, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf, finalDestinationOf } from '../../analysis/flow/promise-flow.js';
+import { consumingUsesOf } from '../../analysis/flow/promise-locals.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { calleeOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
 import { hasAwait } from '../../analysis/syntax/functions.js';
 import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { statementOf, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
-import { isLazy } from '../../analysis/types/promise-types.js';
+import { isLazy } from '../../analysis/types/promise-values.js';
 import { byFix } from '../remedies.js';
 import { mentions, relatedAt, type Rule } from '../rule.js';
 

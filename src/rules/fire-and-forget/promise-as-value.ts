@@ -1,6 +1,5 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isResponse } from '../../analysis/runtime/http.js';
 import {
@@ -19,8 +18,10 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { globalNameOf, staticMethodOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, conditionOf } from '../../analysis/syntax/statements.js';
+import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
-import { excludesPromise, isLazy, returnsPromise } from '../../analysis/types/promise-types.js';
+import { excludesPromise } from '../../analysis/types/promise-types.js';
+import { isLazy, returnsPromise } from '../../analysis/types/promise-values.js';
 import { ARRAY_COMPARATORS, ARRAY_PREDICATES } from '../../knowledge/platform.js';
 import { byAwaitingAt } from '../remedies.js';
 import { forKinds, type Rule, type RuleContext } from '../rule.js';

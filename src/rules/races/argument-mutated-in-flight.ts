@@ -17,7 +17,7 @@ import {
 import { constantValueOf, staticMethodOf, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
 import { apiOf, parameterFor } from '../../analysis/types/definitions.js';
-import { couldBePromise } from '../../analysis/types/promise-types.js';
+import { couldBePromise } from '../../analysis/types/promise-values.js';
 import { COLLECTION_MUTATORS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
 import { forKinds, relatedAt, type Rule } from '../rule.js';

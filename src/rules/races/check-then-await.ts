@@ -25,7 +25,7 @@ import {
   thisContainerOf,
 } from '../../analysis/syntax/functions.js';
 import { contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
-import { isPromise } from '../../analysis/types/promise-types.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const checkThenAwait: Rule = {

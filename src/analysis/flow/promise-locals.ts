@@ -1,0 +1,45 @@
+import * as ts from 'typescript/ast';
+import type { Facts } from '../facts.js';
+import { testAt } from '../shared-state/tests.js';
+import { isWritten, methodCallOn } from '../syntax/expressions.js';
+import { usesOf } from '../syntax/scope.js';
+import { containerOf, contains } from '../syntax/tree.js';
+import { includesPromise } from '../types/promise-types.js';
+import { isBuilderMutation } from './dropped-promises.js';
+import type { Step } from './graph.js';
+import { at, exits, findPaths, stepsAt } from './paths.js';
+import { destinationOf } from './promise-flow.js';
+
+/**
+ * The uses of a local promise that hand it to someone: an await, a handler, a return, a call.
+ * Nothing if a closure captures it, since it could then go anywhere at any time.
+ */
+export function consumingUsesOf(facts: Facts, variable: ts.Node): ts.Node[] | undefined {
+  const uses = usesOf(variable);
+  if (uses.some(use => containerOf(use) !== containerOf(variable))) return undefined;
+  return uses.filter(use => {
+    if (isWritten(use)) return false;
+    const { kind } = destinationOf(withBuilderCalls(facts, use));
+    return kind !== 'tested' && kind !== 'dropped';
+  });
+}
+
+/** `query.where(…).limit(…)` is still `query`. */
+function withBuilderCalls(facts: Facts, builder: ts.Node): ts.Node {
+  const call = methodCallOn(builder);
+  const givesBuilder = call && isBuilderMutation(facts, call) && includesPromise(facts, facts.typeOf(call));
+  return givesBuilder ? withBuilderCalls(facts, call) : builder;
+}
+
+/** The `return` statements, or the function for its end, that are reached from a value with none of its uses passed. */
+export function dropsOf(variable: ts.Node, value: ts.Node, consumers: readonly ts.Node[]): ts.Node[] {
+  const isConsumed = at(...consumers);
+  const findsItEmpty = (step: Step): boolean =>
+    testAt(step)?.isSet === false && usesOf(variable).some(use => contains(step.node, use));
+  const paths = findPaths({ from: stepsAt(value), to: leaves, unless: step => isConsumed(step) || findsItEmpty(step) });
+  return paths.map(({ end }) => end.node);
+}
+
+function leaves(step: Step): boolean {
+  return exits(step) || (ts.isReturnStatement(step.node) && step.next.every(exits));
+}

@@ -1,0 +1,72 @@
+import * as ts from 'typescript/ast';
+import type { Facts } from '../facts.js';
+import { resultShapeOf } from '../shapes/calls.js';
+import { isPlainShape } from '../shapes/shape.js';
+import { shapeOf } from '../shapes/values.js';
+import { shapeOfType } from '../shapes/written-types.js';
+import { isSuperCall, withoutParentheses } from '../syntax/expressions.js';
+import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
+import { isJavaScript } from '../syntax/tree.js';
+import { functionCalledBy } from './definitions.js';
+import { typeIs } from './library-table.js';
+import { includesPromise, type Presence, presenceIn } from './promise-types.js';
+import { returnTypeOfFunction, returnTypesOf } from './types.js';
+
+/** How far an expression is a promise. An async function gives one, whatever its JSDoc makes the compiler believe. */
+export function presenceOf(facts: Facts, expression: ts.Node): Presence {
+  if (!couldBePromise(facts, expression)) return undefined;
+  const typed = presenceIn(facts, facts.typeOf(expression));
+  if (typed || !isJavaScript(expression) || !ts.isCallExpression(expression)) return typed;
+  const callee = functionCalledBy(facts, expression);
+  return callee && isAsync(callee) && !isGenerator(callee) ? 'always' : undefined;
+}
+
+/** Whether an expression is known to be a promise, at least some of the time. */
+export function isPromise(facts: Facts, expression: ts.Node): boolean {
+  return isEvidentPromise(facts, expression) || presenceOf(facts, expression) !== undefined;
+}
+
+/** A short cut: a call that is declared to give a promise. `false` says nothing. */
+export function isEvidentPromise(facts: Facts, expression: ts.Node): boolean {
+  return ts.isCallOrNewExpression(expression) && shapeOf(facts, expression)?.kind === 'promise';
+}
+
+/** Rules out cheaply, to spare the compiler a question. `true` says nothing. */
+export function couldBePromise(facts: Facts, expression: ts.Node): boolean {
+  const node = withoutParentheses(expression);
+  if (ts.isAwaitExpression(node) || isSuperCall(node)) return false;
+  const shape = shapeOf(facts, node);
+  if (!shape || shape.kind === 'promise') return true;
+  // JSDoc may hide an async function from the shapes too.
+  return isJavaScript(node) && ts.isCallExpression(node);
+}
+
+/** The same for an array of promises. */
+export function couldHoldPromises(facts: Facts, expression: ts.Node): boolean {
+  const shape = shapeOf(facts, expression);
+  if (!shape) return true;
+  return shape.kind === 'list' && !isPlainShape(shapeOfType(facts, shape.element));
+}
+
+export function isLazy(facts: Facts, expression: ts.Node): boolean {
+  return typeIs(facts, facts.typeOf(expression), 'lazy');
+}
+
+/** Whether a function, or a reference to one, is known to return a promise. */
+export function returnsPromise(facts: Facts, value: ts.Node): boolean {
+  if (!isFunction(value)) return referenceReturnsPromise(facts, value);
+  if (isGenerator(value)) return false;
+  if (isAsync(value)) return true;
+  if (value.body && !value.type) return returnedBy(value).some(result => isPromise(facts, result));
+  if (isPlainShape(shapeOfType(facts, value.type))) return false;
+  const returned = returnTypeOfFunction(facts, value);
+  return returned !== undefined && includesPromise(facts, returned);
+}
+
+/** With overloads, which one a slot calls is not known, so all must. */
+function referenceReturnsPromise(facts: Facts, reference: ts.Node): boolean {
+  const shape = shapeOf(facts, reference);
+  if (shape && (shape.kind !== 'function' || isPlainShape(resultShapeOf(facts, shape)))) return false;
+  const returned = returnTypesOf(facts, facts.typeOf(reference));
+  return returned.length > 0 && returned.every(type => includesPromise(facts, type));
+}

@@ -1,0 +1,8 @@
+/** The options in which a signal is passed. */
+export const SIGNAL_PROPERTIES: readonly string[] = ['signal', 'abortSignal'];
+
+/** A destructured option is taken for the caller's signal only if its name says so. */
+export const SIGNAL_NAME = /signal/i;
+
+/** A local function that winds work up. */
+export const CLEAN_UP_NAME = /^(?:on)?(?:abort|cancel|clean_?up|dispose|teardown|rollback|close|release)/i;
