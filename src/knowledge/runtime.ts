@@ -17,6 +17,8 @@ export const TIMER_RELEASE_OPTIONS: readonly string[] = ['signal', 'ref'];
 /** `navigator.locks.request(name, callback)`. */
 export const WEB_LOCKS = { manager: 'locks', method: 'request' } as const;
 
+export const WORKER_THREADS = { module: 'worker_threads', parentPort: /\bparentPort\b/ } as const;
+
 export const COMMONJS_EXTENSION = /\.c[jt]s$/;
 export const ES_MODULE_EXTENSION = /\.m[jt]s$/;
 

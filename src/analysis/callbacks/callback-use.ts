@@ -1,14 +1,15 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { STORING_METHODS } from '../../knowledge/collections.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import { type Facts, fact } from '../facts.js';
-import { exits, findPath, stepsAt } from '../flow/paths.js';
+import type { Step } from '../flow/graph.js';
+import { findPath, stepsAt } from '../flow/paths.js';
 import { destinationOf } from '../flow/promise-flow.js';
 import {
   asMethodCall,
   asPlainAssignment,
   calleeNameOf,
-  calleeOf,
   declaredNameOf,
   hostCallOf,
   invocationOf,
@@ -24,89 +25,104 @@ import { enclosingFunction, isAsync } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { cleanUpFor } from '../syntax/statements.js';
 import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
-import { linksToParameters, reachability } from '../summaries/reach.js';
+import { linksToParameters, type Local, reachability } from '../summaries/reach.js';
 
-/** Whether the code around a call is ready for a promise: it awaits, chains, inspects or hands on the result. */
-function isReadyForPromise(call: ts.Node): boolean {
-  const { kind, by } = destinationOf(call);
-  if (kind === 'local')
-    return usesOf(by).some(use => !['returned', 'dropped'].includes(destinationOf(use).kind) || isReadyForPromise(use));
-  if (kind === 'returned')
-    return (
-      isAsync(containerOf(call)) ||
-      asMethodCall(hostCallOf(containerOf(call))?.call ?? by, PROMISE_METHODS) !== undefined
-    );
-  return kind !== 'dropped' && kind !== 'voided';
+/** Whether a function waits for the callback it is given, itself or through those it passes it to. */
+export const awaitsCallback = reachability(
+  (facts, parameter: ts.ParameterDeclaration): Local<ts.ParameterDeclaration, ts.Node> => {
+    const uses = usesOf(parameter);
+    const hit = uses.find(leadsToWaiting) ?? asAwaitedField(parameter);
+    return { hit, links: linksToParameters(facts, uses) };
+  },
+);
+
+function leadsToWaiting(callback: ts.Node): boolean {
+  const call = invocationOf(callback);
+  if (call) return isReadyForPromise(call);
+  return isPipelineHandler(callback) || isAwaitedMember(callback, storeNameOf(callback));
 }
 
-/** The names of the fields and lists whose functions a file awaits, as in `await this.done()` or `for (const step of steps) await step()`. */
+/** `constructor(private done: () => void)`, in a file that awaits `this.done()`. */
+function asAwaitedField(parameter: ts.ParameterDeclaration): ts.Node | undefined {
+  return parameter.modifiers && isAwaitedMember(parameter, declaredNameOf(parameter)) ? parameter : undefined;
+}
+
+function isAwaitedMember(place: ts.Node, name: string | undefined): boolean {
+  return name !== undefined && awaitedMembersOf(place.getSourceFile()).has(name);
+}
+
+function isPipelineHandler(fn: ts.Node): boolean {
+  const host = hostCallOf(fn);
+  return host !== undefined && asMethodCall(host.call, PROMISE_METHODS) !== undefined;
+}
+
+/** Whether the code around a result is ready for a promise: it awaits it, adds handlers, inspects it or hands it on. */
+function isReadyForPromise(result: ts.Node): boolean {
+  const { kind, by } = destinationOf(result);
+  return kind === 'local' ? isLocalReadyForPromise(by) : isTakerReadyForPromise(result);
+}
+
+/** Whoever keeps a result only to mark it with `void` knows that it may be a promise. */
+const isLocalReadyForPromise = syntaxFact((variable: ts.Node): boolean =>
+  usesOf(variable).some(use => destinationOf(use).kind === 'voided' || isTakerReadyForPromise(use)),
+);
+
+function isTakerReadyForPromise(value: ts.Node): boolean {
+  const { kind } = destinationOf(value);
+  if (kind !== 'returned') return kind !== 'dropped' && kind !== 'voided';
+  const fn = containerOf(value);
+  return isAsync(fn) || isPipelineHandler(fn);
+}
+
+/**
+ * The names of the fields and lists whose functions a file awaits, as in `await this.done()` or
+ * `for (const step of steps) await step()`.
+ */
 export const awaitedMembersOf = syntaxFact((file: ts.SourceFile): ReadonlySet<string> => {
-  const names = new Set<string>();
-  for (const call of nodesIn(file, SyntaxKind.CallExpression)) {
-    const callee = calleeOf(call);
-    if (
-      !callee ||
-      (!['awaited', 'chained'].includes(destinationOf(call).kind) &&
-        calleeNameOf(hostCallOf(call)?.call ?? call) !== 'resolve')
-    )
-      continue;
-    const variable = variableOf(callee);
-    const source =
-      variable && ts.isVariableDeclaration(variable) ? (variable.initializer ?? iteratedBy(variable)) : undefined;
-    for (const holder of [callee, source]) if (holder) names.add(holderNameOf(holder) ?? '');
-  }
-  return names;
+  const callees = nodesIn(file, SyntaxKind.CallExpression)
+    .filter(isTreatedAsPromise)
+    .map(call => unwrap(call.expression));
+  const holders = [...callees, ...callees.flatMap(callee => sourceOfVariable(callee) ?? [])];
+  return new Set(holders.map(holder => holderNameOf(holder) ?? ''));
 });
 
-function iteratedBy(variable: ts.VariableDeclaration): ts.Node | undefined {
-  const loop = variable.parent.parent;
-  return ts.isForOfStatement(loop) ? loop.expression : undefined;
+function isTreatedAsPromise(call: ts.Node): boolean {
+  const { kind } = destinationOf(call);
+  if (kind === 'awaited' || kind === 'chained') return true;
+  const host = hostCallOf(call);
+  return calleeNameOf(host?.call ?? call) === 'resolve';
+}
+
+/** What a variable starts as, or the list that it goes through. */
+function sourceOfVariable(reference: ts.Node): ts.Node | undefined {
+  const variable = variableOf(reference);
+  if (!variable || !ts.isVariableDeclaration(variable)) return undefined;
+  const statement = variable.parent.parent;
+  return ts.isForOfStatement(statement) ? statement.expression : variable.initializer;
 }
 
 /** `steps` for `this.steps`, `this.steps[0]` and `this.steps.shift()`. */
-function holderNameOf(expression: ts.Node): string | undefined {
+const holderNameOf = syntaxFact((expression: ts.Node): string | undefined => {
   const node = unwrap(expression);
-  return ts.isElementAccessExpression(node)
-    ? holderNameOf(node.expression)
-    : isMethodCall(node)
-      ? holderNameOf(receiverOf(node))
-      : lastNameOf(node);
-}
+  if (ts.isElementAccessExpression(node)) return holderNameOf(node.expression);
+  return isMethodCall(node) ? holderNameOf(receiverOf(node)) : lastNameOf(node);
+});
 
 /** The field or list that a value is put into. */
-function storeNameOf(use: ts.Node): string | undefined {
-  const assignment = asPlainAssignment(withWrappers(use).parent);
-  const host = hostCallOf(use)?.call;
-  const store = assignment ? assignment.left : host && asMethodCall(host, STORING_METHODS) ? host : undefined;
-  return store && rootOf(store, true) !== use ? holderNameOf(store) : undefined;
+function storeNameOf(value: ts.Node): string | undefined {
+  const host = hostCallOf(value);
+  const store = host ? asMethodCall(host.call, STORING_METHODS) : asPlainAssignment(withWrappers(value).parent)?.left;
+  return store && rootOf(store, true) !== value ? holderNameOf(store) : undefined;
 }
-
-const STORING_METHODS: ReadonlySet<string> = new Set(['push', 'unshift', 'add', 'set']);
-
-/** Whether a function waits for the callback it is given, itself or through those it passes it to. */
-export const awaitsCallback = reachability((facts, parameter: ts.ParameterDeclaration) => {
-  const awaited = awaitedMembersOf(parameter.getSourceFile());
-  const uses = usesOf(parameter);
-  const hit =
-    uses.find(use => {
-      const call = invocationOf(use);
-      return call
-        ? isReadyForPromise(call)
-        : asMethodCall(hostCallOf(use)?.call ?? use, PROMISE_METHODS) !== undefined ||
-            awaited.has(storeNameOf(use) ?? '.');
-    }) ?? (parameter.modifiers && awaited.has(declaredNameOf(parameter) ?? '.') ? parameter : undefined);
-  const links = linksToParameters(facts, uses);
-  return { hit: hit as ts.Node | undefined, links };
-});
 
 /** Whether more of a function's own work follows a call. */
 export function hasCodeAfter(call: ts.Node): boolean {
-  const doesWork = (node: ts.Node): boolean => ts.isCallOrNewExpression(node) || writeTargetOf(node) !== undefined;
-  return (
-    cleanUpFor(call) !== undefined ||
-    findPath({ from: stepsAt(call), to: step => step.kind === 'run' && doesWork(step.node), unless: exits }) !==
-      undefined
-  );
+  if (cleanUpFor(call)) return true;
+  return findPath({ from: stepsAt(call), to: doesWork }) !== undefined;
+}
+
+function doesWork({ kind, node }: Step): boolean {
+  return kind === 'run' && (ts.isCallOrNewExpression(node) || writeTargetOf(node) !== undefined);
 }
 
 /** The call of a callback after which its owner carries on without waiting. */

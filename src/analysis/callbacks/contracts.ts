@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import type { Symbol as TsSymbol } from 'typescript/sync';
+import type { Symbol as TsSymbol, Type } from 'typescript/sync';
 import { type Facts, fact } from '../facts.js';
 import { declaredNameOf } from '../syntax/expressions.js';
 import { hasModifier } from '../syntax/functions.js';
@@ -8,21 +8,27 @@ import { objectMembersOf } from '../types/types.js';
 /** The members that a member of a class, interface or object literal implements or overrides. */
 export const contractsOf = fact((facts: Facts, member: ts.Node): TsSymbol[] => {
   const name = declaredNameOf(member);
-  const owner = member.parent;
   if (name === undefined) return [];
-  const isStatic = hasModifier(member, ts.SyntaxKind.StaticKeyword);
-  const clauses =
-    ts.isClassLikeDeclaration(owner) || ts.isInterfaceDeclaration(owner) ? [...(owner.heritageClauses ?? [])] : [];
-  const inherited = clauses.flatMap(clause =>
-    clause.types.flatMap(base => {
-      if (!isStatic) return [facts.typeOf(base)];
-      return clause.token === ts.SyntaxKind.ExtendsKeyword && ts.isExpressionWithTypeArguments(base)
-        ? [facts.typeOf(base.expression)]
-        : [];
-    }),
-  );
-  const expected = ts.isObjectLiteralExpression(owner) ? facts.contextualTypeOf(owner) : undefined;
-  return [...inherited, ...(expected ? [expected] : [])]
+  return typesToSatisfy(facts, member)
     .flatMap(type => objectMembersOf(facts, type))
     .flatMap(type => facts.propertyOf(type, name) ?? []);
 });
+
+function typesToSatisfy(facts: Facts, member: ts.Node): Type[] {
+  const owner = member.parent;
+  if (ts.isObjectLiteralExpression(owner)) {
+    const expected = facts.contextualTypeOf(owner);
+    return expected ? [expected] : [];
+  }
+  if (!ts.isClassLikeDeclaration(owner) && !ts.isInterfaceDeclaration(owner)) return [];
+  const clauses = [...(owner.heritageClauses ?? [])];
+  const isStatic = hasModifier(member, ts.SyntaxKind.StaticKeyword);
+  const bases = clauses.flatMap((clause): readonly ts.Node[] => (isStatic ? baseConstructorsIn(clause) : clause.types));
+  return bases.map(base => facts.typeOf(base));
+}
+
+/** Static members are inherited from the base class itself, and `implements` says nothing about them. */
+function baseConstructorsIn(clause: ts.HeritageClause): ts.Node[] {
+  if (clause.token !== ts.SyntaxKind.ExtendsKeyword) return [];
+  return clause.types.flatMap(base => (ts.isExpressionWithTypeArguments(base) ? [base.expression] : []));
+}

@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
-import type { Symbol as TsSymbol } from 'typescript/sync';
+import type { Signature, Symbol as TsSymbol } from 'typescript/sync';
 import { LIFECYCLE_HOOKS } from '../../knowledge/platform.js';
+import { UNDECLARED_HOOK_NAME } from '../../knowledge/runtime.js';
 import type { Facts } from '../facts.js';
 import { declaredNameOf, typeNodeOf, unwrap } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isGenerator, isInlineFunction } from '../syntax/functions.js';
@@ -23,10 +24,13 @@ export interface VoidContract {
 
 /** The async function that a method or field is. */
 export function asyncFunctionOf(member: ts.MethodDeclaration | ts.PropertyDeclaration): FunctionNode | undefined {
-  const value = ts.isMethodDeclaration(member) ? member : member.initializer && unwrap(member.initializer);
-  return value && (ts.isMethodDeclaration(value) || isInlineFunction(value)) && isAsync(value) && !isGenerator(value)
-    ? value
-    : undefined;
+  const fn = ts.isMethodDeclaration(member) ? member : functionHeldBy(member);
+  return fn && isAsync(fn) && !isGenerator(fn) ? fn : undefined;
+}
+
+function functionHeldBy({ initializer }: ts.PropertyDeclaration): FunctionNode | undefined {
+  const value = initializer && unwrap(initializer);
+  return value && isInlineFunction(value) ? value : undefined;
 }
 
 export function voidContractOf(
@@ -38,31 +42,29 @@ export function voidContractOf(
   if (!fn || name === undefined || !ts.isClassLikeDeclaration(member.parent)) return undefined;
   for (const contract of contractsOf(facts, member)) {
     const signatures = signaturesOf(facts, facts.typeOfSymbol(contract));
-    const returned = signatures.map(signature => facts.returnTypeOf(signature));
-    const returns =
-      returned.length === 0
-        ? undefined
-        : returned.every(type => isVoid(facts, type))
-          ? 'void'
-          : returned.every(isBoolean)
-            ? 'boolean'
-            : undefined;
+    const returns = resultPromisedBy(facts, signatures);
     if (!returns || !isMeant(facts, contract, name)) continue;
-    const isEvent =
-      returns === 'void' &&
-      (isEventName(name) || signatures.some(signature => takesCompletionCallback(facts, signature)));
+    const isEvent = returns === 'void' && isEventMethod(facts, name, signatures);
     return { fn, returns, isEvent, declaration: declarationsOf(facts, contract)[0] };
   }
-  // Frameworks find some hooks by name alone.
-  const isHook = LIFECYCLE_HOOKS.has(name) && /^ng|Callback$/.test(name);
-  return isHook ? { fn, returns: 'void', isEvent: true, declaration: undefined } : undefined;
+  const isFoundByName = LIFECYCLE_HOOKS.has(name) && UNDECLARED_HOOK_NAME.test(name);
+  return isFoundByName ? { fn, returns: 'void', isEvent: true, declaration: undefined } : undefined;
+}
+
+function resultPromisedBy(facts: Facts, signatures: readonly Signature[]): VoidContract['returns'] | undefined {
+  if (signatures.length === 0) return undefined;
+  const results = signatures.map(signature => facts.returnTypeOf(signature));
+  if (results.every(type => isVoid(facts, type))) return 'void';
+  return results.every(isBoolean) ? 'boolean' : undefined;
+}
+
+function isEventMethod(facts: Facts, name: string, signatures: readonly Signature[]): boolean {
+  return isEventName(name) || signatures.some(signature => takesCompletionCallback(facts, signature));
 }
 
 /** Not so if the contract's own file awaits the member, or if JavaScript merely infers the type from a stub. */
 function isMeant(facts: Facts, contract: TsSymbol, name: string): boolean {
-  return declarationsOf(facts, contract).every(
-    declaration =>
-      !awaitedMembersOf(declaration.getSourceFile()).has(name) &&
-      (!isJavaScript(declaration) || typeNodeOf(declaration) !== undefined),
-  );
+  const declarations = declarationsOf(facts, contract);
+  if (declarations.some(declaration => awaitedMembersOf(declaration.getSourceFile()).has(name))) return false;
+  return !declarations.some(declaration => isJavaScript(declaration) && !typeNodeOf(declaration));
 }

@@ -1,9 +1,9 @@
 // Most findings depend only on what their file imports. These are the exceptions, told by text so that the cache and
 // `--staged` can allow for them without a compiler.
 
-/** A file that starts a worker changes the findings of the module it starts. */
+/** A file that starts a worker changes the findings of the module it starts. It cannot do so without these words. */
 export function startsWorker(text: string): boolean {
-  return text.includes('Worker') && /\bnew\s+(?:\w+\.)?\w*Worker\s*\(/.test(text);
+  return /Worker\b/.test(text) && /\bURL\b/.test(text);
 }
 
 /** A file that calls `enterWith` has findings that depend on its callers, wherever they are. */

@@ -9,68 +9,98 @@ import { fileOf } from '../syntax/tree.js';
 import { packageOf } from '../types/origins.js';
 import { declarationsOf, throughAlias } from '../types/symbols.js';
 import { objectMembersOf } from '../types/types.js';
-import { keyOf, referencesIn } from './references.js';
+import { keyOf } from './keys.js';
+import { referencesIn } from './references.js';
 
 const surfacesOf = (): Map<string, ReadonlySet<string>> => new Map();
 
 /** The name of the published package whose users can reach a function or member, if there is one. */
 export function publisherOf(codebase: Codebase, declaration: ts.Node): string | undefined {
   const owner = nearestPackage(codebase.disk, folderOf(fileOf(declaration)), manifest => 'name' in manifest);
-  if (!owner || owner.manifest.private === true || owner.manifest.private === 'true') return undefined;
+  if (!owner || isPrivate(owner)) return undefined;
   const surfaces = codebase.once(surfacesOf);
   const surface = surfaces.get(owner.folder) ?? surfaceOf(codebase, owner);
   surfaces.set(owner.folder, surface);
   return surface.has(keyOf(declaration)) ? String(owner.manifest.name) : undefined;
 }
 
-/** The declarations that a package's entry points export, with the members of those and of what they return. */
-function surfaceOf(codebase: Codebase, owner: Package): ReadonlySet<string> {
-  const entries = [...codebase.projects.entryPointsOf(owner).values()].flat().flatMap(entry => {
-    const [prefix = '', suffix] = entry.split('*');
-    return suffix === undefined
-      ? [entry]
-      : referencesIn(codebase).files.filter(file => file.startsWith(prefix) && withoutExtension(file).endsWith(suffix));
-  });
-  const surface = new Set<string>();
-  const seen = new Set<Type | TsSymbol>();
-  for (const entry of new Set(entries)) {
-    const file = codebase.sourceFile(entry);
-    const facts = codebase.factsFor(entry);
-    const module = file && (facts.symbolAt(file) ?? facts.checker.getSymbolOfSourceFile(entry));
-    if (module) collect(facts, module, surface, seen);
-  }
-  return surface;
+function isPrivate({ manifest }: Package): boolean {
+  return manifest.private === true || manifest.private === 'true';
 }
 
-function collect(facts: Facts, module: TsSymbol, surface: Set<string>, seen: Set<Type | TsSymbol>): void {
-  const symbols = [module, ...module.getExports().values()];
-  const visitType = (type: Type, depth: number): void => {
-    for (const member of depth > MOST_TYPE_DEPTH ? [] : objectMembersOf(facts, type)) {
-      const generic = member.isTypeReference() ? facts.targetOf(member) : member;
-      if (member.isTypeReference() && generic !== member)
-        for (const argument of facts.typeArgumentsOf(member)) visitType(argument, depth + 1);
-      const symbol = facts.symbolOfType(generic);
-      if (seen.has(generic) || (symbol && packageOf(facts, symbol) !== '')) continue;
-      seen.add(generic);
-      for (const declaration of symbol ? declarationsOf(facts, symbol) : []) surface.add(keyOf(declaration));
-      symbols.push(...facts.checker.getPropertiesOfType(generic));
-      for (const signature of [...facts.callSignaturesOf(generic), ...generic.getConstructSignatures()])
-        visitType(facts.returnTypeOf(signature), depth + 1);
-    }
-  };
-  for (const alias of symbols) {
-    const symbol = throughAlias(facts, alias);
-    if (!symbol || seen.has(symbol)) continue;
-    seen.add(symbol);
-    const declarations = declarationsOf(facts, symbol).filter(declaration => !isPrivateMember(declaration));
-    if (declarations.length === 0) continue;
-    for (const declaration of declarations) surface.add(keyOf(declaration));
-    if (symbol.flags & SymbolFlags.Module) symbols.push(...facts.checker.getExportsOfModule(symbol));
-    if (symbol.flags & (SymbolFlags.Interface | SymbolFlags.Class | SymbolFlags.TypeAlias))
-      visitType(facts.checker.getDeclaredTypeOfSymbol(symbol), 0);
-    if (symbol.flags & SymbolFlags.Value) visitType(facts.typeOfSymbol(symbol), 0);
+/** The keys of what a package's entry points export, with the members of those and of what they return. */
+function surfaceOf(codebase: Codebase, owner: Package): ReadonlySet<string> {
+  const patterns = [...codebase.projects.entryPointsOf(owner).values()].flat();
+  const surface = new Surface();
+  for (const entry of new Set(patterns.flatMap(pattern => filesMatching(codebase, pattern)))) {
+    const file = codebase.sourceFile(entry);
+    if (!file) continue;
+    const facts = codebase.factsFor(entry);
+    const module = facts.symbolAt(file) ?? facts.checker.getSymbolOfSourceFile(entry);
+    if (module) surface.addModule(facts, module);
   }
+  return surface.keys;
+}
+
+/** An entry point may have one `*` in it. */
+function filesMatching(codebase: Codebase, pattern: string): string[] {
+  const [prefix = '', suffix] = pattern.split('*');
+  if (suffix === undefined) return [pattern];
+  return referencesIn(codebase).files.filter(
+    file => file.startsWith(prefix) && withoutExtension(file).endsWith(suffix),
+  );
 }
 
 /** Generic types can unfold for ever. */
 const MOST_TYPE_DEPTH = 4;
+
+const DECLARES_TYPE = SymbolFlags.Interface | SymbolFlags.Class | SymbolFlags.TypeAlias;
+
+/** Collects the declarations that can be reached from some modules, by way of exports, members and results. */
+class Surface {
+  readonly keys = new Set<string>();
+  private readonly seen = new Set<Type | TsSymbol>();
+  private pending: TsSymbol[] = [];
+
+  addModule(facts: Facts, module: TsSymbol): void {
+    this.pending = [module, ...module.getExports().values()];
+    for (const symbol of this.pending) this.addSymbol(facts, symbol);
+  }
+
+  private addSymbol(facts: Facts, alias: TsSymbol): void {
+    const symbol = throughAlias(facts, alias);
+    if (!symbol || this.seen.has(symbol)) return;
+    this.seen.add(symbol);
+    const declarations = declarationsOf(facts, symbol).filter(declaration => !isPrivateMember(declaration));
+    if (declarations.length === 0) return;
+    this.addDeclarations(declarations);
+    if (symbol.flags & SymbolFlags.Module) this.pending.push(...facts.checker.getExportsOfModule(symbol));
+    if (symbol.flags & DECLARES_TYPE) this.addType(facts, facts.checker.getDeclaredTypeOfSymbol(symbol), 0);
+    if (symbol.flags & SymbolFlags.Value) this.addType(facts, facts.typeOfSymbol(symbol), 0);
+  }
+
+  private addType(facts: Facts, type: Type, depth: number): void {
+    if (depth > MOST_TYPE_DEPTH) return;
+    for (const member of objectMembersOf(facts, type)) {
+      const generic = member.isTypeReference() ? facts.targetOf(member) : member;
+      const typeArguments = member.isTypeReference() && generic !== member ? facts.typeArgumentsOf(member) : [];
+      for (const argument of typeArguments) this.addType(facts, argument, depth + 1);
+      this.addObjectType(facts, generic, depth);
+    }
+  }
+
+  private addObjectType(facts: Facts, type: Type, depth: number): void {
+    const symbol = facts.symbolOfType(type);
+    const isForeign = symbol !== undefined && packageOf(facts, symbol) !== '';
+    if (isForeign || this.seen.has(type)) return;
+    this.seen.add(type);
+    if (symbol) this.addDeclarations(declarationsOf(facts, symbol));
+    this.pending.push(...facts.checker.getPropertiesOfType(type));
+    const signatures = [...facts.callSignaturesOf(type), ...type.getConstructSignatures()];
+    for (const signature of signatures) this.addType(facts, facts.returnTypeOf(signature), depth + 1);
+  }
+
+  private addDeclarations(declarations: readonly ts.Node[]): void {
+    for (const declaration of declarations) this.keys.add(keyOf(declaration));
+  }
+}

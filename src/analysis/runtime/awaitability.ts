@@ -1,4 +1,5 @@
 import * as ts from 'typescript/ast';
+import { COMMONJS_EXTENSION, ES_MODULE_EXTENSION } from '../../knowledge/runtime.js';
 import { nearestPackage } from '../../workspace/projects/packages.js';
 import { folderOf, isJavaScriptPath } from '../../support/paths.js';
 import { type Facts, fact } from '../facts.js';
@@ -7,33 +8,39 @@ import { containerOf, ownAncestorsOf } from '../syntax/tree.js';
 
 /** Whether a file is an ES module that runs as one. */
 export const allowsTopLevelAwait = fact((facts, file: ts.SourceFile): boolean => {
-  const { fileName, externalModuleIndicator } = file;
+  const { fileName } = file;
   if (hasAwait(file)) return true;
+  if (COMMONJS_EXTENSION.test(fileName)) return false;
+  if (isJavaScriptPath(fileName)) return isModuleToNode(facts, fileName) || hasModuleSyntax(file);
   const { topLevelAwait } = facts.project.dialect;
-  if (/\.c[jt]s$/.test(fileName) || (topLevelAwait === 'no' && !isJavaScriptPath(fileName))) return false;
-  const hasModuleSyntax = externalModuleIndicator !== undefined && externalModuleIndicator !== true;
-  const isModuleByFormat =
-    /\.m[jt]s$/.test(fileName) || nearestPackage(facts.codebase.disk, folderOf(fileName))?.manifest.type === 'module';
-  if (isJavaScriptPath(fileName)) return isModuleByFormat || hasModuleSyntax;
-  return topLevelAwait === 'yes' ? hasModuleSyntax : isModuleByFormat;
+  if (topLevelAwait === 'no') return false;
+  return topLevelAwait === 'yes' ? hasModuleSyntax(file) : isModuleToNode(facts, fileName);
 });
+
+/** The indicator is the first import or export, or `true` for a file that only its options make a module. */
+function hasModuleSyntax({ externalModuleIndicator }: ts.SourceFile): boolean {
+  return externalModuleIndicator !== undefined && externalModuleIndicator !== true;
+}
+
+function isModuleToNode(facts: Facts, file: string): boolean {
+  if (ES_MODULE_EXTENSION.test(file)) return true;
+  return nearestPackage(facts.codebase.disk, folderOf(file))?.manifest.type === 'module';
+}
 
 /** Whether a node stands where no `await` can, even in an async function or a module. */
 export function isInSyncOnlyPosition(node: ts.Node): boolean {
-  return ownAncestorsOf(node).some(
-    above =>
-      ts.isParameterDeclaration(above) ||
-      ts.isModuleBlock(above) ||
-      ts.isEnumDeclaration(above) ||
-      ts.isDecorator(above),
+  return ownAncestorsOf(node).some(forbidsAwait);
+}
+
+function forbidsAwait(node: ts.Node): boolean {
+  return (
+    ts.isParameterDeclaration(node) || ts.isModuleBlock(node) || ts.isEnumDeclaration(node) || ts.isDecorator(node)
   );
 }
 
 /** Whether `await` can be written at a node as the code stands. */
 export function canAwaitAt(facts: Facts, node: ts.Node): boolean {
+  if (isInSyncOnlyPosition(node)) return false;
   const container = containerOf(node);
-  return (
-    !isInSyncOnlyPosition(node) &&
-    (ts.isSourceFile(container) ? allowsTopLevelAwait(facts, container) : isAsync(container))
-  );
+  return ts.isSourceFile(container) ? allowsTopLevelAwait(facts, container) : isAsync(container);
 }

@@ -93,11 +93,6 @@ export function mentionsOfPlaceIn(container: ts.Node, target: ts.Node, place: Pl
   return entriesIn(container).get(place) ?? [];
 }
 
-/** The same without `target` itself. */
-export function usesOfPlaceIn(container: ts.Node, target: ts.Node, place: Place): ts.Node[] {
-  return mentionsOfPlaceIn(container, target, place).filter(node => node !== target);
-}
-
 const variablesIn = indexByPlace(SyntaxKind.Identifier);
 const fieldsIn = indexByPlace(SyntaxKind.PropertyAccessExpression);
 const entriesIn = indexByPlace(

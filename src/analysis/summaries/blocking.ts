@@ -1,10 +1,18 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { BLOCKING_APIS, type BlockingApi, otherBlockingApi } from '../../knowledge/blocking-apis.js';
+import {
+  BLOCKING_APIS,
+  BLOCKING_WORDS,
+  type BlockingApi,
+  DEASYNC,
+  otherBlockingApi,
+  SYNCHRONOUS_REQUEST,
+} from '../../knowledge/blocking-apis.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { type Facts, fact } from '../facts.js';
-import { calleeNameOf, calleeOf } from '../syntax/expressions.js';
+import { calleeNameOf } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, isAsync, isGenerator } from '../syntax/functions.js';
-import { throughConstant, variableOf } from '../syntax/scope.js';
+import { throughConstant } from '../syntax/scope.js';
 import { apiOf, functionCalledBy, isBuiltInMethod } from '../types/definitions.js';
 import { callIs, configuredNames } from '../types/library-table.js';
 import { type Local, reachability, type Route } from './reach.js';
@@ -17,38 +25,33 @@ export interface BlockingCall {
 /** The blocking API that a call is, if any. */
 export function blockingApiOf(facts: Facts, call: ts.CallExpression): BlockingApi | undefined {
   if (isBuiltInMethod(facts, call.expression)) return undefined;
-  const api = apiOf(facts, call);
-  if (api === 'lib#XMLHttpRequest.open') {
-    return call.arguments[2]?.kind === SyntaxKind.FalseKeyword
-      ? otherBlockingApi('XMLHttpRequest', 'use fetch')
-      : undefined;
+  const origin = apiOf(facts, call) ?? '';
+  if (origin === SYNCHRONOUS_REQUEST.origin) {
+    const isSynchronous = call.arguments[SYNCHRONOUS_REQUEST.asyncArgument]?.kind === SyntaxKind.FalseKeyword;
+    return isSynchronous ? SYNCHRONOUS_REQUEST.api : undefined;
   }
-  const known = api === undefined ? undefined : BLOCKING_APIS.get(api);
-  return (
-    known ??
-    (callIs(facts, call, 'blocking') || isDeasynced(facts, call)
-      ? otherBlockingApi(calleeNameOf(call) ?? 'this call', 'await the asynchronous original')
-      : undefined)
-  );
+  const known = BLOCKING_APIS.get(origin);
+  if (known) return known;
+  if (!callIs(facts, call, 'blocking') && !isDeasynced(facts, call)) return undefined;
+  return otherBlockingApi(calleeNameOf(call) ?? 'this call', 'await the asynchronous original');
 }
-
-const BLOCKING_NAME = /Sync\b|\bAtomics\b|\bopen\s*\(|deasync/;
-
-/** Whether any of a program's own files names a blocking API. If none does, no call need be followed. */
-export const mayBlock = fact(
-  (facts, _key: null): boolean =>
-    configuredNames(facts, 'blocking').length > 0 ||
-    facts.program
-      .getSourceFileNames()
-      .some(file => !facts.codebase.workspace.isExternal(file) && BLOCKING_NAME.test(facts.codebase.textOf(file))),
-);
 
 /** A call of what `deasync(fn)` returned. */
 function isDeasynced(facts: Facts, call: ts.CallExpression): boolean {
-  const callee = calleeOf(call);
-  const maker = callee && (variableOf(callee) || ts.isCallExpression(callee)) ? throughConstant(callee) : undefined;
-  return maker !== undefined && ts.isCallExpression(maker) && (apiOf(facts, maker)?.startsWith('deasync#') ?? false);
+  const maker = throughConstant(call.expression);
+  if (!ts.isCallExpression(maker)) return false;
+  return apiOf(facts, maker)?.startsWith(`${DEASYNC}#`) ?? false;
 }
+
+const BLOCKING_WORD = new RegExp(String.raw`\b(?:${BLOCKING_WORDS.join('|')})\b`);
+
+/** A short cut: if none of a program's own files names a blocking API, no call need be followed. */
+export const mayBlock = fact((facts, _key: null): boolean => {
+  if (!TAKES_SHORT_CUTS || configuredNames(facts, 'blocking').length > 0) return true;
+  const { codebase, program } = facts;
+  const ownFiles = program.getSourceFileNames().filter(file => !codebase.workspace.isExternal(file));
+  return ownFiles.some(file => BLOCKING_WORD.test(codebase.textOf(file)));
+});
 
 /** The synchronous project function that a call runs to its end. */
 export function syncCalleeOf(facts: Facts, call: ts.Node): FunctionNode | undefined {
@@ -56,18 +59,21 @@ export function syncCalleeOf(facts: Facts, call: ts.Node): FunctionNode | undefi
   return callee && !isAsync(callee) && !isGenerator(callee) ? callee : undefined;
 }
 
-/** What a function blocks on by itself, and the synchronous functions it calls. */
-export function blockingIn(
-  facts: Facts,
-  fn: ts.Node,
-  includeCheap: boolean,
-): { readonly direct: BlockingCall[] } & Local<FunctionNode, BlockingCall> {
+/** The synchronous functions that a function calls are its links. */
+interface LocalBlocking extends Local<FunctionNode, BlockingCall> {
+  /** What it blocks on by itself. */
+  readonly direct: BlockingCall[];
+}
+
+export function blockingIn(facts: Facts, fn: ts.Node, includeCheap: boolean): LocalBlocking {
   const calls = facts.questions.within(callsMadeBy(fn), call => {
     const api = blockingApiOf(facts, call);
-    return { call, api, to: api ? undefined : syncCalleeOf(facts, call) };
+    return { call, api, callee: api ? undefined : syncCalleeOf(facts, call) };
   });
-  const direct = calls.flatMap(({ call, api }) => (api && (includeCheap || !api.cheap) ? [{ call, api }] : []));
-  return { direct, hit: direct[0], links: calls.flatMap(({ call, to }) => (to ? [{ via: call, to }] : [])) };
+  const blocking = calls.flatMap(({ call, api }) => (api ? [{ call, api }] : []));
+  const direct = blocking.filter(({ api }) => includeCheap || !api.cheap);
+  const links = calls.flatMap(({ call, callee }) => (callee ? [{ via: call, to: callee }] : []));
+  return { direct, hit: direct[0], links };
 }
 
 const slowRouteOf = reachability((facts, fn: FunctionNode) => blockingIn(facts, fn, false));

@@ -1,4 +1,5 @@
 import * as ts from 'typescript/ast';
+import { CANCELLATION_FLAG_NAME } from '../../knowledge/conventions.js';
 import { type Facts, recursiveFact } from '../facts.js';
 import { suspensionBefore } from '../flow/paths.js';
 import { destinationOf } from '../flow/promise-flow.js';
@@ -9,10 +10,35 @@ import { containerOf } from '../syntax/tree.js';
 import { apiOf, functionCalledBy, parameterFor } from '../types/definitions.js';
 import { isPromise } from '../types/promise-values.js';
 
-/** A read of an argument that happens after the call has returned its promise. `property` is absent for the whole object. */
+/** A read of an argument that happens after the call has returned its promise. */
 export interface LateRead {
   readonly node: ts.Node;
+  /** Nothing for the whole object. */
   readonly property: string | undefined;
+}
+
+/** What a function reads of an argument after its first await, itself or through those it passes it to. */
+export const lateReadsOf: (facts: Facts, parameter: ts.ParameterDeclaration) => LateRead[] = recursiveFact(
+  (facts, parameter: ts.ParameterDeclaration): LateRead[] => {
+    const reads = usesOf(parameter).flatMap(use => lateReadsBy(facts, use, parameter.parent));
+    // Several calls may lead to the same read, and its copies would multiply along a chain.
+    return [...new Set(reads)];
+  },
+  [],
+);
+
+function lateReadsBy(facts: Facts, use: ts.Node, fn: ts.Node): LateRead[] {
+  const { parent } = withWrappers(use);
+  if (ts.isAccessExpression(parent) && isWritten(parent)) return [];
+  // A loop keeps reading its collection for as long as it runs.
+  if (ts.isForOfStatement(parent) && awaitsIn(parent).length > 0) return [wholeRead(use)];
+  if (!runsLater(use, fn)) return readsInFlight(facts, use);
+  if (!ts.isPropertyAccessExpression(parent) || methodCallOn(use)) return [wholeRead(use)];
+  return isCancellationTest(parent) ? [] : [{ node: use, property: parent.name.text }];
+}
+
+function wholeRead(node: ts.Node): LateRead {
+  return { node, property: undefined };
 }
 
 function runsLater(node: ts.Node, fn: ts.Node): boolean {
@@ -22,31 +48,17 @@ function runsLater(node: ts.Node, fn: ts.Node): boolean {
   return suspensionBefore(own) !== undefined;
 }
 
-/** What a function reads of an argument after its first await, itself or through those it passes it to. */
-export const lateReadsOf = recursiveFact(
-  (facts, parameter: ts.ParameterDeclaration): LateRead[] =>
-    usesOf(parameter).flatMap((use): LateRead[] => {
-      const { parent } = withWrappers(use);
-      if (ts.isAccessExpression(parent) && isWritten(parent)) return [];
-      // A loop keeps reading its collection for as long as it runs.
-      if (ts.isForOfStatement(parent) && awaitsIn(parent).length > 0) return [{ node: use, property: undefined }];
-      if (!runsLater(use, parameter.parent)) return readsInFlight(facts, use);
-      const property = ts.isPropertyAccessExpression(parent) && !methodCallOn(use) ? parent.name.text : undefined;
-      // Testing a flag after each await is how a caller is meant to cancel.
-      return property !== undefined &&
-        /cancel|abort|stop|done|closed/i.test(property) &&
-        destinationOf(parent).kind === 'tested'
-        ? []
-        : [{ node: use, property }];
-    }),
-  [],
-);
+/** Testing a flag after each await is how a caller is meant to cancel. */
+function isCancellationTest(access: ts.PropertyAccessExpression): boolean {
+  return CANCELLATION_FLAG_NAME.test(access.name.text) && destinationOf(access).kind === 'tested';
+}
 
-/** What the call that takes this argument reads of it later. A project function without a visible body may read all. */
+/** What the call that takes this argument reads of it later. An unknown function may read all of it. */
 export function readsInFlight(facts: Facts, argument: ts.Node): LateRead[] {
   const host = hostCallOf(argument);
   if (!host || !ts.isCallExpression(host.call) || !isPromise(facts, host.call)) return [];
   const parameter = parameterFor(facts, host.call, host.index);
   if (parameter) return lateReadsOf(facts, parameter);
-  return functionCalledBy(facts, host.call) || apiOf(facts, host.call) ? [] : [{ node: argument, property: undefined }];
+  const isKnown = functionCalledBy(facts, host.call) !== undefined || apiOf(facts, host.call) !== undefined;
+  return isKnown ? [] : [wholeRead(argument)];
 }

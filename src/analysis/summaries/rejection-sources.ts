@@ -13,7 +13,7 @@ import { excludesPromise } from '../types/promise-types.js';
 import { isPromise, returnsPromise } from '../types/promise-values.js';
 import { type Holder, holderBehind, isNeverRejectedDeferred } from './held-values.js';
 
-// What one expression shows about its rejection. Functions and variables are only named here; rejection.ts follows them.
+// What one expression shows about its rejection. Functions and variables are named here, and followed elsewhere.
 
 export type Source =
   /** A place that may reject by itself. */

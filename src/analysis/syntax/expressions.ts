@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { INVOKING_METHODS } from '../../knowledge/runtime.js';
 
 export type Invocation = ts.CallExpression | ts.NewExpression;
 export type MethodCall = ts.CallExpression & { readonly expression: ts.PropertyAccessExpression };
@@ -39,10 +40,14 @@ export function isBinary(node: ts.Node, ...operators: readonly SyntaxKind[]): bo
   return ts.isBinaryExpression(node) && operators.includes(node.operatorToken.kind);
 }
 
+const LOGICAL_OPERATORS = [
+  SyntaxKind.AmpersandAmpersandToken,
+  SyntaxKind.BarBarToken,
+  SyntaxKind.QuestionQuestionToken,
+];
+
 export function asLogical(node: ts.Node): ts.BinaryExpression | undefined {
-  return isBinary(node, SyntaxKind.AmpersandAmpersandToken, SyntaxKind.BarBarToken, SyntaxKind.QuestionQuestionToken)
-    ? (node as ts.BinaryExpression)
-    : undefined;
+  return ts.isBinaryExpression(node) && LOGICAL_OPERATORS.includes(node.operatorToken.kind) ? node : undefined;
 }
 
 /** An assignment with any operator. */
@@ -66,9 +71,8 @@ export function asNegation(node: ts.Node): ts.PrefixUnaryExpression | undefined 
 export function writeTargetOf(node: ts.Node): ts.Node | undefined {
   if (ts.isDeleteExpression(node)) return unwrap(node.expression);
   if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
-    return node.operator === SyntaxKind.PlusPlusToken || node.operator === SyntaxKind.MinusMinusToken
-      ? unwrap(node.operand)
-      : undefined;
+    const counts = node.operator === SyntaxKind.PlusPlusToken || node.operator === SyntaxKind.MinusMinusToken;
+    return counts ? unwrap(node.operand) : undefined;
   }
   const assignment = asAssignment(node);
   return assignment && unwrap(assignment.left);
@@ -78,25 +82,40 @@ export function writeTargetOf(node: ts.Node): ts.Node | undefined {
 export function isWritten(node: ts.Node): boolean {
   const outer = withWrappers(node);
   const { parent } = outer;
-  if (
-    ts.isArrayLiteralExpression(parent) ||
-    ts.isObjectLiteralExpression(parent) ||
-    ts.isSpreadElement(parent) ||
-    ts.isShorthandPropertyAssignment(parent)
-  )
-    return isWritten(parent);
+  if (mayBePartOfPattern(parent)) return isWritten(parent);
   if (ts.isPropertyAssignment(parent)) return parent.initializer === outer && isWritten(parent);
   if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) return parent.initializer === outer;
   return writeTargetOf(parent) === unwrap(node);
 }
 
+function mayBePartOfPattern(node: ts.Node): boolean {
+  return (
+    ts.isArrayLiteralExpression(node) ||
+    ts.isObjectLiteralExpression(node) ||
+    ts.isSpreadElement(node) ||
+    ts.isShorthandPropertyAssignment(node)
+  );
+}
+
 /** The operands whose value an expression may have: both arms of `?:`, both sides of `||`, and so on. */
 export function alternativesOf(expression: ts.Node): ts.Node[] {
+  const alternatives: ts.Node[] = [];
+  collectAlternatives(expression, alternatives);
+  return alternatives;
+}
+
+function collectAlternatives(expression: ts.Node, alternatives: ts.Node[]): void {
   const node = unwrap(expression);
-  if (ts.isConditionalExpression(node)) return [...alternativesOf(node.whenTrue), ...alternativesOf(node.whenFalse)];
-  if (!ts.isBinaryExpression(node)) return [node];
-  if (isBinary(node, SyntaxKind.CommaToken, SyntaxKind.AmpersandAmpersandToken)) return alternativesOf(node.right);
-  return asLogical(node) ? [...alternativesOf(node.left), ...alternativesOf(node.right)] : [node];
+  const operands = operandsHandedOnBy(node);
+  if (!operands) alternatives.push(node);
+  else for (const operand of operands) collectAlternatives(operand, alternatives);
+}
+
+function operandsHandedOnBy(node: ts.Node): readonly ts.Node[] | undefined {
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse];
+  if (!ts.isBinaryExpression(node)) return undefined;
+  if (isBinary(node, SyntaxKind.CommaToken, SyntaxKind.AmpersandAmpersandToken)) return [node.right];
+  return asLogical(node) ? [node.left, node.right] : undefined;
 }
 
 export function isMethodCall(node: ts.Node): node is MethodCall {
@@ -107,7 +126,8 @@ export function isMethodCall(node: ts.Node): node is MethodCall {
 export function asMethodCall(node: ts.Node, names: string | ReadonlySet<string>): MethodCall | undefined {
   if (!isMethodCall(node)) return undefined;
   const name = node.expression.name.text;
-  return (typeof names === 'string' ? name === names : names.has(name)) ? node : undefined;
+  const matches = typeof names === 'string' ? name === names : names.has(name);
+  return matches ? node : undefined;
 }
 
 export function methodNameOf(call: MethodCall): string {
@@ -158,22 +178,16 @@ export function invocationOf(node: ts.Node): ts.CallExpression | ts.TaggedTempla
   const { parent } = outer;
   if (ts.isCallExpression(parent) && parent.expression === outer) return parent;
   if (ts.isTaggedTemplateExpression(parent) && parent.tag === outer) return parent;
-  return ts.isPropertyAccessExpression(parent) &&
-    parent.expression === outer &&
-    ['call', 'apply'].includes(parent.name.text)
-    ? invocationOf(parent)
-    : undefined;
+  if (!ts.isPropertyAccessExpression(parent) || parent.expression !== outer) return undefined;
+  return INVOKING_METHODS.has(parent.name.text) ? invocationOf(parent) : undefined;
 }
 
 /** The method call that has an expression as its receiver. */
 export function methodCallOn(node: ts.Node): MethodCall | undefined {
   const access = withWrappers(node).parent;
-  return ts.isPropertyAccessExpression(access) &&
-    access.name !== node &&
-    isMethodCall(access.parent) &&
-    access.parent.expression === access
-    ? access.parent
-    : undefined;
+  if (!ts.isPropertyAccessExpression(access) || access.name === node) return undefined;
+  const call = access.parent;
+  return isMethodCall(call) && call.expression === access ? call : undefined;
 }
 
 /** The `a` of `a.b[c].d`, and with `throughCalls` of `a.b().c()`. */
@@ -220,9 +234,8 @@ export function typeNodeOf(declaration: ts.Node): ts.TypeNode | undefined {
 
 export function propertyOf(literal: ts.Node | undefined, name: string): ts.ObjectLiteralElementLike | undefined {
   const node = literal && unwrap(literal);
-  return node && ts.isObjectLiteralExpression(node)
-    ? node.properties.find(property => declaredNameOf(property) === name)
-    : undefined;
+  if (!node || !ts.isObjectLiteralExpression(node)) return undefined;
+  return node.properties.find(property => declaredNameOf(property) === name);
 }
 
 /** What an object literal's member holds; for a method, the method. */
@@ -235,23 +248,30 @@ export function valueOfProperty(property: ts.Node): ts.Node {
 /** An expression, or all that it holds if it is an object or array literal, at any depth. */
 export function leavesOf(expression: ts.Node): ts.Node[] {
   const node = withoutParentheses(expression);
-  if (ts.isObjectLiteralExpression(node))
-    return node.properties
-      .filter(property => !ts.isSpreadAssignment(property))
-      .flatMap(property => leavesOf(valueOfProperty(property)));
-  return ts.isArrayLiteralExpression(node)
-    ? node.elements.filter(element => !ts.isSpreadElement(element)).flatMap(leavesOf)
-    : [node];
+  if (ts.isArrayLiteralExpression(node)) {
+    return node.elements.filter(element => !ts.isSpreadElement(element)).flatMap(leavesOf);
+  }
+  if (!ts.isObjectLiteralExpression(node)) return [node];
+  const members = node.properties.filter(property => !ts.isSpreadAssignment(property));
+  return members.map(valueOfProperty).flatMap(leavesOf);
 }
+
+const LONGEST_QUOTE = 40;
 
 /** A short form of some code, for messages. */
 export function quote(node: ts.Node): string {
   const callee = calleeOf(node);
-  if (callee && (ts.isArrowFunction(callee) || ts.isFunctionExpression(callee))) return 'this function call';
-  const text = (callee ?? node).getText().replace(/\s*\n\s*/g, '');
-  const short =
-    text.length <= 40 ? text : callee && lastNameOf(callee) ? `….${lastNameOf(callee)}` : `${text.slice(0, 39)}…`;
-  return `\`${ts.isNewExpression(node) ? 'new ' : ''}${short}${callee ? '()' : ''}\``;
+  if (!callee) return `\`${shortened(node, undefined)}\``;
+  if (ts.isArrowFunction(callee) || ts.isFunctionExpression(callee)) return 'this function call';
+  const keyword = ts.isNewExpression(node) ? 'new ' : '';
+  return `\`${keyword}${shortened(callee, lastNameOf(callee))}()\``;
+}
+
+/** Long code is cut down to the name that it ends in, if one is given, and otherwise to its start. */
+function shortened(node: ts.Node, lastName: string | undefined): string {
+  const text = node.getText().replace(/\s*\n\s*/g, '');
+  if (text.length <= LONGEST_QUOTE) return text;
+  return lastName ? `….${lastName}` : `${text.slice(0, LONGEST_QUOTE - 1)}…`;
 }
 
 export function isSuperCall(node: ts.Node): boolean {

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { ARRAY_ITERATORS } from '../../knowledge/platform.js';
-import { addTo } from '../../support/collections.js';
+import { addTo, closureOf } from '../../support/collections.js';
 import {
   asMethodCall,
   asPlainAssignment,
@@ -82,54 +82,65 @@ export function returnedBy(fn: FunctionNode): ts.Node[] {
 /** Every `await` and `for await` in some code, those of nested functions aside. */
 export function awaitsIn(root: ts.Node): (ts.AwaitExpression | ts.ForOfStatement)[] {
   const loops = ownNodesIn(root, SyntaxKind.ForOfStatement).filter(loop => loop.awaitModifier);
-  return [...ownNodesIn(root, SyntaxKind.AwaitExpression), ...loops].sort((left, right) => rowOf(left) - rowOf(right));
+  return [...ownNodesIn(root, SyntaxKind.AwaitExpression), ...loops].sort(inSourceOrder);
 }
 
-export const hasAwait = syntaxFact(
-  (container: ts.Node): boolean =>
-    awaitsIn(container).length > 0 ||
-    ownNodesIn(container, SyntaxKind.VariableDeclaration).some(({ parent }) => isAwaitUsing(parent.parent)),
-);
+function inSourceOrder(left: ts.Node, right: ts.Node): number {
+  return rowOf(left) - rowOf(right);
+}
+
+export const hasAwait = syntaxFact((container: ts.Node): boolean => {
+  if (awaitsIn(container).length > 0) return true;
+  return ownNodesIn(container, SyntaxKind.VariableDeclaration).some(({ parent }) => isAwaitUsing(parent.parent));
+});
 
 /** Whether a function runs before the expression around it has finished: an array callback, an executor, an IIFE. */
 export function runsInPlace(fn: ts.Node): boolean {
   if (!isInlineFunction(fn) || isGenerator(fn)) return false;
   const host = hostCallOf(fn);
   if (!host) return invocationOf(fn) !== undefined;
-  return (
-    host.index === 0 &&
-    (ts.isNewExpression(host.call)
-      ? calleeNameOf(host.call) === 'Promise'
-      : asMethodCall(host.call, ARRAY_ITERATORS) !== undefined)
-  );
+  if (host.index !== 0) return false;
+  if (ts.isNewExpression(host.call)) return calleeNameOf(host.call) === 'Promise';
+  return asMethodCall(host.call, ARRAY_ITERATORS) !== undefined;
+}
+
+function runsAsPartOfItsContainer(fn: ts.Node): boolean {
+  return runsInPlace(fn) && !isAsync(fn);
 }
 
 /** The function that a node runs as part of, looking through synchronous callbacks that run in place. */
 export function runningContainerOf(node: ts.Node): ts.Node {
   let container = containerOf(node);
-  while (runsInPlace(container) && !isAsync(container)) container = containerOf(container);
+  while (runsAsPartOfItsContainer(container)) container = containerOf(container);
   return container;
 }
 
 /** The calls that a function makes when it runs. */
-export const callsMadeBy = syntaxFact((container: ts.Node): ts.CallExpression[] =>
-  nodesIn(container, SyntaxKind.CallExpression).filter(
-    call => containerOf(call) === container || runningContainerOf(call) === container,
-  ),
-);
+export const callsMadeBy = syntaxFact((container: ts.Node): ts.CallExpression[] => {
+  // What the callbacks within such a callback do counts for the function that they all run as part of.
+  const parts = runsAsPartOfItsContainer(container) ? [container] : closureOf([container], callbacksRunBy);
+  return [...parts].flatMap(part => ownNodesIn(part, SyntaxKind.CallExpression)).sort(inSourceOrder);
+});
+
+function callbacksRunBy(container: ts.Node): ts.Node[] {
+  const arrows = ownNodesIn(container, SyntaxKind.ArrowFunction);
+  return [...arrows, ...ownNodesIn(container, SyntaxKind.FunctionExpression)].filter(runsAsPartOfItsContainer);
+}
 
 /** The declaration or assignment that gives a function expression its name. */
 export function holderOf(fn: ts.Node): ts.Node | undefined {
   const outer = withWrappers(fn);
   const { parent } = outer;
-  if (
-    ts.isVariableDeclaration(parent) ||
-    ts.isPropertyDeclaration(parent) ||
-    ts.isPropertyAssignment(parent) ||
-    ts.isExportAssignment(parent)
-  )
-    return parent;
-  return asPlainAssignment(parent)?.right === outer ? parent : undefined;
+  return declaresWithValue(parent) || asPlainAssignment(parent)?.right === outer ? parent : undefined;
+}
+
+function declaresWithValue(node: ts.Node): boolean {
+  return (
+    ts.isVariableDeclaration(node) ||
+    ts.isPropertyDeclaration(node) ||
+    ts.isPropertyAssignment(node) ||
+    ts.isExportAssignment(node)
+  );
 }
 
 export function functionNameNode(fn: ts.Node): ts.Node | undefined {
@@ -146,21 +157,27 @@ export function functionName(fn: ts.Node): string | undefined {
 /** A function's name for people: `load`, `Page.constructor`, `callback of map`. */
 export function qualifiedName(container: ts.Node): string {
   if (ts.isSourceFile(container)) return 'the top level';
-  const host = isInlineFunction(container) ? hostCallOf(container) : undefined;
-  const own = ts.isConstructorDeclaration(container)
-    ? 'constructor'
-    : ts.isClassStaticBlockDeclaration(container)
-      ? 'static block'
-      : (functionName(container) ??
-        (host ? `callback of ${calleeNameOf(host.call) ?? 'a call'}` : 'an anonymous function'));
-  const { parent } = (isInlineFunction(container) ? holderOf(container) : undefined) ?? container;
-  const owner = ts.isObjectLiteralExpression(parent)
-    ? holderOf(parent)
-    : ts.isObjectTypeDeclaration(parent)
-      ? parent
-      : undefined;
+  const name = plainNameOf(container);
+  const owner = ownerOf(container);
   const ownerName = owner && declaredNameOf(owner);
-  return ownerName ? `${ownerName}.${own}` : own;
+  return ownerName ? `${ownerName}.${name}` : name;
+}
+
+function plainNameOf(container: ts.Node): string {
+  if (ts.isConstructorDeclaration(container)) return 'constructor';
+  if (ts.isClassStaticBlockDeclaration(container)) return 'static block';
+  const name = functionName(container);
+  if (name !== undefined) return name;
+  const host = isInlineFunction(container) ? hostCallOf(container) : undefined;
+  return host ? `callback of ${calleeNameOf(host.call) ?? 'a call'}` : 'an anonymous function';
+}
+
+/** The class or type that a function is a member of, or the declaration that holds its object literal. */
+function ownerOf(container: ts.Node): ts.Node | undefined {
+  const holder = isInlineFunction(container) ? holderOf(container) : undefined;
+  const { parent } = holder ?? container;
+  if (ts.isObjectLiteralExpression(parent)) return holderOf(parent);
+  return ts.isObjectTypeDeclaration(parent) ? parent : undefined;
 }
 
 /** Whether a `function` uses a `this` or `arguments` of its own, which code moved out of it would lose. */
@@ -183,16 +200,13 @@ export function thisContainerOf(node: ts.Node): ts.Node {
 const signaturesByName = syntaxFact((owner: ts.Node): ReadonlyMap<string, ts.SignatureDeclaration[]> => {
   const byName = new Map<string, ts.SignatureDeclaration[]>();
   const siblings: readonly ts.Node[] = ts.isObjectTypeDeclaration(owner) ? owner.members : (statementsOf(owner) ?? []);
-  for (const sibling of siblings) {
-    if (
-      ts.isFunctionDeclaration(sibling) ||
-      ts.isMethodDeclaration(sibling) ||
-      ts.isMethodSignatureDeclaration(sibling)
-    )
-      addTo(byName, overloadKey(sibling), sibling);
-  }
+  for (const signature of siblings.filter(canBeOverloaded)) addTo(byName, overloadKey(signature), signature);
   return byName;
 });
+
+function canBeOverloaded(node: ts.Node): node is ts.SignatureDeclaration {
+  return ts.isFunctionDeclaration(node) || ts.isMethodDeclaration(node) || ts.isMethodSignatureDeclaration(node);
+}
 
 function overloadKey(signature: ts.Node): string {
   return `${hasModifier(signature, SyntaxKind.StaticKeyword)} ${declaredNameOf(signature)}`;

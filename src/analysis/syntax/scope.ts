@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { GLOBAL_OBJECTS } from '../../knowledge/runtime.js';
 import { addTo } from '../../support/collections.js';
 import { calleeOf, declaredNameOf, isWritten, lastNameOf, nameNodeOf, unwrap } from './expressions.js';
 import { hasModifier, isFunction } from './functions.js';
@@ -55,45 +56,51 @@ export const bindingsOf = syntaxFact((scope: ts.Node): ReadonlyMap<string, ts.No
   const bindings = new Map<string, ts.Node>();
   for (const declaration of declarationsIn(scope).flatMap(boundBy)) {
     const name = nameNodeOf(declaration);
-    // Later declarations win, so that an overloaded function is its implementation.
-    if (name && ts.isIdentifier(name) && !(ts.isVariableDeclaration(declaration) && bindings.has(name.text)))
-      bindings.set(name.text, declaration);
+    if (!name || !ts.isIdentifier(name)) continue;
+    // Later declarations win, so that an overloaded function is its implementation. But a `var` declares nothing anew.
+    const isRepeated = ts.isVariableDeclaration(declaration) && bindings.has(name.text);
+    if (!isRepeated) bindings.set(name.text, declaration);
   }
   return bindings;
 });
 
 function declarationsIn(scope: ts.Node): readonly ts.Node[] {
-  const hoisted =
-    isFunction(scope) || ts.isSourceFile(scope) ? ownNodesIn(scope, SyntaxKind.VariableDeclaration).filter(isVar) : [];
-  if (isFunction(scope)) return [...(ts.isFunctionExpression(scope) ? [scope] : []), ...scope.parameters, ...hoisted];
+  if (ts.isFunctionExpression(scope)) return [scope, ...scope.parameters, ...varsIn(scope)];
+  if (isFunction(scope)) return [...scope.parameters, ...varsIn(scope)];
+  if (ts.isSourceFile(scope)) return [...scope.statements.flatMap(declaredBy), ...varsIn(scope)];
   if (ts.isClassExpression(scope)) return [scope];
   if (ts.isCatchClause(scope)) return scope.variableDeclaration ? [scope.variableDeclaration] : [];
-  const statements = ts.isCaseBlock(scope)
-    ? scope.clauses.flatMap(clause => [...clause.statements])
-    : statementsOf(scope);
-  return [...(statements ?? childrenOf(scope).filter(ts.isVariableDeclarationList)).flatMap(declaredBy), ...hoisted];
+  if (ts.isCaseBlock(scope)) return scope.clauses.flatMap(clause => clause.statements.flatMap(declaredBy));
+  // What has no statements is a `for` loop of some kind.
+  const statements = statementsOf(scope) ?? childrenOf(scope).filter(ts.isVariableDeclarationList);
+  return statements.flatMap(declaredBy);
+}
+
+/** A `var` belongs to its function, in whatever block it stands. */
+function varsIn(container: ts.Node): ts.Node[] {
+  return ownNodesIn(container, SyntaxKind.VariableDeclaration).filter(isVar);
 }
 
 function declaredBy(node: ts.Node): readonly ts.Node[] {
   if (ts.isVariableStatement(node)) return declaredBy(node.declarationList);
   if (ts.isVariableDeclarationList(node)) return node.declarations.filter(declaration => !isVar(declaration));
-  if (ts.isImportDeclaration(node) && node.importClause) {
-    const { namedBindings } = node.importClause;
-    return [
-      node.importClause,
-      ...(namedBindings && ts.isNamedImports(namedBindings)
-        ? namedBindings.elements
-        : namedBindings
-          ? [namedBindings]
-          : []),
-    ];
-  }
-  return ts.isFunctionDeclaration(node) ||
-    ts.isClassDeclaration(node) ||
-    ts.isEnumDeclaration(node) ||
-    ts.isImportEqualsDeclaration(node)
-    ? [node]
-    : [];
+  if (ts.isImportDeclaration(node)) return node.importClause ? importedBy(node.importClause) : [];
+  return declaresItsOwnName(node) ? [node] : [];
+}
+
+function importedBy(clause: ts.ImportClause): readonly ts.Node[] {
+  const { namedBindings } = clause;
+  if (!namedBindings) return [clause];
+  return ts.isNamedImports(namedBindings) ? [clause, ...namedBindings.elements] : [clause, namedBindings];
+}
+
+function declaresItsOwnName(statement: ts.Node): boolean {
+  return (
+    ts.isFunctionDeclaration(statement) ||
+    ts.isClassDeclaration(statement) ||
+    ts.isEnumDeclaration(statement) ||
+    ts.isImportEqualsDeclaration(statement)
+  );
 }
 
 /** A declaration itself, or the elements of its pattern. */
@@ -105,8 +112,8 @@ export function boundBy(declaration: ts.Node): ts.Node[] {
 /** Every identifier of a file, private ones too, by its text. */
 export const identifiersOf = syntaxFact((file: ts.SourceFile): ReadonlyMap<string, readonly ts.MemberName[]> => {
   const byText = new Map<string, ts.MemberName[]>();
-  for (const name of [...nodesIn(file, SyntaxKind.Identifier), ...nodesIn(file, SyntaxKind.PrivateIdentifier)])
-    addTo(byText, name.text, name);
+  const names = [...nodesIn(file, SyntaxKind.Identifier), ...nodesIn(file, SyntaxKind.PrivateIdentifier)];
+  for (const name of names) addTo(byText, name.text, name);
   return byText;
 });
 
@@ -121,51 +128,64 @@ export function accessesOf(file: ts.SourceFile, name: string | undefined): ts.Pr
 export function isVariableUse(identifier: ts.Identifier): boolean {
   const { parent } = identifier;
   if (ts.isShorthandPropertyAssignment(parent)) return true;
-  if (ts.isExportSpecifier(parent))
-    return (
-      (parent.propertyName ?? parent.name) === identifier &&
-      !(parent.parent.parent as ts.ExportDeclaration).moduleSpecifier
-    );
+  if (ts.isExportSpecifier(parent)) return localExportedBy(parent) === identifier;
+  if (ts.isQualifiedName(parent)) return parent.right !== identifier;
   const { name, propertyName, label } = parent as { name?: ts.Node; propertyName?: ts.Node; label?: ts.Node };
-  return (
-    name !== identifier &&
-    propertyName !== identifier &&
-    label !== identifier &&
-    !(ts.isQualifiedName(parent) && parent.right === identifier)
-  );
+  return name !== identifier && propertyName !== identifier && label !== identifier;
+}
+
+/** The `a` of `export { a as b }`, unless it comes from another module. */
+function localExportedBy(specifier: ts.ExportSpecifier): ts.Node | undefined {
+  const { moduleSpecifier } = specifier.parent.parent as ts.ExportDeclaration;
+  return moduleSpecifier ? undefined : (specifier.propertyName ?? specifier.name);
 }
 
 export function variableUsesIn(root: ts.Node): ts.Identifier[] {
   return nodesIn(root, SyntaxKind.Identifier).filter(isVariableUse);
 }
 
+/** The uses of one name in a function. They are resolved when a variable of that name is first asked about. */
+interface Namesakes {
+  readonly uses: ts.Identifier[];
+  byDeclaration?: ReadonlyMap<ts.Node | undefined, readonly ts.Identifier[]>;
+}
+
 /** One pass serves all of a function's variables. */
-const usesByName = syntaxFact((root: ts.Node): ReadonlyMap<string | undefined, readonly ts.Identifier[]> => {
-  const uses = new Map<string, ts.Identifier[]>();
-  for (const use of variableUsesIn(root)) addTo(uses, use.text, use);
-  return uses;
+const usesByName = syntaxFact((root: ts.Node): ReadonlyMap<string | undefined, Namesakes> => {
+  const byName = new Map<string, Namesakes>();
+  for (const use of variableUsesIn(root)) {
+    const { text } = use;
+    const namesakes = byName.get(text);
+    if (namesakes) namesakes.uses.push(use);
+    else byName.set(text, { uses: [use] });
+  }
+  return byName;
 });
 
 /** Where a variable, parameter or function is used in its own file. */
 export const usesOf = syntaxFact((declaration: ts.Node): readonly ts.Identifier[] => {
   let root = ts.isFunctionExpression(declaration) ? declaration : declaration.parent;
   while (!isFunction(root) && !ts.isSourceFile(root)) root = root.parent;
-  return (
-    usesByName(root)
-      .get(declaredNameOf(declaration))
-      ?.filter(use => declarationOf(use) === declaration) ?? []
-  );
+  const namesakes = usesByName(root).get(declaredNameOf(declaration));
+  if (!namesakes) return [];
+  namesakes.byDeclaration ??= groupByDeclaration(namesakes.uses);
+  return namesakes.byDeclaration.get(declaration) ?? [];
 });
 
-export function isReassigned(declaration: ts.Node): boolean {
-  return !isConst(declaration) && usesOf(declaration).some(isWritten);
+function groupByDeclaration(uses: readonly ts.Identifier[]): Map<ts.Node | undefined, ts.Identifier[]> {
+  const groups = new Map<ts.Node | undefined, ts.Identifier[]>();
+  for (const use of uses) addTo(groups, declarationOf(use), use);
+  return groups;
 }
+
+export const isReassigned = syntaxFact(
+  (declaration: ts.Node): boolean => !isConst(declaration) && usesOf(declaration).some(isWritten),
+);
 
 /** What a variable holds, if it is given a value once and for all. */
 export function constantValueOf(declaration: ts.Node | undefined): ts.Node | undefined {
-  return declaration && ts.isVariableDeclaration(declaration) && declaration.initializer && !isReassigned(declaration)
-    ? unwrap(declaration.initializer)
-    : undefined;
+  if (!declaration || !ts.isVariableDeclaration(declaration) || !declaration.initializer) return undefined;
+  return isReassigned(declaration) ? undefined : unwrap(declaration.initializer);
 }
 
 /** The expression itself or, if it names a constant, the constant's value. */
@@ -191,24 +211,18 @@ export function isRequireCall(node: ts.Node): boolean {
   return ts.isCallExpression(node) && ts.isIdentifier(node.expression) && node.expression.text === 'require';
 }
 
-const GLOBAL_OBJECTS = new Set(['globalThis', 'window', 'self', 'global']);
-
 /** The global that an expression names, as `setTimeout` and `window.setTimeout` do unless they are shadowed. */
 export function globalNameOf(expression: ts.Node | undefined): string | undefined {
-  const node = expression && unwrap(expression);
-  if (node && ts.isIdentifier(node)) return declarationOf(node) ? undefined : node.text;
-  return node && ts.isPropertyAccessExpression(node) && GLOBAL_OBJECTS.has(globalNameOf(node.expression) ?? '')
-    ? node.name.text
-    : undefined;
+  if (!expression) return undefined;
+  const node = unwrap(expression);
+  if (ts.isIdentifier(node)) return declarationOf(node) ? undefined : node.text;
+  if (!ts.isPropertyAccessExpression(node)) return undefined;
+  return GLOBAL_OBJECTS.has(globalNameOf(node.expression) ?? '') ? node.name.text : undefined;
 }
 
 /** The method's name, if a node calls one on the global `owner`: `all` for `Promise.all(…)`. */
 export function staticMethodOf(node: ts.Node, owner: string): string | undefined {
   const callee = ts.isCallExpression(node) ? calleeOf(node) : undefined;
-  return callee &&
-    ts.isPropertyAccessExpression(callee) &&
-    lastNameOf(callee.expression) === owner &&
-    globalNameOf(callee.expression)
-    ? callee.name.text
-    : undefined;
+  if (!callee || !ts.isPropertyAccessExpression(callee) || lastNameOf(callee.expression) !== owner) return undefined;
+  return globalNameOf(callee.expression) ? callee.name.text : undefined;
 }

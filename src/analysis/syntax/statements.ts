@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { NodeFlags, SyntaxKind } from 'typescript/ast';
-import { contains, ownAncestorsOf } from './tree.js';
+import { contains, ownAncestorsOf, syntaxFact } from './tree.js';
 
 export type Loop = ts.WhileStatement | ts.DoStatement | ts.ForStatement | ts.ForOfStatement | ts.ForInStatement;
 export type ConditionalLoop = ts.WhileStatement | ts.DoStatement | ts.ForStatement;
@@ -21,9 +21,9 @@ export function conditionOf(loop: ConditionalLoop): ts.Expression | undefined {
 
 /** The statements of a block, file or case; nothing for any other node. */
 export function statementsOf(node: ts.Node): readonly ts.Statement[] | undefined {
-  return ts.isBlock(node) || ts.isSourceFile(node) || ts.isCaseOrDefaultClause(node) || ts.isModuleBlock(node)
-    ? node.statements
-    : undefined;
+  const hasStatements =
+    ts.isBlock(node) || ts.isSourceFile(node) || ts.isCaseOrDefaultClause(node) || ts.isModuleBlock(node);
+  return hasStatements ? node.statements : undefined;
 }
 
 /** The statement that an expression is part of; nothing in a concise arrow body or a field. */
@@ -47,10 +47,8 @@ export function isUsing(statement: ts.Node): boolean {
 }
 
 export function isAwaitUsing(statement: ts.Node): boolean {
-  return (
-    ts.isVariableStatement(statement) &&
-    (statement.declarationList.flags & NodeFlags.BlockScoped) === NodeFlags.AwaitUsing
-  );
+  if (!ts.isVariableStatement(statement)) return false;
+  return (statement.declarationList.flags & NodeFlags.BlockScoped) === NodeFlags.AwaitUsing;
 }
 
 /** The `catch` of the same function that an error at this node goes to. */
@@ -64,14 +62,20 @@ export function catchFor(node: ts.Node): ts.CatchClause | undefined {
 export function cleanUpFor(node: ts.Node): ts.Node | undefined {
   let child = node;
   for (const above of ownAncestorsOf(node)) {
-    if (ts.isTryStatement(above) && above.finallyBlock && above.finallyBlock !== child) return above.finallyBlock;
-    const from = child;
-    const first = statementsOf(above)?.find(statement => statement === from || isUsing(statement));
-    if (first && first !== from) return first;
+    const cleanUp = cleanUpOnLeaving(above, child);
+    if (cleanUp) return cleanUp;
     child = above;
   }
   return undefined;
 }
+
+function cleanUpOnLeaving(parent: ts.Node, child: ts.Node): ts.Node | undefined {
+  if (ts.isTryStatement(parent)) return parent.finallyBlock === child ? undefined : parent.finallyBlock;
+  const using = statementsOf(parent) && firstUsingIn(parent);
+  return using && using.end <= child.pos ? using : undefined;
+}
+
+const firstUsingIn = syntaxFact((block: ts.Node): ts.Node | undefined => statementsOf(block)?.find(isUsing));
 
 export function isFinallyBlock(node: ts.Node): boolean {
   return ts.isBlock(node) && ts.isTryStatement(node.parent) && node.parent.finallyBlock === node;
