@@ -66,8 +66,8 @@ export const RULE_IDS: readonly string[] = [...RULES.map(rule => rule.id), UNUSE
 
 /** `source` says where the id was found, if not on the command line. */
 export function requireKnownRule(id: string, source?: string): void {
-  if (!RULE_IDS.includes(id))
-    throw new AwaitfulError(
-      `${source ? `${source}: unknown` : 'Unknown'} rule "${id}".${didYouMean(id, RULE_IDS) || ' Run "awaitful rules" for the list.'}`,
-    );
+  if (RULE_IDS.includes(id)) return;
+  const opening = source ? `${source}: unknown` : 'Unknown';
+  const hint = didYouMean(id, RULE_IDS) || ' Run "awaitful rules" for the list.';
+  throw new AwaitfulError(`${opening} rule "${id}".${hint}`);
 }

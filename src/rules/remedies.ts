@@ -47,6 +47,10 @@ export function byAwaitingAt(facts: Facts, place: ts.Node, remedy: Remedy, other
   return { by: canAwaitAt(facts, place) ? 'fix' : otherwise, remedy };
 }
 
+export function byAwaiting(facts: Facts, promise: ts.Node): Repair {
+  return byAwaitingAt(facts, promise, { kind: 'await', promise });
+}
+
 export function byFix(remedy: Remedy): Repair {
   return { by: 'fix', remedy };
 }

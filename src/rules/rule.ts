@@ -1,5 +1,7 @@
 import type * as ts from 'typescript/ast';
-import type { Facts } from '../analysis/facts.js';
+import { Facts } from '../analysis/facts.js';
+import { firstCallsOn, type Route } from '../analysis/summaries/reach.js';
+import { quote } from '../analysis/syntax/expressions.js';
 import type { Kind, NodeByKind } from '../analysis/syntax/tree.js';
 import type { Severity } from '../results.js';
 import type { Repair } from './remedies.js';
@@ -82,4 +84,9 @@ export function mentions(pattern: RegExp): (file: ts.SourceFile) => boolean {
 
 export function relatedAt(node: ts.Node | undefined, message: string): Related | undefined {
   return node && { node, message };
+}
+
+/** The calls between a finding and what it leads to. */
+export function relatedAlong(route: Route<unknown>): Related[] {
+  return firstCallsOn(route).map(call => ({ node: call, message: `through ${quote(call)}` }));
 }

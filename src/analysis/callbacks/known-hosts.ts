@@ -1,8 +1,9 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Signature } from 'typescript/sync';
-import { LISTENER_REMOVALS, PROMISE_METHODS, TEST_CALLS, TIMERS } from '../../knowledge/platform.js';
+import { LISTENER_REMOVALS, PROMISE_METHODS, TIMERS } from '../../knowledge/platform.js';
 import { COMMANDER, EXPRESS, SUITE_CALLS } from '../../knowledge/runtime.js';
+import { TEST_CALLS } from '../../knowledge/testing.js';
 import { folderOf } from '../../support/paths.js';
 import { installedMajor, installedPackage } from '../../workspace/projects/packages.js';
 import { type Facts, fact } from '../facts.js';

@@ -1,18 +1,20 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { qualifiedName } from '../../analysis/syntax/functions.js';
 import { asyncFunctionOf, voidContractOf } from '../../analysis/callbacks/void-contracts.js';
-import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
+import { qualifiedName } from '../../analysis/syntax/functions.js';
+import type { Repair } from '../remedies.js';
+import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const asyncOverride: Rule = {
   id: 'async-override',
   family: 'Action versus Func',
   level: 'error',
   summary: 'An async method that implements or overrides a member declared `void` or `boolean`.',
-  why: `Those who call through the contract do not wait. They carry on too early and miss failures, and for a \`boolean\` they
-get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\` either.`,
-  silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type.
-The member is an event slot (see \`unhandled-async-handler\`).`,
+  why: `Those who call through the contract do not wait. They carry on too early and miss failures, and for a
+\`boolean\` they get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\`
+either.`,
+  silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The member is an
+event slot (see \`unhandled-async-handler\`).`,
   repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',
   wrong: `declare function upload(line: string): Promise<void>;
 
@@ -38,33 +40,43 @@ export class RemoteSink implements Sink {
 }`,
   counterparts: { typescriptEslint: ['no-misused-promises'], dotnet: ['VSTHRD100'] },
   appliesTo: mentions(/\basync\b/),
-  visit: forKinds([SyntaxKind.MethodDeclaration, SyntaxKind.PropertyDeclaration], (member, { facts, report }) => {
-    const method = asyncFunctionOf(member);
-    if (!method) return;
-    const repair = { by: 'callbacks', remedy: { kind: 'widen-contract', method } } as const;
-    if (ts.isComputedPropertyName(member.name) && member.name.expression.getText() === 'Symbol.dispose') {
-      report({
-        at: member,
-        problem:
-          '`using` does not wait for `[Symbol.dispose]`, so the code after the scope runs before this has finished.',
-        help: 'Implement `[Symbol.asyncDispose]`, and write `await using`.',
-        repair,
-      });
-      return;
-    }
-    const contract = voidContractOf(facts, member);
-    if (!contract || contract.isEvent) return;
+  visit: forKinds([SyntaxKind.MethodDeclaration, SyntaxKind.PropertyDeclaration], checkMember),
+};
+
+const CONSEQUENCES = {
+  void: 'callers carry on before it has finished, and miss its failures',
+  boolean: 'callers get a promise, which is always truthy',
+};
+
+function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, { facts, report }: RuleContext): void {
+  const method = asyncFunctionOf(member);
+  if (!method) return;
+  const repair: Repair = { by: 'callbacks', remedy: { kind: 'widen-contract', method } };
+  if (isSymbolDispose(member.name)) {
     report({
       at: member,
-      problem: `\`${qualifiedName(member)}\` is async, but its contract returns \`${contract.returns}\`: ${
-        contract.returns === 'void'
-          ? 'callers carry on before it has finished, and miss its failures'
-          : 'callers get a promise, which is always truthy'
-      }.`,
-      help: 'Let the contract return a promise and await its callers, or make this method synchronous.',
-      related: [relatedAt(contract.declaration, 'the contract is declared here')],
-      repair: contract.declaration && repair,
-      covers: [method],
+      problem:
+        '`using` does not wait for `[Symbol.dispose]`, so the code after the scope runs before this has finished.',
+      help: 'Implement `[Symbol.asyncDispose]`, and write `await using`.',
+      repair,
     });
-  }),
-};
+    return;
+  }
+
+  const contract = voidContractOf(facts, member);
+  if (!contract || contract.isEvent) return;
+  const { returns, declaration } = contract;
+  report({
+    at: member,
+    problem:
+      `\`${qualifiedName(member)}\` is async, ` + `but its contract returns \`${returns}\`: ${CONSEQUENCES[returns]}.`,
+    help: 'Let the contract return a promise and await its callers, or make this method synchronous.',
+    related: [relatedAt(declaration, 'the contract is declared here')],
+    repair: declaration && repair,
+    covers: [method],
+  });
+}
+
+function isSymbolDispose(name: ts.Node): boolean {
+  return ts.isComputedPropertyName(name) && name.expression.getText() === 'Symbol.dispose';
+}

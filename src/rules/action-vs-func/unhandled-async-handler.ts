@@ -2,28 +2,28 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Type, TypeFlags } from 'typescript/sync';
 import { asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
-import type { Facts } from '../../analysis/facts.js';
+import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
+import { Facts } from '../../analysis/facts.js';
 import { callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
 import { isAsync, isFunction, isInlineFunction, returnedBy } from '../../analysis/syntax/functions.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { membersOf, returnTypesOf } from '../../analysis/types/types.js';
-import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
-import { byFix } from '../remedies.js';
-import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { byFix, type Repair } from '../remedies.js';
+import { forKinds, type Related, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const unhandledAsyncHandler: Rule = {
   id: 'unhandled-async-handler',
   family: 'Action versus Func',
   level: 'warn',
   summary: 'An async function that can reject, in a slot where nobody waits by design.',
-  why: `Listeners, timers, subscriptions, \`on…\` properties, lifecycle hooks, callbacks of the platform and members that take
-a completion callback all drop what they are given back. A failure becomes an unhandled rejection; in an Express 4 route
-the request also hangs.`,
-  silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can reject, is
-inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects. The slot's type accepts a
-promise, or its visible owner awaits it. It only relays to a function that is declared \`void | Promise<void>\`, which may well be synchronous.
-Express 5, which forwards a rejection, is the installed version.`,
+  why: `Listeners, timers, subscriptions, \`on…\` properties, lifecycle hooks, callbacks of the platform and members
+that take a completion callback all drop what they are given back. A failure becomes an unhandled rejection; in an
+Express 4 route the request also hangs.`,
+  silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can
+reject, is inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects.
+The slot's type accepts a promise, or its visible owner awaits it. It only relays to a function that is declared \`void
+| Promise<void>\`, which may well be synchronous. Express 5, which forwards a rejection, is the installed version.`,
   repairs: '`fix` forwards the error to `next` in an Express 4 route.',
   wrong: `declare function save(): Promise<void>;
 
@@ -43,46 +43,67 @@ setTimeout(async () => {
   yields: true,
   visit: {
     [SyntaxKind.SourceFile]: checkSlots,
-    ...forKinds([SyntaxKind.MethodDeclaration, SyntaxKind.PropertyDeclaration], (member, context) => {
-      const contract = voidContractOf(context.facts, member);
-      if (contract?.isEvent) check(contract.fn, `\`${declaredNameOf(member)}\``, false, context);
-    }),
+    ...forKinds([SyntaxKind.MethodDeclaration, SyntaxKind.PropertyDeclaration], checkMember),
   },
 };
 
 function checkSlots(file: ts.SourceFile, context: RuleContext): void {
-  for (const {
-    value,
-    slot: { kind, name },
-  } of asyncCallbacksIn(context.facts, file)) {
-    if (kind === 'event' || kind === 'express-4')
-      check(value, name ? `this \`${name}\` handler` : 'this handler', kind === 'express-4', context);
+  for (const { value, slot } of asyncCallbacksIn(context.facts, file)) {
+    if (slot.kind === 'express-4') checkExpressHandler(value, context);
+    if (slot.kind === 'event')
+      checkHandler(value, slot.name ? `this \`${slot.name}\` handler` : 'this handler', context);
   }
 }
 
-function check(handler: ts.Node, name: string, isExpress: boolean, { facts, report }: RuleContext): void {
-  const fn = functionOf(facts, handler);
-  if (!callbackCanReject(facts, handler) || onlyRelays(facts, fn ?? handler)) return;
-  const route = fn && rejectionRouteOf(facts, fn);
+function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, context: RuleContext): void {
+  const contract = voidContractOf(context.facts, member);
+  if (contract?.isEvent) checkHandler(contract.fn, `\`${declaredNameOf(member)}\``, context);
+}
+
+function checkHandler(handler: ts.Node, name: string, { facts, report }: RuleContext): void {
+  if (!leavesRejection(facts, handler)) return;
   report({
     at: handler,
-    problem: isExpress
-      ? 'Express 4 drops the promise of this handler: if it rejects, the request hangs and the rejection goes unhandled.'
-      : `Nobody waits for ${name}, so if it rejects, the rejection goes unhandled.`,
-    help: isExpress ? 'Catch the error and pass it to `next`.' : 'Catch errors inside it.',
-    related: [relatedAt(route?.via ?? route?.hit, 'this can reject')],
-    repair:
-      isExpress && fn && isAsync(fn) && (isInlineFunction(handler) || fn.parameters.length >= 3)
-        ? byFix({ kind: 'forward-to-next', handler: fn })
-        : undefined,
+    problem: `Nobody waits for ${name}, so if it rejects, the rejection goes unhandled.`,
+    help: 'Catch errors inside it.',
+    related: [causeOfRejection(facts, handler)],
   });
 }
 
+function checkExpressHandler(handler: ts.Node, { facts, report }: RuleContext): void {
+  if (!leavesRejection(facts, handler)) return;
+  report({
+    at: handler,
+    problem:
+      'Express 4 drops the promise of this handler: if it rejects, the request hangs and the rejection goes unhandled.',
+    help: 'Catch the error and pass it to `next`.',
+    related: [causeOfRejection(facts, handler)],
+    repair: forwardingRepair(facts, handler),
+  });
+}
+
+function leavesRejection(facts: Facts, handler: ts.Node): boolean {
+  return callbackCanReject(facts, handler) && !onlyRelays(facts, functionOf(facts, handler) ?? handler);
+}
+
+/** Whether a handler only hands on the result of something declared `void | Promise<void>`. */
 function onlyRelays(facts: Facts, handler: ts.Node): boolean {
   const allowsVoid = (type: Type): boolean => membersOf(facts, type).some(member => member.flags & TypeFlags.Void);
   if (!isFunction(handler)) return returnTypesOf(facts, facts.typeOf(handler)).every(allowsVoid);
-  return (
-    !isAsync(handler) &&
-    returnedBy(handler).every(result => !functionCalledBy(facts, result) && allowsVoid(facts.typeOf(result)))
-  );
+  if (isAsync(handler)) return false;
+  return returnedBy(handler).every(result => !functionCalledBy(facts, result) && allowsVoid(facts.typeOf(result)));
+}
+
+function causeOfRejection(facts: Facts, handler: ts.Node): Related | undefined {
+  const fn = functionOf(facts, handler);
+  const route = fn && rejectionRouteOf(facts, fn);
+  return relatedAt(route?.via ?? route?.hit, 'this can reject');
+}
+
+function forwardingRepair(facts: Facts, handler: ts.Node): Repair | undefined {
+  const fn = functionOf(facts, handler);
+  if (!fn || !isAsync(fn)) return undefined;
+  // A named function may have other callers, so it cannot be given a new parameter.
+  const takesNext = fn.parameters.length >= 3;
+  return takesNext || isInlineFunction(handler) ? byFix({ kind: 'forward-to-next', handler: fn }) : undefined;
 }

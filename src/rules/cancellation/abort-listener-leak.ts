@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
+import { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
 import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
@@ -18,15 +18,15 @@ import { throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf, functionOf } from '../../analysis/types/definitions.js';
 import { LISTENER_REMOVALS } from '../../knowledge/platform.js';
-import { mentions, type Rule } from '../rule.js';
+import { mentions, type Rule, type RuleContext } from '../rule.js';
 
 export const abortListenerLeak: Rule = {
   id: 'abort-listener-leak',
   family: 'Cancellation',
   level: 'warn',
   summary: "An `abort` listener on a caller's signal that is never removed on success.",
-  why: `A caller's signal often outlives many calls. Each one then leaves its listener behind, with all that the listener holds.
-\`once: true\` is no cure, since it removes the listener only when the signal fires.`,
+  why: `A caller's signal often outlives many calls. Each one then leaves its listener behind, with all that the
+listener holds. \`once: true\` is no cure, since it removes the listener only when the signal fires.`,
   silentWhen: 'The listener is removed, disposed, or bound to another signal. The controller is local.',
   wrong: `declare const job: { finished(): Promise<void>; stop(): void };
 
@@ -47,55 +47,78 @@ export async function run(signal: AbortSignal): Promise<void> {
 }`,
   counterparts: {},
   appliesTo: mentions(/['"`]abort['"`]|addAbortListener/),
-  visit: {
-    [SyntaxKind.CallExpression](call, { facts, report }) {
-      const registration = abortRegistrationOf(call);
-      const isDroppedDisposable =
-        calleeNameOf(call) === 'addAbortListener' &&
-        destinationOf(call).kind === 'dropped' &&
-        apiOf(facts, call)?.startsWith('node:events#');
-      const source = registration ? receiverOf(registration) : isDroppedDisposable ? call.arguments[0] : undefined;
-      const [, listener, options] = call.arguments;
-      const signal = source && signalsInScope(facts, call).find(each => isSignal(source, each));
-      if (
-        !signal ||
-        !listener ||
-        (options && mayBindToSignal(options)) ||
-        isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal.declaration))
-      )
-        return;
-      report({
-        at: call,
-        problem: `This listener stays on \`${signal.text}\` after the work has succeeded, so a long-lived signal gathers one for each call.`,
-        help: 'Remove it when the work ends, in a `finally`.',
-      });
-    },
-  },
+  visit: { [SyntaxKind.CallExpression]: checkRegistration },
 };
+
+function checkRegistration(call: ts.CallExpression, { facts, report }: RuleContext): void {
+  const source = signalListenedTo(facts, call);
+  const [, listener, options] = call.arguments;
+  if (!source || !listener) return;
+  const signal = signalsInScope(facts, call).find(each => isSignal(source, each));
+  if (!signal) return;
+  if (options && mayBindToSignal(options)) return;
+  if (isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal.declaration))) return;
+  report({
+    at: call,
+    problem:
+      `This listener stays on \`${signal.text}\` after the work has succeeded, ` +
+      'so a long-lived signal gathers one for each call.',
+    help: 'Remove it when the work ends, in a `finally`.',
+  });
+}
+
+/** The `signal` of `signal.addEventListener('abort', …)`, or of an `addAbortListener(signal, …)` never disposed. */
+function signalListenedTo(facts: Facts, call: ts.CallExpression): ts.Node | undefined {
+  const registration = abortRegistrationOf(call);
+  if (registration) return receiverOf(registration);
+  if (calleeNameOf(call) !== 'addAbortListener') return undefined;
+  if (destinationOf(call).kind !== 'dropped') return undefined;
+  return apiOf(facts, call)?.startsWith('node:events#') ? call.arguments[0] : undefined;
+}
 
 function mayBindToSignal(options: ts.Node): boolean {
   const literal = throughConstant(options);
-  return ts.isObjectLiteralExpression(literal)
-    ? propertyOf(literal, 'signal') !== undefined || literal.properties.some(ts.isSpreadAssignment)
-    : !ts.isBooleanLiteral(literal);
+  if (!ts.isObjectLiteralExpression(literal)) return !ts.isBooleanLiteral(literal);
+  return propertyOf(literal, 'signal') !== undefined || literal.properties.some(ts.isSpreadAssignment);
 }
 
+/** `owner` is the function that was given the signal. */
 function isRemovedOnSuccess(facts: Facts, listener: ts.Node, owner: ts.Node): boolean {
-  const variable = variableOf(listener);
-  const scope = variable && contains(owner, variable) ? owner : (enclosingClass(owner) ?? owner.getSourceFile());
+  const scope = scopeOf(listener, owner);
   const body = functionOf(facts, listener);
-  return nodesIn(scope, SyntaxKind.CallExpression).some(call => {
-    const [event, removed] = asMethodCall(call, LISTENER_REMOVALS)?.arguments ?? [];
-    if (stringValueOf(event) !== 'abort' || removed?.getText() !== listener.getText()) return false;
+  return removalsOf(listener, scope).some(removal =>
     // A listener that removes itself does so on success only if something else calls it too.
-    if (contains(body, call))
-      return (
-        nodesIn(scope, SyntaxKind.Identifier).filter(
-          use => variable && variableOf(use) === variable && !contains(body, use),
-        ).length > 2
-      );
-    return !ancestorsOf(call, scope).some(
-      above => ts.isCatchClause(above) || asMethodCall(hostCallOf(above)?.call ?? scope, 'catch'),
-    );
+    contains(body, removal) ? hasFurtherUse(listener, body, scope) : !runsOnlyOnFailure(removal, scope),
+  );
+}
+
+/** The code that could name a listener in order to remove it. */
+function scopeOf(listener: ts.Node, owner: ts.Node): ts.Node {
+  const variable = variableOf(listener);
+  if (variable && contains(owner, variable)) return owner;
+  return enclosingClass(owner) ?? owner.getSourceFile();
+}
+
+function removalsOf(listener: ts.Node, scope: ts.Node): ts.Node[] {
+  return nodesIn(scope, SyntaxKind.CallExpression).filter(call => {
+    const [event, removed] = asMethodCall(call, LISTENER_REMOVALS)?.arguments ?? [];
+    return stringValueOf(event) === 'abort' && removed?.getText() === listener.getText();
   });
+}
+
+function runsOnlyOnFailure(node: ts.Node, scope: ts.Node): boolean {
+  return ancestorsOf(node, scope).some(above => ts.isCatchClause(above) || isCatchCallback(above));
+}
+
+function isCatchCallback(node: ts.Node): boolean {
+  const host = hostCallOf(node);
+  return host !== undefined && asMethodCall(host.call, 'catch') !== undefined;
+}
+
+/** Whether a listener is named outside its own body by more than its declaration and its registration. */
+function hasFurtherUse(listener: ts.Node, body: ts.Node | undefined, scope: ts.Node): boolean {
+  const variable = variableOf(listener);
+  if (!variable) return false;
+  const names = nodesIn(scope, SyntaxKind.Identifier).filter(name => variableOf(name) === variable);
+  return names.filter(name => !contains(body, name)).length > 2;
 }

@@ -1,10 +1,12 @@
 import * as ts from 'typescript/ast';
-import { signalsOf } from '../../analysis/signals/signals.js';
+import { SyntaxKind } from 'typescript/ast';
 import { cancellableRouteOf } from '../../analysis/signals/cancellable.js';
+import { signalsOf } from '../../analysis/signals/signals.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import {
   FUNCTION_KINDS,
   functionNameNode,
+  type FunctionNode,
   hasModifier,
   holderOf,
   isAsync,
@@ -12,7 +14,7 @@ import {
   qualifiedName,
 } from '../../analysis/syntax/functions.js';
 import { isExported, usesOf } from '../../analysis/syntax/scope.js';
-import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
+import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const missingSignal: Rule = {
   id: 'missing-signal',
@@ -30,30 +32,38 @@ export const missingSignal: Rule = {
 }`,
   counterparts: { dotnet: ['MA0032'] },
   appliesTo: mentions(/\basync\b/),
-  visit: forKinds(FUNCTION_KINDS, (fn, { facts, report }) => {
-    if (!fn.body || !isAsync(fn) || !isOffered(fn) || signalsOf(facts, fn).length > 0) return;
-    const route = cancellableRouteOf(facts, fn);
-    if (!route) return;
-    report({
-      at: functionNameNode(fn) ?? fn,
-      problem: `\`${qualifiedName(fn)}\` reaches ${quote(route.hit)}, which could be cancelled, but gives its callers no way to do so.`,
-      help: 'Take an optional `AbortSignal`, and pass it down.',
-      related: [relatedAt(route.hit, 'this accepts a signal')],
-      repair: { by: 'signals', remedy: { kind: 'offer-signal', fn } },
-    });
-  }),
+  visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 
+function checkFunction(fn: FunctionNode, { facts, report }: RuleContext): void {
+  if (!fn.body || !isAsync(fn)) return;
+  if (!isOffered(fn)) return;
+  if (signalsOf(facts, fn).length > 0) return;
+  const route = cancellableRouteOf(facts, fn);
+  if (!route) return;
+  report({
+    at: functionNameNode(fn) ?? fn,
+    problem:
+      `\`${qualifiedName(fn)}\` reaches ${quote(route.hit)}, which could be cancelled, ` +
+      'but gives its callers no way to do so.',
+    help: 'Take an optional `AbortSignal`, and pass it down.',
+    related: [relatedAt(route.hit, 'this accepts a signal')],
+    repair: { by: 'signals', remedy: { kind: 'offer-signal', fn } },
+  });
+}
+
 /** Exported, or a public method of an exported class. */
-function isOffered(node: ts.Node): boolean {
-  if (ts.isMethodDeclaration(node)) {
-    const isHidden = isPrivateMember(node) || hasModifier(node, ts.SyntaxKind.ProtectedKeyword);
-    return !isHidden && ts.isClassDeclaration(node.parent) && isOffered(node.parent);
-  }
-  const declaration = ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) ? node : holderOf(node);
-  if (!declaration || ts.isExportAssignment(declaration)) return declaration !== undefined;
-  return (
-    isExported(declaration) ||
-    usesOf(declaration).some(({ parent }) => ts.isExportSpecifier(parent) || ts.isExportAssignment(parent))
-  );
+function isOffered(fn: FunctionNode): boolean {
+  if (ts.isMethodDeclaration(fn)) return isPublic(fn) && ts.isClassDeclaration(fn.parent) && leavesModule(fn.parent);
+  const declaration = ts.isFunctionDeclaration(fn) ? fn : holderOf(fn);
+  return declaration !== undefined && leavesModule(declaration);
+}
+
+function isPublic(method: ts.MethodDeclaration): boolean {
+  return !isPrivateMember(method) && !hasModifier(method, SyntaxKind.ProtectedKeyword);
+}
+
+function leavesModule(declaration: ts.Node): boolean {
+  if (ts.isExportAssignment(declaration) || isExported(declaration)) return true;
+  return usesOf(declaration).some(({ parent }) => ts.isExportSpecifier(parent) || ts.isExportAssignment(parent));
 }

@@ -1,11 +1,12 @@
+import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { signalsGivenIn } from '../../analysis/signals/signal-slots.js';
-import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
+import { isSignal, type Signal, signalsInScope } from '../../analysis/signals/signals.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { byFix } from '../remedies.js';
-import { mentions, type Rule } from '../rule.js';
+import { mentions, type Rule, type RuleContext } from '../rule.js';
 
 export const signalInCleanup: Rule = {
   id: 'signal-in-cleanup',
@@ -35,22 +36,28 @@ export async function deploy(signal: AbortSignal): Promise<void> {
 }`,
   counterparts: {},
   appliesTo: mentions(/\bfinally\b/),
-  visit: {
-    [SyntaxKind.TryStatement]({ finallyBlock }, { facts, report }) {
-      const signals = finallyBlock ? signalsInScope(facts, finallyBlock) : [];
-      if (!finallyBlock || signals.length === 0) return;
-      for (const call of ownNodesIn(finallyBlock, SyntaxKind.CallExpression)) {
-        const value = call.arguments
-          .flatMap(argument => signalsGivenIn(facts, argument))
-          .find(given => signals.some(signal => isSignal(given, signal)));
-        if (!value || !isPromise(facts, call)) continue;
-        report({
-          at: call,
-          problem: `${quote(call)} is clean-up but gets the caller's signal, so it is skipped exactly when the work was cancelled.`,
-          help: 'Leave the signal out, or give the clean-up a timeout of its own.',
-          repair: byFix({ kind: 'drop-signal', call, value }),
-        });
-      }
-    },
-  },
+  visit: { [SyntaxKind.TryStatement]: checkFinally },
 };
+
+function checkFinally({ finallyBlock }: ts.TryStatement, context: RuleContext): void {
+  if (!finallyBlock) return;
+  const signals = signalsInScope(context.facts, finallyBlock);
+  if (signals.length === 0) return;
+  for (const call of ownNodesIn(finallyBlock, SyntaxKind.CallExpression)) checkCall(call, signals, context);
+}
+
+function checkCall(call: ts.CallExpression, signals: readonly Signal[], { facts, report }: RuleContext): void {
+  const value = call.arguments
+    .flatMap(argument => signalsGivenIn(facts, argument))
+    .find(given => signals.some(signal => isSignal(given, signal)));
+  if (!value) return;
+  if (!isPromise(facts, call)) return;
+  report({
+    at: call,
+    problem:
+      `${quote(call)} is clean-up but gets the caller's signal, ` +
+      'so it is skipped exactly when the work was cancelled.',
+    help: 'Leave the signal out, or give the clean-up a timeout of its own.',
+    repair: byFix({ kind: 'drop-signal', call, value }),
+  });
+}

@@ -1,20 +1,20 @@
+import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
-import { firstCallsOn } from '../../analysis/summaries/reach.js';
+import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import { quote } from '../../analysis/syntax/expressions.js';
-import { relatedAt, type Rule } from '../rule.js';
+import { relatedAlong, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const signalNotForwarded: Rule = {
   id: 'signal-not-forwarded',
   family: 'Cancellation',
   level: 'warn',
   summary: 'A signal is in scope, and a call that could be cancelled does not get it.',
-  why: `The caller aborts, and the work goes on to its end all the same. A call accepts a signal by its type: as a parameter, an
-option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no signal but reaches
-such a call counts too.`,
-  silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call opts out
-with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener. Several signals are in
-scope. The promise is cached or shared with other callers.`,
+  why: `The caller aborts, and the work goes on to its end all the same. A call accepts a signal by its type: as a
+parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
+signal but reaches such a call counts too.`,
+  silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call
+opts out with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener.
+Several signals are in scope. The promise is cached or shared with other callers.`,
   repairs:
     '`fix` passes the signal to a call that accepts it; `migrate signals` threads it through the functions in between.',
   wrong: `export async function load(url: string, signal: AbortSignal): Promise<Response> {
@@ -24,28 +24,32 @@ scope. The promise is cached or shared with other callers.`,
   return await fetch(url, { signal });
 }`,
   counterparts: { dotnet: ['CA2016', 'MA0040'] },
-  visit: {
-    [SyntaxKind.CallExpression](call, { facts, report }) {
-      const unforwarded = unforwardedSignalAt(facts, call);
-      if (!unforwarded) return;
-      const { signal, target, route } = unforwarded;
-      const hasTimeout = 'slot' in target && target.slot.timeout !== undefined;
-      report({
-        at: call,
-        problem: `${quote(call)} ${route ? `reaches ${quote(route.hit)}, which could be cancelled, but takes no signal` : `gets ${hasTimeout ? 'only a timeout, not' : 'no signal, although it accepts'} \`${signal.text}\``}, so it runs on after an abort.`,
-        help: route
-          ? `Give it a signal parameter, and pass \`${signal.text}\` down.`
-          : hasTimeout
-            ? 'Merge the two with `AbortSignal.any`.'
-            : 'Pass the signal on.',
-        related: route
-          ? [
-              ...firstCallsOn(route).map(node => relatedAt(node, `through ${quote(node)}`)),
-              relatedAt(route.hit, 'this accepts a signal'),
-            ]
-          : [],
-        repair: { by: route ? 'signals' : 'fix', remedy: { kind: 'forward-signal', signal, target } },
-      });
-    },
-  },
+  visit: { [SyntaxKind.CallExpression]: checkCall },
 };
+
+function checkCall(call: ts.CallExpression, { facts, report }: RuleContext): void {
+  const unforwarded = unforwardedSignalAt(facts, call);
+  if (!unforwarded) return;
+  const { signal, target, route } = unforwarded;
+  const { fault, help } = wordingFor(unforwarded);
+  report({
+    at: call,
+    problem: `${quote(call)} ${fault}, so it runs on after an abort.`,
+    help,
+    related: route ? [...relatedAlong(route), relatedAt(route.hit, 'this accepts a signal')] : [],
+    repair: { by: route ? 'signals' : 'fix', remedy: { kind: 'forward-signal', signal, target } },
+  });
+}
+
+function wordingFor({ signal, target, route }: Unforwarded): { readonly fault: string; readonly help: string } {
+  const name = `\`${signal.text}\``;
+  if (route) {
+    return {
+      fault: `reaches ${quote(route.hit)}, which could be cancelled, but takes no signal`,
+      help: `Give it a signal parameter, and pass ${name} down.`,
+    };
+  }
+  const hasTimeout = 'slot' in target && target.slot.timeout !== undefined;
+  if (hasTimeout) return { fault: `gets only a timeout, not ${name}`, help: 'Merge the two with `AbortSignal.any`.' };
+  return { fault: `gets no signal, although it accepts ${name}`, help: 'Pass the signal on.' };
+}

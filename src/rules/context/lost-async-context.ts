@@ -1,13 +1,21 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { Codebase } from '../../analysis/codebase.js';
+import type { Step } from '../../analysis/flow/graph.js';
 import { always, findPath, stepsAt, suspensionBefore } from '../../analysis/flow/paths.js';
 import { referencesIn } from '../../analysis/references/references.js';
 import { asStorageCall, storeReadBy, storeReadRouteOf } from '../../analysis/summaries/async-storage.js';
 import { asMethodCall, type MethodCall, quote, receiverOf, rootOf, unwrap } from '../../analysis/syntax/expressions.js';
-import { callsMadeBy, enclosingFunction, isInlineFunction } from '../../analysis/syntax/functions.js';
+import {
+  callsMadeBy,
+  enclosingFunction,
+  type FunctionNode,
+  isInlineFunction,
+} from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { containerOf, contains, fileOf } from '../../analysis/syntax/tree.js';
 import { functionOf } from '../../analysis/types/definitions.js';
+import { STORING_METHODS } from '../../knowledge/collections.js';
 import { LISTENER_METHODS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -17,10 +25,11 @@ export const lostAsyncContext: Rule = {
   family: 'Context',
   level: 'warn',
   summary: 'An `AsyncLocalStorage` value does not reach the code that reads it.',
-  why: `\`enterWith\` after an await sets the store for the rest of that helper only, not for its caller. And a callback put on a
-longer-lived emitter or queue runs in the context of whoever emits, not that of the \`run\` that registered it.`,
-  silentWhen:
-    'The callback is bound with `AsyncResource.bind` or a snapshot. The emitter or queue lives inside the `run`. Timers and awaits keep the context.',
+  why: `\`enterWith\` after an await sets the store for the rest of that helper only, not for its caller. And a callback
+put on a longer-lived emitter or queue runs in the context of whoever emits, not that of the \`run\` that registered
+it.`,
+  silentWhen: `The callback is bound with \`AsyncResource.bind\` or a snapshot. The emitter or queue lives inside the
+\`run\`. Timers and awaits keep the context.`,
   repairs: '`fix` binds an inline callback with `AsyncResource.bind`.',
   wrong: `import { AsyncLocalStorage } from 'node:async_hooks';
 
@@ -44,67 +53,82 @@ export function enqueue(name: string): void {
 }`,
   counterparts: {},
   appliesTo: mentions(/\.(?:run|enterWith)\b/),
-  visit: {
-    [SyntaxKind.CallExpression](call, context) {
-      const entering = asStorageCall(context.facts, call, 'enterWith');
-      if (entering) checkEnterWith(entering, context);
-      const run = asStorageCall(context.facts, call, 'run');
-      if (run) checkRun(run, context);
-    },
-  },
+  visit: { [SyntaxKind.CallExpression]: checkCall },
 };
 
-function checkEnterWith(call: MethodCall, { facts: { codebase }, report }: RuleContext): void {
+function checkCall(call: ts.CallExpression, context: RuleContext): void {
+  const entering = asStorageCall(context.facts, call, 'enterWith');
+  if (entering) checkEnterWith(entering, context);
+  const run = asStorageCall(context.facts, call, 'run');
+  if (run) checkRun(run, context);
+}
+
+function checkEnterWith(call: MethodCall, { facts, report }: RuleContext): void {
   const helper = enclosingFunction(call);
-  const wait = helper && suspensionBefore(call);
-  if (!helper || !wait) return;
-  for (const caller of referencesIn(codebase).callsOf(helper)) {
-    const facts = codebase.factsFor(fileOf(caller));
-    const read = findPath({
-      from: stepsAt(caller),
-      to: step => step.kind === 'run' && storeReadBy(facts, step.node) !== undefined,
-      throws: always,
-    });
-    if (!read) continue;
-    report({
-      at: call,
-      problem: '`enterWith` after an await does not reach the caller, which then reads the old store.',
-      help: 'Return the value, and let the caller use `run`.',
-      related: [
-        relatedAt(wait, "this await leaves the caller's context"),
-        relatedAt(read.end.node, 'the caller reads the store here'),
-      ],
-    });
-    return;
+  if (!helper) return;
+  const wait = suspensionBefore(call);
+  if (!wait) return;
+  const read = storeReadAfterCallOf(facts.codebase, helper);
+  if (!read) return;
+  report({
+    at: call,
+    problem: '`enterWith` after an await does not reach the caller, which then reads the old store.',
+    help: 'Return the value, and let the caller use `run`.',
+    related: [
+      relatedAt(wait, "this await leaves the caller's context"),
+      relatedAt(read, 'the caller reads the store here'),
+    ],
+  });
+}
+
+/** Where one of a helper's callers goes on to read the store. */
+function storeReadAfterCallOf(codebase: Codebase, helper: FunctionNode): ts.Node | undefined {
+  for (const call of referencesIn(codebase).callsOf(helper)) {
+    const facts = codebase.factsFor(fileOf(call));
+    const readsStore = (step: Step): boolean => step.kind === 'run' && storeReadBy(facts, step.node) !== undefined;
+    const path = findPath({ from: stepsAt(call), to: readsStore, throws: always });
+    if (path) return path.end.node;
+  }
+  return undefined;
+}
+
+function checkRun(run: MethodCall, context: RuleContext): void {
+  const [, callback] = run.arguments;
+  const body = callback && functionOf(context.facts, callback);
+  if (!body || fileOf(body) !== fileOf(run)) return;
+  for (const call of callsMadeBy(body)) {
+    const registration = asMethodCall(call, LISTENER_METHODS) ?? asMethodCall(call, STORING_METHODS);
+    if (registration && outlivesRun(receiverOf(registration), run, body)) checkRegistration(registration, context);
   }
 }
 
-const REGISTRATIONS: ReadonlySet<string> = new Set([...LISTENER_METHODS, 'push', 'unshift', 'add', 'set']);
+/** Whether an emitter or queue was there before the function that calls `run`. */
+function outlivesRun(keeper: ts.Node, run: MethodCall, body: FunctionNode): boolean {
+  const root = rootOf(keeper);
+  const variable = variableOf(root);
+  if (!variable) return !ts.isCallOrNewExpression(root);
+  if (contains(body, variable)) return false;
+  if (ts.isParameterDeclaration(variable)) return true;
+  const home = containerOf(variable);
+  return ts.isSourceFile(home) || home !== containerOf(run);
+}
 
-function checkRun(run: MethodCall, { facts, report }: RuleContext): void {
-  const body = run.arguments[1] && functionOf(facts, run.arguments[1]);
-  if (!body || fileOf(body) !== fileOf(run)) return;
-  for (const registration of callsMadeBy(body).flatMap(call => asMethodCall(call, REGISTRATIONS) ?? [])) {
-    const root = rootOf(receiverOf(registration));
-    const owner = variableOf(root);
-    const outlivesRun = owner
-      ? !contains(body, owner) &&
-        (containerOf(owner) !== containerOf(run) ||
-          ts.isSourceFile(containerOf(owner)) ||
-          ts.isParameterDeclaration(owner))
-      : !ts.isCallOrNewExpression(root);
-    const last = registration.arguments.at(-1);
-    const callback = outlivesRun && last ? unwrap(last) : undefined;
-    const fn = callback && !ts.isCallExpression(callback) ? functionOf(facts, callback) : undefined;
-    const read = fn && storeReadRouteOf(facts, fn)?.hit;
-    if (!callback || !read) continue;
-    report({
-      at: callback,
-      problem: `${quote(receiverOf(registration))} outlives this \`run\`, and calls this callback in somebody else's context, so \`getStore()\` gives the wrong value.`,
-      help: 'Wrap it in `AsyncResource.bind`.',
-      related: [relatedAt(read, 'the store is read here')],
-      // A wrapped reference could no longer be removed by its name.
-      repair: isInlineFunction(callback) ? byFix({ kind: 'bind-context', callback }) : undefined,
-    });
-  }
+function checkRegistration(registration: MethodCall, { facts, report }: RuleContext): void {
+  const last = registration.arguments.at(-1);
+  const callback = last && unwrap(last);
+  // What a call returns may well be bound.
+  if (!callback || ts.isCallExpression(callback)) return;
+  const fn = functionOf(facts, callback);
+  const read = fn && storeReadRouteOf(facts, fn)?.hit;
+  if (!read) return;
+  report({
+    at: callback,
+    problem:
+      `${quote(receiverOf(registration))} outlives this \`run\`, and calls this callback in somebody else's context, ` +
+      'so `getStore()` gives the wrong value.',
+    help: 'Wrap it in `AsyncResource.bind`.',
+    related: [relatedAt(read, 'the store is read here')],
+    // A wrapped reference could no longer be removed by its name.
+    repair: isInlineFunction(callback) ? byFix({ kind: 'bind-context', callback }) : undefined,
+  });
 }

@@ -8,7 +8,7 @@ import { detailOf } from '../../support/errors.js';
 import { MAX_NESTING } from '../../workspace/files/limits.js';
 import type { Project } from '../../workspace/projects/projects.js';
 import type { Levels } from './levels.js';
-import { type Problem, runRules } from './run-rules.js';
+import { type FileOutcome, type Problem, runRules } from './run-rules.js';
 
 export interface AnalysedFile {
   readonly file: string;
@@ -19,6 +19,8 @@ export interface AnalysedFile {
 
 /** Enough code for its questions to fill batches, and little enough for progress to show. */
 const BATCH_CHARACTERS = 400_000;
+/** What a file costs however short it is. */
+const CHARACTERS_PER_FILE = 100;
 
 export function groupByProject(codebase: Codebase, files: readonly string[]): Map<Project, string[]> {
   const groups = new Map<Project, string[]>();
@@ -35,7 +37,7 @@ export function batchesOf(codebase: Codebase, files: readonly string[]): string[
       room = BATCH_CHARACTERS;
     }
     batches.at(-1)?.push(file);
-    room -= codebase.textOf(file).length + 100;
+    room -= codebase.textOf(file).length + CHARACTERS_PER_FILE;
   }
   return batches;
 }
@@ -44,13 +46,15 @@ export function batchesOf(codebase: Codebase, files: readonly string[]): string[
 export function analyseBatch(facts: Facts, files: readonly string[], levels: Levels): AnalysedFile[] {
   const refusals = refusalsIn(facts, files);
   const sources = files.filter(file => !refusals.has(file)).flatMap(file => facts.program.getSourceFile(file) ?? []);
-  const analysed = runRules(facts, sources, levels).map(
-    ({ file: { fileName: file }, problems, failure }): AnalysedFile =>
-      failure === undefined
-        ? { file, problems }
-        : { file, problems, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) },
-  );
-  return [...analysed, ...[...refusals].map(([file, notice]) => ({ file, problems: [], notice }))];
+  const analysed = runRules(facts, sources, levels).map(outcome => toAnalysedFile(facts, outcome));
+  const refused = [...refusals].map(([file, notice]) => ({ file, problems: [], notice }));
+  return [...analysed, ...refused];
+}
+
+function toAnalysedFile(facts: Facts, { file: source, problems, failure }: FileOutcome): AnalysedFile {
+  const file = source.fileName;
+  if (failure === undefined) return { file, problems };
+  return { file, problems, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) };
 }
 
 export function analyseAll(codebase: Codebase, files: readonly string[], levels: Levels): AnalysedFile[] {
@@ -74,24 +78,21 @@ export function refusalsIn(facts: Facts, files: readonly string[]): Map<string, 
     if (refusal) refusals.set(file, notAnalysed(facts, file, refusal));
   }
   const readable = files.filter(file => !refusals.has(file));
-  for (const { fileName, text, startPosition } of readable.length > 0
-    ? facts.program.getSyntacticDiagnostics(readable)
-    : []) {
+  if (readable.length === 0) return refusals;
+  for (const { fileName, text, startPosition } of facts.program.getSyntacticDiagnostics(readable)) {
+    if (!fileName || refusals.has(fileName)) continue;
     const line = (startPosition?.line ?? 0) + 1;
-    if (fileName && !refusals.has(fileName))
-      refusals.set(fileName, {
-        ...notAnalysed(facts, fileName, `syntax error on line ${line}: ${text.replace(/\.$/, '')}`),
-        line,
-      });
+    const reason = `syntax error on line ${line}: ${text.replace(/\.$/, '')}`;
+    refusals.set(fileName, { ...notAnalysed(facts, fileName, reason), line });
   }
   return refusals;
 }
 
 function refusalOf(file: ts.SourceFile | undefined): string | undefined {
   if (!file) return 'the compiler did not load it';
-  return nestingOf(file) > MAX_NESTING
-    ? `its code is nested ${nestingOf(file)} levels deep, over the limit of ${MAX_NESTING}`
-    : undefined;
+  const nesting = nestingOf(file);
+  if (nesting <= MAX_NESTING) return undefined;
+  return `its code is nested ${nesting} levels deep, over the limit of ${MAX_NESTING}`;
 }
 
 function notAnalysed({ codebase }: Facts, file: string, reason: string): Notice {

@@ -44,14 +44,9 @@ const MOST_WORDS = 2000;
  * finding, and the words of its own code, which leaves out all that a formatter touches.
  */
 function fingerprintOf({ rule, at, range }: Problem): string {
-  const scope = ancestorsOf(at).flatMap(node =>
-    ts.isFunctionLikeDeclaration(node) ||
-    ts.isClassLikeDeclaration(node) ||
-    ts.isVariableDeclaration(node) ||
-    ts.isPropertyDeclaration(node)
-      ? (declaredNameOf(node) ?? [])
-      : [],
-  );
+  const scope = ancestorsOf(at)
+    .filter(isNamingScope)
+    .flatMap(node => declaredNameOf(node) ?? []);
   const words = ts.isSourceFile(at) ? [at.text.slice(range.pos, range.end).replace(/\s+/g, ' ')] : wordsOf(at);
   return createHash('sha256')
     .update(JSON.stringify([rule, scope, words]))
@@ -59,13 +54,23 @@ function fingerprintOf({ rule, at, range }: Problem): string {
     .slice(0, 16);
 }
 
+function isNamingScope(node: ts.Node): boolean {
+  return (
+    ts.isFunctionLikeDeclaration(node) ||
+    ts.isClassLikeDeclaration(node) ||
+    ts.isVariableDeclaration(node) ||
+    ts.isPropertyDeclaration(node)
+  );
+}
+
 /** The names and literals in a node, those in the bodies of its functions and loops aside. */
 function wordsOf(root: ts.Node): string[] {
   const words: string[] = [];
   const visit = (node: ts.Node): void => {
-    if (ts.isBlock(node) || node.flags & ts.NodeFlags.Reparsed || words.length >= MOST_WORDS) return;
-    if (ts.isMemberName(node) || ts.isLiteralExpression(node) || ts.isTemplateLiteralLikeNode(node))
-      words.push(node.text);
+    if (words.length >= MOST_WORDS) return;
+    if (ts.isBlock(node) || node.flags & ts.NodeFlags.Reparsed) return;
+    const isWord = ts.isMemberName(node) || ts.isLiteralExpression(node) || ts.isTemplateLiteralLikeNode(node);
+    if (isWord) words.push(node.text);
     node.forEachChild(visit);
   };
   visit(root);

@@ -16,6 +16,9 @@ export interface Levels {
   readonly of: (file: string) => ReadonlyMap<string, Severity>;
 }
 
+type Level = Severity | 'off';
+type LevelsById = Readonly<Record<string, Level>>;
+
 export function resolveLevels({ name, folder, settings }: Config, choice: RuleChoice): Levels {
   const preset = choice.preset ?? settings.preset ?? 'recommended';
   if (!PRESETS.includes(preset)) throw new AwaitfulError(`Unknown preset "${preset}".${didYouMean(preset, PRESETS)}`);
@@ -24,31 +27,37 @@ export function resolveLevels({ name, folder, settings }: Config, choice: RuleCh
     matches: globMatcher(folder, files),
     rules,
   }));
+  const configuredIds = [settings, ...overrides].flatMap(({ rules }) => Object.keys(rules ?? {}));
   for (const id of only) requireKnownRule(id);
-  for (const id of [settings, ...overrides].flatMap(({ rules }) => Object.keys(rules ?? {})))
-    requireKnownRule(id, name);
+  for (const id of configuredIds) requireKnownRule(id, name);
 
   const strict = preset === 'strict';
-  const base = new Map<string, Severity | 'off'>();
-  for (const { id, level } of [...RULES, { id: UNUSED_SUPPRESSION, level: 'warn' } as const]) {
-    const whenOn = level === 'strict' ? 'warn' : level;
-    const configured = settings.rules?.[id] ?? (level === 'strict' && !strict ? 'off' : whenOn);
-    if (only.length === 0) base.set(id, configured);
-    else if (only.includes(id)) base.set(id, configured === 'off' ? whenOn : configured);
-  }
-  const withOverrides = (applying: typeof overrides): ReadonlyMap<string, Severity> => {
-    const levels = new Map([
-      ...base,
-      ...applying.flatMap(({ rules }) => Object.entries(rules)).filter(([id]) => base.has(id)),
-    ]);
-    return new Map([...levels].filter((entry): entry is [string, Severity] => entry[1] !== 'off'));
-  };
-  const plain = withOverrides([]);
+  const base = baseLevels(settings.rules ?? {}, strict, only);
+  const plain = enabledRules(base, []);
   return {
     strict,
     of(file) {
-      const applying = overrides.filter(({ matches }) => matches(file));
-      return applying.length === 0 ? plain : withOverrides(applying);
+      const applying = overrides.filter(({ matches }) => matches(file)).map(({ rules }) => rules);
+      return applying.length === 0 ? plain : enabledRules(base, applying);
     },
   };
+}
+
+/** The levels before any override. A rule that `only` leaves out is absent, so that no override can turn it on. */
+function baseLevels(configured: LevelsById, strict: boolean, only: readonly string[]): Map<string, Level> {
+  const levels = new Map<string, Level>();
+  for (const { id, level } of [...RULES, { id: UNUSED_SUPPRESSION, level: 'warn' } as const]) {
+    const whenOn = level === 'strict' ? 'warn' : level;
+    const isInPreset = strict || level !== 'strict';
+    const chosen = configured[id] ?? (isInPreset ? whenOn : 'off');
+    if (only.length === 0) levels.set(id, chosen);
+    else if (only.includes(id)) levels.set(id, chosen === 'off' ? whenOn : chosen);
+  }
+  return levels;
+}
+
+function enabledRules(base: ReadonlyMap<string, Level>, overrides: readonly LevelsById[]): Map<string, Severity> {
+  const changes = overrides.flatMap(rules => Object.entries(rules)).filter(([id]) => base.has(id));
+  const levels = new Map([...base, ...changes]);
+  return new Map([...levels].filter((entry): entry is [string, Severity] => entry[1] !== 'off'));
 }

@@ -1,14 +1,13 @@
 import * as ts from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
+import { Facts } from '../../analysis/facts.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { type Kind, nodesIn } from '../../analysis/syntax/tree.js';
 import type { Severity } from '../../results.js';
-import { didYouMean } from '../../support/spelling.js';
-import { RULE_IDS, RULES, UNUSED_SUPPRESSION } from '../index.js';
+import { RULE_IDS, RULES } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
+import { applySuppressions } from './apply-suppressions.js';
 import type { Levels } from './levels.js';
-import { suppresses, type Suppression, suppressionsIn } from './suppressions.js';
 
 /** A finding that still has its syntax nodes, as the codemods need it. */
 export interface Problem extends Report {
@@ -42,15 +41,9 @@ const VISITS = RULES.map(rule => ({
 }));
 
 /** One job for each rule and each node that it wants to see. They are made as they run, since few need to be kept. */
-function* jobsFor(
-  facts: Facts,
-  files: readonly ts.SourceFile[],
-  levels: Levels,
-  reportsByFile: readonly Reports[],
-): Generator<Job> {
-  for (const [index, file] of files.entries()) {
+function* jobsFor(facts: Facts, levels: Levels, reportsByFile: ReadonlyMap<ts.SourceFile, Reports>): Generator<Job> {
+  for (const [file, reports] of reportsByFile) {
     const enabled = levels.of(file.fileName);
-    const reports = reportsByFile[index] ?? [];
     const nodes = new Map<Kind, ts.Node[]>();
     for (const { rule, visits } of VISITS) {
       if (!enabled.has(rule.id) || rule.appliesTo?.(file, facts) === false) continue;
@@ -64,7 +57,7 @@ function* jobsFor(
 
 /** Runs the rules on some files of one program, batching the questions of all of them. */
 export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: Levels): FileOutcome[] {
-  const reportsByFile = files.map((): Reports => []);
+  const reportsByFile = new Map(files.map((file): [ts.SourceFile, Reports] => [file, []]));
   const failures = new Map<ts.SourceFile, unknown>();
   // A job's reports count only once it has run to its end.
   let pending: Report[] = [];
@@ -80,53 +73,54 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
     visitor(node, context);
     for (const report of pending) reports.push({ rule, report });
   };
-  facts.questions.runAll(jobsFor(facts, files, levels, reportsByFile), run, ({ node }, error) =>
-    failures.set(node.getSourceFile(), error),
-  );
+  const fail = ({ node }: Job, error: unknown): void => {
+    failures.set(node.getSourceFile(), error);
+  };
+  facts.questions.runAll(jobsFor(facts, levels, reportsByFile), run, fail);
 
-  return files.map((file, index) => {
+  return [...reportsByFile].map(([file, reports]) => {
     const enabled = levels.of(file.fileName);
-    return {
-      file,
-      problems: applySuppressions(file, toProblems(reportsByFile[index] ?? [], enabled), enabled),
-      failure: failures.get(file),
-    };
+    const problems = applySuppressions(file, toProblems(reports, enabled), enabled);
+    return { file, problems, failure: failures.get(file) };
   });
 }
 
 /** One defect gives one finding, whatever order the jobs finished in. */
 function toProblems(reports: Reports, enabled: ReadonlyMap<string, Severity>): Problem[] {
-  const covered = new Set(reports.flatMap(({ report }) => report.covers ?? []));
-  const claimed = new Set(reports.filter(({ rule }) => !rule.yields).map(({ report }) => report.at));
-  const problems = reports
-    .filter(({ rule, report }) => !(rule.yields && (covered.has(report.at) || claimed.has(report.at))))
-    .map(({ rule, report }): Problem => ({
-      ...report,
-      rule: rule.id,
-      severity: enabled.get(rule.id) ?? 'warn',
-      range: rangeOf(report.at),
-    }));
+  const problems = withoutYielding(reports).map(({ rule, report }): Problem => ({
+    ...report,
+    rule: rule.id,
+    severity: enabled.get(rule.id) ?? 'warn',
+    range: rangeOf(report.at),
+  }));
+  return problems.sort(inReportOrder).filter((problem, index) => !repeats(problem, problems[index - 1]));
+}
+
+/** Leaves out what a rule that `yields` says about a defect which another report has. */
+function withoutYielding(reports: Reports): Reports {
+  const covered = reports.flatMap(({ report }) => report.covers ?? []);
+  const claimed = reports.filter(({ rule }) => !rule.yields).map(({ report }) => report.at);
+  const taken = new Set([...covered, ...claimed]);
+  return reports.filter(({ rule, report }) => !rule.yields || !taken.has(report.at));
+}
+
+function inReportOrder(left: Problem, right: Problem): number {
   const firstRelated = ({ related }: Problem): number => related?.[0]?.node.pos ?? 0;
-  return problems
-    .sort(
-      (left, right) =>
-        left.range.pos - right.range.pos ||
-        RULE_IDS.indexOf(left.rule) - RULE_IDS.indexOf(right.rule) ||
-        left.at.end - right.at.end ||
-        firstRelated(left) - firstRelated(right),
-    )
-    .filter((problem, index, all) => all[index - 1]?.at !== problem.at || all[index - 1]?.rule !== problem.rule);
+  return (
+    left.range.pos - right.range.pos ||
+    RULE_IDS.indexOf(left.rule) - RULE_IDS.indexOf(right.rule) ||
+    left.at.end - right.at.end ||
+    firstRelated(left) - firstRelated(right)
+  );
+}
+
+function repeats(problem: Problem, previous: Problem | undefined): boolean {
+  return previous?.at === problem.at && previous.rule === problem.rule;
 }
 
 /** For a function, loop or `catch`, only the part before its body; never a decorator. */
 export function rangeOf(node: ts.Node): ts.TextRange {
-  const body = isFunction(node)
-    ? node.body
-    : isLoop(node) && !ts.isDoStatement(node)
-      ? node.statement
-      : ts.isCatchClause(node)
-        ? node.block
-        : undefined;
+  const body = trailingBodyOf(node);
   const decorator = (node as { modifiers?: readonly ts.Node[] }).modifiers?.findLast(ts.isDecorator);
   return {
     pos: decorator ? ts.skipTrivia(node.getSourceFile().text, decorator.end) : node.getStart(),
@@ -134,42 +128,8 @@ export function rangeOf(node: ts.Node): ts.TextRange {
   };
 }
 
-function applySuppressions(file: ts.SourceFile, all: Problem[], enabled: ReadonlyMap<string, Severity>): Problem[] {
-  const suppressions = suppressionsIn(file);
-  if (suppressions.length === 0) return all;
-  const used = new Set<Suppression>();
-  const suppressed = new Set(
-    all.filter(({ rule, range }) => {
-      const matching = suppressions.filter(each =>
-        suppresses(each, rule, file.getLineAndCharacterOfPosition(range.pos).line),
-      );
-      for (const suppression of matching) used.add(suppression);
-      return matching.length > 0;
-    }),
-  );
-  const severity = enabled.get(UNUSED_SUPPRESSION);
-  const unused = suppressions.flatMap((suppression): Problem[] => {
-    const { rule, comment } = suppression;
-    const isKnown = rule === undefined || RULE_IDS.includes(rule);
-    // A rule that did not run may well have a finding there.
-    const didRun =
-      rule === undefined ? RULES.every(({ id, level }) => level === 'strict' || enabled.has(id)) : enabled.has(rule);
-    if (!severity || !comment || used.has(suppression) || (isKnown && !didRun)) return [];
-    const problem = isKnown
-      ? `This comment suppresses ${rule ? `no \`${rule}\` finding` : 'nothing'}.`
-      : `There is no rule "${rule}".${didYouMean(rule, RULE_IDS)}`;
-    return [
-      {
-        at: file,
-        rule: UNUSED_SUPPRESSION,
-        severity,
-        range: comment,
-        problem,
-        help: isKnown ? 'Remove it.' : 'Correct or remove the comment.',
-      },
-    ];
-  });
-  return [...all.filter(problem => !suppressed.has(problem)), ...unused].sort(
-    (left, right) => left.range.pos - right.range.pos,
-  );
+function trailingBodyOf(node: ts.Node): ts.Node | undefined {
+  if (isFunction(node)) return node.body;
+  if (ts.isCatchClause(node)) return node.block;
+  return isLoop(node) && !ts.isDoStatement(node) ? node.statement : undefined;
 }

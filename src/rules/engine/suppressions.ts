@@ -1,6 +1,8 @@
-import * as ts from 'typescript/ast';
-import { childrenOf } from '../../analysis/syntax/tree.js';
+import type * as ts from 'typescript/ast';
+import { addTo } from '../../support/collections.js';
 import { RULES } from '../index.js';
+import type { Rule } from '../rule.js';
+import { type Directive, directivesIn } from './directives.js';
 
 /** A comment that switches rules off for some lines. */
 export interface Suppression {
@@ -12,90 +14,73 @@ export interface Suppression {
   readonly comment: ts.TextRange | undefined;
 }
 
-const DIRECTIVE =
-  /(?:\/\/|\/\*+)\s*(?:(awaitful|eslint|oxlint)-(disable-next-line|disable-line|disable|enable)|(biome)-(ignore(?:-all|-start|-end)?))(?![\w-])/g;
-const BIOME_FORMS: Readonly<Record<string, string>> = {
-  ignore: 'disable-next-line',
-  'ignore-all': 'disable',
-  'ignore-start': 'disable',
-  'ignore-end': 'enable',
-};
-
 export function suppressionsIn(file: ts.SourceFile): Suppression[] {
-  const { text } = file;
-  if (!text.includes('-disable') && !text.includes('biome-ignore')) return [];
-  const lineAt = (position: number): number => file.getLineAndCharacterOfPosition(position).line;
-  const found: (Suppression & { readonly tool: string })[] = [];
-  for (const match of text.matchAll(DIRECTIVE)) {
-    if (!startsComment(file, match.index)) continue;
-    const tool = match[1] ?? 'biome';
-    const form = match[2] ?? BIOME_FORMS[match[4] ?? ''];
-    const rest = text.slice(match.index + match[0].length);
-    const body = rest.slice(0, Math.max(0, rest.search(match[0].startsWith('//') ? /[\r\n]|$/ : /\*\//)));
-    const comment = { pos: match.index, end: match.index + match[0].length + body.trimEnd().length };
-    const names = (body.split(tool === 'biome' ? ':' : /(?:^|\s)--/)[0] ?? '').split(/[\s,]+/).filter(Boolean);
-    const rules: (string | undefined)[] =
-      tool !== 'awaitful' ? names.flatMap(equivalentsOf) : names.length > 0 ? names : [undefined];
-
+  const found: Suppression[] = [];
+  // By tool, since a comment ends only the ranges that the same tool's comments have started.
+  const openRanges = new Map<string, Suppression[]>();
+  for (const directive of directivesIn(file)) {
+    const { tool, form, comment } = directive;
     if (form === 'enable') {
-      const open = found.filter(
-        each => each.tool === tool && each.lastLine === Infinity && (names.length === 0 || rules.includes(each.rule)),
-      );
-      for (const suppression of open) suppression.lastLine = lineAt(comment.pos);
+      openRanges.set(tool, closeRanges(openRanges.get(tool) ?? [], directive, lineAt(file, comment.pos)));
       continue;
     }
-    const firstLine = form === 'disable-next-line' ? nextLine(file, comment.end, lineAt) : lineAt(comment.pos);
-    for (const rule of rules)
-      found.push({
-        tool,
-        rule,
-        firstLine,
-        lastLine: form === 'disable' ? Infinity : firstLine,
-        comment: tool === 'awaitful' ? comment : undefined,
-      });
+    for (const suppression of suppressionsBy(file, directive)) {
+      found.push(suppression);
+      if (form === 'disable') addTo(openRanges, tool, suppression);
+    }
   }
   return found;
 }
 
-/** Comments for several tools are often stacked above one line. */
-function nextLine(file: ts.SourceFile, commentEnd: number, lineAt: (position: number) => number): number {
-  const starts = file.getLineStarts();
-  let line = lineAt(commentEnd) + 1;
-  while (line + 1 < starts.length && /^\s*\/\//.test(file.text.slice(starts[line], starts[line + 1]))) line++;
-  return line;
-}
-
-const shortName = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
-
-function equivalentsOf(foreign: string): string[] {
-  return RULES.filter(({ counterparts: { typescriptEslint = [], eslint = [], biome = [] } }) =>
-    [...typescriptEslint, ...eslint, ...biome].some(name => shortName(name) === shortName(foreign)),
-  ).map(rule => rule.id);
-}
-
-/** The same text in a string, a template or the middle of another comment is no directive. */
-function startsComment(file: ts.SourceFile, position: number): boolean {
-  let gapStart = 0;
-  for (let node: ts.Node | undefined = file; node;) {
-    if (
-      ts.isJsxText(node) ||
-      ((ts.isLiteralLikeNode(node) || ts.isTemplateLiteralLikeNode(node) || ts.isNoSubstitutionTemplateLiteral(node)) &&
-        node.getStart() <= position)
-    )
-      return false;
-    const children: ts.Node[] = childrenOf(node).filter(child => !(child.flags & ts.NodeFlags.Reparsed));
-    gapStart = Math.max(
-      node.pos,
-      ...children
-        .filter(child => child.end <= position)
-        .slice(-1)
-        .map(child => child.end),
-    );
-    node = children.find(child => child.pos <= position && position < child.end);
-  }
-  return !/\/\/|\/\*/.test(file.text.slice(gapStart, position).replace(/\/\/.*[\r\n]|\/\*[^]*?\*\//g, ''));
-}
-
 export function suppresses({ rule, firstLine, lastLine }: Suppression, id: string, line: number): boolean {
   return (rule === undefined || rule === id) && firstLine <= line && line <= lastLine;
+}
+
+export function lineAt(file: ts.SourceFile, position: number): number {
+  return file.getLineAndCharacterOfPosition(position).line;
+}
+
+function suppressionsBy(file: ts.SourceFile, directive: Directive): Suppression[] {
+  const { tool, form, comment } = directive;
+  const firstLine = form === 'disable-next-line' ? lineAfter(file, comment) : lineAt(file, comment.pos);
+  const lastLine = form === 'disable' ? Infinity : firstLine;
+  const ownComment = tool === 'awaitful' ? comment : undefined;
+  return rulesNamedBy(directive).map(rule => ({ rule, firstLine, lastLine, comment: ownComment }));
+}
+
+/** Ends the ranges that an `enable` comment names, and returns the others. */
+function closeRanges(open: readonly Suppression[], enable: Directive, line: number): Suppression[] {
+  const rules = rulesNamedBy(enable);
+  const isNamed = ({ rule }: Suppression): boolean => enable.names.length === 0 || rules.includes(rule);
+  for (const suppression of open.filter(isNamed)) suppression.lastLine = line;
+  return open.filter(suppression => !isNamed(suppression));
+}
+
+/** Our ids for the rules in a comment. `undefined` stands for all, which only a comment of ours can ask for. */
+function rulesNamedBy({ tool, names }: Directive): readonly (string | undefined)[] {
+  if (tool !== 'awaitful') return names.flatMap(equivalentsOf);
+  return names.length > 0 ? names : [undefined];
+}
+
+function equivalentsOf(foreign: string): string[] {
+  const isSameRule = (name: string): boolean => withoutPlugin(name) === withoutPlugin(foreign);
+  return RULES.filter(rule => foreignNamesOf(rule).some(isSameRule)).map(rule => rule.id);
+}
+
+function foreignNamesOf({ counterparts }: Rule): string[] {
+  const { typescriptEslint = [], eslint = [], biome = [] } = counterparts;
+  return [...typescriptEslint, ...eslint, ...biome];
+}
+
+function withoutPlugin(name: string): string {
+  return name.slice(name.lastIndexOf('/') + 1);
+}
+
+/** Skips further comment lines, since comments for several tools are often stacked above one line. */
+function lineAfter(file: ts.SourceFile, comment: ts.TextRange): number {
+  const starts = file.getLineStarts();
+  const isComment = (line: number): boolean => /^\s*\/\//.test(file.text.slice(starts[line], starts[line + 1]));
+  let line = lineAt(file, comment.end) + 1;
+  while (line + 1 < starts.length && isComment(line)) line++;
+  return line;
 }

@@ -1,19 +1,18 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
+import { Facts } from '../../analysis/facts.js';
 import { isPrecededBy } from '../../analysis/flow/paths.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, quote } from '../../analysis/syntax/expressions.js';
-import { enclosingFunction, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
+import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { staticMethodOf, variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
-import { contains } from '../../analysis/syntax/tree.js';
 import { valueIs } from '../../analysis/types/library-table.js';
 import { isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
-import { byFix } from '../remedies.js';
-import { mentions, relatedAt, type Rule } from '../rule.js';
+import { byFix, type Remedy } from '../remedies.js';
+import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const promiseEscapesTry: Rule = {
   id: 'promise-escapes-try',
@@ -21,8 +20,8 @@ export const promiseEscapesTry: Rule = {
   level: 'error',
   summary: '`return p` leaves a `try` or `using` scope before `p` has settled.',
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
-  silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There is no
-clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
+  silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
+is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,
   repairs: '`fix` adds the `await`, and `async` to a function that already returns a promise.',
   wrong: `declare function download(): Promise<string>;
@@ -45,60 +44,71 @@ export async function page(): Promise<string> {
 }`,
   counterparts: { typescriptEslint: ['return-await'], dotnet: ['RCS1229', 'MA0100'] },
   appliesTo: mentions(/\b(?:try|using)\b/),
-  visit: {
-    [SyntaxKind.ReturnStatement](statement, { facts, report }) {
-      const { expression } = statement;
-      const fn = enclosingFunction(statement);
-      // An async generator awaits what it returns.
-      if (!expression || !fn || isGenerator(fn)) return;
-      const cleanUp = cleanUpFor(statement);
-      const handler = isAsync(fn) ? catchFor(statement) : undefined;
-      if (!cleanUp && !handler) return;
-
-      const promises = alternativesOf(expression).filter(
-        node =>
-          isPending(facts, node) &&
-          (cleanUp ? isAsync(fn) || !isLazy(facts, node) : !isHandled(facts, node) && canReject(facts, node)),
-      );
-      const [promise] = promises;
-      if (!promise) return;
-      const returned = returnTypeOfFunction(facts, fn);
-      const canBeAsync =
-        isAsync(fn) ||
-        (returned !== undefined &&
-          isAlwaysPromise(facts, returned) &&
-          isNativePromise(facts, returned) &&
-          !ts.isAccessorDeclaration(fn));
-      report({
-        at: statement,
-        problem: cleanUp
-          ? `${quote(promise)} is returned without an await, so the clean-up runs before it has finished.`
-          : `${quote(promise)} is returned without an await, so its failure never reaches the \`catch\`.`,
-        help: 'Write `return await`.',
-        related: [
-          relatedAt(cleanUp, 'this clean-up runs too early') ??
-            relatedAt(handler, 'this catch does not see the failure'),
-        ],
-        repair: canBeAsync
-          ? byFix({ kind: 'return-await', promise: promises.length === 1 ? promise : expression })
-          : undefined,
-      });
-    },
-  },
+  visit: { [SyntaxKind.ReturnStatement]: checkReturn },
 };
 
+function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleContext): void {
+  const { expression } = statement;
+  const fn = enclosingFunction(statement);
+  if (!expression || !fn) return;
+  // An async generator awaits what it returns.
+  if (isGenerator(fn)) return;
+  const cleanUp = cleanUpFor(statement);
+  const handler = isAsync(fn) ? catchFor(statement) : undefined;
+  if (!cleanUp && !handler) return;
+
+  const escapes = (promise: ts.Node): boolean =>
+    cleanUp ? outrunsCleanUp(facts, promise, fn) : bypassesCatch(facts, promise);
+  const [promise, another] = alternativesOf(expression).filter(node => isPending(facts, node) && escapes(node));
+  if (!promise) return;
+
+  const consequence = cleanUp ? 'the clean-up runs before it has finished' : 'its failure never reaches the `catch`';
+  const remedy: Remedy = { kind: 'return-await', promise: another ? expression : promise };
+  report({
+    at: statement,
+    problem: `${quote(promise)} is returned without an await, so ${consequence}.`,
+    help: 'Write `return await`.',
+    related: [
+      relatedAt(cleanUp, 'this clean-up runs too early') ?? relatedAt(handler, 'this catch does not see the failure'),
+    ],
+    repair: canBeAsync(facts, fn) ? byFix(remedy) : undefined,
+  });
+}
+
+/** A plain function hands a lazy query on without starting it. */
+function outrunsCleanUp(facts: Facts, promise: ts.Node, fn: FunctionNode): boolean {
+  return isAsync(fn) || !isLazy(facts, promise);
+}
+
+function bypassesCatch(facts: Facts, promise: ts.Node): boolean {
+  return !isHandled(facts, promise) && canReject(facts, promise);
+}
+
 function isPending(facts: Facts, node: ts.Node): boolean {
-  if (!isPromise(facts, node) || valueIs(facts, node, 'safe-to-float')) return false;
-  const method = staticMethodOf(node, 'Promise');
-  const [value] = method && ts.isCallExpression(node) ? node.arguments : [];
-  if (method === 'reject' || (method === 'resolve' && !(value && isPromise(facts, value)))) return false;
-  const variable = variableOf(node);
-  return (
-    !variable ||
-    !isPrecededBy(
-      node,
-      step =>
-        ts.isAwaitExpression(step.node) && variableOf(step.node.expression) === variable && !contains(step.node, node),
-    )
-  );
+  if (!isPromise(facts, node)) return false;
+  if (valueIs(facts, node, 'safe-to-float')) return false;
+  return !isSettledAtOnce(facts, node) && !isAlreadyAwaited(node);
+}
+
+/** `Promise.reject(error)`, or `Promise.resolve` of a plain value. */
+function isSettledAtOnce(facts: Facts, promise: ts.Node): boolean {
+  if (!ts.isCallExpression(promise)) return false;
+  const method = staticMethodOf(promise, 'Promise');
+  if (method !== 'resolve') return method === 'reject';
+  const [value] = promise.arguments;
+  return !value || !isPromise(facts, value);
+}
+
+function isAlreadyAwaited(promise: ts.Node): boolean {
+  const variable = variableOf(promise);
+  if (!variable) return false;
+  return isPrecededBy(promise, ({ node }) => ts.isAwaitExpression(node) && variableOf(node.expression) === variable);
+}
+
+/** Whether a function is async, or can become so with no change that its callers would see. */
+function canBeAsync(facts: Facts, fn: FunctionNode): boolean {
+  if (isAsync(fn)) return true;
+  if (ts.isAccessorDeclaration(fn)) return false;
+  const returned = returnTypeOfFunction(facts, fn);
+  return returned !== undefined && isAlwaysPromise(facts, returned) && isNativePromise(facts, returned);
 }

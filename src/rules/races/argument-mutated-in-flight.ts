@@ -1,9 +1,10 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { at, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
-import { destinationOf, finalDestinationOf } from '../../analysis/flow/promise-flow.js';
-import { readsInFlight } from '../../analysis/summaries/late-reads.js';
+import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { type LateRead, readsInFlight } from '../../analysis/summaries/late-reads.js';
 import {
   asMethodCall,
   hostCallOf,
@@ -20,7 +21,8 @@ import { apiOf, parameterFor } from '../../analysis/types/definitions.js';
 import { couldBePromise } from '../../analysis/types/promise-values.js';
 import { COLLECTION_MUTATORS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
-import { forKinds, relatedAt, type Rule } from '../rule.js';
+import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { isAwaitedOrReturned } from '../waiting.js';
 
 const MUTATION_KINDS = [
   SyntaxKind.BinaryExpression,
@@ -36,8 +38,9 @@ export const argumentMutatedInFlight: Rule = {
   level: 'warn',
   summary: 'An object is changed after it was passed to an async call, and before that call is awaited.',
   why: 'The callee holds the object, not a copy. What it reads after its first await is the changed value.',
-  silentWhen: `The call is awaited first. The variable is rebound to a new object. The visible callee reads that property only
-before its first await, or only to see whether it should stop. The callee belongs to a library, whose body does not show.`,
+  silentWhen: `The call is awaited first. The variable is rebound to a new object. The visible callee reads that
+property only before its first await, or only to see whether it should stop. The callee belongs to a library, whose body
+does not show.`,
   repairs: '`fix` passes a copy of a local plain object or array.',
   wrong: `declare function post(letter: { to: string }): Promise<void>;
 
@@ -53,83 +56,122 @@ export async function postBoth(): Promise<void> {
   await Promise.all([post({ to: 'sales' }), post({ to: 'support' })]);
 }`,
   counterparts: {},
-  visit: forKinds(MUTATION_KINDS, (mutation, { facts, report }) => {
-    const changed = changedBy(mutation);
-    const variable = changed && variableOf(rootOf(changed.object));
-    if (!changed || !variable || containerOf(variable) !== containerOf(mutation)) return;
-    const uses = usesOf(variable).filter(use => {
-      const call = hostCallOf(use)?.call;
-      if (
-        !call ||
-        contains(mutation, call) ||
-        containerOf(use) !== containerOf(mutation) ||
-        ['awaited', 'returned'].includes(finalDestinationOf(call).kind) ||
-        !couldBePromise(facts, call)
-      )
-        return false;
-      return (
-        readsInFlight(facts, use).some(
-          ({ property }) => property === undefined || changed.property === undefined || property === changed.property,
-        ) && findPath({ from: stepsAt(call), to: at(mutation), unless: endsFlight(call, variable) })
-      );
-    });
-    const [first] = uses;
-    if (!first || (asMethodCall(mutation, COLLECTION_MUTATORS) && !apiOf(facts, mutation)?.startsWith('lib#'))) return;
-
-    const value = constantValueOf(variable);
-    const isPlain =
-      value !== undefined &&
-      (ts.isArrayLiteralExpression(value) ||
-        (ts.isObjectLiteralExpression(value) && !value.properties.some(ts.isAccessorDeclaration)));
-    const isWrittenByCallee = uses.some(use => {
-      const host = hostCallOf(use);
-      const parameter = host && parameterFor(facts, host.call, host.index);
-      return (
-        parameter &&
-        usesOf(parameter).some(
-          inner => isWritten(inner.parent) || asMethodCall(inner.parent.parent, COLLECTION_MUTATORS),
-        )
-      );
-    });
-    report({
-      at: mutation,
-      problem: `${quote(first)} is changed while ${quote(hostCallOf(first)?.call ?? first)} may still read it, so that call can see the new value.`,
-      help: 'Await the call first, or pass it a copy.',
-      related: uses.map(use => relatedAt(use, 'passed here, and not yet awaited')),
-      repair:
-        isPlain && !isWrittenByCallee && ts.isIdentifier(changed.object)
-          ? byFix({ kind: 'copy-argument', uses })
-          : undefined,
-    });
-  }),
+  visit: forKinds(MUTATION_KINDS, checkMutation),
 };
 
-/** The object that a node changes, and the property of the outermost variable under which that happens. */
-function changedBy(node: ts.Node): { readonly object: ts.Node; readonly property: string | undefined } | undefined {
+/** A change to an object that a local variable or a parameter holds. */
+interface Mutation {
+  readonly node: ts.Node;
+  /** The object that changes, which may lie deep inside the variable's. */
+  readonly object: ts.Node;
+  readonly variable: ts.Node;
+  /** The variable's property under which it happens. Nothing if any may change. */
+  readonly property: string | undefined;
+}
+
+function checkMutation(node: ts.Node, { facts, report }: RuleContext): void {
+  const mutation = mutationAt(node);
+  if (!mutation) return;
+  const uses = usesOf(mutation.variable).filter(use => isInFlightAt(facts, use, mutation));
+  const [first] = uses;
+  if (!first) return;
+  if (isOnlyNamedLikeAMutator(facts, node)) return;
+
+  const call = hostCallOf(first)?.call ?? first;
+  report({
+    at: node,
+    problem: `${quote(first)} is changed while ${quote(call)} may still read it, so that call can see the new value.`,
+    help: 'Await the call first, or pass it a copy.',
+    related: uses.map(use => relatedAt(use, 'passed here, and not yet awaited')),
+    repair: canPassCopy(facts, mutation, uses) ? byFix({ kind: 'copy-argument', uses }) : undefined,
+  });
+}
+
+function mutationAt(node: ts.Node): Mutation | undefined {
+  const changed = changedBy(node);
+  if (!changed) return undefined;
+  const variable = variableOf(rootOf(changed.object));
+  if (!variable || containerOf(variable) !== containerOf(node)) return undefined;
+  return { node, object: changed.object, variable, property: firstPropertyOf(changed.target) };
+}
+
+/** What a node writes to, and the object that this changes: `a.b` and `a` for `a.b = 1`. */
+function changedBy(node: ts.Node): { readonly target: ts.Node; readonly object: ts.Node } | undefined {
+  const whole = objectChangedByCall(node);
+  if (whole) return { target: whole, object: whole };
+  const target = writeTargetOf(node);
+  return target && ts.isAccessExpression(target) ? { target, object: unwrap(target.expression) } : undefined;
+}
+
+function objectChangedByCall(node: ts.Node): ts.Node | undefined {
+  if (!ts.isCallExpression(node)) return undefined;
   const mutator = asMethodCall(node, COLLECTION_MUTATORS);
-  const assigned =
-    staticMethodOf(node, 'Object') === 'assign' && ts.isCallExpression(node) ? node.arguments[0] : undefined;
-  const target = mutator ? receiverOf(mutator) : (assigned ?? writeTargetOf(node));
-  const object =
-    mutator || assigned ? target : target && ts.isAccessExpression(target) ? unwrap(target.expression) : undefined;
-  if (!target || !object) return undefined;
-  const first = rootOf(target).parent;
-  return {
-    object,
-    property:
-      contains(target, first) && ts.isPropertyAccessExpression(first) && first.name.text !== 'length'
-        ? first.name.text
-        : undefined,
-  };
+  if (mutator) return receiverOf(mutator);
+  return staticMethodOf(node, 'Object') === 'assign' ? node.arguments[0] : undefined;
+}
+
+/** The `b` of `a.b.c`. Setting `length` changes the elements too, so it counts as no single property. */
+function firstPropertyOf(target: ts.Node): string | undefined {
+  const access = rootOf(target).parent;
+  if (!contains(target, access) || !ts.isPropertyAccessExpression(access)) return undefined;
+  return access.name.text === 'length' ? undefined : access.name.text;
+}
+
+/** Whether a use passes the object to a call that may still read the changed part when the mutation runs. */
+function isInFlightAt(facts: Facts, use: ts.Node, mutation: Mutation): boolean {
+  const call = hostCallOf(use)?.call;
+  if (!call) return false;
+  if (contains(mutation.node, call)) return false;
+  if (containerOf(use) !== containerOf(mutation.node)) return false;
+  if (isAwaitedOrReturned(call)) return false;
+  if (!couldBePromise(facts, call)) return false;
+  if (!readsInFlight(facts, use).some(read => sees(read, mutation))) return false;
+  const unless = endsFlight(call, mutation.variable);
+  return findPath({ from: stepsAt(call), to: at(mutation.node), unless }) !== undefined;
+}
+
+function sees(read: LateRead, { property }: Mutation): boolean {
+  return read.property === undefined || property === undefined || read.property === property;
 }
 
 /** The steps after which a call no longer matters: it has been awaited, or the variable holds a new object. */
 function endsFlight(call: ts.Node, variable: ts.Node): (step: Step) => boolean {
-  const { kind, by } = destinationOf(call);
-  const holders = kind === 'local' ? usesOf(by) : [];
-  const isRebound = (node: ts.Node): boolean =>
-    node === variable || variableOf(writeTargetOf(node) ?? call) === variable;
-  return step =>
-    (step.kind === 'run' && isRebound(step.node)) ||
-    (suspends(step) && (kind !== 'local' || holders.some(use => contains(step.node, use))));
+  const { kind, by: holder } = destinationOf(call);
+  // A promise that is in no local cannot be followed, so any await may be the one that waits for it.
+  const waitsForCall = (wait: ts.Node): boolean => kind !== 'local' || usesOf(holder).some(use => contains(wait, use));
+  return step => {
+    if (step.kind === 'run') return rebinds(step.node, variable);
+    return suspends(step) && waitsForCall(step.node);
+  };
+}
+
+function rebinds(node: ts.Node, variable: ts.Node): boolean {
+  if (node === variable) return true;
+  const target = writeTargetOf(node);
+  return target !== undefined && variableOf(target) === variable;
+}
+
+/** A `push` or `set` of a project's or library's own may do anything. */
+function isOnlyNamedLikeAMutator(facts: Facts, node: ts.Node): boolean {
+  return asMethodCall(node, COLLECTION_MUTATORS) !== undefined && !apiOf(facts, node)?.startsWith('lib#');
+}
+
+/** Whether a shallow copy hides the change from the callees, and hides nothing of theirs from the caller. */
+function canPassCopy(facts: Facts, { object, variable }: Mutation, uses: readonly ts.Node[]): boolean {
+  if (!ts.isIdentifier(object)) return false;
+  if (!isPlainLiteral(constantValueOf(variable))) return false;
+  return !uses.some(use => isChangedByCallee(facts, use));
+}
+
+function isPlainLiteral(value: ts.Node | undefined): boolean {
+  if (!value) return false;
+  if (ts.isObjectLiteralExpression(value)) return !value.properties.some(ts.isAccessorDeclaration);
+  return ts.isArrayLiteralExpression(value);
+}
+
+function isChangedByCallee(facts: Facts, argument: ts.Node): boolean {
+  const host = hostCallOf(argument);
+  const parameter = host && parameterFor(facts, host.call, host.index);
+  if (!parameter) return false;
+  return usesOf(parameter).some(({ parent }) => isWritten(parent) || asMethodCall(parent.parent, COLLECTION_MUTATORS));
 }

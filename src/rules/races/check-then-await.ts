@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
-import type { Facts } from '../../analysis/facts.js';
+import { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { at, findPath, findPaths, isBranch, suspends } from '../../analysis/flow/paths.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
@@ -33,12 +33,12 @@ export const checkThenAwait: Rule = {
   family: 'Races',
   level: 'warn',
   summary: 'Shared state is tested, and acted on only after an await.',
-  why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again, so two
-connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile, although
-the compiler still narrows it.`,
-  silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again after
-the await. A lock or a busy flag is claimed before it. Doing the work twice is harmless: it is an \`import()\`, or gives only a
-number picked out of a reply. The state belongs to the hooks of one request, which run in turn.`,
+  why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again,
+so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
+although the compiler still narrows it.`,
+  silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
+after the await. A lock or a busy flag is claimed before it. Doing the work twice is harmless: it is an \`import()\`, or
+gives only a number picked out of a reply. The state belongs to the hooks of one request, which run in turn.`,
   wrong: `declare function connect(): Promise<object>;
 let connection: object | undefined;
 
@@ -55,12 +55,14 @@ export function database(): Promise<object> {
 }`,
   counterparts: { eslint: ['require-atomic-updates'] },
   appliesTo: mentions(/\bawait\b/),
-  visit: forKinds(FUNCTION_KINDS, (fn, context) => {
-    if (!hasAwait(fn)) return;
-    checkFills(fn, context);
-    checkStaleUses(fn, context);
-  }),
+  visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
+
+function checkFunction(fn: FunctionNode, context: RuleContext): void {
+  if (!hasAwait(fn)) return;
+  for (const write of writesIn(fn)) checkFill(fn, write, context);
+  for (const clearing of clearingsOutside(fn)) checkStaleUses(fn, clearing, context);
+}
 
 /** The steps at which what was learnt about a place is renewed or made void. */
 function renews(place: Place): (step: Step) => boolean {
@@ -68,69 +70,96 @@ function renews(place: Place): (step: Step) => boolean {
   return step => isWrite(step) || testAt(step)?.place === place;
 }
 
-function checkFills(fn: FunctionNode, { facts, report }: RuleContext): void {
-  for (const write of writesIn(fn)) {
-    const { node, target, place, value } = write;
-    if (!value || isClearing(write) || !isShared(target)) continue;
-    const tests = testsOf(fn, write);
-    const from = tests.filter(step => testAt(step)?.isSet === false);
-    const wait = findPath({ from, via: suspends, to: at(node), unless: renews(place) })?.via?.node;
-    if (!wait || isPromise(facts, value) || isExclusive(node) || isCheapToRepeat(facts, wait, value)) continue;
-    // If the write happens whatever the test says, it fills nothing.
-    const asksMore = (step: Step): boolean => isBranch(step) && step.node.getText().includes(target.getText());
-    if (findPath({ from: tests.filter(step => testAt(step)?.isSet), to: at(node), unless: asksMore })) continue;
-    report({
-      at: node,
-      problem: `${quote(asMethodCall(target, 'set')?.expression.expression ?? target)} is tested before an await and filled after it, so callers that arrive meanwhile all do the work again.`,
-      help: 'Store the promise, before the await.',
-      related: [relatedAt(from[0]?.node, 'tested here'), relatedAt(wait, 'other callers arrive during this await')],
-    });
-  }
+/** A place is found empty, and is filled only after an await. */
+function checkFill(fn: FunctionNode, write: Write, { facts, report }: RuleContext): void {
+  const { node, target, place, value } = write;
+  if (!value || isClearing(write)) return;
+  if (!isShared(target)) return;
+  const tests = testsOf(fn, write);
+  const foundEmpty = tests.filter(step => testAt(step)?.isSet === false);
+  const wait = findPath({ from: foundEmpty, via: suspends, to: at(node), unless: renews(place) })?.via?.node;
+  if (!wait) return;
+  if (isPromise(facts, value)) return;
+  if (isExclusive(node)) return;
+  if (isCheapToRepeat(facts, wait, value)) return;
+  if (alsoOverwrites(write, tests)) return;
+
+  const state = asMethodCall(target, 'set')?.expression.expression ?? target;
+  report({
+    at: node,
+    problem:
+      `${quote(state)} is tested before an await and filled after it, ` +
+      'so callers that arrive meanwhile all do the work again.',
+    help: 'Store the promise, before the await.',
+    related: [relatedAt(foundEmpty[0]?.node, 'tested here'), relatedAt(wait, 'other callers arrive during this await')],
+  });
 }
 
-/** The module loader caches by itself, and a number picked out of a reply is the same for every caller and holds nothing open. */
 function isCheapToRepeat(facts: Facts, wait: ts.Node, value: ts.Node): boolean {
-  const isImport = ts.isAwaitExpression(wait) && calleeOf(wait.expression)?.kind === SyntaxKind.ImportKeyword;
-  return isImport || (ts.isPropertyAccessExpression(value) && (facts.typeOf(value).flags & TypeFlags.NumberLike) !== 0);
+  // The module loader caches by itself.
+  if (ts.isAwaitExpression(wait) && calleeOf(wait.expression)?.kind === SyntaxKind.ImportKeyword) return true;
+  // A number picked out of a reply is the same for every caller, and holds nothing open.
+  return ts.isPropertyAccessExpression(value) && (facts.typeOf(value).flags & TypeFlags.NumberLike) !== 0;
+}
+
+/** A write that happens whatever the test says fills nothing. */
+function alsoOverwrites({ node, target }: Write, tests: readonly Step[]): boolean {
+  const foundSet = tests.filter(step => testAt(step)?.isSet);
+  const asksMore = (step: Step): boolean => isBranch(step) && step.node.getText().includes(target.getText());
+  return findPath({ from: foundSet, to: at(node), unless: asksMore }) !== undefined;
 }
 
 /** The assignments that empty a field of a class, its constructor's aside. */
 const clearingsIn = syntaxFact((owner: ts.Node): Write[] =>
   nodesIn(owner, SyntaxKind.BinaryExpression)
-    .filter(
-      node =>
-        isBinary(node, SyntaxKind.EqualsToken) &&
-        isNullish(node.right) &&
-        !ts.isConstructorDeclaration(thisContainerOf(node)),
-    )
+    .filter(node => isBinary(node, SyntaxKind.EqualsToken) && isNullish(node.right))
+    .filter(node => !ts.isConstructorDeclaration(thisContainerOf(node)))
     .flatMap(node => writeAt(node) ?? [])
-    .filter(({ place }) => /^this\.[^.[]+$/.test(place)),
+    .filter(({ place }) => isOwnField(place)),
 );
 
-function checkStaleUses(fn: FunctionNode, { report }: RuleContext): void {
+function isOwnField(place: Place): boolean {
+  return /^this\.[^.[]+$/.test(place);
+}
+
+/** For each field of a function's class, the first assignment by which another method empties it. */
+function clearingsOutside(fn: FunctionNode): Write[] {
   const owner = enclosingClass(fn);
-  const clearings = owner ? clearingsIn(owner).filter(({ node }) => !contains(thisContainerOf(node), fn)) : [];
-  for (const clearing of clearings.filter(
-    (each, index) => clearings.findIndex(({ place }) => place === each.place) === index,
-  )) {
-    const { place } = clearing;
-    const isUse = ({ kind, node }: Step): boolean =>
-      kind === 'run' &&
-      ts.isAccessExpression(node) &&
-      !node.questionDotToken &&
-      placeOf(node.expression) === place &&
-      !ts.isNonNullExpression(node.expression);
-    const from = testsOf(fn, clearing).filter(
-      step => testAt(step)?.isSet && contains(step.node, testAt(step)?.read ?? fn),
-    );
-    for (const { end, via } of findPaths({ from, via: suspends, to: isUse, unless: renews(place) })) {
-      if (isExclusive(end.node) || !ts.isAccessExpression(end.node)) continue;
-      report({
-        at: end.node.expression,
-        problem: `${quote(end.node.expression)} was tested before an await, and another method may have cleared it since.`,
-        help: 'Copy it to a constant before the await, or test it again.',
-        related: [relatedAt(via?.node, 'other code runs during this await'), relatedAt(clearing.node, 'cleared here')],
-      });
-    }
+  if (!owner) return [];
+  const clearings = clearingsIn(owner).filter(({ node }) => !contains(thisContainerOf(node), fn));
+  return clearings.filter((each, index) => clearings.findIndex(({ place }) => place === each.place) === index);
+}
+
+/** A field is found set, and is used after an await during which another method can empty it. */
+function checkStaleUses(fn: FunctionNode, clearing: Write, { report }: RuleContext): void {
+  const { place } = clearing;
+  const uses = findPaths({
+    from: testsOf(fn, clearing).filter(findsSetDirectly),
+    via: suspends,
+    to: step => step.kind === 'run' && dereferences(step.node, place),
+    unless: renews(place),
+  });
+  for (const { end, via } of uses) {
+    if (!ts.isAccessExpression(end.node) || isExclusive(end.node)) continue;
+    const field = end.node.expression;
+    report({
+      at: field,
+      problem: `${quote(field)} was tested before an await, and another method may have cleared it since.`,
+      help: 'Copy it to a constant before the await, or test it again.',
+      related: [relatedAt(via?.node, 'other code runs during this await'), relatedAt(clearing.node, 'cleared here')],
+    });
   }
+}
+
+/** A test of a local copy does not narrow the field. */
+function findsSetDirectly(step: Step): boolean {
+  const test = testAt(step);
+  return test !== undefined && test.isSet && contains(step.node, test.read);
+}
+
+/** `place.member`, with no `?.` or `!` to show that its author has thought of an empty place. */
+function dereferences(node: ts.Node, place: Place): boolean {
+  if (!ts.isAccessExpression(node)) return false;
+  if (node.questionDotToken || ts.isNonNullExpression(node.expression)) return false;
+  return placeOf(node.expression) === place;
 }

@@ -1,8 +1,9 @@
 import * as ts from 'typescript/ast';
+import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
-import { type Place, placeOf, writesIn, writesTo } from '../../analysis/shared-state/places.js';
+import { type Place, placeOf, type Write, writesIn, writesTo } from '../../analysis/shared-state/places.js';
 import { testAt } from '../../analysis/shared-state/tests.js';
 import {
   asAssignment,
@@ -13,11 +14,12 @@ import {
   quote,
   unwrap,
 } from '../../analysis/syntax/expressions.js';
-import { awaitsIn, FUNCTION_KINDS, hasAwait } from '../../analysis/syntax/functions.js';
-import { declarationOf, variableUsesIn } from '../../analysis/syntax/scope.js';
-import { childrenOf, containerOf, contains } from '../../analysis/syntax/tree.js';
-import { byFix } from '../remedies.js';
-import { forKinds, mentions, relatedAt, type Rule } from '../rule.js';
+import { awaitsIn, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
+import { declarationOf, isVariableUse } from '../../analysis/syntax/scope.js';
+import { containerOf, contains } from '../../analysis/syntax/tree.js';
+import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
+import { byFix, type Repair } from '../remedies.js';
+import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const lostUpdate: Rule = {
   id: 'lost-update',
@@ -26,8 +28,8 @@ export const lostUpdate: Rule = {
   summary: 'Shared state is written from a value that was read before an await.',
   why: `During the await another run can change the same field or variable, and this write then undoes that change. In
 \`this.total += await price()\` the read of \`this.total\` comes before the await.`,
-  silentWhen: `The variable is a local that no concurrent closure shares. The write does not depend on the read, or only puts the
-old value back. The state is checked again after the await. A lock or a busy flag is held.`,
+  silentWhen: `The variable is a local that no concurrent closure shares. The write does not depend on the read, or only
+puts the old value back. The state is checked again after the await. A lock or a busy flag is held.`,
   repairs: '`fix` moves the await in front of the assignment.',
   wrong: `declare function priceOf(item: string): Promise<number>;
 export let total = 0;
@@ -44,69 +46,102 @@ export async function add(item: string): Promise<void> {
 }`,
   counterparts: { eslint: ['require-atomic-updates'] },
   appliesTo: mentions(/\bawait\b/),
-  visit: forKinds(FUNCTION_KINDS, (fn, { report }) => {
-    if (!hasAwait(fn)) return;
-    for (const { node, target, place, value } of writesIn(fn)) {
-      if (!value || isLogicalAssignment(node) || !isShared(target)) continue;
-      const assignment = asAssignment(node);
-      const reads = [...(assignment && !asPlainAssignment(node) ? [target] : []), ...readsBehind(value, place, true)];
-      const stale = reads.flatMap(read => {
-        const isChecked = (tested: ts.Node): boolean => childrenOf(tested).some(operand => placeOf(operand) === place);
-        const wait = findPath({
-          from: stepsAt(read),
-          via: suspends,
-          to: at(node),
-          unless: step =>
-            (step.kind === 'run' && step.node === read) ||
-            writesTo(place)(step) ||
-            (isBranch(step) &&
-              (testAt(step)?.place === place || isChecked(step.node)) &&
-              awaitPrecedes(read, step.node)),
-          throws: always,
-        })?.via?.node;
-        return wait ? [{ read, wait }] : [];
-      })[0];
-      if (!stale || isExclusive(node)) continue;
-      report({
-        at: node,
-        problem: `${quote(asMethodCall(target, 'set')?.expression.expression ?? target)} is read before an await and written after it, so a change made meanwhile is lost.`,
-        help: 'Await first, then read and write in one step.',
-        related: [
-          stale.read === target ? undefined : relatedAt(stale.read, 'read here'),
-          relatedAt(stale.wait, 'other code runs during this await'),
-        ],
-        repair:
-          assignment &&
-          awaitsIn(value).length === 1 &&
-          awaitsIn(value)[0] === stale.wait &&
-          reads.every(read => contains(node, read))
-            ? byFix({ kind: 'await-first', assignment })
-            : undefined,
-      });
-    }
-  }),
+  visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 
-function awaitPrecedes(read: ts.Node, test: ts.Node): boolean {
-  return findPath({ from: stepsAt(read), via: suspends, to: at(test) }) !== undefined;
+function checkFunction(fn: FunctionNode, context: RuleContext): void {
+  if (!hasAwait(fn)) return;
+  for (const write of writesIn(fn)) checkWrite(write, context);
+}
+
+function checkWrite(write: Write, { report }: RuleContext): void {
+  const { node, target, place, value } = write;
+  if (!value || isLogicalAssignment(node)) return;
+  if (!isShared(target)) return;
+  const reads = [...(isCompoundAssignment(node) ? [target] : []), ...readsBehind(value, place)];
+  const stale = firstStaleRead(reads, write);
+  if (!stale) return;
+  if (isExclusive(node)) return;
+
+  const state = asMethodCall(target, 'set')?.expression.expression ?? target;
+  report({
+    at: node,
+    problem: `${quote(state)} is read before an await and written after it, so a change made meanwhile is lost.`,
+    help: 'Await first, then read and write in one step.',
+    related: [
+      stale.read === target ? undefined : relatedAt(stale.read, 'read here'),
+      relatedAt(stale.wait, 'other code runs during this await'),
+    ],
+    repair: awaitFirstRepair(node, reads, stale.wait),
+  });
+}
+
+function isCompoundAssignment(node: ts.Node): boolean {
+  return asAssignment(node) !== undefined && !asPlainAssignment(node);
 }
 
 /** The reads of a place that a value is computed from. What is only passed to an awaited call does not count. */
-function readsBehind(value: ts.Node, place: Place, isWhole: boolean, seen = new Set<ts.Node>()): ts.Node[] {
-  const node = unwrap(value);
-  if (ts.isAwaitExpression(node) || ts.isFunctionLikeDeclaration(node)) return [];
-  // Writing back what was read restores it on purpose.
-  if (placeOf(node) === place) return isWhole || isWritten(node) ? [] : [node];
-  if (!ts.isIdentifier(node)) return childrenOf(node).flatMap(child => readsBehind(child, place, false, seen));
-  const [use] = variableUsesIn(node);
-  const local = use && declarationOf(use);
-  if (
-    !local ||
-    seen.has(local) ||
-    !ts.isVariableDeclaration(local) ||
-    !local.initializer ||
-    containerOf(local) !== containerOf(node)
-  )
-    return [];
-  return readsBehind(local.initializer, place, isWhole, seen.add(local));
+function readsBehind(value: ts.Node, place: Place): ts.Node[] {
+  const followed = new Set<ts.Node>();
+  const readsIn = (expression: ts.Node, isWhole: boolean): ts.Node[] => {
+    const node = unwrap(expression);
+    if (ts.isAwaitExpression(node) || ts.isFunctionLikeDeclaration(node)) return [];
+    // Writing back what was read restores it on purpose.
+    if (placeOf(node) === place) return isWhole || isWritten(node) ? [] : [node];
+    if (!ts.isIdentifier(node)) return childrenOf(node).flatMap(child => readsIn(child, false));
+    const initializer = localInitializerOf(node);
+    if (!initializer || followed.has(initializer)) return [];
+    followed.add(initializer);
+    return readsIn(initializer, isWhole);
+  };
+  return readsIn(value, true);
+}
+
+function localInitializerOf(name: ts.Identifier): ts.Node | undefined {
+  if (!isVariableUse(name)) return undefined;
+  const local = declarationOf(name);
+  if (!local || !ts.isVariableDeclaration(local)) return undefined;
+  return containerOf(local) === containerOf(name) ? local.initializer : undefined;
+}
+
+interface StaleRead {
+  readonly read: ts.Node;
+  /** An await between the read and the write. */
+  readonly wait: ts.Node;
+}
+
+function firstStaleRead(reads: readonly ts.Node[], { node, place }: Write): StaleRead | undefined {
+  for (const read of reads) {
+    const unless = refreshes(read, place);
+    const path = findPath({ from: stepsAt(read), via: suspends, to: at(node), unless, throws: always });
+    if (path?.via) return { read, wait: path.via.node };
+  }
+  return undefined;
+}
+
+/** The steps after which a read is stale no more: it is repeated, or its place is written or checked after an await. */
+function refreshes(read: ts.Node, place: Place): (step: Step) => boolean {
+  const isWrite = writesTo(place);
+  return step => {
+    if (step.kind === 'run') return step.node === read || isWrite(step);
+    return checks(step, place) && hasAwaitBetween(read, step.node);
+  };
+}
+
+function checks(step: Step, place: Place): boolean {
+  if (!isBranch(step)) return false;
+  return testAt(step)?.place === place || childrenOf(step.node).some(operand => placeOf(operand) === place);
+}
+
+function hasAwaitBetween(read: ts.Node, test: ts.Node): boolean {
+  return findPath({ from: stepsAt(read), via: suspends, to: at(test) }) !== undefined;
+}
+
+/** Moving the await to the front helps only if the assignment holds every read, and no other await. */
+function awaitFirstRepair(write: ts.Node, reads: readonly ts.Node[], wait: ts.Node): Repair | undefined {
+  const assignment = asAssignment(write);
+  if (!assignment) return undefined;
+  const [only, another] = awaitsIn(assignment.right);
+  if (only !== wait || another) return undefined;
+  return reads.every(read => contains(assignment, read)) ? byFix({ kind: 'await-first', assignment }) : undefined;
 }

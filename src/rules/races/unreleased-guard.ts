@@ -1,14 +1,14 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
+import { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
-import { at, findAll, findPath, findPaths, stepsAt, suspends } from '../../analysis/flow/paths.js';
+import { at, findAll, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { asAcquire, claimsIn } from '../../analysis/shared-state/locks.js';
-import { isClearing, placeOf, writeAt } from '../../analysis/shared-state/places.js';
+import { isClearing, placeOf, type Write, writeAt } from '../../analysis/shared-state/places.js';
 import { raises } from '../../analysis/summaries/rejection.js';
-import { asMethodCall, calleeOf, quote, receiverOf } from '../../analysis/syntax/expressions.js';
-import { FUNCTION_KINDS, hasAwait } from '../../analysis/syntax/functions.js';
+import { asMethodCall, calleeOf, type MethodCall, quote, receiverOf } from '../../analysis/syntax/expressions.js';
+import { FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
@@ -21,8 +21,8 @@ export const unreleasedGuard: Rule = {
   level: 'warn',
   summary: 'A busy flag or lock is taken before an await that can reject, and released only on success.',
   why: 'After one failure the guard stays taken, and every later call is turned away or waits for ever.',
-  silentWhen:
-    'It is released in a `finally`, or in the `catch` too. Nothing in between can reject. It is a latch that is never released.',
+  silentWhen: `It is released in a \`finally\`, or in the \`catch\` too. Nothing in between can reject. It is a latch
+that is never released.`,
   repairs: '`fix` moves the release into a `finally`.',
   wrong: `declare function persist(): Promise<void>;
 let saving = false;
@@ -47,92 +47,100 @@ export async function save(): Promise<void> {
 }`,
   counterparts: {},
   appliesTo: mentions(/\bawait\b/),
-  visit: forKinds(FUNCTION_KINDS, (fn, context) => {
-    if (!hasAwait(fn)) return;
-    for (const { node, target, place, value } of claimsIn(fn)) {
-      if (value && value.kind !== SyntaxKind.TrueKeyword) continue;
-      check(
-        node,
-        node,
-        quote(asMethodCall(target, 'add')?.expression.expression ?? target),
-        candidate => {
-          const write = writeAt(candidate);
-          return write?.place === place && isClearing(write);
-        },
-        context,
-      );
-    }
-    for (const call of ownNodesIn(fn, SyntaxKind.CallExpression).flatMap(each => asAcquire(each) ?? [])) {
-      const taken = ts.isAwaitExpression(call.parent) ? call.parent : call;
-      const { kind, by: handle } = destinationOf(taken);
-      const isHandle = (node: ts.Node | undefined): boolean =>
-        kind === 'local' && node !== undefined && variableOf(node) === handle;
-      check(
-        call,
-        taken,
-        quote(receiverOf(call)),
-        candidate => {
-          const release = asMethodCall(candidate, 'release');
-          return release
-            ? placeOf(receiverOf(release)) === placeOf(receiverOf(call)) || isHandle(receiverOf(release))
-            : isHandle(calleeOf(candidate));
-        },
-        context,
-      );
-    }
-  }),
+  visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 
-function releasesIn(root: ts.Node, isRelease: (node: ts.Node) => boolean): ts.Node[] {
+/** A busy flag or a lock that a function takes. */
+interface Guard {
+  readonly taking: ts.Node;
+  /** Once this has been evaluated, the guard is held. */
+  readonly taken: ts.Node;
+  /** The flag or lock itself. */
+  readonly subject: ts.Node;
+  readonly isRelease: (node: ts.Node) => boolean;
+}
+
+function checkFunction(fn: FunctionNode, context: RuleContext): void {
+  if (!hasAwait(fn)) return;
+  const flags = claimsIn(fn).filter(raisesFlag).map(flagGuard);
+  const locks = ownNodesIn(fn, SyntaxKind.CallExpression)
+    .flatMap(call => asAcquire(call) ?? [])
+    .map(lockGuard);
+  for (const guard of [...flags, ...locks]) checkGuard(fn, guard, context);
+}
+
+/** `busy = true` or `busy.add(key)`, as against filling a cache. */
+function raisesFlag({ value }: Write): boolean {
+  return !value || value.kind === SyntaxKind.TrueKeyword;
+}
+
+function flagGuard({ node, target, place }: Write): Guard {
+  const isRelease = (candidate: ts.Node): boolean => {
+    const write = writeAt(candidate);
+    return write?.place === place && isClearing(write);
+  };
+  const subject = asMethodCall(target, 'add')?.expression.expression ?? target;
+  return { taking: node, taken: node, subject, isRelease };
+}
+
+/** A lock is released by `lock.release()`, or through what `acquire` gave: `handle.release()` or `handle()`. */
+function lockGuard(acquire: MethodCall): Guard {
+  const lock = receiverOf(acquire);
+  const taken = ts.isAwaitExpression(acquire.parent) ? acquire.parent : acquire;
+  const { kind, by: handle } = destinationOf(taken);
+  const isHandle = (node: ts.Node | undefined): boolean =>
+    kind === 'local' && node !== undefined && variableOf(node) === handle;
+  const isRelease = (candidate: ts.Node): boolean => {
+    const release = asMethodCall(candidate, 'release');
+    if (!release) return isHandle(calleeOf(candidate));
+    return placeOf(receiverOf(release)) === placeOf(lock) || isHandle(receiverOf(release));
+  };
+  return { taking: acquire, taken, subject: lock, isRelease };
+}
+
+function checkGuard(fn: FunctionNode, guard: Guard, { facts, report }: RuleContext): void {
+  const { taking, taken, subject } = guard;
+  const releases = releasesIn(fn, guard);
+  const [release, another] = releases;
+  if (!release) return;
+  // A release in a callback may run at any time.
+  if (releases.some(each => containerOf(each) !== fn)) return;
+
+  const released = (step: Step): boolean => step.kind === 'run' && isReleasedBy(facts, step.node, guard);
+  const onSuccess = findPath({ from: stepsAt(taken), via: suspends, to: at(...releases), unless: released });
+  if (!onSuccess) return;
+  const waits = findAll({ from: stepsAt(taken), to: suspends, unless: released }).map(path => path.end);
+  const leak = waits.find(wait => leaksOnFailure(facts, wait, released));
+  if (!leak) return;
+  report({
+    at: taking,
+    problem:
+      `If an await fails while ${quote(subject)} is taken, ` +
+      'it is never released, and all later calls are kept out.',
+    help: 'Release it in a `finally`.',
+    related: [relatedAt(leak.node, 'this can reject'), relatedAt(onSuccess.end.node, 'released only here')],
+    repair: another ? undefined : byFix({ kind: 'release-in-finally', taking, release }),
+  });
+}
+
+function releasesIn(root: ts.Node, { isRelease }: Guard): ts.Node[] {
   return [...nodesIn(root, SyntaxKind.BinaryExpression), ...nodesIn(root, SyntaxKind.CallExpression)].filter(isRelease);
 }
 
-function releasingSteps(facts: Facts, isRelease: (node: ts.Node) => boolean): (step: Step) => boolean {
-  return ({ kind, node }) => {
-    const helper = kind === 'run' && ts.isCallExpression(node) ? functionCalledBy(facts, node) : undefined;
-    const isNeighbour =
-      helper !== undefined && helper.getSourceFile() === node.getSourceFile() && helper !== containerOf(node);
-    return kind === 'run' && (isRelease(node) || (isNeighbour && releasesIn(helper, isRelease).length > 0));
-  };
+/** Whether a node releases a guard, itself or by calling a helper in the same file. */
+function isReleasedBy(facts: Facts, node: ts.Node, guard: Guard): boolean {
+  if (guard.isRelease(node)) return true;
+  if (!ts.isCallExpression(node)) return false;
+  const helper = functionCalledBy(facts, node);
+  if (!helper || helper === containerOf(node)) return false;
+  return helper.getSourceFile() === node.getSourceFile() && releasesIn(helper, guard).length > 0;
 }
 
-function check(
-  taking: ts.Node,
-  taken: ts.Node,
-  name: string,
-  isRelease: (node: ts.Node) => boolean,
-  { facts, report }: RuleContext,
-): void {
-  const fn = containerOf(taking);
-  const releases = releasesIn(fn, isRelease);
-  // A release in a callback may run at any time.
-  if (releases.length === 0 || releases.some(release => containerOf(release) !== fn)) return;
-  const released = releasingSteps(facts, isRelease);
-  const onSuccess = findPaths({ from: stepsAt(taken), via: suspends, to: at(...releases), unless: released });
+/** Whether an await can reject, and the function then end with no release. */
+function leaksOnFailure(facts: Facts, wait: Step, released: (step: Step) => boolean): boolean {
   const throws = raises(facts);
-  const leak =
-    onSuccess.length === 0
-      ? undefined
-      : findAll({ from: stepsAt(taken), to: suspends, unless: released })
-          .map(({ end }) => end)
-          .find(
-            wait =>
-              wait.onThrow &&
-              throws(wait) &&
-              findPath({
-                from: [{ ...wait, next: [wait.onThrow] }],
-                to: ({ kind }) => kind === 'exit' || kind === 'fail',
-                unless: released,
-                throws,
-              }),
-          );
-  const [release] = releases;
-  if (!leak || !release) return;
-  report({
-    at: taking,
-    problem: `If an await fails while ${name} is taken, it is never released, and all later calls are kept out.`,
-    help: 'Release it in a `finally`.',
-    related: [relatedAt(leak.node, 'this can reject'), relatedAt(onSuccess[0]?.end.node, 'released only here')],
-    repair: releases.length === 1 ? byFix({ kind: 'release-in-finally', taking, release }) : undefined,
-  });
+  if (!wait.onThrow || !throws(wait)) return false;
+  const failure: Step = { ...wait, next: [wait.onThrow] };
+  const ends = (step: Step): boolean => step.kind === 'exit' || step.kind === 'fail';
+  return findPath({ from: [failure], to: ends, unless: released, throws }) !== undefined;
 }

@@ -1,0 +1,4 @@
+/** A set of names, written with spaces between them. */
+export function setOf(names: string): ReadonlySet<string> {
+  return new Set(names.split(' '));
+}

@@ -1,0 +1,103 @@
+import * as ts from 'typescript/ast';
+import { Facts } from '../../analysis/facts.js';
+import {
+  at,
+  entryOf,
+  exits,
+  findPath,
+  findPaths,
+  isPrecededBy,
+  suspends,
+  suspensionBefore,
+} from '../../analysis/flow/paths.js';
+import { isPrimitiveTypeNode } from '../../analysis/shapes/written-types.js';
+import { eventFacilityOn, eventFacilityRouteOf, isEvent } from '../../analysis/summaries/sync-facilities.js';
+import { hostCallOf, invocationOf, quote } from '../../analysis/syntax/expressions.js';
+import { type FunctionNode, parametersOf } from '../../analysis/syntax/functions.js';
+import { usesOf } from '../../analysis/syntax/scope.js';
+import { containerOf } from '../../analysis/syntax/tree.js';
+import { parameterFor } from '../../analysis/types/definitions.js';
+import { byFix, type Repair } from '../remedies.js';
+import { relatedAt, type RuleContext } from '../rule.js';
+
+/** The part of `expired-context` about an event that is used after its dispatch has ended. */
+export function checkEvents(fn: FunctionNode, context: RuleContext): void {
+  const events = parametersOf(fn).filter(parameter => isEventParameter(context.facts, parameter));
+  const uses = events.flatMap(event => usesOf(event)).filter(use => containerOf(use) === fn);
+  for (const use of uses) checkUse(fn, use, context);
+}
+
+function isEventParameter(facts: Facts, parameter: ts.ParameterDeclaration): boolean {
+  if (!ts.isIdentifier(parameter.name) || isPrimitiveTypeNode(parameter.type)) return false;
+  if (parameter.type && !/^(?:e|ev|evt)\b|event/i.test(parameter.getText())) return false;
+  return isEvent(facts, parameter);
+}
+
+function checkUse(fn: FunctionNode, use: ts.Node, { facts, report }: RuleContext): void {
+  const need = needOfDispatchAt(facts, use);
+  if (!need) return;
+  const { site, facility } = need;
+  const wait = suspensionBefore(site);
+  if (!wait) return;
+  const name = facility.name.text;
+  const isTarget = name === 'currentTarget';
+  if (!isTarget && isAlsoDoneInTime(site, name)) return;
+
+  const isDirect = site === facility;
+  const where = isDirect ? '' : `in ${quote(site)}, `;
+  report({
+    at: site,
+    problem: `After an await the event has been dispatched, so ${where}\`${name}\` ${outcomeOf(name)}.`,
+    help: isTarget ? 'Copy it to a constant before the first await.' : 'Call it before the first await.',
+    related: [
+      relatedAt(wait, 'the dispatch ends at this await'),
+      isDirect ? undefined : relatedAt(facility, 'used here'),
+    ],
+    repair: isDirect ? repairOf(fn, facility) : undefined,
+  });
+}
+
+/** Code that works only while the event is being dispatched. */
+interface Need {
+  /** `event.preventDefault` or the like. */
+  readonly facility: ts.PropertyAccessExpression;
+  /** The facility itself, or the call of the helper that uses it. */
+  readonly site: ts.Node;
+}
+
+function needOfDispatchAt(facts: Facts, use: ts.Node): Need | undefined {
+  const direct = eventFacilityOn(facts, use);
+  if (direct) return { facility: direct, site: direct };
+  const host = hostCallOf(use);
+  if (!host) return undefined;
+  const parameter = parameterFor(facts, host.call, host.index);
+  const facility = parameter && eventFacilityRouteOf(facts, parameter)?.hit;
+  return facility && { facility, site: host.call };
+}
+
+/** Whether every path has already used the same facility, before any await. */
+function isAlsoDoneInTime(site: ts.Node, name: string): boolean {
+  const isSameFacility = (node: ts.Node): boolean => ts.isPropertyAccessExpression(node) && node.name.text === name;
+  return isPrecededBy(site, ({ node }) => isSameFacility(node) && !suspensionBefore(node));
+}
+
+function outcomeOf(facility: string): string {
+  if (facility === 'currentTarget') return 'is null';
+  return facility === 'respondWith' ? 'throws' : 'does nothing';
+}
+
+function repairOf(fn: FunctionNode, access: ts.PropertyAccessExpression): Repair | undefined {
+  if (access.name.text === 'currentTarget') return byFix({ kind: 'capture-target', access });
+  // Its argument is what the awaits were for.
+  if (access.name.text === 'respondWith') return undefined;
+  const call = invocationOf(access);
+  if (!call) return undefined;
+  const statement = call.parent;
+  if (!ts.isExpressionStatement(statement) || statement.parent !== fn.body) return undefined;
+  return followsEveryAwait(fn, call) ? byFix({ kind: 'hoist', statement }) : undefined;
+}
+
+function followsEveryAwait(fn: FunctionNode, call: ts.Node): boolean {
+  const firstWaits = findPaths({ from: entryOf(fn), to: suspends }).map(path => path.end);
+  return !findPath({ from: firstWaits, to: exits, unless: at(call) });
+}

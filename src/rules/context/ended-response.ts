@@ -1,0 +1,59 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { at, contradictsPathTo, findAll, stepsAt } from '../../analysis/flow/paths.js';
+import { isResponse } from '../../analysis/runtime/http.js';
+import { type Place, placeOf } from '../../analysis/shared-state/places.js';
+import {
+  asMethodCall,
+  asPlainAssignment,
+  isMethodCall,
+  receiverOf,
+  rootOf,
+} from '../../analysis/syntax/expressions.js';
+import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { RESPONSE_ENDERS, RESPONSE_SENT_FLAGS, RESPONSE_SETTERS } from '../../knowledge/platform.js';
+import { relatedAt, type RuleContext } from '../rule.js';
+
+/** The part of `expired-context` about a status or header that is set after the response has ended. */
+export function checkEndedResponse(call: ts.CallExpression, { facts, report }: RuleContext): void {
+  const ending = asMethodCall(call, RESPONSE_ENDERS);
+  if (!ending) return;
+  const response = rootOf(ending, true);
+  const setters = settersOf(response);
+  if (setters.length === 0) return;
+  if (!isResponse(facts, receiverOf(ending)) || !isResponse(facts, response)) return;
+
+  const contradicts = contradictsPathTo(call);
+  const lateSetters = findAll({
+    from: stepsAt(call),
+    to: at(...setters),
+    unless: step => asksIfSent(step.node) || contradicts(step),
+  });
+  for (const { end } of lateSetters) {
+    report({
+      at: end.node,
+      problem: 'The response has already been sent here, so this status or header is lost, or throws.',
+      help: 'Set it before the response ends, or return after ending it.',
+      related: [relatedAt(call, 'the response ends here')],
+    });
+  }
+}
+
+/** The calls and assignments in the same function that set a status or header of this response. */
+function settersOf(response: ts.Node): ts.Node[] {
+  const place = placeOf(response);
+  if (place === undefined) return [];
+  const fn = containerOf(response);
+  const candidates = [...ownNodesIn(fn, SyntaxKind.CallExpression), ...ownNodesIn(fn, SyntaxKind.BinaryExpression)];
+  return candidates.filter(node => responseSetBy(node) === place);
+}
+
+function responseSetBy(node: ts.Node): Place | undefined {
+  const access = isMethodCall(node) ? node.expression : asPlainAssignment(node)?.left;
+  if (!access || !ts.isPropertyAccessExpression(access)) return undefined;
+  return RESPONSE_SETTERS.has(access.name.text) ? placeOf(access.expression) : undefined;
+}
+
+function asksIfSent(node: ts.Node): boolean {
+  return ts.isPropertyAccessExpression(node) && RESPONSE_SENT_FLAGS.has(node.name.text);
+}
