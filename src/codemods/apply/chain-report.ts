@@ -11,72 +11,87 @@ import type { ChangeGraph } from './change-graph.js';
 /** Gives a node's file and line as the user knows them, from before any round of edits. */
 export type Locator = (node: ts.Node) => { readonly file: string; readonly line: number };
 
+/** The name of the function, member or type that a node belongs to. */
 function nameAt(node: ts.Node): string {
   if (isFunction(node) || isMember(node)) return qualifiedName(node);
-  if (!ts.isTypeNode(node) && !ts.isTypeElement(node) && !ts.isInterfaceDeclaration(node))
-    return qualifiedName(containerOf(node));
+  if (!isPartOfType(node)) return qualifiedName(containerOf(node));
   const named = [node, ...ancestorsOf(node)].find(each => declaredNameOf(each) !== undefined);
-  return named && ts.isParameterDeclaration(named)
-    ? `${qualifiedName(named.parent)}(${declaredNameOf(named)})`
-    : qualifiedName(named ?? node);
+  if (named && ts.isParameterDeclaration(named)) return `${qualifiedName(named.parent)}(${declaredNameOf(named)})`;
+  return qualifiedName(named ?? node);
 }
 
-/** Each chain as a tree from its cause to its last callers. What chains share is listed once, so the report stays linear. */
+function isPartOfType(node: ts.Node): boolean {
+  return ts.isTypeNode(node) || ts.isTypeElement(node) || ts.isInterfaceDeclaration(node);
+}
+
+/** Each chain as a tree from its cause to its last callers. What chains share is listed once, to keep it short. */
 export function describeChains(graph: ChangeGraph, starts: readonly Start[], locate: Locator): Chain[] {
   const listed = new Set<Change>();
-  return starts.flatMap(({ cause, description, change: first }) => {
-    const links: ChainLink[] = [];
-    const files = new Set<string>();
-    const seen = new Set([first]);
-    const queue: (readonly [Change, number])[] = [[first, -1]];
-    for (const [change, parent] of queue) {
-      const { at, label } = change;
-      const isShared = listed.has(change);
-      listed.add(change);
-      if (graph.editsOf(change).length > 0) files.add(locate(at).file);
-      const requirements = graph.requirementsOf(change);
-      // A caller that was async already, or the top level, is where a branch ends.
-      const isEnd =
-        label === undefined &&
-        parent >= 0 &&
-        requirements.length === 0 &&
-        graph.editsOf(change).length > 0 &&
-        (ts.isCallExpression(at) || ts.isTaggedTemplateExpression(at));
-      const text = label ?? (isEnd && !links[parent]?.change.includes('signal') ? 'awaits it' : undefined);
-      const index =
-        text === undefined
-          ? parent
-          : links.push({
-              ...locate(at),
-              name: nameAt(at),
-              change: text,
-              parent,
-              ...(isShared && !isEnd ? { shared: true } : {}),
-            }) - 1;
-      for (const required of isShared && label !== undefined ? [] : requirements) {
-        if (!seen.has(required)) queue.push([required, index]);
-        seen.add(required);
-      }
-    }
-    return files.size === 0 && links.length === 0
-      ? []
-      : [{ ...locate(first.at), cause, description, links, files: [...files] }];
+  return starts.flatMap(({ cause, description, change }) => {
+    const { links, files } = treeFrom(graph, change, listed, locate);
+    if (links.length === 0 && files.length === 0) return [];
+    return [{ ...locate(change.at), cause, description, links, files }];
   });
 }
 
-export function describeSkipped(graph: ChangeGraph, { cause, change: first }: Start, locate: Locator): Skipped[] {
-  const blockage = graph.blockageOf(first);
+const NO_PARENT = -1;
+
+/** `listed` holds the changes of the chains before this one, and gets this one's too. */
+function treeFrom(
+  graph: ChangeGraph,
+  first: Change,
+  listed: Set<Change>,
+  locate: Locator,
+): { links: ChainLink[]; files: string[] } {
+  const links: ChainLink[] = [];
+  const files = new Set<string>();
+  // The work list: each change, with the index of the link that it hangs from.
+  const parents = new Map([[first, NO_PARENT]]);
+  for (const [change, parent] of parents) {
+    const { at, label } = change;
+    const isShared = label !== undefined && listed.has(change);
+    listed.add(change);
+    if (graph.editsOf(change).length > 0) files.add(locate(at).file);
+
+    const text = label ?? endTextOf(graph, change, links[parent]);
+    if (text !== undefined) {
+      const link = { ...locate(at), name: nameAt(at), change: text, parent };
+      links.push(isShared ? { ...link, shared: true } : link);
+    }
+    if (isShared) continue;
+    const index = text === undefined ? parent : links.length - 1;
+    for (const required of graph.requirementsOf(change)) {
+      if (!parents.has(required)) parents.set(required, index);
+    }
+  }
+  return { links, files: [...files] };
+}
+
+/** A branch ends at a call in a function that was async already, or at the top level. */
+function endTextOf(graph: ChangeGraph, change: Change, parent: ChainLink | undefined): string | undefined {
+  if (!parent || parent.change.includes('signal')) return undefined;
+  if (graph.requirementsOf(change).length > 0 || graph.editsOf(change).length === 0) return undefined;
+  const isCall = ts.isCallExpression(change.at) || ts.isTaggedTemplateExpression(change.at);
+  return isCall ? 'awaits it' : undefined;
+}
+
+export function describeSkipped(graph: ChangeGraph, { cause, change }: Start, locate: Locator): Skipped[] {
+  const blockage = graph.blockageOf(change);
   if (!blockage) return [];
-  const nodes: ts.Node[] = [];
-  for (let change: Change | undefined = first; change; change = graph.blockageOf(change)?.through)
-    nodes.push(change.at);
-  const { at, reason, advice } = blockage.refusal;
+  const { at: obstacle, reason, advice } = blockage.refusal;
+  const path = pathThrough(graph.wayToRefusal(change), obstacle, locate);
+  return [{ ...locate(change.at), cause, reason, advice, path }];
+}
+
+/** One entry for each function on the way, and one for the obstacle if it has a line of its own. */
+function pathThrough(changes: readonly Change[], obstacle: ts.Node, locate: Locator): PathEntry[] {
   const path: PathEntry[] = [];
-  for (const node of [...nodes, at]) {
+  for (const node of [...changes.map(({ at }) => at), obstacle]) {
     const entry = { ...locate(node), name: nameAt(node) };
     const last = path.at(-1);
     const isSameFunction = last?.name === entry.name && last.file === entry.file;
-    if (!isSameFunction || (node === at && last.line !== entry.line && !isFunction(at))) path.push(entry);
+    const pinsObstacle = node === obstacle && !isFunction(obstacle) && last?.line !== entry.line;
+    if (!isSameFunction || pinsObstacle) path.push(entry);
   }
-  return [{ ...locate(first.at), cause, reason, advice, path }];
+  return path;
 }

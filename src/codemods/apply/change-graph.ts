@@ -1,12 +1,9 @@
-import fs from 'node:fs';
 import type { Codebase } from '../../analysis/codebase.js';
 import { addTo, closureOf } from '../../support/collections.js';
-import { refusalsIn } from '../../rules/engine/analyse.js';
-import { statOf } from '../../workspace/files/disk.js';
-import { folderOf, isInside } from '../../support/paths.js';
 import type { Edit } from '../editor/edit.js';
 import type { Change } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { type FileObstacle, obstacleIn } from './file-obstacles.js';
 
 interface Planned {
   readonly edits: readonly Edit[];
@@ -26,24 +23,22 @@ export class ChangeGraph {
   private readonly planned = new Map<Change, Planned>();
   private readonly requiredBy = new Map<Change, Change[]>();
   private readonly blockages = new Map<Change, Blockage>();
-  private readonly fileObstacles = new Map<string, readonly [string, string] | undefined>();
+  private readonly fileObstacles = new Map<string, FileObstacle | undefined>();
 
   constructor(codebase: Codebase, starts: readonly Change[]) {
     this.codebase = codebase;
     const refused = new Map<Change, Refusal>();
     const all = new Set(starts);
     for (const change of all) {
-      try {
-        const { edits = [], requires = [] } = change.plan();
-        for (const edit of edits) this.requireEditable(change, edit.file.fileName);
-        this.planned.set(change, { edits, requires });
-        for (const required of requires) {
-          all.add(required);
-          addTo(this.requiredBy, required, change);
-        }
-      } catch (error) {
-        if (!(error instanceof Refusal)) throw error;
-        refused.set(change, error);
+      const planned = this.plan(change);
+      if (planned instanceof Refusal) {
+        refused.set(change, planned);
+        continue;
+      }
+      this.planned.set(change, planned);
+      for (const required of planned.requires) {
+        all.add(required);
+        addTo(this.requiredBy, required, change);
       }
     }
     this.block(refused);
@@ -66,6 +61,13 @@ export class ChangeGraph {
     return this.blockages.get(change);
   }
 
+  /** The changes from a blocked one to the one that was refused. */
+  wayToRefusal(blocked: Change): Change[] {
+    const way: Change[] = [];
+    for (let change: Change | undefined = blocked; change; change = this.blockageOf(change)?.through) way.push(change);
+    return way;
+  }
+
   editsOf(change: Change): readonly Edit[] {
     return this.planned.get(change)?.edits ?? [];
   }
@@ -84,34 +86,21 @@ export class ChangeGraph {
     return closureOf(changes, change => this.requiredBy.get(change) ?? []);
   }
 
+  private plan(change: Change): Planned | Refusal {
+    try {
+      const { edits = [], requires = [] } = change.plan();
+      for (const edit of edits) this.requireEditable(change, edit.file.fileName);
+      return { edits, requires };
+    } catch (error) {
+      if (error instanceof Refusal) return error;
+      throw error;
+    }
+  }
+
   private requireEditable(change: Change, file: string): void {
     if (!this.fileObstacles.has(file)) this.fileObstacles.set(file, obstacleIn(this.codebase, file));
     const obstacle = this.fileObstacles.get(file);
-    if (obstacle) throw new Refusal(change.at, `${this.codebase.workspace.display(file)} ${obstacle[0]}`, obstacle[1]);
-  }
-}
-
-/** The comments before a file's first code. */
-const HEADER = /^(?:#!.*|\s+|\/\/.*|\/\*[^]*?\*\/|['"]use \w+['"];?)*/;
-
-function obstacleIn(codebase: Codebase, file: string): readonly [reason: string, advice: string] | undefined {
-  const { workspace } = codebase;
-  if (workspace.isExternal(file) || !isInside(workspace.root, file))
-    return ['lies outside the workspace', 'Run this from a workspace that holds both.'];
-  if (workspace.tree.isIgnored(file) && !workspace.targets.includes(file))
-    return ['is ignored', 'Change that file by hand, or stop ignoring it.'];
-  if (/@generated\b|DO NOT EDIT/.test(HEADER.exec(codebase.textOf(file).slice(0, 4096))?.[0] ?? ''))
-    return ['is generated', 'Change what it is generated from.'];
-  if (refusalsIn(codebase.factsFor(file), [file]).size > 0) return ['cannot be analysed', 'Repair that file first.'];
-  return isWritable(file) ? undefined : ['is read-only', 'Make it writable, and run this again.'];
-}
-
-/** Root may write to anything, so the mode is looked at too: it says what the owner wants. */
-function isWritable(file: string): boolean {
-  try {
-    for (const each of [file, folderOf(fs.realpathSync(file))]) fs.accessSync(each, fs.constants.W_OK);
-    return ((statOf(file)?.mode ?? 0) & 0o222) !== 0;
-  } catch {
-    return false;
+    if (!obstacle) return;
+    throw new Refusal(change.at, `${this.codebase.workspace.display(file)} ${obstacle.reason}`, obstacle.advice);
   }
 }

@@ -3,7 +3,7 @@ import { addTo } from '../../support/collections.js';
 import type { Edit } from '../editor/edit.js';
 import { updateImports } from '../editor/imports.js';
 import type { PositionMap } from '../editor/position-map.js';
-import { render } from '../editor/render.js';
+import { render, type Rendered } from '../editor/render.js';
 import { styleOf } from '../editor/style.js';
 
 export interface EditedFile {
@@ -18,24 +18,23 @@ export type Draft = { readonly files: ReadonlyMap<string, EditedFile> } | { read
 export function draft(edits: readonly Edit[]): Draft {
   const byFile = new Map<ts.SourceFile, Edit[]>();
   for (const edit of edits) addTo(byFile, edit.file, edit);
-  const rendered = [...byFile].map(([before, own]) => ({ before, own, ...render(before, own) }));
-  const clashes = rendered.flatMap(each => each.clashes);
+  const renderings = [...byFile].map(([before, own]) => ({ before, edits: own, ...render(before, own) }));
+  const clashes = renderings.flatMap(each => each.clashes);
   if (clashes.length > 0) return { clashes };
 
-  const files = new Map<string, EditedFile>();
-  for (const { before, own, text, map } of rendered) {
-    const needs = own.flatMap(edit => edit.imports ?? []);
-    const released = new Set(own.flatMap(edit => edit.releases ?? []));
-    const imported =
-      needs.length + released.size > 0
-        ? updateImports(before.fileName, text, needs, released, styleOf(before))
-        : undefined;
-    if ((imported?.text ?? text) !== before.text)
-      files.set(before.fileName, {
-        before,
-        text: imported?.text ?? text,
-        maps: imported ? [map, imported.map] : [map],
-      });
-  }
-  return { files };
+  const changed = renderings.map(withImports).filter(({ before, text }) => text !== before.text);
+  return { files: new Map(changed.map(file => [file.before.fileName, file])) };
+}
+
+interface Rendering extends Rendered {
+  readonly before: ts.SourceFile;
+  readonly edits: readonly Edit[];
+}
+
+function withImports({ before, edits, text, map }: Rendering): EditedFile {
+  const needs = edits.flatMap(edit => edit.imports ?? []);
+  const released = new Set(edits.flatMap(edit => edit.releases ?? []));
+  if (needs.length === 0 && released.size === 0) return { before, text, maps: [map] };
+  const updated = updateImports(before.fileName, text, needs, released, styleOf(before));
+  return { before, text: updated.text, maps: [map, updated.map] };
 }

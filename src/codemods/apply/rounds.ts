@@ -1,16 +1,17 @@
 import type { Codebase } from '../../analysis/codebase.js';
-import { fileOf } from '../../analysis/syntax/tree.js';
 import type { Chain, Codemod, Notice, Skipped } from '../../results.js';
 import { allRefusals, analyseAll, type AnalysedFile } from '../../rules/engine/analyse.js';
 import type { Levels } from '../../rules/engine/levels.js';
-import { type Problem, rangeOf } from '../../rules/engine/run-rules.js';
+import type { Problem } from '../../rules/engine/run-rules.js';
 import { uniqueByValue } from '../../support/collections.js';
 import { compareText } from '../../support/paths.js';
-import { originThrough, type PositionMap } from '../editor/position-map.js';
+import { functionNamed } from '../plan/named-function.js';
 import { Planner } from '../plan/planner.js';
-import { functionNamed, type Stage, stagesOf, startsOf } from '../plan/starts.js';
-import { describeChains, describeSkipped, type Locator } from './chain-report.js';
+import { type Stage, stagesOf } from '../plan/stages.js';
+import { type Start, startsOf } from '../plan/starts.js';
+import { describeChains, describeSkipped } from './chain-report.js';
 import { ChangeGraph } from './change-graph.js';
+import { History } from './history.js';
 import { settle } from './settle.js';
 import { Verifier } from './verifier.js';
 
@@ -38,88 +39,94 @@ const MOST_ROUNDS = 100;
 
 /** Plans, verifies and applies changes in memory, round after round, until a second run would find nothing to do. */
 export function rewriteInMemory(original: Codebase, request: RewriteRequest): Rewritten {
-  const { command, files, levels, hazards, allowPublicApi } = request;
-  const notices = [...allRefusals(original, files).values()];
-  if (notices.length > 0) return { contents: new Map(), chains: [], skipped: [], notices };
+  const notices = [...allRefusals(original, request.files).values()];
+  if (notices.length > 0) return stoppedBy(notices);
+  return new Rounds(original, request).run();
+}
 
-  const history = new Map<string, PositionMap[]>();
-  const locate: Locator = node => {
-    const file = fileOf(node);
-    const position = originThrough(history.get(file) ?? [], rangeOf(node).pos);
-    return {
-      file: original.workspace.display(file),
-      line: (original.sourceFile(file)?.getLineAndCharacterOfPosition(position).line ?? 0) + 1,
-    };
-  };
-  const analyse = (codebase: Codebase): AnalysedFile[] => analyseAll(codebase, files, levels);
-  const stages = stagesOf(command);
-  const chains: Chain[] = [];
-  const skipped = new Map<Stage, Skipped[]>();
-  let codebase = original;
+function stoppedBy(notices: readonly Notice[]): Rewritten {
+  return { contents: new Map(), chains: [], skipped: [], notices };
+}
 
-  for (let round = 0, turn = 0, idle = 0; idle < stages.length;) {
-    const stage = stages[turn % stages.length] ?? 'fix';
-    request.onStage(stage);
-    const current = codebase;
-    const planner = new Planner(current, { allowPublicApi, widensSlots: stage === 'callbacks' });
-    const problems = (): Problem[] => current.once(analyse).flatMap(each => each.problems);
-    const starts = startsOf(
-      planner,
-      stage,
-      problems,
-      files,
-      request.function === undefined ? undefined : functionNamed(current, request.function),
-    );
-    const failures =
-      stage === 'then-to-await' || request.function !== undefined
-        ? []
-        : current.once(analyse).flatMap(each => each.notice ?? []);
-    if (failures.length > 0) return { contents: new Map(), chains: [], skipped: [], notices: failures };
+function byPlace(left: Skipped, right: Skipped): number {
+  return compareText(left.file, right.file) || left.line - right.line;
+}
 
-    const graph = new ChangeGraph(
-      current,
-      starts.map(start => start.change),
-    );
-    const {
-      accepted,
-      files: edited,
-      after,
-    } = settle(
-      current,
-      graph,
-      starts.map(start => start.change),
-      new Verifier(current, hazards),
-    );
-    if (!after) {
-      skipped.set(
-        stage,
-        starts.flatMap(start => describeSkipped(graph, start, locate)),
-      );
-      idle++;
-      turn++;
-      continue;
-    }
-    if (++round > MOST_ROUNDS) throw new Error(`The repairs did not settle in ${MOST_ROUNDS} rounds.`);
-    const made = new Set(accepted);
-    for (const chain of describeChains(
-      graph,
-      starts.filter(start => made.has(start.change)),
-      locate,
-    ))
-      chains.push(chain);
-    for (const [file, { maps }] of edited) history.set(file, [...(history.get(file) ?? []), ...maps]);
-    if (current !== original) current.releaseAll();
-    codebase = after;
-    idle = 0;
+class Rounds {
+  private readonly request: RewriteRequest;
+  private readonly history: History;
+  private readonly chainsByRound: Chain[][] = [];
+  /** What each stage was left with when it last had nothing to do. */
+  private readonly skipped = new Map<Stage, Skipped[]>();
+
+  constructor(original: Codebase, request: RewriteRequest) {
+    this.request = request;
+    this.history = new History(original);
   }
 
-  const byPlace = (left: Chain | Skipped, right: Chain | Skipped): number =>
-    compareText(left.file, right.file) || left.line - right.line;
-  const contents = new Map(
-    [...history.keys()].sort(compareText).flatMap(file => {
-      const bytes = codebase.disk.overlay.get(file);
-      return bytes && codebase.textOf(file) !== original.textOf(file) ? [[file, bytes] as const] : [];
-    }),
-  );
-  return { contents, chains, skipped: uniqueByValue([...skipped.values()].flat()).sort(byPlace), notices: [] };
+  /** A stage repeats until it is idle. Its changes may make work for the others, so all must be idle in a row. */
+  run(): Rewritten {
+    const stages = stagesOf(this.request.command);
+    let turn = 0;
+    let idleStages = 0;
+    while (idleStages < stages.length) {
+      const stage = stages[turn % stages.length] ?? 'fix';
+      this.request.onStage(stage);
+      const starts = this.startsOf(stage);
+      const failures = this.analysisFailures(stage);
+      if (failures.length > 0) return stoppedBy(failures);
+      if (this.applyRound(stage, starts)) {
+        idleStages = 0;
+        continue;
+      }
+      idleStages++;
+      turn++;
+    }
+    return this.result();
+  }
+
+  private startsOf(stage: Stage): Start[] {
+    const { files, allowPublicApi, function: reference } = this.request;
+    const codebase = this.history.latest;
+    const planner = new Planner(codebase, { allowPublicApi, widensSlots: stage === 'callbacks' });
+    const fn = reference === undefined ? undefined : functionNamed(codebase, reference);
+    const problems = (): Problem[] => codebase.once(this.analyse).flatMap(each => each.problems);
+    return startsOf(planner, stage, problems, files, fn);
+  }
+
+  /** One function for all rounds, since `once` knows its result by it. */
+  private readonly analyse = (codebase: Codebase): AnalysedFile[] =>
+    analyseAll(codebase, this.request.files, this.request.levels);
+
+  /** They matter to a stage that starts from the findings of all files. */
+  private analysisFailures(stage: Stage): Notice[] {
+    if (stage === 'then-to-await' || this.request.function !== undefined) return [];
+    return this.history.latest.once(this.analyse).flatMap(each => each.notice ?? []);
+  }
+
+  /** Makes the chains that can be made. False if there are none. */
+  private applyRound(stage: Stage, starts: readonly Start[]): boolean {
+    const { latest: codebase, locate } = this.history;
+    const changes = starts.map(start => start.change);
+    const graph = new ChangeGraph(codebase, changes);
+    const { accepted, files, after } = settle(codebase, graph, changes, new Verifier(codebase, this.request.hazards));
+    if (!after) {
+      const skipped = starts.flatMap(start => describeSkipped(graph, start, locate));
+      this.skipped.set(stage, skipped);
+      return false;
+    }
+    if (this.chainsByRound.length === MOST_ROUNDS) {
+      throw new Error(`The repairs did not settle in ${MOST_ROUNDS} rounds.`);
+    }
+    const acceptedChanges = new Set(accepted);
+    const made = starts.filter(start => acceptedChanges.has(start.change));
+    this.chainsByRound.push(describeChains(graph, made, locate));
+    this.history.record(files, after);
+    return true;
+  }
+
+  private result(): Rewritten {
+    const skipped = uniqueByValue([...this.skipped.values()].flat()).sort(byPlace);
+    return { contents: this.history.changedContents(), chains: this.chainsByRound.flat(), skipped, notices: [] };
+  }
 }

@@ -1,14 +1,12 @@
-import * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
-import { addTo } from '../../support/collections.js';
-import { statementOf } from '../../analysis/syntax/statements.js';
-import { childrenOf, containerOf, contains, fileOf } from '../../analysis/syntax/tree.js';
 import type { Edit } from '../editor/edit.js';
 import type { Change } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { blame, refusalFor } from './blame.js';
 import type { ChangeGraph } from './change-graph.js';
 import { draft, type EditedFile } from './draft.js';
-import type { Fault, Verifier } from './verifier.js';
+import type { Fault } from './faults.js';
+import type { Verifier } from './verifier.js';
 
 export interface Settled {
   readonly accepted: readonly Change[];
@@ -16,116 +14,105 @@ export interface Settled {
   readonly after: Codebase | undefined;
 }
 
-const BY_HAND = 'Make this change by hand, and put right what it brings to light.';
+/** Chains that are tried together, each by its first change. */
+type Group = readonly Change[];
+
+/** A few of the chains that lost a clash are tried again, in case the winners turn out to be refused. */
+const MOST_RETRIED = 32;
 
 /**
  * Finds the chains that can all go in together. Usually one trial does. If it shows faults, the changes at those places
  * are refused; where that tells nothing, the chains are split until the culprit stands alone.
  */
 export function settle(codebase: Codebase, graph: ChangeGraph, starts: readonly Change[], verifier: Verifier): Settled {
-  let settled: Settled = { accepted: [], files: new Map(), after: undefined };
-  const groups = [starts];
-  for (let next = groups.pop(); next; next = groups.pop()) {
-    const group = next.filter(start => !graph.blockageOf(start));
-    const [first] = group;
-    if (!first) continue;
-    const made = graph.closureOf(settled.accepted);
-    const changes = [...graph.closureOf([...settled.accepted, ...group])];
-    const drafted = draft(changes.flatMap(change => graph.editsOf(change)));
+  const trials = new Trials(codebase, graph, verifier);
+  const stack: Group[] = [starts];
+  for (let group = stack.pop(); group; group = stack.pop()) {
+    const open = group.filter(start => !graph.blockageOf(start));
+    if (open.length > 0) stack.push(...trials.attempt(open).toReversed());
+  }
+  return trials.settled;
+}
 
-    if ('clashes' in drafted) {
-      // What clashes with another chain is planned afresh in the next round. A chain that clashes with itself cannot be made.
-      const clashing = new Set<Edit>(drafted.clashes);
-      const losers = graph.dependentsOf(
-        changes.filter(change => graph.editsOf(change).some(edit => clashing.has(edit))),
-      );
-      const rest = group.filter(start => !losers.has(start));
-      if (rest.length > 0 && rest.length < group.length)
-        groups.push(group.filter(start => losers.has(start)).slice(0, MOST_RETRIED), rest);
-      else if (group.length > 1) groups.push(...halvesOf(group));
-      else graph.block(new Map([[first, new Refusal(first.at, 'its edits overlap')]]));
-      continue;
-    }
-    const isUnchanged =
-      drafted.files.size === settled.files.size &&
-      [...drafted.files].every(([file, { text }]) => settled.files.get(file)?.text === text);
-    if (isUnchanged) continue;
+class Trials {
+  settled: Settled = { accepted: [], files: new Map(), after: undefined };
+  private readonly codebase: Codebase;
+  private readonly graph: ChangeGraph;
+  private readonly verifier: Verifier;
 
-    const { faults, after } = verifier.verify(drafted.files);
-    const [fault] = faults;
-    if (!fault) {
-      settled.after?.releaseAll();
-      settled = { accepted: [...settled.accepted, ...group], files: drafted.files, after };
-      continue;
+  constructor(codebase: Codebase, graph: ChangeGraph, verifier: Verifier) {
+    this.codebase = codebase;
+    this.graph = graph;
+    this.verifier = verifier;
+  }
+
+  /** Tries a group along with all that is accepted. Gives the groups to try in its place, in order, if it fails. */
+  attempt(group: Group): Group[] {
+    const starts = [...this.settled.accepted, ...group];
+    const changes = [...this.graph.closureOf(starts)];
+    const drafted = draft(changes.flatMap(change => this.graph.editsOf(change)));
+    if ('clashes' in drafted) return this.afterClashes(group, changes, new Set(drafted.clashes));
+    if (haveSameTexts(drafted.files, this.settled.files)) return [];
+
+    const { faults, after } = this.verifier.verify(drafted.files);
+    if (faults.length > 0) {
+      after.releaseAll();
+      return this.afterFaults(group, changes, faults);
     }
-    after.releaseAll();
-    const fresh = changes.filter(change => !made.has(change));
-    const { culprits, suspects } = blame(codebase, graph, fresh, faults);
-    const suspected = graph.dependentsOf(suspects);
-    const cleared = group.filter(start => !suspected.has(start));
+    this.settled.after?.releaseAll();
+    this.settled = { accepted: starts, files: drafted.files, after };
+    return [];
+  }
+
+  /** What clashes with another chain is planned afresh in the next round. What clashes with itself cannot be made. */
+  private afterClashes(group: Group, changes: readonly Change[], clashes: ReadonlySet<Edit>): Group[] {
+    const only = onlyOneOf(group);
+    if (only) return this.refuse(only, new Refusal(only.at, 'its edits overlap'));
+    const clashing = changes.filter(change => this.graph.editsOf(change).some(edit => clashes.has(edit)));
+    const split = this.splitBy(clashing, group);
+    if (!split) return halvesOf(group);
+    return [split.clear, split.involved.slice(0, MOST_RETRIED)];
+  }
+
+  private afterFaults(group: Group, changes: readonly Change[], faults: readonly Fault[]): Group[] {
+    const proven = this.graph.closureOf(this.settled.accepted);
+    const unproven = changes.filter(change => !proven.has(change) && this.graph.editsOf(change).length > 0);
+    const { culprits, suspects } = blame(this.codebase, unproven, faults);
     if (culprits.size > 0) {
-      graph.block(culprits);
-      groups.push(group);
-    } else if (group.length === 1) graph.block(new Map([[first, refusalFor(codebase, fault, first.at)]]));
-    else
-      groups.push(
-        ...(cleared.length > 0 && cleared.length < group.length
-          ? [group.filter(start => suspected.has(start)), cleared]
-          : halvesOf(group)),
-      );
+      this.graph.block(culprits);
+      return [group];
+    }
+    const only = onlyOneOf(group);
+    const [fault] = faults;
+    if (only && fault) return this.refuse(only, refusalFor(this.codebase, fault, only.at));
+    const split = this.splitBy(suspects, group);
+    return split ? [split.clear, split.involved] : halvesOf(group);
   }
-  return settled;
-}
 
-/** A few of the chains that lost a clash are tried again, in case the winners turn out to be refused. */
-const MOST_RETRIED = 32;
-
-/** In the order that a stack gives them back: the first half first. */
-function halvesOf(group: readonly Change[]): Change[][] {
-  const middle = group.length >> 1;
-  return [group.slice(middle), group.slice(0, middle)];
-}
-
-/** A culprit is the only change in the statement of a fault. Suspects are those in its function. */
-function blame(
-  codebase: Codebase,
-  graph: ChangeGraph,
-  changes: readonly Change[],
-  faults: readonly Fault[],
-): { culprits: Map<Change, Refusal>; suspects: Change[] } {
-  const byFile = new Map<string, Change[]>();
-  for (const change of changes) if (graph.editsOf(change).length > 0) addTo(byFile, fileOf(change.at), change);
-  const culprits = new Map<Change, Refusal>();
-  const suspects: Change[] = [];
-  for (const fault of faults) {
-    const node = nodeAt(codebase, fault);
-    if (!node) continue;
-    const container = containerOf(node);
-    const nearby = (byFile.get(fault.file) ?? []).filter(
-      ({ at }) => at === container || contains(container, at) || contains(statementOf(at), node),
-    );
-    const [only, another] = nearby.filter(
-      ({ at, label }) => label === undefined && contains(statementOf(at) ?? at, node) && !ts.isSourceFile(at),
-    );
-    const isOwnFault =
-      only !== undefined && !another && (statementOf(node) === statementOf(only.at) || contains(only.at, node));
-    if (isOwnFault && !culprits.has(only)) culprits.set(only, refusalFor(codebase, fault, only.at));
-    suspects.push(...nearby);
+  /** Parts the chains that need one of some changes from those that do not, if there are both. */
+  private splitBy(changes: readonly Change[], group: Group): { clear: Group; involved: Group } | undefined {
+    const dependents = this.graph.dependentsOf(changes);
+    const clear = group.filter(start => !dependents.has(start));
+    const involved = group.filter(start => dependents.has(start));
+    return clear.length > 0 && involved.length > 0 ? { clear, involved } : undefined;
   }
-  return { culprits, suspects };
+
+  /** Leaves nothing to try. */
+  private refuse(start: Change, refusal: Refusal): Group[] {
+    this.graph.block(new Map([[start, refusal]]));
+    return [];
+  }
 }
 
-function nodeAt(codebase: Codebase, { file, position }: Fault): ts.Node | undefined {
-  let found: ts.Node | undefined;
-  for (
-    let node: ts.Node | undefined = codebase.sourceFile(file);
-    node;
-    node = childrenOf(node).find(child => child.pos <= position && position < child.end)
-  )
-    found = node;
-  return found;
+function haveSameTexts(left: Settled['files'], right: Settled['files']): boolean {
+  return left.size === right.size && [...left].every(([file, { text }]) => right.get(file)?.text === text);
 }
 
-function refusalFor(codebase: Codebase, fault: Fault, fallback: ts.Node): Refusal {
-  return new Refusal(nodeAt(codebase, fault) ?? fallback, fault.reason, BY_HAND);
+function onlyOneOf(group: Group): Change | undefined {
+  return group.length === 1 ? group[0] : undefined;
+}
+
+function halvesOf(group: Group): Group[] {
+  const middle = Math.floor(group.length / 2);
+  return [group.slice(0, middle), group.slice(middle)];
 }

@@ -13,10 +13,12 @@ export function awaited(expression: ts.Node, source: Part = sourceOf(expression)
 /** Puts `await` before an expression where it stands. */
 export function awaitInPlace(expression: ts.Node): Edit[] {
   const { parent } = expression;
-  if (ts.isShorthandPropertyAssignment(parent))
-    return [replace(parent, [`${expression.getText()}: await ${expression.getText()}`])];
-  if (ts.isVoidExpression(parent) && ts.isExpressionStatement(parent.parent))
-    return [replace(parent, awaited(expression))];
+  if (ts.isShorthandPropertyAssignment(parent)) {
+    const name = expression.getText();
+    return [replace(parent, [`${name}: await ${name}`])];
+  }
+  const isVoided = ts.isVoidExpression(parent) && ts.isExpressionStatement(parent.parent);
+  if (isVoided) return [replace(parent, awaited(expression))];
   return replaceWithUnary(expression, awaited(expression), LAYERS.wrapper);
 }
 
@@ -27,23 +29,21 @@ export function replaceWithUnary(node: ts.Node, parts: readonly Part[], layer: n
   return [{ ...edit, parentheses: needsGuard(node) ? 'guarded' : 'plain' }, ...keepShortCircuit(node)];
 }
 
+/** Whether the expression around a node would take only the operand of an `await` there. */
 function bindsTighterThanAwait(node: ts.Node): boolean {
   const { parent } = node;
-  if (
-    ts.isAccessExpression(parent) ||
-    ts.isCallOrNewExpression(parent) ||
-    ts.isNonNullExpression(parent) ||
-    ts.isExpressionWithTypeArguments(parent)
-  )
-    return parent.expression === node;
+  if (ts.isAccessExpression(parent) || ts.isCallOrNewExpression(parent)) return parent.expression === node;
+  if (ts.isNonNullExpression(parent) || ts.isExpressionWithTypeArguments(parent)) return parent.expression === node;
   if (ts.isTaggedTemplateExpression(parent)) return parent.tag === node;
-  return ts.isBinaryExpression(parent) && isBinary(parent, SyntaxKind.AsteriskAsteriskToken) && parent.left === node;
+  if (!ts.isBinaryExpression(parent)) return false;
+  return isBinary(parent, SyntaxKind.AsteriskAsteriskToken) && parent.left === node;
 }
 
 /** Without semicolons, a line that starts with `(` would continue the one before. */
 export function needsGuard(node: ts.Node): boolean {
   const statement = statementOf(node);
-  if (!statement || statement.getStart() !== node.getStart() || !statementsOf(statement.parent)) return false;
+  if (statement?.getStart() !== node.getStart()) return false;
+  if (!statementsOf(statement.parent)) return false;
   const before = statement.getSourceFile().text[statement.pos - 1];
   return before !== undefined && !';{:'.includes(before);
 }
@@ -52,8 +52,9 @@ export function needsGuard(node: ts.Node): boolean {
 function keepShortCircuit(node: ts.Node): Edit[] {
   const { parent } = node;
   if (!ts.isOptionalChain(node) || !ts.isOptionalChain(parent)) return [];
-  if (!ts.isAccessExpression(parent) && !ts.isCallExpression(parent))
+  if (!ts.isAccessExpression(parent) && !ts.isCallExpression(parent)) {
     throw new Refusal(node, 'the call stands in an optional chain with a non-null assertion');
+  }
   if (parent.questionDotToken) return [];
   const file = node.getSourceFile();
   const next = ts.skipTrivia(file.text, node.end);

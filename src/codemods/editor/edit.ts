@@ -1,14 +1,19 @@
 import type * as ts from 'typescript/ast';
 import { rowOf } from '../../analysis/syntax/tree.js';
 
+/** Lines that start with the indentation `from` start with `to` instead. */
+export interface Shift {
+  readonly from: string;
+  readonly to: string;
+}
+
 /** A stretch of the original text. It is copied with all other edits inside it applied, which is how edits nest. */
 export interface Source {
   readonly pos: number;
   readonly end: number;
   /** Of the edits that span exactly this stretch, those from this rank on belong to it. */
   readonly rank: number;
-  /** Lines inside it that start with `from` start with `to` instead. */
-  readonly shift?: { readonly from: string; readonly to: string } | undefined;
+  readonly shift?: Shift | undefined;
   /** Its new place needs no parentheses around an await. */
   readonly bare?: boolean;
 }
@@ -26,7 +31,10 @@ export interface ImportNeed {
   readonly style: 'import' | 'require';
 }
 
-/** Replaces a stretch of a file. No edit is empty: text is inserted by wrapping a node, so that nesting is never in doubt. */
+/**
+ * Replaces a stretch of a file. No edit is empty: text is inserted by wrapping a node, so that nesting is never in
+ * doubt.
+ */
 export interface Edit {
   readonly file: ts.SourceFile;
   readonly pos: number;
@@ -43,19 +51,27 @@ export interface Edit {
   readonly releases?: string | undefined;
 }
 
-/** On one node, a statement put in front goes outside a wrapper such as `await`, which goes outside a replacement. */
+/** On one node, a statement put in front goes outside a wrapper like `await`, which goes outside a replacement. */
 export const LAYERS = { statement: 0, wrapper: 1, replacement: 2 } as const;
 
-export function sourceOf(node: ts.Node, options: Pick<Source, 'shift' | 'bare'> = {}): Source {
-  return { pos: node.getStart(), end: node.end, rank: rowOf(node) * 4, ...options };
+/** One for each layer, and one for what goes inside them all. */
+const RANKS_PER_NODE = 4;
+
+/** A parent's row comes before its children's, so its edits go outside theirs where the two span the same text. */
+export function rankOf(node: ts.Node, layer: number): number {
+  return rowOf(node) * RANKS_PER_NODE + layer;
 }
 
-export function sourceBetween(pos: number, end: number, shift?: Source['shift']): Source {
+export function sourceOf(node: ts.Node, options: Pick<Source, 'shift' | 'bare'> = {}): Source {
+  return { pos: node.getStart(), end: node.end, rank: rankOf(node, LAYERS.statement), ...options };
+}
+
+export function sourceBetween(pos: number, end: number, shift?: Shift): Source {
   return { pos, end, rank: 0, shift };
 }
 
 export function replace(node: ts.Node, parts: readonly Part[], layer: number = LAYERS.replacement): Edit {
-  return { file: node.getSourceFile(), pos: node.getStart(), end: node.end, rank: rowOf(node) * 4 + layer, parts };
+  return { file: node.getSourceFile(), pos: node.getStart(), end: node.end, rank: rankOf(node, layer), parts };
 }
 
 export function replaceRange(file: ts.SourceFile, pos: number, end: number, parts: readonly Part[]): Edit {

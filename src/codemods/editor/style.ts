@@ -12,37 +12,63 @@ export interface Style {
   readonly arrowParentheses: boolean;
 }
 
-const SAMPLE = 60;
+export const styleOf = syntaxFact((file: ts.SourceFile): Style => ({
+  quote: prefersDoubleQuotes(file) ? '"' : "'",
+  semicolon: writesSemicolons(file) ? ';' : '',
+  indent: indentUnitOf(file.text),
+  newline: prefersCrLf(file.text) ? '\r\n' : '\n',
+  arrowParentheses: mostly(loneArrowParametersIn(file), isInParentheses),
+}));
 
-function mostly<Item>(items: readonly Item[], test: (item: Item) => boolean, byDefault: boolean): boolean {
-  const sample = items.slice(0, SAMPLE);
-  return sample.length === 0 ? byDefault : sample.filter(test).length * 2 > sample.length;
+const SAMPLE_SIZE = 60;
+
+function mostly<Item>(items: readonly Item[], test: (item: Item) => boolean): boolean {
+  const sample = items.slice(0, SAMPLE_SIZE);
+  return sample.filter(test).length * 2 > sample.length;
 }
 
-export const styleOf = syntaxFact((file: ts.SourceFile): Style => {
-  const { text } = file;
+function endsWith(node: ts.Node, character: string): boolean {
+  return node.getSourceFile().text[node.end - 1] === character;
+}
+
+function prefersDoubleQuotes(file: ts.SourceFile): boolean {
   const strings = nodesIn(file, SyntaxKind.StringLiteral).filter(({ parent }) => !ts.isJsxAttribute(parent));
+  return mostly(strings, literal => endsWith(literal, '"'));
+}
+
+function writesSemicolons(file: ts.SourceFile): boolean {
   const statements = [
     ...file.statements.filter(each => ts.isImportDeclaration(each) || ts.isVariableStatement(each)),
     ...nodesIn(file, SyntaxKind.ExpressionStatement),
     ...nodesIn(file, SyntaxKind.ReturnStatement),
   ];
-  const arrows = nodesIn(file, SyntaxKind.ArrowFunction).flatMap(({ parameters, type }) =>
-    parameters.length === 1 && !type ? parameters.filter(only => ts.isIdentifier(only.name) && !only.type) : [],
-  );
-  const [, outer = '', inner = '  '] = /^([ \t]*)[^\s*/].*\{\r?\n\1([ \t]+)[^\s*]/m.exec(text) ?? [];
-  return {
-    quote: mostly(strings, literal => text[literal.end - 1] === '"', false) ? '"' : "'",
-    semicolon: mostly(statements, statement => text[statement.end - 1] === ';', true) ? ';' : '',
-    indent: outer.includes('\t') ? '\t' : inner,
-    newline: mostly(text.match(/\r?\n/g) ?? [], end => end.length === 2, false) ? '\r\n' : '\n',
-    arrowParentheses: mostly(
-      arrows,
-      only => text[only.pos - 1] === '(' && /^\s*\)/.test(text.slice(only.end, only.end + 20)),
-      false,
-    ),
-  };
-});
+  return statements.length === 0 || mostly(statements, statement => endsWith(statement, ';'));
+}
+
+/** A line that opens a block and the line after it: the indentation of the first, and what the second adds. */
+const INDENT_STEP = /^([ \t]*)[^\s*/].*\{\r?\n\1([ \t]+)[^\s*]/m;
+
+function indentUnitOf(text: string): string {
+  const [, outer = '', step = '  '] = INDENT_STEP.exec(text) ?? [];
+  return outer.includes('\t') ? '\t' : step;
+}
+
+function prefersCrLf(text: string): boolean {
+  return mostly(text.match(/\r?\n/g) ?? [], lineEnd => lineEnd === '\r\n');
+}
+
+/** The parameters that could do without parentheses. */
+function loneArrowParametersIn(file: ts.SourceFile): ts.ParameterDeclaration[] {
+  return nodesIn(file, SyntaxKind.ArrowFunction)
+    .filter(arrow => arrow.parameters.length === 1 && !arrow.type)
+    .flatMap(arrow => [...arrow.parameters])
+    .filter(parameter => ts.isIdentifier(parameter.name) && !parameter.type);
+}
+
+function isInParentheses(parameter: ts.Node): boolean {
+  const { text } = parameter.getSourceFile();
+  return text[parameter.pos - 1] === '(' && /^\s*\)/.test(text.slice(parameter.end, parameter.end + 20));
+}
 
 export function styleAt(node: ts.Node): Style {
   return styleOf(node.getSourceFile());
@@ -59,6 +85,13 @@ export function indentOf(node: ts.Node): string {
   return indentOfLineAt(node.getSourceFile().text, node.getStart());
 }
 
+/** Where a node starts if the comments in front of it count as its own. */
+export function startWithCommentsOf(node: ts.Node): number {
+  return node.end - node.getFullText().trimStart().length;
+}
+
 export function arrowParameters(node: ts.Node, names: readonly string[]): string {
-  return names.length === 1 && !styleAt(node).arrowParentheses ? names.join('') : `(${names.join(', ')})`;
+  const list = names.join(', ');
+  const needsParentheses = names.length !== 1 || styleAt(node).arrowParentheses;
+  return needsParentheses ? `(${list})` : list;
 }

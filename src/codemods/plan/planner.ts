@@ -3,9 +3,9 @@ import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
 import { keyOf } from '../../analysis/references/references.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
-import { suppresses, type Suppression, suppressionsIn } from '../../rules/engine/suppressions.js';
 import type { Edit } from '../editor/edit.js';
 import { Names } from '../editor/names.js';
+import { SuppressedLines } from './suppressed-lines.js';
 
 /** What one change consists of: its own edits, and the other changes without which it would be wrong. */
 export interface Plan {
@@ -28,7 +28,7 @@ export interface PlannerOptions {
   readonly widensSlots: boolean;
 }
 
-/** What the planners of one round share. Each intent exists once, so chains that meet make their common edits once. */
+/** What the planners of one round share. Each intent exists once, so chains that meet make common edits once. */
 export class Planner {
   readonly codebase: Codebase;
   readonly options: PlannerOptions;
@@ -49,11 +49,11 @@ export class Planner {
     label?: string,
   ): Change {
     const key = `${kind} ${keyOf(subject)}`;
-    let change = this.changes.get(key);
-    if (!change) {
-      const at = this.codebase.ownNode(subject);
-      this.changes.set(key, (change = { at, label, plan: () => plan(at, this.factsAt(at)) }));
-    }
+    const known = this.changes.get(key);
+    if (known) return known;
+    const at = this.codebase.ownNode(subject);
+    const change = { at, label, plan: () => plan(at, this.factsAt(at)) };
+    this.changes.set(key, change);
     return change;
   }
 
@@ -70,7 +70,7 @@ export class Planner {
 
   isSuppressed(rule: string, node: ts.Node): boolean {
     const file = node.getSourceFile();
-    const suppressions = this.decide('suppressions', file, (): Suppression[] => suppressionsIn(file));
-    return suppressions.some(each => suppresses(each, rule, file.getLineAndCharacterOfPosition(node.getStart()).line));
+    const lines = this.decide('suppressed lines', file, () => new SuppressedLines(file));
+    return lines.has(rule, file.getLineAndCharacterOfPosition(node.getStart()).line);
   }
 }

@@ -4,10 +4,14 @@ import type { Plan, Planner } from './planner.js';
 import { convertToLoop } from '../propagate/array-loops.js';
 import { awaitPromise } from '../propagate/make-async.js';
 import { widenContractsOf, widenSlotOf } from '../callbacks/widen.js';
-import { checkSignal, clearTimer, dropSignal } from '../fix/cancellation.js';
+import { checkSignal, dropSignal } from '../fix/cancellation.js';
+import { clearTimer } from '../fix/clear-timer.js';
 import { bindContext, captureTarget, hoist } from '../fix/context.js';
-import { awaitBeforeReturns, forwardToNext, joinArray, joinAwaits, returnAwait, sleep } from '../fix/promises.js';
-import { awaitFirst, copyArgument, releaseInFinally } from '../fix/races.js';
+import { forwardToNext } from '../fix/forward-to-next.js';
+import { joinAwaits } from '../fix/join-awaits.js';
+import { awaitBeforeReturns, joinArray, returnAwait, sleep } from '../fix/promises.js';
+import { awaitFirst, copyArgument } from '../fix/races.js';
+import { releaseInFinally } from '../fix/release-in-finally.js';
 import { forwardSignal, takeSignal } from '../signals/signals.js';
 import { unblock } from '../unblock/unblock.js';
 

@@ -1,60 +1,32 @@
-import * as ts from 'typescript/ast';
-import type { Codebase } from '../../analysis/codebase.js';
-import { signalsOf } from '../../analysis/signals/signals.js';
+import type * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
-import { blockingIn } from '../../analysis/summaries/blocking.js';
 import { cancellableRouteOf, cancellablesIn } from '../../analysis/signals/cancellable.js';
+import { signalsOf } from '../../analysis/signals/signals.js';
+import { blockingIn } from '../../analysis/summaries/blocking.js';
 import { quote } from '../../analysis/syntax/expressions.js';
-import {
-  callsMadeBy,
-  FUNCTION_KINDS,
-  type FunctionNode,
-  functionName,
-  isAsync,
-  qualifiedName,
-} from '../../analysis/syntax/functions.js';
-import { containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
+import { callsMadeBy, type FunctionNode, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
+import { contains } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
-import type { Codemod } from '../../results.js';
+import { PROMISE_METHODS } from '../../knowledge/platform.js';
+import { SIGNAL_NAME } from '../../knowledge/signals.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
-import type { RemedyKind } from '../../rules/remedies.js';
+import type { Remedy } from '../../rules/remedies.js';
 import { closureOf } from '../../support/collections.js';
-import { AwaitfulError } from '../../support/errors.js';
-import { resolvePath } from '../../support/paths.js';
-import { didYouMean } from '../../support/spelling.js';
-import type { Change, Plan, Planner } from './planner.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { makeAsync } from '../propagate/make-async.js';
+import { forwardSignal, takeSignal } from '../signals/signals.js';
+import { convertPipeline, pipelinesIn } from '../then-to-await/convert.js';
+import { unblock } from '../unblock/unblock.js';
+import type { Change, Plan, Planner } from './planner.js';
 import { Refusal } from './refusal.js';
 import { planRemedy } from './remedies.js';
-import { forwardSignal, takeSignal } from '../signals/signals.js';
-import { pipelinesIn, convertPipeline } from '../then-to-await/convert.js';
-import { unblock } from '../unblock/unblock.js';
-
-export type Stage = 'fix' | Exclude<Codemod, 'all'>;
+import { makesRepair, type Stage } from './stages.js';
 
 /** Where a chain starts, and why. */
 export interface Start {
   readonly cause: string;
   readonly description: string;
   readonly change: Change;
-}
-
-export function stagesOf(command: 'fix' | Codemod): readonly Stage[] {
-  return command === 'all' ? ['callbacks', 'unblock', 'propagate', 'signals', 'fix'] : [command];
-}
-
-/** A codemod also makes the repairs of its own kind that `fix` could have made. */
-const REMEDIES_OF: Readonly<Record<Stage, readonly RemedyKind[]>> = {
-  fix: [],
-  propagate: ['await', 'await-before-returns', 'join-array', 'loop'],
-  callbacks: ['widen-slot', 'widen-contract'],
-  unblock: ['unblock'],
-  signals: ['forward-signal', 'offer-signal'],
-  'then-to-await': [],
-};
-
-function start(cause: string, description: string, at: ts.Node, plan: () => Plan): Start {
-  return { cause, description, change: { at, label: undefined, plan } };
 }
 
 /** The chains that a stage would make. With `fn`, only those that start at that function. */
@@ -65,106 +37,95 @@ export function startsOf(
   files: readonly string[],
   fn: FunctionNode | undefined,
 ): Start[] {
-  const { codebase } = planner;
-  if (stage === 'then-to-await') {
-    const chains = files.flatMap(name => {
-      const file = /\.\s*(?:then|catch|finally)\b/.test(codebase.textOf(name)) ? codebase.sourceFile(name) : undefined;
-      return file ? pipelinesIn(codebase.factsFor(name), file) : [];
-    });
-    return chains
-      .filter(chain => !fn || contains(fn, chain))
-      .map(chain => start(stage, 'a promise chain', chain, () => ({ requires: [convertPipeline(planner, chain)] })));
-  }
-  const own = fn && startsAtFunction(planner, stage, fn);
-  if (own) return own;
-  return problems().flatMap(({ rule, at, problem, repair }) => {
-    if (!repair || (stage === 'fix' ? repair.by !== 'fix' : !REMEDIES_OF[stage].includes(repair.remedy.kind)))
-      return [];
-    const isOwnSlot =
-      fn &&
-      repair.remedy.kind === 'widen-slot' &&
-      [slotOf(planner.factsAt(at), at).hastyCall, slotOf(planner.factsAt(at), at).declaration].some(
-        node => node && contains(fn, codebase.ownNode(node)),
-      );
-    return fn && !contains(fn, at) && !isOwnSlot
-      ? []
-      : [start(rule, problem, at, () => planRemedy(planner, repair.remedy))];
+  if (stage === 'then-to-await') return pipelineStarts(planner, files, fn);
+  if (fn && stage === 'propagate') return propagateStarts(planner, fn);
+  if (fn && stage === 'signals') return signalStarts(planner, fn);
+  if (fn && stage === 'unblock') return unblockStarts(planner, fn);
+  return repairStarts(planner, stage, problems(), fn);
+}
+
+function start(cause: string, description: string, at: ts.Node, plan: () => Plan): Start {
+  return { cause, description, change: { at, label: undefined, plan } };
+}
+
+/** A start that does nothing but require one change. */
+function startWith(cause: Stage, description: string, at: ts.Node, change: () => Change): Start {
+  return start(cause, description, at, () => ({ requires: [change()] }));
+}
+
+function repairStarts(planner: Planner, stage: Stage, problems: readonly Problem[], fn?: FunctionNode): Start[] {
+  return problems.flatMap(({ rule, at, problem, repair }) => {
+    if (!repair || !makesRepair(stage, repair)) return [];
+    if (fn && !concerns(planner, fn, at, repair.remedy)) return [];
+    return [start(rule, problem, at, () => planRemedy(planner, repair.remedy))];
   });
 }
 
-function startsAtFunction(planner: Planner, stage: Stage, fn: FunctionNode): Start[] | undefined {
+/** Whether a finding lies in a function, or is about a callback that the function takes or calls. */
+function concerns(planner: Planner, fn: FunctionNode, at: ts.Node, remedy: Remedy): boolean {
+  if (contains(fn, at)) return true;
+  if (remedy.kind !== 'widen-slot') return false;
+  const { hastyCall, declaration } = slotOf(planner.factsAt(at), at);
+  return [hastyCall, declaration].some(node => node && contains(fn, planner.codebase.ownNode(node)));
+}
+
+const MENTIONS_PROMISE_METHOD = new RegExp(`\\b(?:${[...PROMISE_METHODS].join('|')})\\b`);
+
+function pipelineStarts(planner: Planner, files: readonly string[], fn: FunctionNode | undefined): Start[] {
+  const { codebase } = planner;
+  const pipelines = files.flatMap(name => {
+    if (TAKES_SHORT_CUTS && !MENTIONS_PROMISE_METHOD.test(codebase.textOf(name))) return [];
+    const file = codebase.sourceFile(name);
+    return file ? pipelinesIn(codebase.factsFor(name), file) : [];
+  });
+  return pipelines
+    .filter(pipeline => !fn || contains(fn, pipeline))
+    .map(pipeline => startWith('then-to-await', 'a promise chain', pipeline, () => convertPipeline(planner, pipeline)));
+}
+
+function quotedName(fn: FunctionNode): string {
+  return `\`${qualifiedName(fn)}\``;
+}
+
+function propagateStarts(planner: Planner, fn: FunctionNode): Start[] {
+  if (isAsync(fn)) return [];
+  return [startWith('propagate', `${quotedName(fn)} was named`, fn, () => makeAsync(planner, fn))];
+}
+
+/** A function passes on the signal that it has, or else is given one. */
+function signalStarts(planner: Planner, fn: FunctionNode): Start[] {
   const facts = planner.factsAt(fn);
-  const name = `\`${qualifiedName(fn)}\``;
-  if (stage === 'propagate')
-    return isAsync(fn) ? [] : [start(stage, `${name} was named`, fn, () => ({ requires: [makeAsync(planner, fn)] }))];
-  if (stage === 'signals') {
-    const [signal] = signalsOf(facts, fn);
-    if (signal)
-      return cancellablesIn(facts, fn).map(target =>
-        start(stage, `${quote(target.call)} can be cancelled`, target.call, () => ({
-          requires: [forwardSignal(planner, signal, target)],
-        })),
-      );
-    if (fn.parameters.some(parameter => /signal/i.test(parameter.name.getText()))) return [];
-    return [
-      start(stage, `${name} was named`, fn, () => {
-        if (!cancellableRouteOf(facts, fn))
-          throw new Refusal(
-            fn,
-            `${name} reaches no call that accepts a signal`,
-            'Add the signal by hand, and check it with `throwIfAborted()`.',
-          );
-        return { requires: [takeSignal(planner, fn)] };
-      }),
-    ];
+  const [signal] = signalsOf(facts, fn);
+  if (signal) {
+    return cancellablesIn(facts, fn).map(target => {
+      const description = `${quote(target.call)} can be cancelled`;
+      return startWith('signals', description, target.call, () => forwardSignal(planner, signal, target));
+    });
   }
-  if (stage !== 'unblock') return undefined;
-  const reached = closureOf([fn], each =>
-    callsMadeBy(each)
-      .flatMap(call => functionCalledBy(planner.factsAt(each), call) ?? [])
-      .map(callee => planner.codebase.ownNode(callee)),
-  );
+  if (fn.parameters.some(parameter => SIGNAL_NAME.test(parameter.name.getText()))) return [];
+  return [startWith('signals', `${quotedName(fn)} was named`, fn, () => offerSignal(planner, fn))];
+}
+
+function offerSignal(planner: Planner, fn: FunctionNode): Change {
+  if (cancellableRouteOf(planner.factsAt(fn), fn)) return takeSignal(planner, fn);
+  const advice = 'Add the signal by hand, and check it with `throwIfAborted()`.';
+  throw new Refusal(fn, `${quotedName(fn)} reaches no call that accepts a signal`, advice);
+}
+
+/** Every blocking call that a function reaches, cheap ones too. */
+function unblockStarts(planner: Planner, fn: FunctionNode): Start[] {
+  const name = quotedName(fn);
+  const reached = closureOf([fn], caller => calleesOf(planner, caller));
   return [...reached]
     .flatMap(each => blockingIn(planner.factsAt(each), each, true).direct)
     .map(({ call }) =>
-      start(stage, `${name} reaches ${quote(call)}`, call, () => ({ requires: [unblock(planner, call, true)] })),
+      startWith('unblock', `${name} reaches ${quote(call)}`, call, () => unblock(planner, call, true)),
     );
 }
 
-/** Finds the function that `file#name` or `file#Class.method` names. */
-export function functionNamed(codebase: Codebase, reference: string): FunctionNode {
-  const [, path, name] = /^(.+?\.[cm]?[jt]sx?)#(.+)$/.exec(reference) ?? [];
-  if (!path || !name)
-    throw new AwaitfulError(`--function takes <file>#<name>, such as src/cart.ts#Cart.add, not "${reference}".`);
-  const absolute = resolvePath(codebase.workspace.cwd, path);
-  const file = codebase.disk.source(absolute) && codebase.sourceFile(absolute);
-  if (!file) throw new AwaitfulError(`No such file: ${path}`);
-  const functions = [
-    ...FUNCTION_KINDS.flatMap((kind): FunctionNode[] => nodesIn(file, kind)),
-    ...constructorsAndAccessorsIn(file),
-  ].filter(fn => fn.body);
-  const exact = functions.filter(
-    fn =>
-      qualifiedName(fn) === name ||
-      (name === 'default' && /^export default\b/.test((ts.isExportAssignment(fn.parent) ? fn.parent : fn).getText())),
-  );
-  const candidates = exact.length > 0 ? exact : functions.filter(fn => functionName(fn) === name);
-  const outermost = candidates.filter(fn => ts.isSourceFile(containerOf(fn)));
-  const [found, another] = outermost.length > 0 ? outermost : candidates;
-  if (!found)
-    throw new AwaitfulError(`${path} has no function "${name}".${didYouMean(name, functions.map(qualifiedName))}`);
-  if (another)
-    throw new AwaitfulError(
-      `${path} has several functions named "${name}": ${candidates.map(fn => `${qualifiedName(fn)} on line ${file.getLineAndCharacterOfPosition(fn.getStart()).line + 1}`).join(', ')}.`,
-    );
-  return found;
-}
-
-function constructorsAndAccessorsIn(file: ts.SourceFile): FunctionNode[] {
-  return file.statements
-    .filter(ts.isClassDeclaration)
-    .flatMap(({ members }) => [
-      ...members.filter(ts.isConstructorDeclaration),
-      ...members.filter(ts.isGetAccessorDeclaration),
-    ]);
+function calleesOf(planner: Planner, caller: FunctionNode): FunctionNode[] {
+  const facts = planner.factsAt(caller);
+  return callsMadeBy(caller)
+    .flatMap(call => functionCalledBy(facts, call) ?? [])
+    .map(callee => planner.codebase.ownNode(callee));
 }

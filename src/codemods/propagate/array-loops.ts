@@ -9,14 +9,8 @@ import { apiOf } from '../../analysis/types/definitions.js';
 import { ARRAY_COMPARATORS, ARRAY_ITERATORS } from '../../knowledge/platform.js';
 import { replaceWithUnary } from '../editor/awaits.js';
 import { anchor, type Edit, END, LAYERS, replace } from '../editor/edit.js';
-import {
-  blockOf,
-  indentFor,
-  insertBefore,
-  linesAt,
-  replaceStatement,
-  statementStartingWith,
-} from '../editor/statements.js';
+import { statementStartingWith } from '../editor/evaluation-order.js';
+import { blockOf, indentFor, insertBefore, linesAt, replaceStatement } from '../editor/statements.js';
 import { indentOf, styleAt } from '../editor/style.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { type Loop, writeLoop } from './loop-writer.js';

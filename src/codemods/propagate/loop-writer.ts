@@ -33,16 +33,9 @@ import { signaturesOf } from '../../analysis/types/types.js';
 import { COLLECTION_MUTATORS } from '../../knowledge/platform.js';
 import { awaited } from '../editor/awaits.js';
 import { type Edit, END, type Part, replace, sourceOf } from '../editor/edit.js';
+import { isInert } from '../editor/evaluation-order.js';
 import { annotationFor } from '../editor/signatures.js';
-import {
-  asStatement,
-  blockOf,
-  contentsOf,
-  indentFor,
-  isInert,
-  type Line,
-  replaceStatement,
-} from '../editor/statements.js';
+import { asStatement, blockOf, contentsOf, indentFor, type Line, replaceStatement } from '../editor/statements.js';
 import { indentOf, styleAt } from '../editor/style.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';

@@ -37,13 +37,13 @@ import { excludesPromise, includesNullish } from '../../analysis/types/promise-t
 import { isAny, returnTypesOf, signaturesOf } from '../../analysis/types/types.js';
 import { awaited } from '../editor/awaits.js';
 import { type Edit, END, type Part, replace, sourceOf } from '../editor/edit.js';
+import { isInert } from '../editor/evaluation-order.js';
 import { annotationFor } from '../editor/signatures.js';
 import {
   asStatement,
   blockOf,
   contentsOf,
   indentFor,
-  isInert,
   type Line,
   removeStatement,
   replaceStatement,
