@@ -12,96 +12,142 @@ import {
   qualifiedName,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
-import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import { ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isNativePromise } from '../../analysis/types/promise-types.js';
 import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { isAny } from '../../analysis/types/types.js';
+import {
+  COMPONENT_BASE_CLASS,
+  COMPONENT_LIBRARY_SPECIFIER,
+  COMPONENT_NAME,
+  HOOK_NAME,
+  ITERATOR_METHODS,
+  ITERATOR_SIGNS,
+  MARKUP,
+} from '../../knowledge/frameworks.js';
 import { LIFECYCLE_HOOKS, PROTOCOL_METHODS, REACT_CLASS_METHODS } from '../../knowledge/platform.js';
 import { Refusal } from '../plan/refusal.js';
 
 const COMPUTE_FIRST = 'Await the value beforehand, and pass it in.';
 
+/** Why some code cannot become async. */
+export interface Blocker {
+  readonly reason: string;
+  readonly advice?: string;
+}
+
 /** Refuses a function, field or block that the language or a framework needs to be synchronous. */
 export function requireCanBeAsync(facts: Facts, container: ts.Node): asserts container is FunctionNode {
-  const name = `\`${qualifiedName(container)}\``;
-  const refuse = (what: string, advice: string): Refusal =>
-    new Refusal(container, `${name} is ${what}, which cannot be async`, advice);
-  if (ts.isConstructorDeclaration(container))
-    throw refuse('a constructor', 'Move the work to a static async factory method.');
-  if (ts.isAccessorDeclaration(container)) throw refuse('an accessor', 'Turn it into a method.');
-  if (ts.isPropertyDeclaration(container))
-    throw refuse('a field initialiser', 'Set the field in an async factory or init method.');
-  if (!ts.isFunctionLikeDeclaration(container))
-    throw refuse('a static block', 'Move the work to a static async method.');
-  if (isGenerator(container))
-    throw refuse('a synchronous generator', 'Make it an async generator, and its consumers `for await`.');
-  if (container.type && ts.isTypePredicateNode(container.type))
-    throw refuse(container.type.assertsModifier ? 'an assertion function' : 'a type predicate', COMPUTE_FIRST);
-  if (executorOf(hostCallOf(container)?.call ?? container))
-    throw refuse('a Promise executor', 'Await outside the `new Promise`.');
-  if (isProtocolMethod(container))
-    throw refuse('a method that the language calls for an immediate answer', COMPUTE_FIRST);
-  if (isReactCode(container))
-    throw refuse('a React component or hook', 'Do the work in an effect or an event handler.');
-  if (ts.isMethodDeclaration(container)) requireOwnMethod(facts, container, name);
+  const blocker = blockerOf(facts, container);
+  if (blocker) throw new Refusal(container, blocker.reason, blocker.advice);
+}
 
-  const thenable = returnedBy(container).find(
-    result => isPromise(facts, result) && !isNativePromise(facts, facts.typeOf(result)),
+export function blockerOf(facts: Facts, container: ts.Node): Blocker | undefined {
+  if (ts.isPropertyDeclaration(container))
+    return being(container, 'a field initialiser', 'Set the field in an async factory or init method.');
+  if (!ts.isFunctionLikeDeclaration(container))
+    return being(container, 'a static block', 'Move the work to a static async method.');
+  return (
+    syntaxBlockerOf(container) ??
+    roleBlockerOf(container) ??
+    unseenCallerBlockerOf(facts, container) ??
+    thenableBlockerOf(facts, container)
   );
-  if (thenable) {
-    const what = isLazy(facts, thenable)
-      ? 'a lazy query, which an async function would run'
-      : 'a thenable of its own kind, which an async function would unwrap';
-    throw new Refusal(container, `${name} returns ${what}`, COMPUTE_FIRST);
+}
+
+function blocked(container: ts.Node, fault: string, advice: string): Blocker {
+  return { reason: `\`${qualifiedName(container)}\` ${fault}`, advice };
+}
+
+function being(container: ts.Node, what: string, advice: string): Blocker {
+  return blocked(container, `is ${what}, which cannot be async`, advice);
+}
+
+function syntaxBlockerOf(fn: FunctionNode): Blocker | undefined {
+  if (ts.isConstructorDeclaration(fn))
+    return being(fn, 'a constructor', 'Move the work to a static async factory method.');
+  if (ts.isAccessorDeclaration(fn)) return being(fn, 'an accessor', 'Turn it into a method.');
+  if (isGenerator(fn))
+    return being(fn, 'a synchronous generator', 'Make it an async generator, and its consumers `for await`.');
+  if (!fn.type || !ts.isTypePredicateNode(fn.type)) return undefined;
+  return being(fn, fn.type.assertsModifier ? 'an assertion function' : 'a type predicate', COMPUTE_FIRST);
+}
+
+function roleBlockerOf(fn: FunctionNode): Blocker | undefined {
+  if (executorOf(hostCallOf(fn)?.call ?? fn))
+    return being(fn, 'a Promise executor', 'Await outside the `new Promise`.');
+  if (isProtocolMethod(fn)) return being(fn, 'a method that the language calls for an immediate answer', COMPUTE_FIRST);
+  if (isReactCode(fn)) return being(fn, 'a React component or hook', 'Do the work in an effect or an event handler.');
+  return undefined;
+}
+
+/** A method may be called by code that cannot be seen. */
+function unseenCallerBlockerOf(facts: Facts, method: FunctionNode): Blocker | undefined {
+  if (!ts.isMethodDeclaration(method)) return undefined;
+  if (LIFECYCLE_HOOKS.has(method.name.getText())) {
+    const advice = 'Handle the failure there with `.catch`.';
+    return blocked(method, 'is a lifecycle hook, and the framework would drop its promise', advice);
   }
+  if (method.modifiers?.some(ts.isDecorator)) {
+    const advice = 'Check the decorator, make the method async by hand, and run this again.';
+    return blocked(method, 'has a decorator, which may not expect a promise', advice);
+  }
+  const base = untypedBaseOf(facts, method.parent);
+  if (!base || ts.isPrivateIdentifier(method.name)) return undefined;
+  const fault = `may override a method of \`${base.getText()}\`, whose type is unknown`;
+  return blocked(method, fault, 'Install its typings.');
+}
+
+function untypedBaseOf(facts: Facts, owner: ts.Node): ts.Node | undefined {
+  if (!ts.isClassLikeDeclaration(owner)) return undefined;
+  return owner.heritageClauses?.flatMap(clause => [...clause.types]).find(type => isAny(facts.typeOf(type)));
+}
+
+function thenableBlockerOf(facts: Facts, fn: FunctionNode): Blocker | undefined {
+  const isThenable = (result: ts.Node): boolean =>
+    isPromise(facts, result) && !isNativePromise(facts, facts.typeOf(result));
+  const thenable = returnedBy(fn).find(isThenable);
+  if (!thenable) return undefined;
+  if (isLazy(facts, thenable))
+    return blocked(fn, 'returns a lazy query, which an async function would run', COMPUTE_FIRST);
+  return blocked(fn, 'returns a thenable of its own kind, which an async function would unwrap', COMPUTE_FIRST);
 }
 
 function isProtocolMethod(fn: FunctionNode): boolean {
   const nameNode = functionNameNode(fn);
   if (!nameNode || ts.isFunctionDeclaration(fn) || ts.isVariableDeclaration(nameNode.parent)) return false;
   const name = functionName(fn) ?? '';
+  if (ts.isComputedPropertyName(nameNode) || PROTOCOL_METHODS.has(name)) return true;
   const owner = nameNode.parent.parent;
-  const isIterator = /^(?:next|return|throw)$/.test(name) && /\bdone\b|Symbol\.iterator/.test(owner.getText());
-  return ts.isComputedPropertyName(nameNode) || PROTOCOL_METHODS.has(name) || isIterator;
+  return ITERATOR_METHODS.has(name) && ITERATOR_SIGNS.test(owner.getText());
 }
 
 function isReactCode(fn: FunctionNode): boolean {
   const name = functionName(fn) ?? '';
-  const callsHook = ownNodesIn(fn, SyntaxKind.CallExpression).some(call => /^use[A-Z]/.test(calleeNameOf(call) ?? ''));
-  const { text, fileName } = fn.getSourceFile();
-  if (ts.isMethodDeclaration(fn))
-    return (
-      REACT_CLASS_METHODS.has(name) && /Component\b/.test(enclosingClass(fn)?.heritageClauses?.[0]?.getText() ?? '')
-    );
-  const isReactFile = fileName.endsWith('x') || /['"](?:react|preact|vue|solid-js)\b/.test(text);
-  const returnsMarkup = returnedBy(fn).some(result => /<[\w>]|createElement\(/.test(result.getText()));
-  return (
-    /^use[A-Z]/.test(name) ||
-    (isReactFile && (callsHook || (/^[A-Z]/.test(name) && (returnsMarkup || fileName.endsWith('x')))))
-  );
+  if (ts.isMethodDeclaration(fn)) return REACT_CLASS_METHODS.has(name) && isInComponentClass(fn);
+  if (HOOK_NAME.test(name)) return true;
+  const file = fn.getSourceFile();
+  if (!allowsJsx(file) && !namesComponentLibrary(file)) return false;
+  if (callsHook(fn)) return true;
+  return COMPONENT_NAME.test(name) && (allowsJsx(file) || returnsMarkup(fn));
 }
 
-/** Refuses a method that unseen code may call. */
-function requireOwnMethod(facts: Facts, method: ts.MethodDeclaration, name: string): void {
-  if (LIFECYCLE_HOOKS.has(method.name.getText()))
-    throw new Refusal(
-      method,
-      `${name} is a lifecycle hook, and the framework would drop its promise`,
-      'Handle the failure there with `.catch`.',
-    );
-  if (method.modifiers?.some(ts.isDecorator))
-    throw new Refusal(
-      method,
-      `${name} has a decorator, which may not expect a promise`,
-      'Check the decorator, make the method async by hand, and run this again.',
-    );
-  const base = ts.isClassLikeDeclaration(method.parent)
-    ? method.parent.heritageClauses?.flatMap(clause => [...clause.types]).find(type => isAny(facts.typeOf(type)))
-    : undefined;
-  if (base && !ts.isPrivateIdentifier(method.name))
-    throw new Refusal(
-      method,
-      `${name} may override a method of \`${base.getText()}\`, whose type is unknown`,
-      'Install its typings.',
-    );
+function isInComponentClass(method: ts.MethodDeclaration): boolean {
+  const clause = enclosingClass(method)?.heritageClauses?.[0];
+  return clause !== undefined && COMPONENT_BASE_CLASS.test(clause.getText());
+}
+
+function allowsJsx(file: ts.SourceFile): boolean {
+  return file.fileName.endsWith('x');
+}
+
+/** The text is searched once, however many functions of the file turn async. */
+const namesComponentLibrary = syntaxFact((file: ts.SourceFile) => COMPONENT_LIBRARY_SPECIFIER.test(file.text));
+
+function callsHook(fn: FunctionNode): boolean {
+  return ownNodesIn(fn, SyntaxKind.CallExpression).some(call => HOOK_NAME.test(calleeNameOf(call) ?? ''));
+}
+
+function returnsMarkup(fn: FunctionNode): boolean {
+  return returnedBy(fn).some(result => MARKUP.test(result.getText()));
 }

@@ -1,22 +1,19 @@
 import * as ts from 'typescript/ast';
-import type { Symbol as TsSymbol, Type } from 'typescript/sync';
+import type { Symbol as TsSymbol } from 'typescript/sync';
 import { contractsOf } from '../../analysis/callbacks/contracts.js';
 import { isEventName } from '../../analysis/callbacks/events.js';
 import type { Facts } from '../../analysis/facts.js';
-import { keyOf, referencesIn } from '../../analysis/references/references.js';
+import { keyOf } from '../../analysis/references/references.js';
 import { declaredNameOf, typeNodeOf, valueOfProperty } from '../../analysis/syntax/expressions.js';
-import { hasModifier, isAsync, isFunction, qualifiedName, withOverloads } from '../../analysis/syntax/functions.js';
-import { fileOf, nodeAtRow, rowOf } from '../../analysis/syntax/tree.js';
+import { isAsync, isFunction, qualifiedName, withOverloads } from '../../analysis/syntax/functions.js';
 import { functionOf } from '../../analysis/types/definitions.js';
 import { originOf, packageOf } from '../../analysis/types/origins.js';
-import { includesPromise } from '../../analysis/types/promise-types.js';
 import { returnsPromise } from '../../analysis/types/promise-values.js';
 import { declarationsOf } from '../../analysis/types/symbols.js';
-import { returnTypesOf } from '../../analysis/types/types.js';
-import { addTo } from '../../support/collections.js';
 import { promiseReturnType } from '../editor/signatures.js';
-import type { Change, Planner } from '../plan/planner.js';
+import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { allowsPromise, familiesOf } from './families.js';
 import { followDeclaration } from './follow.js';
 import { makeAsync } from './make-async.js';
 
@@ -24,20 +21,14 @@ import { makeAsync } from './make-async.js';
 export function followContracts(planner: Planner, facts: Facts, member: ts.Node): Change[] {
   const above = contractsOf(facts, member).filter(contract => !allowsPromise(facts, facts.typeOfSymbol(contract)));
   for (const contract of above) requireOwnContract(facts, contract, member);
-  const family = familiesOf(planner, member);
-  const declarations = [
+  const key = keyOf(member);
+  const { structuralContracts, implementations } = familiesOf(planner, member);
+  const relatives = [
     ...above.flatMap(contract => declarationsOf(facts, contract)),
-    ...(family.structuralContracts.get(keyOf(member)) ?? []),
+    ...(structuralContracts.get(key) ?? []),
+    ...(implementations.get(key) ?? []),
   ];
-  const below = family.implementations.get(keyOf(member)) ?? [];
-  return [...declarations, ...below]
-    .filter(other => keyOf(other) !== keyOf(member))
-    .map(other => convertMember(planner, other));
-}
-
-function allowsPromise(facts: Facts, type: Type): boolean {
-  const returned = returnTypesOf(facts, type);
-  return returned.length > 0 && returned.every(each => includesPromise(facts, each));
+  return relatives.filter(other => keyOf(other) !== key).map(other => convertMember(planner, other));
 }
 
 export function requireOwnContract(facts: Facts, contract: TsSymbol, member: ts.Node): void {
@@ -51,103 +42,59 @@ export function requireOwnContract(facts: Facts, contract: TsSymbol, member: ts.
 }
 
 function convertMember(planner: Planner, subject: ts.Node): Change {
-  const isContract =
-    ts.isTypeElement(subject) ||
-    (isFunction(subject) && !subject.body) ||
-    (ts.isPropertyDeclaration(subject) && !subject.initializer);
+  if (!isContract(subject))
+    return planner.change('member', subject, (member, facts) => planImplementation(planner, facts, member));
   return planner.change(
     'member',
     subject,
-    (member, facts) => {
-      const type = typeNodeOf(member);
-      if (isContract) {
-        const signature = ts.isSignatureDeclaration(member)
-          ? member
-          : type && ts.isFunctionTypeNode(type)
-            ? type
-            : undefined;
-        if (!signature)
-          throw new Refusal(
-            member,
-            `\`${qualifiedName(member)}\` is declared as \`${type?.getText() ?? 'any'}\`, which other code may share`,
-            'Let that type return a promise, and run this again.',
-          );
-        if (isEventName(declaredNameOf(member) ?? ''))
-          throw new Refusal(
-            member,
-            `\`${qualifiedName(member)}\` is an event slot, where nobody would wait`,
-            'Make the handler async by hand, and catch errors inside it.',
-          );
-        const implementation = withOverloads(signature).find(each => isFunction(each) && each.body);
-        if (implementation || signature !== withOverloads(signature)[0])
-          return { requires: [convertMember(planner, implementation ?? withOverloads(signature)[0] ?? member)] };
-        return {
-          edits: withOverloads(signature).flatMap(each => promiseReturnType(facts, each)),
-          requires: [followDeclaration(planner, member)],
-        };
-      }
-      const value = ts.isPropertyDeclaration(member) ? (member.initializer ?? member) : valueOfProperty(member);
-      const fn = functionOf(facts, value);
-      if (fn ? isAsync(fn) : returnsPromise(facts, value)) return {};
-      if (!fn)
-        throw new Refusal(
-          member,
-          `\`${qualifiedName(member)}\` implements the same contract with a function whose body cannot be seen`,
-          'Wrap it in an async function, and run this again.',
-        );
-      return { requires: [makeAsync(planner, fn)] };
-    },
-    isContract ? 'returns a promise' : undefined,
+    (member, facts) => planContract(planner, facts, member),
+    'returns a promise',
   );
 }
 
-interface Families {
-  /** By contract. */
-  readonly implementations: Map<string, ts.Node[]>;
-  /** By member: the interfaces that its class fits without saying so. */
-  readonly structuralContracts: Map<string, ts.Node[]>;
+/** Whether a member only says what its function must be like. */
+function isContract(member: ts.Node): boolean {
+  if (ts.isTypeElement(member)) return true;
+  if (isFunction(member)) return !member.body;
+  return ts.isPropertyDeclaration(member) && !member.initializer;
 }
 
-const familiesByName = (): Map<string, Families> => new Map();
-
-function familiesOf(planner: Planner, member: ts.Node): Families {
-  const name = declaredNameOf(member) ?? '';
-  const known = planner.codebase.once(familiesByName);
-  const families = known.get(name) ?? findFamilies(planner, referencesIn(planner.codebase).membersNamed(name));
-  known.set(name, families);
-  return families;
-}
-
-function findFamilies(planner: Planner, members: readonly ts.Node[]): Families {
-  const families: Families = { implementations: new Map(), structuralContracts: new Map() };
-  const signatures = members.filter(
-    member =>
-      ts.isTypeElement(member) &&
-      returnTypesOf(planner.factsAt(member), planner.factsAt(member).typeOf(member)).length > 0,
-  );
-  for (const member of members) {
-    const facts = planner.factsAt(member);
-    const declared = contractsOf(facts, member).flatMap(contract => declarationsOf(facts, contract));
-    // A class can be passed for an interface that it never names, and its `void` method then turn async unnoticed.
-    const fitted =
-      !ts.isClassLikeDeclaration(member.parent) || hasModifier(member, ts.SyntaxKind.StaticKeyword)
-        ? []
-        : signatures.filter(
-            signature =>
-              !declared.some(each => keyOf(each) === keyOf(signature)) && fits(facts, member.parent, signature),
-          );
-    for (const contract of [...declared, ...fitted]) addTo(families.implementations, keyOf(contract), member);
-    for (const contract of fitted) addTo(families.structuralContracts, keyOf(member), contract);
+function planContract(planner: Planner, facts: Facts, member: ts.Node): Plan {
+  const signature = requireOwnSignature(member);
+  if (isEventName(declaredNameOf(member) ?? '')) {
+    const advice = 'Make the handler async by hand, and catch errors inside it.';
+    throw refusalOf(member, 'is an event slot, where nobody would wait', advice);
   }
-  return families;
+  // One of the overloads makes the change for them all.
+  const overloads = withOverloads(signature);
+  const implementation = overloads.find(each => isFunction(each) && each.body);
+  if (implementation) return { requires: [convertMember(planner, implementation)] };
+  const [first = signature] = overloads;
+  if (first !== signature) return { requires: [convertMember(planner, first)] };
+  return {
+    edits: overloads.flatMap(each => promiseReturnType(facts, each)),
+    requires: [followDeclaration(planner, member)],
+  };
 }
 
-function fits(facts: Facts, owner: ts.Node, signature: ts.Node): boolean {
-  const file = facts.program.getSourceFile(fileOf(signature));
-  const own = file && nodeAtRow(file, rowOf(signature));
-  return (
-    own !== undefined &&
-    !allowsPromise(facts, facts.typeOf(own)) &&
-    facts.checker.isTypeAssignableTo(facts.typeOf(owner), facts.typeOf(own.parent))
-  );
+/** The signature that is written in a member itself, and so can change without touching other code. */
+function requireOwnSignature(member: ts.Node): ts.SignatureDeclaration {
+  const type = typeNodeOf(member);
+  if (ts.isSignatureDeclaration(member)) return member;
+  if (type && ts.isFunctionTypeNode(type)) return type;
+  const fault = `is declared as \`${type?.getText() ?? 'any'}\`, which other code may share`;
+  throw refusalOf(member, fault, 'Let that type return a promise, and run this again.');
+}
+
+function planImplementation(planner: Planner, facts: Facts, member: ts.Node): Plan {
+  const value = ts.isPropertyDeclaration(member) ? (member.initializer ?? member) : valueOfProperty(member);
+  const fn = functionOf(facts, value);
+  if (fn) return isAsync(fn) ? {} : { requires: [makeAsync(planner, fn)] };
+  if (returnsPromise(facts, value)) return {};
+  const fault = 'implements the same contract with a function whose body cannot be seen';
+  throw refusalOf(member, fault, 'Wrap it in an async function, and run this again.');
+}
+
+function refusalOf(member: ts.Node, fault: string, advice: string): Refusal {
+  return new Refusal(member, `\`${qualifiedName(member)}\` ${fault}`, advice);
 }

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import type { Codebase } from '../../analysis/codebase.js';
 import { contractsOf } from '../../analysis/callbacks/contracts.js';
+import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { isMember, memberNameOf, referencesIn } from '../../analysis/references/references.js';
@@ -16,108 +16,142 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { hasModifier } from '../../analysis/syntax/functions.js';
 import { isExported, throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
-import { ancestorsOf, fileOf, nodesIn } from '../../analysis/syntax/tree.js';
-import { isJavaScriptPath, withoutExtension } from '../../support/paths.js';
+import { fileOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import {
+  COMMONJS_EXPORTS_OBJECT,
+  MODULE_KEYWORDS,
+  SYMBOL_EXPRESSION,
+  TYPINGS_EXTENSIONS,
+} from '../../knowledge/frameworks.js';
 import { allRefusals } from '../../rules/engine/analyse.js';
+import { isJavaScriptPath, withoutExtension } from '../../support/paths.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { goesNowhere } from './value-slots.js';
 
 const ADD_TYPES = 'Give that value a type, or convert its callers by hand.';
+const ESCAPES = 'escapes as a value to where it cannot be followed';
 
-/** Refuses a declaration that may have callers which no search by symbol finds. One missed caller would be a new bug. */
+/** Refuses a declaration that may have callers which no search by symbol finds. A missed caller would be a new bug. */
 export function requireFollowable(planner: Planner, facts: Facts, declaration: ts.Node): void {
   const name = memberNameOf(declaration);
-  const isModuleMember =
-    isExported(declaration) ||
-    ts.isExportAssignment(declaration) ||
-    ts.isBinaryExpression(declaration) ||
-    (ts.isSourceFile((ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration).parent) &&
-      usesOf(declaration).some(use => ts.isExportSpecifier(use.parent)));
-  if (name === undefined || !(isModuleMember || isMember(declaration))) return;
-  const nameNode = nameNodeOf(declaration);
-  if (nameNode && ts.isPrivateIdentifier(nameNode)) return;
+  if (name === undefined || hasPrivateName(declaration)) return;
+  const isExport = isModuleMember(declaration);
+  if (!isExport && !isMember(declaration)) return;
   requireReadableMentions(planner, declaration, name);
 
   const owner = declaration.parent;
-  const isExportsLiteral =
-    ts.isObjectLiteralExpression(owner) &&
-    asPlainAssignment(withWrappers(owner).parent)?.left.getText() === 'module.exports';
-  if (isModuleMember || isExportsLiteral) {
-    requireNoHandWrittenTypes(planner, declaration);
-    requireOnlyNamedAccess(usesOfModule(planner, declaration, isExportsLiteral ? owner : undefined), name);
-    if (isJavaScriptPath(fileOf(declaration)))
-      requireNoUntypedUse(planner, name, use => /\brequire\b|\bimport\b|\bexports\b/.test(sourceTextOf(use)));
+  if (isExport || isExportsLiteral(owner)) requireFollowableExport(planner, declaration, name);
+  else requireFollowableMember(planner, facts, declaration, name);
+}
+
+function hasPrivateName(declaration: ts.Node): boolean {
+  const name = nameNodeOf(declaration);
+  return name !== undefined && ts.isPrivateIdentifier(name);
+}
+
+function isModuleMember(declaration: ts.Node): boolean {
+  if (isExported(declaration) || ts.isExportAssignment(declaration)) return true;
+  // As in `exports.name = …`.
+  if (ts.isBinaryExpression(declaration)) return true;
+  const statement = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
+  return ts.isSourceFile(statement.parent) && usesOf(declaration).some(use => ts.isExportSpecifier(use.parent));
+}
+
+function isExportsLiteral(node: ts.Node): boolean {
+  return ts.isObjectLiteralExpression(node) && assignsExportsObject(withWrappers(node).parent);
+}
+
+function assignsExportsObject(node: ts.Node): boolean {
+  return asPlainAssignment(node)?.left.getText() === COMMONJS_EXPORTS_OBJECT;
+}
+
+function requireFollowableExport(planner: Planner, declaration: ts.Node, name: string): void {
+  requireNoHandWrittenTypes(planner, declaration);
+  const file = declaration.getSourceFile();
+  const literal = isExportsLiteral(declaration.parent) ? declaration.parent : undefined;
+  requireOnlyNamedAccess(planner, literal ?? file, name, () => usesOfModule(planner, file, literal));
+  if (isJavaScriptPath(file.fileName))
+    requireNoUntypedUse(planner, name, use => MODULE_KEYWORDS.test(sourceTextOf(use)));
+}
+
+function requireFollowableMember(planner: Planner, facts: Facts, member: ts.Node, name: string): void {
+  if (!hasModifier(member, SyntaxKind.PrivateKeyword)) requireNoUntypedUse(planner, name, () => true);
+  const owner = member.parent;
+  const computed = computedOwnAccessIn(owner);
+  if (computed) throw new Refusal(computed, `${quote(computed)} may be \`${name}\`, and cannot be followed`, ADD_TYPES);
+  if (ts.isObjectLiteralExpression(owner) && !implementsContract(facts, member))
+    requireFollowableLiteral(planner, owner, name);
+}
+
+/** The callers of such a member are found through the contract, wherever its object goes. */
+function implementsContract(facts: Facts, member: ts.Node): boolean {
+  return contractsOf(facts, member).some(({ declarations }) => declarations.every(each => each.resolve() !== member));
+}
+
+function requireFollowableLiteral(planner: Planner, literal: ts.ObjectLiteralExpression, name: string): void {
+  const holder = withWrappers(literal).parent;
+  if (ts.isVariableDeclaration(holder) || ts.isExportAssignment(holder)) {
+    requireOnlyNamedAccess(planner, holder, name, () => referencesIn(planner.codebase).usesOf(holder));
     return;
   }
-  requireNoUntypedUse(planner, name, () => !hasModifier(declaration, SyntaxKind.PrivateKeyword));
-  const computed = nodesIn(owner, SyntaxKind.ElementAccessExpression).find(
-    access => access.expression.kind === SyntaxKind.ThisKeyword && isComputed(access) && mayBeCalled(access),
-  );
-  if (computed) throw new Refusal(computed, `${quote(computed)} may be \`${name}\`, and cannot be followed`, ADD_TYPES);
-  if (
-    !ts.isObjectLiteralExpression(owner) ||
-    contractsOf(facts, declaration).some(contract =>
-      contract.declarations.every(handle => handle.resolve() !== declaration),
-    )
-  )
-    return;
-
-  const holder = withWrappers(owner).parent;
-  if (ts.isVariableDeclaration(holder) || ts.isExportAssignment(holder))
-    requireOnlyNamedAccess(referencesIn(planner.codebase).usesOf(holder), name);
-  else if (destinationOf(owner).kind !== 'returned')
-    throw new Refusal(
-      owner,
-      `the object that holds \`${name}\` escapes as a value to where it cannot be followed`,
-      ADD_TYPES,
-    );
+  if (destinationOf(literal).kind === 'returned') return;
+  throw new Refusal(literal, `the object that holds \`${name}\` ${ESCAPES}`, ADD_TYPES);
 }
+
+/** A `this[key]` that may be any method of a class or object. One search serves all its members. */
+const computedOwnAccessIn = syntaxFact((owner: ts.Node): ts.Node | undefined =>
+  nodesIn(owner, SyntaxKind.ElementAccessExpression)
+    .filter(access => access.expression.kind === SyntaxKind.ThisKeyword)
+    .find(access => isComputed(access) && !hasSymbolKey(access) && mayBeCalled(access)),
+);
 
 function isComputed(access: ts.ElementAccessExpression): boolean {
   return stringValueOf(access.argumentExpression) === undefined && !ts.isNumericLiteral(access.argumentExpression);
 }
 
 /** In JavaScript a symbol key is the usual way to hide a member, and never equals a name. */
-function mayBeCalled(access: ts.ElementAccessExpression): boolean {
-  const key = throughConstant(access.argumentExpression);
-  return !isWritten(access) && !/^Symbol\b/.test(key.getText()) && destinationOf(access).kind !== 'tested';
+function hasSymbolKey(access: ts.ElementAccessExpression): boolean {
+  return SYMBOL_EXPRESSION.test(throughConstant(access.argumentExpression).getText());
 }
 
-/** An object may only be asked for its members by name. */
-function requireOnlyNamedAccess(uses: readonly ts.Node[], name: string): void {
-  const escape = uses.find(use => {
-    const { parent } = withWrappers(use);
-    if (ts.isElementAccessExpression(parent)) return isComputed(parent);
-    const isDestructured =
-      ts.isVariableDeclaration(parent) &&
-      ts.isObjectBindingPattern(parent.name) &&
-      !parent.name.elements.some(element => element.dotDotDotToken);
-    const isOnlyExported =
-      ts.isExportSpecifier(parent) ||
-      ts.isExportAssignment(parent) ||
-      asPlainAssignment(parent)?.left.getText() === 'module.exports';
-    return !(
-      ts.isPropertyAccessExpression(parent) ||
-      ts.isQualifiedName(parent) ||
-      (ts.isCallOrNewExpression(parent) && parent.expression === use) ||
-      isDestructured ||
-      isOnlyExported ||
-      ['tested', 'dropped'].includes(destinationOf(use).kind) ||
-      ancestorsOf(use).some(ts.isTypeQueryNode)
-    );
-  });
-  if (escape)
-    throw new Refusal(
-      escape,
-      `${quote(escape)}, which holds \`${name}\`, escapes as a value to where it cannot be followed`,
-      ADD_TYPES,
-    );
+function mayBeCalled(access: ts.Node): boolean {
+  return !isWritten(access) && destinationOf(access).kind !== 'tested';
+}
+
+/** An object may only be asked for its members by name. Its uses are read once, however many members change. */
+function requireOnlyNamedAccess(
+  planner: Planner,
+  object: ts.Node,
+  name: string,
+  findUses: () => readonly ts.Node[],
+): void {
+  const escape = planner.decide('escape', object, () => findUses().find(escapes));
+  if (escape) throw new Refusal(escape, `${quote(escape)}, which holds \`${name}\`, ${ESCAPES}`, ADD_TYPES);
+}
+
+/** Whether this use of an object may lead to a member without naming it. */
+function escapes(use: ts.Node): boolean {
+  const { parent } = withWrappers(use);
+  if (ts.isElementAccessExpression(parent)) return isComputed(parent);
+  if (ts.isPropertyAccessExpression(parent) || ts.isQualifiedName(parent)) return false;
+  if (ts.isCallOrNewExpression(parent) && parent.expression === use) return false;
+  return !destructuresByName(parent) && !onlyExports(parent) && !goesNowhere(use);
+}
+
+function destructuresByName(node: ts.Node): boolean {
+  if (!ts.isVariableDeclaration(node) || !ts.isObjectBindingPattern(node.name)) return false;
+  return !node.name.elements.some(element => element.dotDotDotToken);
+}
+
+function onlyExports(node: ts.Node): boolean {
+  return ts.isExportSpecifier(node) || ts.isExportAssignment(node) || assignsExportsObject(node);
 }
 
 /** The expressions that stand for a whole module: namespace imports, and what `require` gives. */
-function usesOfModule(planner: Planner, declaration: ts.Node, literal: ts.Node | undefined): ts.Node[] {
+function usesOfModule(planner: Planner, file: ts.SourceFile, literal: ts.Node | undefined): ts.Node[] {
   const references = referencesIn(planner.codebase);
-  const wholes = [declaration.getSourceFile(), ...(literal ? [literal, withWrappers(literal).parent] : [])];
+  const wholes = literal ? [file, literal, withWrappers(literal).parent] : [file];
   return wholes
     .flatMap(whole => references.importsOf(whole))
     .flatMap((binding): readonly ts.Node[] => (ts.isCallExpression(binding) ? [binding] : usesOf(binding)));
@@ -126,7 +160,7 @@ function usesOfModule(planner: Planner, declaration: ts.Node, literal: ts.Node |
 function requireNoUntypedUse(planner: Planner, name: string, counts: (use: ts.Node) => boolean): void {
   const use = referencesIn(planner.codebase)
     .untypedUsesOf(name)
-    .find(each => !isWritten(each) && destinationOf(each).kind !== 'tested' && counts(each));
+    .find(each => mayBeCalled(each) && counts(each));
   if (use)
     throw new Refusal(use, `${quote(use)} is on a value of unknown type, and may be this \`${name}\``, ADD_TYPES);
 }
@@ -140,28 +174,22 @@ function sourceTextOf(use: ts.Node): string {
 /** Importers of such a module see the declaration file, so they cannot be traced to the function. */
 function requireNoHandWrittenTypes({ codebase }: Planner, declaration: ts.Node): void {
   const file = fileOf(declaration);
-  const typings = isJavaScriptPath(file)
-    ? ['.d.ts', '.d.mts', '.d.cts']
-        .map(ending => withoutExtension(file) + ending)
-        .find(each => codebase.disk.exists(each))
-    : undefined;
-  if (typings)
-    throw new Refusal(
-      declaration,
-      `importers of this module see ${codebase.workspace.display(typings)}, so they cannot be followed`,
-    );
+  if (!isJavaScriptPath(file)) return;
+  const candidates = TYPINGS_EXTENSIONS.map(extension => withoutExtension(file) + extension);
+  const typings = candidates.find(candidate => codebase.disk.exists(candidate));
+  if (!typings) return;
+  const reason = `importers of this module see ${codebase.workspace.display(typings)}, so they cannot be followed`;
+  throw new Refusal(declaration, reason);
 }
 
 function requireReadableMentions({ codebase }: Planner, declaration: ts.Node, name: string): void {
-  const broken = codebase
-    .once(unreadableFiles)
-    .find(file => referencesIn(codebase).filesMentioning(name).includes(file));
-  if (broken)
-    throw new Refusal(
-      declaration,
-      `${codebase.workspace.display(broken)} mentions \`${name}\`, and cannot be analysed`,
-      'Repair or ignore that file first.',
-    );
+  const unreadable = codebase.once(unreadableFiles);
+  if (unreadable.length === 0) return;
+  const mentioning = new Set(referencesIn(codebase).filesMentioning(name));
+  const broken = unreadable.find(file => mentioning.has(file));
+  if (!broken) return;
+  const reason = `${codebase.workspace.display(broken)} mentions \`${name}\`, and cannot be analysed`;
+  throw new Refusal(declaration, reason, 'Repair or ignore that file first.');
 }
 
 function unreadableFiles(codebase: Codebase): string[] {

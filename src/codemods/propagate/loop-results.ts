@@ -9,6 +9,7 @@ export interface Taking {
   readonly result: string;
   readonly item: string;
   readonly index: string;
+  /** The `break` that leaves the loop. */
   readonly stop: string;
   readonly block: (lines: readonly Line[]) => Part[];
 }
@@ -17,10 +18,13 @@ export interface Taking {
 export interface Accumulation {
   /** A name for the result; empty if there is none. */
   readonly name: string;
+  /** The result before the first turn; empty if the method has no fixed one. */
   readonly start: string;
   /** The start does not tell the type. */
   readonly isTyped?: true;
+  /** The result holds elements of the collection, not what the callback returns. */
   readonly keepsElement?: true;
+  /** It may end before the last element. */
   readonly stops?: true;
   /** A turn that returns nothing changes nothing. */
   readonly takesNothing?: true;
@@ -29,23 +33,15 @@ export interface Accumulation {
   readonly take: (taking: Taking) => Line[];
 }
 
-const stopWith =
-  (answer: (taking: Taking) => string, isNegated = false) =>
-  (taking: Taking): Line[] => {
-    const { value, isUnary, result, stop, block } = taking;
-    const test = !isNegated ? value : isUnary ? ['!', ...value] : ['!(', ...value, ')'];
-    return [
-      [
-        'if (',
-        ...test,
-        ') ',
-        ...block([
-          [`${result} = ${answer(taking)}`, END],
-          [stop, END],
-        ]),
-      ],
-    ];
-  };
+/** Ends the loop with an answer if a test holds. */
+function stopIf(test: readonly Part[], answer: string, { result, stop, block }: Taking): Line[] {
+  const setResult: Line = [`${result} = ${answer}`, END];
+  return [['if (', ...test, ') ', ...block([setResult, [stop, END]])]];
+}
+
+function negationOf({ value, isUnary }: Taking): Part[] {
+  return isUnary ? ['!', ...value] : ['!(', ...value, ')'];
+}
 
 const ACCUMULATIONS: Readonly<Record<string, Accumulation>> = {
   forEach: { name: '', start: '', takesNothing: true, awaitsResults: true, take: ({ value }) => [[...value, END]] },
@@ -71,9 +67,15 @@ const ACCUMULATIONS: Readonly<Record<string, Accumulation>> = {
     stops: true,
     takesNothing: true,
     awaitsResults: true,
-    take: stopWith(() => 'true'),
+    take: taking => stopIf(taking.value, 'true', taking),
   },
-  every: { name: 'allMatch', start: 'true', stops: true, awaitsResults: true, take: stopWith(() => 'false', true) },
+  every: {
+    name: 'allMatch',
+    start: 'true',
+    stops: true,
+    awaitsResults: true,
+    take: taking => stopIf(negationOf(taking), 'false', taking),
+  },
   find: {
     name: 'match',
     start: '',
@@ -82,7 +84,7 @@ const ACCUMULATIONS: Readonly<Record<string, Accumulation>> = {
     stops: true,
     takesNothing: true,
     awaitsResults: true,
-    take: stopWith(({ item }) => item),
+    take: taking => stopIf(taking.value, taking.item, taking),
   },
   findIndex: {
     name: 'position',
@@ -90,7 +92,7 @@ const ACCUMULATIONS: Readonly<Record<string, Accumulation>> = {
     stops: true,
     takesNothing: true,
     awaitsResults: true,
-    take: stopWith(({ index }) => index),
+    take: taking => stopIf(taking.value, taking.index, taking),
   },
 };
 

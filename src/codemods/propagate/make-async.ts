@@ -20,9 +20,10 @@ import { includesPromise, isAlwaysPromise } from '../../analysis/types/promise-t
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
 import { awaitInPlace } from '../editor/awaits.js';
+import type { Edit } from '../editor/edit.js';
 import { addAsyncModifier, promiseReturnType } from '../editor/signatures.js';
 import { joinArray } from '../fix/promises.js';
-import type { Change, Planner } from '../plan/planner.js';
+import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { arrayCallOf, convertToLoop } from './array-loops.js';
 import { requireCanBeAsync } from './blockers.js';
@@ -48,56 +49,68 @@ export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
 
 export function makeAsync(planner: Planner, container: ts.Node): Change {
   const isInlined = arrayCallOf(planner.factsAt(container), planner.codebase.ownNode(container)) !== undefined;
-  return planner.change(
-    'async',
-    container,
-    (fn, facts) => {
-      requireCanBeAsync(facts, fn);
-      const consequences = consequencesIn(planner, facts, fn);
-      const arrayCall = arrayCallOf(facts, fn);
-      if (arrayCall) return { requires: [convertToLoop(planner, arrayCall), ...consequences] };
+  const label = isInlined ? 'turned into a loop' : 'made async';
+  return planner.change('async', container, (fn, facts) => planAsync(planner, facts, fn), label);
+}
 
-      // Callers of a function that already returns a promise see no difference.
-      const returned = returnTypeOfFunction(facts, fn);
-      const isPromiseAlready = returned !== undefined && isAlwaysPromise(facts, returned);
-      const callers = isPromiseAlready
-        ? []
-        : isInlineFunction(fn)
-          ? [
-              followValue(planner, fn),
-              ...(ts.isFunctionExpression(fn) && fn.name ? [followDeclaration(planner, fn)] : []),
-            ]
-          : [followDeclaration(planner, fn)];
-      const types = withOverloads(fn).flatMap(signature =>
-        isPromiseAlready && signature.type?.getText().startsWith('PromiseLike') !== true
-          ? []
-          : promiseReturnType(facts, signature),
-      );
-      return { edits: [addAsyncModifier(fn), ...types], requires: [...callers, ...consequences] };
-    },
-    isInlined ? 'turned into a loop' : 'made async',
-  );
+function planAsync(planner: Planner, facts: Facts, fn: ts.Node): Plan {
+  requireCanBeAsync(facts, fn);
+  const consequences = consequencesIn(planner, facts, fn);
+  const arrayCall = arrayCallOf(facts, fn);
+  if (arrayCall) return { requires: [convertToLoop(planner, arrayCall), ...consequences] };
+
+  const signatures = withOverloads(fn);
+  // Callers of a function that already returns a promise see no difference.
+  if (alwaysReturnsPromise(facts, fn))
+    return { edits: asyncEdits(facts, fn, signatures.filter(returnsPromiseLike)), requires: consequences };
+  return { edits: asyncEdits(facts, fn, signatures), requires: [...followCallers(planner, fn), ...consequences] };
+}
+
+export function alwaysReturnsPromise(facts: Facts, fn: FunctionNode): boolean {
+  const returned = returnTypeOfFunction(facts, fn);
+  return returned !== undefined && isAlwaysPromise(facts, returned);
+}
+
+/** An async function must be declared to return a `Promise` itself. */
+function returnsPromiseLike(signature: ts.SignatureDeclaration): boolean {
+  return signature.type?.getText().startsWith('PromiseLike') ?? false;
+}
+
+function asyncEdits(facts: Facts, fn: FunctionNode, retyped: readonly ts.SignatureDeclaration[]): Edit[] {
+  const types = retyped.flatMap(signature => promiseReturnType(facts, signature));
+  return [addAsyncModifier(fn), ...types];
+}
+
+function followCallers(planner: Planner, fn: FunctionNode): Change[] {
+  if (!isInlineFunction(fn)) return [followDeclaration(planner, fn)];
+  const hasOwnName = ts.isFunctionExpression(fn) && fn.name !== undefined;
+  return hasOwnName ? [followValue(planner, fn), followDeclaration(planner, fn)] : [followValue(planner, fn)];
 }
 
 /** Code that was harmless in a synchronous function, and would be a bug in an async one. */
 function consequencesIn(planner: Planner, facts: Facts, fn: FunctionNode): Change[] {
   const dropped = ownNodesIn(fn, SyntaxKind.ExpressionStatement)
     .flatMap(statement => discardedOperandsOf(statement.expression))
-    .filter(
-      node => unownedWorkAt(facts, node) && !planner.isSuppressed('floating-promise', node) && !canReject(facts, node),
-    )
-    .map(node => (unownedWorkAt(facts, node) === 'array' ? joinArray(planner, node) : awaitPromise(planner, node)));
-  const escaping = returnedBy(fn).filter(
-    result =>
-      catchFor(result) &&
-      isPromise(facts, result) &&
-      !isHandled(facts, result) &&
-      canReject(facts, result) &&
-      !ts.isAwaitExpression(result),
-  );
+    .flatMap(operand => awaitIfDropped(planner, facts, operand));
+  const escaping = returnedBy(fn).filter(result => escapesItsCatch(facts, result));
   return [...dropped, ...escaping.map(result => awaitPromise(planner, result))];
 }
 
+function awaitIfDropped(planner: Planner, facts: Facts, operand: ts.Node): Change[] {
+  const work = unownedWorkAt(facts, operand);
+  if (!work || planner.isSuppressed('floating-promise', operand)) return [];
+  // What can reject was no more harmless before, and is a finding of its own.
+  if (canReject(facts, operand)) return [];
+  return [work === 'array' ? joinArray(planner, operand) : awaitPromise(planner, operand)];
+}
+
+/** Whether a promise is returned from a `try` whose `catch` will not see it reject. */
+function escapesItsCatch(facts: Facts, result: ts.Node): boolean {
+  if (ts.isAwaitExpression(result) || !catchFor(result)) return false;
+  return isPromise(facts, result) && !isHandled(facts, result) && canReject(facts, result);
+}
+
+/** Refuses to await a promise that may never settle. */
 export function requireItEnds(facts: Facts, promise: ts.Node): void {
   if (closesSharedIterator(facts, promise))
     throw new Refusal(
@@ -127,7 +140,7 @@ export function awaitPromise(planner: Planner, expression: ts.Node): Change {
 /** Awaits a call whose callee is about to return a promise. */
 export function awaitCall(planner: Planner, invocation: ts.Node): Change {
   return planner.change('await', invocation, (call, facts) => {
-    const { kind, by } = destinationOf(call);
+    const { kind } = destinationOf(call);
     const type = facts.typeOf(call);
     if (kind === 'awaited' || isAlwaysPromise(facts, type)) return {};
     if (includesPromise(facts, type) && kind !== 'returned' && kind !== 'dropped') {
@@ -138,13 +151,15 @@ export function awaitCall(planner: Planner, invocation: ts.Node): Change {
       );
     }
     if (kind === 'dropped' || kind === 'voided') requireItEnds(facts, call);
-    // The body of an array callback becomes that of a loop, where nothing would await what it returns.
-    const isTail =
-      kind === 'returned' &&
-      call.parent === by &&
-      !catchFor(call) &&
-      !cleanUpFor(call) &&
-      !arrayCallOf(facts, containerOf(call));
-    return { edits: isTail ? [] : awaitInPlace(call), requires: allowAwaitAt(planner, call) };
+    return { edits: isTailCall(facts, call) ? [] : awaitInPlace(call), requires: allowAwaitAt(planner, call) };
   });
+}
+
+/** Whether a call's promise can be returned as it is. */
+function isTailCall(facts: Facts, call: ts.Node): boolean {
+  const { kind, by } = destinationOf(call);
+  if (kind !== 'returned' || call.parent !== by) return false;
+  if (catchFor(call) || cleanUpFor(call)) return false;
+  // The body of an array callback becomes that of a loop, where nothing would await what it returns.
+  return !arrayCallOf(facts, containerOf(call));
 }

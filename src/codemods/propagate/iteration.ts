@@ -1,0 +1,156 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import type { Facts } from '../../analysis/facts.js';
+import {
+  asMethodCall,
+  calleeNameOf,
+  isReference,
+  type MethodCall,
+  methodNameOf,
+  receiverOf,
+  rootOf,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
+import {
+  type InlineFunction,
+  isInlineFunction,
+  parametersOf,
+  usesOwnContext,
+} from '../../analysis/syntax/functions.js';
+import { throughConstant, usesOf } from '../../analysis/syntax/scope.js';
+import { isVar } from '../../analysis/syntax/statements.js';
+import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import { apiOf } from '../../analysis/types/definitions.js';
+import { signaturesOf } from '../../analysis/types/types.js';
+import {
+  COLLECTION_KINDS,
+  type CollectionKind,
+  TYPED_ARRAY_BUILDERS,
+  TYPED_ARRAY_NAME,
+} from '../../knowledge/frameworks.js';
+import { Refusal } from '../plan/refusal.js';
+import { type Accumulation, accumulationFor } from './loop-results.js';
+import { isUsed } from './variables.js';
+
+const BY_HAND = 'Write the loop by hand.';
+/** The element, its key, and the whole collection. `reduce` puts its accumulator before them. */
+const ARGUMENTS_OF_A_TURN = 3;
+const OWNER_OF_BUILT_IN = /^lib#(\w+)\./;
+
+/** What a call of `forEach`, `map` or the like does, as far as its loop needs to know. */
+export interface Iteration {
+  readonly call: MethodCall;
+  readonly method: string;
+  readonly accumulation: Accumulation;
+  readonly collectionKind: CollectionKind;
+  readonly callback: ts.Node;
+  /** The callback, if it is written in place, so that its body becomes that of the loop. */
+  readonly inline: InlineFunction | undefined;
+  /** The second argument of `reduce`. */
+  readonly initial: ts.Node | undefined;
+  /** The parameters of an inline callback. */
+  readonly parameters: ParametersByRole;
+  /** How many arguments the callback takes, not counting an accumulator. */
+  readonly arity: number;
+  readonly needsKey: boolean;
+  readonly needsWhole: boolean;
+}
+
+type ParametersByRole = Readonly<
+  Record<'accumulator' | 'element' | 'key' | 'whole', ts.ParameterDeclaration | undefined>
+>;
+
+/** Reads such a call, and refuses one that no loop would do the same as. */
+export function iterationOf(facts: Facts, call: MethodCall): Iteration {
+  const method = methodNameOf(call);
+  const accumulation = accumulationFor(method);
+  const collectionKind = collectionKindOf(facts, call);
+  const [argument, initial] = call.arguments;
+  if (!accumulation || !collectionKind || !argument) throw refusalOf(call, 'has no loop form here');
+  requirePlainCall(call);
+  const callback = unwrap(argument);
+  const inline = isInlineFunction(callback) ? callback : undefined;
+  if (inline) requireInlinable(inline);
+  else requireNotComputed(callback);
+
+  const isReduce = method === 'reduce';
+  const parameters = parametersByRole(inline, isReduce);
+  const arity = arityOf(facts, callback) - (isReduce ? 1 : 0);
+  const takes = (parameter: ts.ParameterDeclaration | undefined, position: number): boolean =>
+    parameter ? isUsed(parameter) : arity > position;
+  const needsKey = takes(parameters.key, 1) || method === 'findIndex';
+  const needsWhole = takes(parameters.whole, 2);
+  if (needsKey || collectionKind !== 'array') requireIterators(facts, call);
+  return {
+    call,
+    method,
+    accumulation,
+    collectionKind,
+    callback,
+    inline,
+    initial,
+    parameters,
+    arity,
+    needsKey,
+    needsWhole,
+  };
+}
+
+function collectionKindOf(facts: Facts, call: MethodCall): CollectionKind | undefined {
+  if (mayHaveHoles(receiverOf(call))) return undefined;
+  const owner = OWNER_OF_BUILT_IN.exec(apiOf(facts, call) ?? '')?.[1] ?? '';
+  const kind = COLLECTION_KINDS.get(owner);
+  if (kind) return kind;
+  return TYPED_ARRAY_NAME.test(owner) && !TYPED_ARRAY_BUILDERS.has(methodNameOf(call)) ? 'array' : undefined;
+}
+
+/** `for…of` visits the holes of `new Array(n)`, which the methods skip. */
+function mayHaveHoles(collection: ts.Node): boolean {
+  return calleeNameOf(throughConstant(collection)) === 'Array' && rootOf(collection) === collection;
+}
+
+function parametersByRole(inline: InlineFunction | undefined, isReduce: boolean): ParametersByRole {
+  const all = inline ? parametersOf(inline) : [];
+  const [accumulator, element, key, whole] = isReduce ? all : [undefined, ...all];
+  return { accumulator, element, key, whole };
+}
+
+function arityOf(facts: Facts, callback: ts.Node): number {
+  if (isInlineFunction(callback)) return parametersOf(callback).length;
+  const signatures = signaturesOf(facts, facts.typeOf(callback));
+  return Math.max(0, ...signatures.map(each => (each.hasRestParameter ? ARGUMENTS_OF_A_TURN : each.parameters.length)));
+}
+
+function refusalOf(call: MethodCall, fault: string): Refusal {
+  return new Refusal(call, `this \`${methodNameOf(call)}\` ${fault}`, BY_HAND);
+}
+
+function requirePlainCall(call: MethodCall): void {
+  const method = methodNameOf(call);
+  const count = call.arguments.length;
+  if (method === 'reduce' && count !== 2) throw refusalOf(call, 'has no initial value');
+  if (method !== 'reduce' && count > 1) throw refusalOf(call, 'has a `this` argument');
+  if (method !== 'forEach' && ts.isOptionalChain(call)) throw refusalOf(call, 'stands in an optional chain');
+}
+
+function requireInlinable(fn: InlineFunction): void {
+  const refuse = (obstacle: string): Refusal =>
+    new Refusal(fn, `the callback ${obstacle}, so its body cannot move into a loop`, BY_HAND);
+  if (usesOwnContext(fn)) throw refuse('uses its own `this` or `arguments`');
+  if (ts.isFunctionExpression(fn) && usesOf(fn).length > 0) throw refuse('calls itself');
+  if (fn.parameters.some(each => each.initializer ?? each.dotDotDotToken))
+    throw refuse('has a default or rest parameter');
+  if (ownNodesIn(fn, SyntaxKind.VariableDeclaration).some(isVar)) throw refuse('declares a `var`');
+}
+
+function requireNotComputed(callback: ts.Node): void {
+  if (isReference(callback) || asMethodCall(callback, 'bind')) return;
+  const reason = 'the callback is computed, and a loop would compute it on every turn';
+  throw new Refusal(callback, reason, 'Put it in a constant first.');
+}
+
+function requireIterators(facts: Facts, call: MethodCall): void {
+  if (facts.project.dialect.iterators) return;
+  const reason = "the loop needs iterators, which the project's target lacks";
+  throw new Refusal(call, reason, 'Set `downlevelIteration`, or write the loop by hand.');
+}

@@ -1,0 +1,73 @@
+// Where a call chain ends: at the place that a function is handed to, which waits for its promise or does not.
+
+import * as ts from 'typescript/ast';
+import { exitListenerOf } from '../../analysis/callbacks/events.js';
+import { slotOf } from '../../analysis/callbacks/slots.js';
+import type { Facts } from '../../analysis/facts.js';
+import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { asMethodCall, hostCallOf, invocationOf, quote } from '../../analysis/syntax/expressions.js';
+import { isFunction } from '../../analysis/syntax/functions.js';
+import { usesOf } from '../../analysis/syntax/scope.js';
+import { ancestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
+import { parameterFor } from '../../analysis/types/definitions.js';
+import { ARRAY_COMPARATORS } from '../../knowledge/platform.js';
+import { widenSlot } from '../callbacks/widen.js';
+import type { Change, Planner } from '../plan/planner.js';
+import { Refusal } from '../plan/refusal.js';
+
+/** A chain ends well at a slot that waits, and at no other. */
+export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): Change[] {
+  requireHostCanWait(value);
+  const { kind, name, declaration } = slotOf(facts, value);
+  if (kind === 'waits') return [];
+  if (kind === 'handles' && isAwaitedByHost(facts, value)) return [];
+
+  const goesTo = name ? `goes to \`${name}\`` : 'goes to its caller';
+  if (kind === 'event' || kind === 'express-4') {
+    const advice = 'Make it async by hand, and catch errors inside it.';
+    throw refusalOf(value, `${goesTo}, an event slot, where nobody would wait for it`, advice);
+  }
+  if (kind === 'void' && declaration) {
+    if (planner.options.widensSlots) return [widenSlot(planner, declaration)];
+    const advice = 'Make the callback async, then run `awaitful migrate callbacks`.';
+    throw refusalOf(value, `${goesTo}, a \`() => void\` slot, which would drop its promise`, advice);
+  }
+  const fault = name ? `${goesTo}, which would not wait for it` : 'escapes as a value to where it cannot be followed';
+  throw refusalOf(value, fault, 'Make whatever calls it await the result, and say so in its type.');
+}
+
+function requireHostCanWait(value: ts.Node): void {
+  const host = hostCallOf(value);
+  if (!host) return;
+  if (exitListenerOf(host.call)) {
+    const advice = 'Keep a synchronous version for the listener.';
+    throw refusalOf(value, 'is an `exit` listener, and the process would end before its awaits', advice);
+  }
+  if (asMethodCall(host.call, ARRAY_COMPARATORS))
+    throw refusalOf(value, 'is a comparator, which must answer at once', 'Await the keys first, then sort by them.');
+}
+
+function isAwaitedByHost(facts: Facts, value: ts.Node): boolean {
+  const host = hostCallOf(value);
+  const parameter = host && parameterFor(facts, host.call, host.index);
+  return parameter !== undefined && isAlwaysAwaited(parameter);
+}
+
+/** Whether a parameter is only ever tested, or called and awaited. One answer serves all who pass it a function. */
+const isAlwaysAwaited = syntaxFact((parameter: ts.Node): boolean =>
+  usesOf(parameter).every(use => {
+    const call = invocationOf(use);
+    return call ? destinationOf(call).kind === 'awaited' : destinationOf(use).kind === 'tested';
+  }),
+);
+
+function refusalOf(value: ts.Node, fault: string, advice: string): Refusal {
+  const subject = isFunction(value) ? 'this callback' : quote(value);
+  return new Refusal(value, `${subject} ${fault}`, advice);
+}
+
+/** Whether a value goes nowhere: it is tested, dropped, or named in a type. */
+export function goesNowhere(use: ts.Node): boolean {
+  const { kind } = destinationOf(use);
+  return kind === 'tested' || kind === 'dropped' || ancestorsOf(use).some(ts.isTypeQueryNode);
+}

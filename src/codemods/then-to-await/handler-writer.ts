@@ -1,0 +1,116 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import type { Facts } from '../../analysis/facts.js';
+import { canFallOffTheEnd } from '../../analysis/flow/paths.js';
+import { isBinary, isPrimitiveLiteral, withoutParentheses } from '../../analysis/syntax/expressions.js';
+import { type InlineFunction, isInlineFunction } from '../../analysis/syntax/functions.js';
+import { ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { excludesPromise } from '../../analysis/types/promise-types.js';
+import { returnTypesOf } from '../../analysis/types/types.js';
+import { awaited } from '../editor/awaits.js';
+import { type Edit, END, type Part, sourceOf } from '../editor/edit.js';
+import {
+  asStatement,
+  contentsOf,
+  indentFor,
+  type Line,
+  removeStatement,
+  replaceStatement,
+} from '../editor/statements.js';
+import { indentOf } from '../editor/style.js';
+import { Refusal } from '../plan/refusal.js';
+import type { PipelineVariables } from './pipeline-variables.js';
+import { deliver, type Sink, takesPromise } from './sinks.js';
+
+/** Writes the statements that run one handler of a pipeline and hand its result to a sink. */
+export class HandlerWriter {
+  /** What becomes of the `return` statements in the handlers' bodies. */
+  readonly edits: Edit[] = [];
+  private readonly facts: Facts;
+  private readonly variables: PipelineVariables;
+
+  constructor(facts: Facts, variables: PipelineVariables) {
+    this.facts = facts;
+    this.variables = variables;
+  }
+
+  /** `argument` is for a handler that is given by name, and so is called. An inline one leaves only its body. */
+  write(handler: ts.Node, argument: string, sink: Sink, indent: string): Line[] {
+    if (!isInlineFunction(handler)) return [this.call(handler, argument, sink)];
+    if (ts.isBlock(handler.body)) return this.inlineBlock(handler, handler.body, sink, indent);
+    return this.handOver(handler.body, sink, indent);
+  }
+
+  private call(handler: ts.Node, argument: string, sink: Sink): Line {
+    const results = returnTypesOf(this.facts, this.facts.typeOf(handler));
+    const needsAwait = !takesPromise(sink) && !results.every(type => excludesPromise(this.facts, type));
+    return deliver(sink, [needsAwait ? 'await ' : '', sourceOf(handler), `(${argument})`]);
+  }
+
+  private inlineBlock(handler: InlineFunction, body: ts.Block, sink: Sink, indent: string): Line[] {
+    const returns = ownNodesIn(handler, SyntaxKind.ReturnStatement);
+    if (sink.kind !== 'return' && !returns.every(isInTailPosition))
+      throw new Refusal(handler, 'a handler returns early, and is not the last link of a returned chain');
+    const isStraight = returns.length === 1 && returns[0]?.parent === body;
+    const { before, sink: target, after } = isStraight ? { before: [], sink, after: [] } : this.variables.hoist(sink);
+    for (const statement of returns) this.redirect(statement, body, target);
+
+    const contents = contentsOf(body, indent);
+    const lines = canFallOffTheEnd(handler) ? withImplicitResult(contents, target, returns.length > 0) : contents;
+    return [...before, ...lines, ...after];
+  }
+
+  /** Makes a `return` give its value to the sink. */
+  private redirect(statement: ts.ReturnStatement, body: ts.Block, sink: Sink): void {
+    const { expression } = statement;
+    const isRightAlready = expression ? takesPromise(sink) : sink.kind === 'return';
+    if (isRightAlready) return;
+    const lines = expression ? this.handOver(expression, sink, indentFor(statement)) : handOverUndefined(sink);
+    const isRemovable = lines.length === 0 && statement.parent === body && body.statements.length > 1;
+    this.edits.push(isRemovable ? removeStatement(statement) : replaceStatement(statement, lines));
+  }
+
+  private handOver(result: ts.Node, sink: Sink, indent: string): Line[] {
+    const value = withoutParentheses(result);
+    if (sink.kind === 'discard' && this.hasNoEffect(value)) return [];
+    const keepsParentheses = isBinary(value, SyntaxKind.CommaToken);
+    const source = movedTo(indent, keepsParentheses ? result : value);
+    const parts: Part[] = !takesPromise(sink) && this.mayBePromise(value) ? awaited(value, source) : [source];
+    return [deliver(sink, sink.kind === 'discard' ? asStatement(value, parts) : parts)];
+  }
+
+  private hasNoEffect(value: ts.Node): boolean {
+    return isPrimitiveLiteral(value) || (ts.isIdentifier(value) && !this.mayBePromise(value));
+  }
+
+  private mayBePromise(value: ts.Node): boolean {
+    if (ts.isAwaitExpression(value) || isPrimitiveLiteral(value) || ts.isObjectLiteralExpression(value)) return false;
+    return !excludesPromise(this.facts, this.facts.typeOf(value));
+  }
+}
+
+/** A copy of an expression for a statement at `indent`. */
+export function movedTo(indent: string, node: ts.Node): Part {
+  return sourceOf(node, { shift: { from: indentOf(node), to: indent }, bare: true });
+}
+
+function handOverUndefined(sink: Sink): Line[] {
+  return sink.kind === 'discard' ? [] : [deliver(sink, ['undefined'])];
+}
+
+/** Adds what a body needs that can end without a `return`. */
+function withImplicitResult(contents: readonly Line[], sink: Sink, hasReturns: boolean): readonly Line[] {
+  if (sink.kind === 'return') return sink.isLast ? contents : [...contents, ['return', END]];
+  if (sink.kind !== 'assign') return contents;
+  // A branch that returns must have the last word.
+  const reset = deliver(sink, ['undefined']);
+  return hasReturns ? [reset, ...contents] : [...contents, reset];
+}
+
+/** Whether nothing more of its function runs after a statement. */
+const isInTailPosition: (statement: ts.Node) => boolean = syntaxFact((statement: ts.Node): boolean => {
+  const { parent } = statement;
+  if (isInlineFunction(parent)) return true;
+  if (ts.isBlock(parent)) return parent.statements.at(-1) === statement && isInTailPosition(parent);
+  return ts.isIfStatement(parent) && isInTailPosition(parent);
+});

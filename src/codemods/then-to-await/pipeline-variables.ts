@@ -1,0 +1,130 @@
+import * as ts from 'typescript/ast';
+import type { Facts } from '../../analysis/facts.js';
+import { handlersOf } from '../../analysis/flow/promise-flow.js';
+import { declaredNameOf, type MethodCall, nameNodeOf } from '../../analysis/syntax/expressions.js';
+import { type InlineFunction, isInlineFunction, parametersOf } from '../../analysis/syntax/functions.js';
+import { bindingsOf, boundBy, declarationOf, lookUp, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
+import { containerOf, contains, syntaxFact } from '../../analysis/syntax/tree.js';
+import { addTo } from '../../support/collections.js';
+import { type Edit, END, type Part, replace } from '../editor/edit.js';
+import type { Names } from '../editor/names.js';
+import { annotationFor } from '../editor/signatures.js';
+import type { Line } from '../editor/statements.js';
+import { deliver, type NewVariable, type Sink, writtenAnnotationOf } from './sinks.js';
+
+/** A sink that can be used inside a block, and the statements that this takes on either side of the block. */
+export interface HoistedSink {
+  readonly before: readonly Line[];
+  readonly sink: Sink;
+  readonly after: readonly Line[];
+}
+
+/** Names the variables of one pipeline, so that none hides or collides with another once the handlers are gone. */
+export class PipelineVariables {
+  /** The renamings inside the handlers. */
+  readonly edits: Edit[] = [];
+  private readonly names: Names;
+  private readonly facts: Facts;
+  private readonly end: MethodCall;
+  private readonly renamed = new Map<ts.Node, string>();
+  /** The variables that handlers' results may be assigned to, which a handler's own variables must not hide. */
+  private readonly targets = new Set<string>();
+
+  constructor(names: Names, facts: Facts, end: MethodCall) {
+    this.names = names;
+    this.facts = facts;
+    this.end = end;
+  }
+
+  fresh(wanted: string): string {
+    return this.names.fresh(this.end, wanted);
+  }
+
+  noteTargets(sink: Sink, links: readonly MethodCall[]): void {
+    if (sink.kind === 'assign') this.targets.add(sink.target);
+    if (sink.kind === 'declare' && typeof sink.variable !== 'string') this.targets.add(sink.variable.name.getText());
+    for (const { onValue } of links.map(handlersOf)) {
+      const [parameter] = onValue && isInlineFunction(onValue) ? parametersOf(onValue) : [];
+      if (parameter) this.targets.add(parameter.name.getText());
+    }
+  }
+
+  /** For a `then` handler, whose variables move into the function around the pipeline. */
+  moveOutOf(handler: InlineFunction): void {
+    this.renameWhere(handler, name => this.isTakenAround(handler, name) || !this.names.claim(this.end, name));
+  }
+
+  /** For any other handler, whose variables get a block of their own. */
+  keepInside(handler: InlineFunction): void {
+    this.renameWhere(handler, name => this.targets.has(name));
+  }
+
+  /** A variable that is set inside a `try` or an `if` has to be declared before it. */
+  hoist(sink: Sink): HoistedSink {
+    if (sink.kind !== 'declare') return { before: [], sink, after: [] };
+    const plainName = this.plainNameOf(sink.variable);
+    const target = plainName ?? this.fresh('result');
+    const annotation = writtenAnnotationOf(sink.variable) || this.annotationOfAwaited(sink.value);
+    return {
+      before: [[`let ${target}`, annotation, END]],
+      sink: { kind: 'assign', target },
+      after: plainName === undefined ? [deliver(sink, [target])] : [],
+    };
+  }
+
+  /** Nothing for a pattern. */
+  private plainNameOf(variable: NewVariable): string | undefined {
+    if (typeof variable === 'string') return variable;
+    if (!ts.isIdentifier(variable.name)) return undefined;
+    return this.renamed.get(variable) ?? variable.name.getText();
+  }
+
+  private annotationOfAwaited(value: ts.Node): Part {
+    const type = this.facts.typeOf(value);
+    return annotationFor(this.facts, this.facts.checker.getAwaitedType(type) ?? type, this.end);
+  }
+
+  /** Whether the function around a handler declares a name, or uses it for something from further out. */
+  private isTakenAround(handler: InlineFunction, name: string): boolean {
+    const container = containerOf(this.end);
+    const outer = lookUp(name, this.end);
+    if (outer && (containerOf(outer) === container || outer.parent === container)) return true;
+    const uses = usesByMeaning(container).get(outer ?? name) ?? [];
+    return uses.some(use => !contains(handler, use));
+  }
+
+  private renameWhere(handler: InlineFunction, collides: (name: string) => boolean): void {
+    for (const declaration of topLevelVariablesOf(handler)) {
+      const name = declaredNameOf(declaration) ?? '';
+      if (collides(name)) this.rename(declaration, this.fresh(name));
+    }
+  }
+
+  private rename(declaration: ts.Node, name: string): void {
+    this.renamed.set(declaration, name);
+    for (const mention of [nameNodeOf(declaration) ?? declaration, ...usesOf(declaration)]) {
+      const text = isShorthand(mention) ? `${mention.getText()}: ${name}` : name;
+      this.edits.push({ ...replace(mention, [text]), isOptional: true });
+    }
+  }
+}
+
+/** The variable uses in some code, by declaration or, for a global, by name. One pass serves all its handlers. */
+const usesByMeaning = syntaxFact((root: ts.Node): ReadonlyMap<ts.Node | string, readonly ts.Identifier[]> => {
+  const uses = new Map<ts.Node | string, ts.Identifier[]>();
+  for (const use of variableUsesIn(root)) addTo(uses, declarationOf(use) ?? use.text, use);
+  return uses;
+});
+
+function topLevelVariablesOf(handler: InlineFunction): ts.Node[] {
+  const locals = ts.isBlock(handler.body) ? bindingsOf(handler.body).values() : [];
+  return [...parametersOf(handler).flatMap(boundBy), ...locals];
+}
+
+/** Whether a name stands for a property as well as for a variable, as in `{ name }`. */
+function isShorthand(name: ts.Node): boolean {
+  const { parent } = name;
+  if (ts.isShorthandPropertyAssignment(parent)) return true;
+  if (!ts.isBindingElement(parent) || !ts.isObjectBindingPattern(parent.parent)) return false;
+  return parent.name === name && !parent.propertyName && !parent.dotDotDotToken;
+}
