@@ -1,5 +1,4 @@
 import * as ts from 'typescript/ast';
-import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import {
   asMethodCall,
@@ -11,15 +10,8 @@ import {
   rootOf,
   unwrap,
 } from '../../analysis/syntax/expressions.js';
-import {
-  type InlineFunction,
-  isInlineFunction,
-  parametersOf,
-  usesOwnContext,
-} from '../../analysis/syntax/functions.js';
-import { throughConstant, usesOf } from '../../analysis/syntax/scope.js';
-import { isVar } from '../../analysis/syntax/statements.js';
-import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import { type InlineFunction, isInlineFunction, parametersOf } from '../../analysis/syntax/functions.js';
+import { throughConstant } from '../../analysis/syntax/scope.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { signaturesOf } from '../../analysis/types/types.js';
 import {
@@ -29,6 +21,7 @@ import {
   TYPED_ARRAY_NAME,
 } from '../../knowledge/frameworks.js';
 import { Refusal } from '../plan/refusal.js';
+import { type Obstacle, obstacleToInlining } from './inlining.js';
 import { type Accumulation, accumulationFor } from './loop-results.js';
 import { isUsed } from './variables.js';
 
@@ -36,6 +29,16 @@ const BY_HAND = 'Write the loop by hand.';
 /** The element, its key, and the whole collection. `reduce` puts its accumulator before them. */
 const ARGUMENTS_OF_A_TURN = 3;
 const OWNER_OF_BUILT_IN = /^lib#(\w+)\./;
+
+const OBSTACLE_TEXTS: Readonly<Record<Obstacle, string>> = {
+  'own-context': 'uses its own `this` or `arguments`',
+  generator: 'is a generator',
+  recursion: 'calls itself',
+  'default-or-rest': 'has a default or rest parameter',
+  'extra-parameter': 'has more parameters than it gets arguments',
+  var: 'declares a `var`',
+  using: 'declares a `using`',
+};
 
 /** What a call of `forEach`, `map` or the like does, as far as its loop needs to know. */
 export interface Iteration {
@@ -70,10 +73,10 @@ export function iterationOf(facts: Facts, call: MethodCall): Iteration {
   requirePlainCall(call);
   const callback = unwrap(argument);
   const inline = isInlineFunction(callback) ? callback : undefined;
-  if (inline) requireInlinable(inline);
+  const isReduce = method === 'reduce';
+  if (inline) requireInlinable(inline, ARGUMENTS_OF_A_TURN + (isReduce ? 1 : 0));
   else requireNotComputed(callback);
 
-  const isReduce = method === 'reduce';
   const parameters = parametersByRole(inline, isReduce);
   const arity = arityOf(facts, callback) - (isReduce ? 1 : 0);
   const takes = (parameter: ts.ParameterDeclaration | undefined, position: number): boolean =>
@@ -133,14 +136,10 @@ function requirePlainCall(call: MethodCall): void {
   if (method !== 'forEach' && ts.isOptionalChain(call)) throw refusalOf(call, 'stands in an optional chain');
 }
 
-function requireInlinable(fn: InlineFunction): void {
-  const refuse = (obstacle: string): Refusal =>
-    new Refusal(fn, `the callback ${obstacle}, so its body cannot move into a loop`, BY_HAND);
-  if (usesOwnContext(fn)) throw refuse('uses its own `this` or `arguments`');
-  if (ts.isFunctionExpression(fn) && usesOf(fn).length > 0) throw refuse('calls itself');
-  if (fn.parameters.some(each => each.initializer ?? each.dotDotDotToken))
-    throw refuse('has a default or rest parameter');
-  if (ownNodesIn(fn, SyntaxKind.VariableDeclaration).some(isVar)) throw refuse('declares a `var`');
+function requireInlinable(fn: InlineFunction, argumentCount: number): void {
+  const obstacle = obstacleToInlining(fn, { argumentCount, keepsBlock: true });
+  if (!obstacle) return;
+  throw new Refusal(fn, `the callback ${OBSTACLE_TEXTS[obstacle]}, so its body cannot move into a loop`, BY_HAND);
 }
 
 function requireNotComputed(callback: ts.Node): void {

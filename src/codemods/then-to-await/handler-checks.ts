@@ -1,27 +1,27 @@
 import * as ts from 'typescript/ast';
-import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { isReference, quote } from '../../analysis/syntax/expressions.js';
-import { type InlineFunction, isGenerator, usesOwnContext } from '../../analysis/syntax/functions.js';
-import { declarationOf, isReassigned, usesOf } from '../../analysis/syntax/scope.js';
-import { isVar } from '../../analysis/syntax/statements.js';
-import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import type { InlineFunction } from '../../analysis/syntax/functions.js';
+import { declarationOf, isReassigned } from '../../analysis/syntax/scope.js';
 import { includesNullish } from '../../analysis/types/promise-types.js';
 import { isAny, signaturesOf } from '../../analysis/types/types.js';
 import { Refusal } from '../plan/refusal.js';
+import { type Obstacle, obstacleToInlining } from '../propagate/inlining.js';
+
+const OBSTACLE_TEXTS: Readonly<Record<Obstacle, string>> = {
+  'own-context': 'uses its own `this` or `arguments`',
+  generator: 'is a generator, or calls itself',
+  recursion: 'is a generator, or calls itself',
+  'default-or-rest': 'has default, rest or extra parameters',
+  'extra-parameter': 'has default, rest or extra parameters',
+  var: 'declares a `var` or a `using`',
+  using: 'declares a `var` or a `using`',
+};
 
 /** Refuses a handler whose body cannot take its place. */
 export function requireInlinable(handler: InlineFunction, argumentCount: number): void {
-  const refuse = (obstacle: string): Refusal => new Refusal(handler, `a handler ${obstacle}`);
-  if (usesOwnContext(handler)) throw refuse('uses its own `this` or `arguments`');
-  if (isGenerator(handler) || (ts.isFunctionExpression(handler) && usesOf(handler).length > 0))
-    throw refuse('is a generator, or calls itself');
-  const { parameters } = handler;
-  if (parameters.length > argumentCount || parameters.some(each => each.initializer ?? each.dotDotDotToken))
-    throw refuse('has default, rest or extra parameters');
-  const variables = ownNodesIn(handler, SyntaxKind.VariableDeclaration);
-  if (variables.some(each => isVar(each) || /^(?:await )?using\b/.test(each.parent.getText())))
-    throw refuse('declares a `var` or a `using`');
+  const obstacle = obstacleToInlining(handler, { argumentCount, keepsBlock: false });
+  if (obstacle) throw new Refusal(handler, `a handler ${OBSTACLE_TEXTS[obstacle]}`);
 }
 
 /** Refuses a handler given by name, unless the name still means the same function when its turn comes. */
