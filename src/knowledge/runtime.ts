@@ -2,9 +2,6 @@
 
 export const GLOBAL_OBJECTS: ReadonlySet<string> = new Set(['globalThis', 'window', 'self', 'global']);
 
-/** The methods of a function that call it. */
-export const INVOKING_METHODS: ReadonlySet<string> = new Set(['call', 'apply']);
-
 export const EVENT_TYPE = /^(?:(?:lib|node:.*)#Event|react#BaseSyntheticEvent)$/;
 export const ASYNC_ITERATOR_METHOD = /^lib#Async(?:Generator|Iterator)\./;
 export const ASYNC_STORAGE = 'node:async_hooks#AsyncLocalStorage';

@@ -88,7 +88,7 @@ export const awaitedMembersOf = syntaxFact((file: ts.SourceFile): ReadonlySet<st
 
 function isTreatedAsPromise(call: ts.Node): boolean {
   const { kind } = destinationOf(call);
-  if (kind === 'awaited' || kind === 'chained') return true;
+  if (kind === 'awaited' || kind === 'piped') return true;
   const host = hostCallOf(call);
   return calleeNameOf(host?.call ?? call) === 'resolve';
 }

@@ -24,7 +24,7 @@ import { containerOf, syntaxFact } from '../syntax/tree.js';
 
 /** Where a value goes. `by` is the node that takes it; for `local`, the variable's declaration. */
 export interface Destination {
-  readonly kind: 'awaited' | 'returned' | 'dropped' | 'voided' | 'tested' | 'local' | 'stored' | 'chained' | 'passed';
+  readonly kind: 'awaited' | 'returned' | 'dropped' | 'voided' | 'tested' | 'local' | 'stored' | 'piped' | 'passed';
   readonly by: ts.Node;
 }
 
@@ -44,7 +44,7 @@ export function destinationOf(expression: ts.Node): Destination {
   if (ts.isPropertyDeclaration(by)) return { kind: 'stored', by };
   if (ts.isBinaryExpression(by)) return destinationOfOperand(node, by);
   const link = methodCallOn(node);
-  return link && PROMISE_METHODS.has(methodNameOf(link)) ? { kind: 'chained', by: link } : { kind: 'passed', by };
+  return link && PROMISE_METHODS.has(methodNameOf(link)) ? { kind: 'piped', by: link } : { kind: 'passed', by };
 }
 
 /** Memoised, since every operand of `a || b || …` asks about all the operators above it. */
@@ -82,7 +82,7 @@ function destinationOfAssigned(assignment: ts.BinaryExpression): Destination {
 /** Also follows a promise through a pipeline, and through `Promise.all` and its kin. */
 export function finalDestinationOf(expression: ts.Node): Destination {
   const destination = destinationOf(expression);
-  if (destination.kind === 'chained') return finalDestinationOfCall(destination.by);
+  if (destination.kind === 'piped') return finalDestinationOfCall(destination.by);
   const join = destination.kind === 'passed' ? joinOf(expression) : undefined;
   return join ? finalDestinationOfCall(join) : destination;
 }

@@ -68,7 +68,7 @@ function isPromiseAware(use: ts.Node): boolean {
   if (ts.isTypeOfExpression(parent) || isBinary(parent, SyntaxKind.InstanceOfKeyword)) return true;
   if (ts.isCallExpression(parent) && !isMethodCall(parent)) return true;
   const { kind } = destinationOf(use);
-  return kind === 'awaited' || kind === 'chained';
+  return kind === 'awaited' || kind === 'piped';
 }
 
 function presenceOfProperty(facts: Facts, access: ts.PropertyAccessExpression): Certainty {

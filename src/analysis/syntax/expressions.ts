@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { INVOKING_METHODS } from '../../knowledge/runtime.js';
+import { INDIRECT_CALLS } from '../../knowledge/built-ins.js';
 
 export type Invocation = ts.CallExpression | ts.NewExpression;
 export type MethodCall = ts.CallExpression & { readonly expression: ts.PropertyAccessExpression };
@@ -179,7 +179,7 @@ export function invocationOf(node: ts.Node): ts.CallExpression | ts.TaggedTempla
   if (ts.isCallExpression(parent) && parent.expression === outer) return parent;
   if (ts.isTaggedTemplateExpression(parent) && parent.tag === outer) return parent;
   if (!ts.isPropertyAccessExpression(parent) || parent.expression !== outer) return undefined;
-  return INVOKING_METHODS.has(parent.name.text) ? invocationOf(parent) : undefined;
+  return INDIRECT_CALLS.has(parent.name.text) ? invocationOf(parent) : undefined;
 }
 
 /** The method call that has an expression as its receiver. */
