@@ -1,5 +1,6 @@
 // Names that mean the same in every JavaScript code base.
 
+import { PLATFORM } from './origins.js';
 import { setOf } from './set-of.js';
 
 /** Methods that register a listener. */
@@ -65,10 +66,20 @@ export const RESPONSE_SETTERS = setOf(
     'header headers set append type cookie clearCookie location',
 );
 
+/** Functions of the platform: their names, and how their origins begin. */
+export interface PlatformFunction {
+  readonly names: ReadonlySet<string>;
+  readonly home: RegExp;
+}
+
+/** They clone their first argument. */
+export const CLONERS: PlatformFunction = { names: setOf('postMessage structuredClone'), home: PLATFORM };
+/** That of `node:timers/promises` is an iterator, and takes no callback. */
+export const SET_INTERVAL: PlatformFunction = { names: setOf('setInterval'), home: /^(?:lib|node:timers)#/ };
+export const ADD_ABORT_LISTENER: PlatformFunction = { names: setOf('addAbortListener'), home: /^node:events#/ };
+
 /** Globals that a worker does not have. */
 export const PAGE_GLOBALS = setOf('document window localStorage sessionStorage');
-/** Calls that clone their first argument. */
-export const CLONING_CALLS = setOf('postMessage structuredClone');
 /** The origin of the type that every DOM node extends. */
 export const DOM_NODE = /^lib#Node$/;
 

@@ -68,7 +68,9 @@ export interface Rule {
   readonly counterparts: Counterparts;
   /** Stays silent where another rule reports the same defect. */
   readonly yields?: true;
-  /** A cheap test of a file, to skip those in which there can be no finding. */
+  /** The files that the rule is about, if not all. This is part of its meaning. */
+  readonly isMeantFor?: (file: ts.SourceFile, facts: Facts) => boolean;
+  /** A short cut: `false` only for a file in which the visitors are sure to find nothing. */
   readonly appliesTo?: (file: ts.SourceFile, facts: Facts) => boolean;
   readonly visit: Visitors;
 }
@@ -78,8 +80,10 @@ export function forKinds<K extends Kind>(kinds: readonly K[], visitor: Visitor<N
   return Object.fromEntries(kinds.map(kind => [kind, visitor]));
 }
 
-export function mentions(pattern: RegExp): (file: ts.SourceFile) => boolean {
-  return file => pattern.test(file.text);
+/** Whether a file may have one of these keywords or identifiers. A Unicode escape can spell any identifier. */
+export function mentions(...words: readonly string[]): (file: ts.SourceFile) => boolean {
+  const pattern = new RegExp(String.raw`\b(?:${words.join('|')})\b`);
+  return ({ text }) => pattern.test(text) || text.includes('\\u');
 }
 
 export function relatedAt(node: ts.Node | undefined, message: string): Related | undefined {

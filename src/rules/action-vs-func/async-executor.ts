@@ -40,7 +40,7 @@ export async function connect(): Promise<void> {
     eslint: ['no-async-promise-executor'],
     biome: ['noAsyncPromiseExecutor'],
   },
-  appliesTo: mentions(/\bnew\s+Promise\b/),
+  appliesTo: mentions('Promise'),
   visit: { [SyntaxKind.NewExpression]: checkExecutor },
 };
 

@@ -39,7 +39,7 @@ export class RemoteSink implements Sink {
   }
 }`,
   counterparts: { typescriptEslint: ['no-misused-promises'], dotnet: ['VSTHRD100'] },
-  appliesTo: mentions(/\basync\b/),
+  appliesTo: mentions('async'),
   visit: forKinds([SyntaxKind.MethodDeclaration, SyntaxKind.PropertyDeclaration], checkMember),
 };
 

@@ -36,7 +36,8 @@ export async function banner(): Promise<string> {
   return await readFile('banner.txt', 'utf8');
 }`,
   counterparts: { eslint: ['n/no-sync'], dotnet: ['CA1849', 'VSTHRD103'] },
-  appliesTo: (file, facts) => !facts.codebase.isTestFile(file.fileName) && mayBlock(facts, null),
+  isMeantFor: (file, { codebase }) => !codebase.isTestFile(file.fileName),
+  appliesTo: (_file, facts) => mayBlock(facts, null),
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 

@@ -6,7 +6,6 @@ import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
 import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
 import {
   asMethodCall,
-  calleeNameOf,
   hostCallOf,
   propertyOf,
   receiverOf,
@@ -16,9 +15,10 @@ import {
 import { enclosingClass } from '../../analysis/syntax/functions.js';
 import { throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
-import { apiOf, functionOf } from '../../analysis/types/definitions.js';
-import { LISTENER_REMOVALS } from '../../knowledge/platform.js';
-import { mentions, type Rule, type RuleContext } from '../rule.js';
+import { functionOf } from '../../analysis/types/definitions.js';
+import { ADD_ABORT_LISTENER, LISTENER_REMOVALS } from '../../knowledge/platform.js';
+import { callsPlatform } from '../platform-calls.js';
+import type { Rule, RuleContext } from '../rule.js';
 
 export const abortListenerLeak: Rule = {
   id: 'abort-listener-leak',
@@ -46,14 +46,14 @@ export async function run(signal: AbortSignal): Promise<void> {
   }
 }`,
   counterparts: {},
-  appliesTo: mentions(/['"`]abort['"`]|addAbortListener/),
   visit: { [SyntaxKind.CallExpression]: checkRegistration },
 };
 
 function checkRegistration(call: ts.CallExpression, { facts, report }: RuleContext): void {
-  const source = signalListenedTo(facts, call);
   const [, listener, options] = call.arguments;
-  if (!source || !listener) return;
+  if (!listener) return;
+  const source = signalListenedTo(facts, call);
+  if (!source) return;
   const signal = signalsInScope(facts, call).find(each => isSignal(source, each));
   if (!signal) return;
   if (options && mayBindToSignal(options)) return;
@@ -71,9 +71,8 @@ function checkRegistration(call: ts.CallExpression, { facts, report }: RuleConte
 function signalListenedTo(facts: Facts, call: ts.CallExpression): ts.Node | undefined {
   const registration = abortRegistrationOf(call);
   if (registration) return receiverOf(registration);
-  if (calleeNameOf(call) !== 'addAbortListener') return undefined;
   if (destinationOf(call).kind !== 'dropped') return undefined;
-  return apiOf(facts, call)?.startsWith('node:events#') ? call.arguments[0] : undefined;
+  return callsPlatform(facts, call, ADD_ABORT_LISTENER) ? call.arguments[0] : undefined;
 }
 
 function mayBindToSignal(options: ts.Node): boolean {

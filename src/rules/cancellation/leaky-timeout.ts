@@ -29,7 +29,7 @@ export function bounded(): Promise<string> {
   return Promise.race([work(), late]).finally(() => clearTimeout(timer));
 }`,
   counterparts: {},
-  appliesTo: mentions(/\brace\b/),
+  appliesTo: mentions('race'),
   visit: { [SyntaxKind.CallExpression]: checkRace },
 };
 

@@ -31,7 +31,7 @@ export const missingSignal: Rule = {
   return await fetch(url, { signal });
 }`,
   counterparts: { dotnet: ['MA0032'] },
-  appliesTo: mentions(/\basync\b/),
+  appliesTo: mentions('async'),
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 

@@ -53,7 +53,7 @@ export async function waitUntilReady(signal: AbortSignal): Promise<void> {
   }
 }`,
   counterparts: {},
-  appliesTo: mentions(/\basync\b/),
+  appliesTo: mentions('async', 'await'),
   visit: {
     ...forKinds(FUNCTION_KINDS, checkParameters),
     ...forKinds(CONDITIONAL_LOOP_KINDS, checkLoop),

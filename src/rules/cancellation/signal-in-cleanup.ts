@@ -35,7 +35,7 @@ export async function deploy(signal: AbortSignal): Promise<void> {
   }
 }`,
   counterparts: {},
-  appliesTo: mentions(/\bfinally\b/),
+  appliesTo: mentions('finally'),
   visit: { [SyntaxKind.TryStatement]: checkFinally },
 };
 

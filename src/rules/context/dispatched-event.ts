@@ -12,11 +12,13 @@ import {
 } from '../../analysis/flow/paths.js';
 import { isPrimitiveTypeNode } from '../../analysis/shapes/written-types.js';
 import { eventFacilityOn, eventFacilityRouteOf, isEvent } from '../../analysis/summaries/sync-facilities.js';
-import { hostCallOf, invocationOf, quote } from '../../analysis/syntax/expressions.js';
+import { hostCallOf, invocationOf, lastNameOf, quote, withWrappers } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, parametersOf } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
+import { EVENT_FACILITIES } from '../../knowledge/platform.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { byFix, type Repair } from '../remedies.js';
 import { relatedAt, type RuleContext } from '../rule.js';
 
@@ -28,9 +30,14 @@ export function checkEvents(fn: FunctionNode, context: RuleContext): void {
 }
 
 function isEventParameter(facts: Facts, parameter: ts.ParameterDeclaration): boolean {
-  if (!ts.isIdentifier(parameter.name) || isPrimitiveTypeNode(parameter.type)) return false;
-  if (parameter.type && !/^(?:e|ev|evt)\b|event/i.test(parameter.getText())) return false;
-  return isEvent(facts, parameter);
+  if (!ts.isIdentifier(parameter.name)) return false;
+  if (TAKES_SHORT_CUTS && isPrimitiveTypeNode(parameter.type)) return false;
+  return usesOf(parameter).some(mayNeedDispatch) && isEvent(facts, parameter);
+}
+
+/** A use that reads a member with the name of a facility, or that hands the value to a helper. */
+function mayNeedDispatch(use: ts.Node): boolean {
+  return hostCallOf(use) !== undefined || EVENT_FACILITIES.has(lastNameOf(withWrappers(use).parent) ?? '');
 }
 
 function checkUse(fn: FunctionNode, use: ts.Node, { facts, report }: RuleContext): void {

@@ -52,7 +52,7 @@ export function enqueue(name: string): void {
   });
 }`,
   counterparts: {},
-  appliesTo: mentions(/\.(?:run|enterWith)\b/),
+  appliesTo: mentions('run', 'enterWith'),
   visit: { [SyntaxKind.CallExpression]: checkCall },
 };
 

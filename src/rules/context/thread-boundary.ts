@@ -5,7 +5,6 @@ import { isBranch, isPrecededBy } from '../../analysis/flow/paths.js';
 import { isStartedAsWorker } from '../../analysis/runtime/workers.js';
 import {
   argumentsOf,
-  calleeNameOf,
   type Invocation,
   leavesOf,
   propertyOf,
@@ -14,12 +13,14 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { globalNameOf, isVariableUse, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
-import { ancestorsOf, containerOf, fileOf, nodesIn } from '../../analysis/syntax/tree.js';
+import { ancestorsOf, containerOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
-import { CLONING_CALLS, DOM_NODE, PAGE_GLOBALS } from '../../knowledge/platform.js';
+import { CLONERS, DOM_NODE, PAGE_GLOBALS } from '../../knowledge/platform.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
+import { callsPlatform } from '../platform-calls.js';
 import { forKinds, mentions, type Rule, type RuleContext } from '../rule.js';
 
 export const threadBoundary: Rule = {
@@ -39,21 +40,15 @@ a DOM node.`,
   worker.postMessage({ rows });
 }`,
   counterparts: { dotnet: ['VSTHRD010'] },
-  appliesTo: (file, { codebase }) =>
-    mentions(/postMessage|workerData|structuredClone/)(file) ||
-    (usesPageGlobals(file) && isStartedAsWorker(codebase, file.fileName)),
   visit: {
     ...forKinds([SyntaxKind.CallExpression, SyntaxKind.NewExpression], checkCloning),
-    [SyntaxKind.Identifier]: checkGlobal,
+    [SyntaxKind.SourceFile]: checkGlobals,
   },
 };
 
-const usesPageGlobals = mentions(/\b(?:document|window|localStorage|sessionStorage)\b/);
-
 function checkCloning(call: Invocation, { facts, report }: RuleContext): void {
-  const payload = payloadOf(call);
+  const payload = payloadOf(facts, call);
   if (!payload) return;
-  if (!isPlatformOrigin(apiOf(facts, call))) return;
   const literal = throughConstant(payload);
   for (const value of leavesOf(ts.isObjectLiteralExpression(literal) ? literal : payload)) {
     const kind = uncloneableKindOf(facts, value);
@@ -66,12 +61,12 @@ function checkCloning(call: Invocation, { facts, report }: RuleContext): void {
   }
 }
 
-/** What a call clones, if it is the platform's. */
-function payloadOf(call: Invocation): ts.Node | undefined {
+/** What a call clones. */
+function payloadOf(facts: Facts, call: Invocation): ts.Node | undefined {
   const [first, options] = argumentsOf(call);
   const workerData = ts.isNewExpression(call) ? propertyOf(options, 'workerData') : undefined;
-  if (workerData) return valueOfProperty(workerData);
-  return CLONING_CALLS.has(calleeNameOf(call) ?? '') ? first : undefined;
+  if (workerData) return isPlatformOrigin(apiOf(facts, call)) ? valueOfProperty(workerData) : undefined;
+  return first && callsPlatform(facts, call, CLONERS) ? first : undefined;
 }
 
 function uncloneableKindOf(facts: Facts, value: ts.Node): 'A function' | 'A promise' | 'A DOM node' | undefined {
@@ -81,9 +76,16 @@ function uncloneableKindOf(facts: Facts, value: ts.Node): 'A function' | 'A prom
   return extendsType(facts, facts.typeOf(value), DOM_NODE) ? 'A DOM node' : undefined;
 }
 
-function checkGlobal(name: ts.Identifier, { facts, report }: RuleContext): void {
+const mentionsPageGlobal = mentions(...PAGE_GLOBALS);
+
+function checkGlobals(file: ts.SourceFile, context: RuleContext): void {
+  if (TAKES_SHORT_CUTS && !mentionsPageGlobal(file)) return;
+  if (!isStartedAsWorker(context.facts.codebase, file.fileName)) return;
+  for (const name of nodesIn(file, SyntaxKind.Identifier)) checkGlobal(name, context);
+}
+
+function checkGlobal(name: ts.Identifier, { report }: RuleContext): void {
   if (!readsPageGlobal(name)) return;
-  if (!isStartedAsWorker(facts.codebase, fileOf(name))) return;
   if (isBehindTypeofGuard(name)) return;
   report({
     at: name,

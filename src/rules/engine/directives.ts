@@ -1,4 +1,5 @@
 import * as ts from 'typescript/ast';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 
 /** A comment such as `// eslint-disable-next-line some-rule -- reason`, in ESLint's terms whatever its tool. */
@@ -25,7 +26,8 @@ const BIOME_FORMS: Readonly<Record<string, string>> = {
 
 export function directivesIn(file: ts.SourceFile): Directive[] {
   const { text } = file;
-  if (!text.includes('-disable') && !text.includes('biome-ignore')) return [];
+  const mayDisable = text.includes('-disable') || text.includes('biome-ignore');
+  if (TAKES_SHORT_CUTS && !mayDisable) return [];
   return [...text.matchAll(DIRECTIVE)].filter(match => startsComment(file, match.index)).map(toDirective);
 }
 

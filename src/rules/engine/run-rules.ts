@@ -4,6 +4,7 @@ import { isFunction } from '../../analysis/syntax/functions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { type Kind, nodesIn } from '../../analysis/syntax/tree.js';
 import type { Severity } from '../../results.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { RULE_IDS, RULES } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
 import { applySuppressions } from './apply-suppressions.js';
@@ -40,13 +41,18 @@ const VISITS = RULES.map(rule => ({
   })),
 }));
 
+function runsOn(facts: Facts, rule: Rule, file: ts.SourceFile): boolean {
+  if (rule.isMeantFor?.(file, facts) === false) return false;
+  return !TAKES_SHORT_CUTS || (rule.appliesTo?.(file, facts) ?? true);
+}
+
 /** One job for each rule and each node that it wants to see. They are made as they run, since few need to be kept. */
 function* jobsFor(facts: Facts, levels: Levels, reportsByFile: ReadonlyMap<ts.SourceFile, Reports>): Generator<Job> {
   for (const [file, reports] of reportsByFile) {
     const enabled = levels.of(file.fileName);
     const nodes = new Map<Kind, ts.Node[]>();
     for (const { rule, visits } of VISITS) {
-      if (!enabled.has(rule.id) || rule.appliesTo?.(file, facts) === false) continue;
+      if (!enabled.has(rule.id) || !runsOn(facts, rule, file)) continue;
       for (const { kind, visitor } of visits) {
         if (!nodes.has(kind)) nodes.set(kind, nodesIn(file, kind));
         for (const node of nodes.get(kind) ?? []) yield { rule, visitor, node, reports };

@@ -41,7 +41,7 @@ export async function catalogue(): Promise<string> {
   return prices + stock;
 }`,
   counterparts: {},
-  appliesTo: mentions(/\bawait\b/),
+  appliesTo: mentions('await'),
   visit: { [SyntaxKind.VariableDeclaration]: checkVariable },
 };
 

@@ -18,7 +18,7 @@ import {
   withoutParentheses,
 } from '../../analysis/syntax/expressions.js';
 import { isAsync } from '../../analysis/syntax/functions.js';
-import { globalNameOf, staticMethodOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
+import { globalNameOf, staticMethodOf, throughConstant } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, conditionOf } from '../../analysis/syntax/statements.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
@@ -180,7 +180,6 @@ function serialises(facts: Facts, call: ts.CallExpression): boolean {
 
 /** A predicate or comparator that answers with a promise. */
 function checkDecider(call: MethodCall, callback: ts.Node, { facts, report }: RuleContext): void {
-  if (variableOf(receiverOf(call))?.kind === SyntaxKind.NamespaceImport) return;
   if (!returnsPromise(facts, callback)) return;
   if (!SEQUENCE_METHOD.test(apiOf(facts, call) ?? '')) return;
   if (choosesAmongPromises(callback)) return;

@@ -43,7 +43,7 @@ export async function page(): Promise<string> {
   }
 }`,
   counterparts: { typescriptEslint: ['return-await'], dotnet: ['RCS1229', 'MA0100'] },
-  appliesTo: mentions(/\b(?:try|using)\b/),
+  appliesTo: mentions('try', 'using'),
   visit: { [SyntaxKind.ReturnStatement]: checkReturn },
 };
 

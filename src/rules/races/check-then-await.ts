@@ -54,7 +54,7 @@ export function database(): Promise<object> {
   return connection;
 }`,
   counterparts: { eslint: ['require-atomic-updates'] },
-  appliesTo: mentions(/\bawait\b/),
+  appliesTo: mentions('await'),
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 

@@ -45,7 +45,7 @@ export async function add(item: string): Promise<void> {
   total += price;
 }`,
   counterparts: { eslint: ['require-atomic-updates'] },
-  appliesTo: mentions(/\bawait\b/),
+  appliesTo: mentions('await'),
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 

@@ -9,7 +9,9 @@ import { asMethodCall, calleeNameOf, isReference } from '../../analysis/syntax/e
 import { type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
-import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { SET_INTERVAL } from '../../knowledge/platform.js';
+import { callsPlatform } from '../platform-calls.js';
+import { relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const overlappingInterval: Rule = {
   id: 'overlapping-interval',
@@ -33,7 +35,6 @@ async function poll(): Promise<void> {
 }
 setTimeout(poll, 1000);`,
   counterparts: {},
-  appliesTo: mentions(/\bsetInterval\b/),
   visit: { [SyntaxKind.CallExpression]: checkInterval },
 };
 
@@ -42,7 +43,7 @@ const MOST_CALLS_FOLLOWED = 2;
 
 function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext): void {
   const [callback] = call.arguments;
-  if (!callback || !isTimerCall(facts, call, 'setInterval')) return;
+  if (!callback || !startsInterval(facts, call)) return;
   const fn = functionOf(facts, callback);
   if (!fn) return;
   const wait = unguardedAwaitIn(facts, fn, 0);
@@ -53,6 +54,10 @@ function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext):
     help: 'Schedule each run with `setTimeout` when the last has finished, or skip a run while one is going.',
     related: [relatedAt(wait, 'the next run can start during this await')],
   });
+}
+
+function startsInterval(facts: Facts, call: ts.CallExpression): boolean {
+  return isTimerCall(facts, call, 'setInterval') || callsPlatform(facts, call, SET_INTERVAL);
 }
 
 function unguardedAwaitIn(facts: Facts, fn: FunctionNode, depth: number): ts.Node | undefined {

@@ -32,7 +32,7 @@ job.start();
 await job.finished;
 assert.ok(job.done);`,
   counterparts: { eslint: ['playwright/no-wait-for-timeout'] },
-  appliesTo: (file, { codebase }) => codebase.isTestFile(file.fileName) && !FAKE_TIMERS.test(file.text),
+  isMeantFor: (file, { codebase }) => codebase.isTestFile(file.fileName) && !FAKE_TIMERS.test(file.text),
   visit: { [SyntaxKind.AwaitExpression]: checkAwait },
 };
 

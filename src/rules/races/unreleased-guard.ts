@@ -46,7 +46,7 @@ export async function save(): Promise<void> {
   }
 }`,
   counterparts: {},
-  appliesTo: mentions(/\bawait\b/),
+  appliesTo: mentions('await'),
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 

@@ -1,0 +1,18 @@
+import type * as ts from 'typescript/ast';
+import { Facts } from '../analysis/facts.js';
+import { calleeOf, lastNameOf } from '../analysis/syntax/expressions.js';
+import { variableOf } from '../analysis/syntax/scope.js';
+import { apiOf } from '../analysis/types/definitions.js';
+import type { PlatformFunction } from '../knowledge/platform.js';
+
+/**
+ * Whether a call runs one of these functions of the platform. A method or a global goes by the name that is written.
+ * A variable, which may be an import, is followed to what it stands for, whatever its own name.
+ */
+export function callsPlatform(facts: Facts, call: ts.Node, { names, home }: PlatformFunction): boolean {
+  const callee = calleeOf(call);
+  if (!callee) return false;
+  if (!variableOf(callee) && !names.has(lastNameOf(callee) ?? '')) return false;
+  const api = apiOf(facts, call) ?? '';
+  return home.test(api) && names.has(api.split(/[#.]/).at(-1) ?? '');
+}
