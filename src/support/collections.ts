@@ -15,3 +15,10 @@ export function closureOf<Item>(starts: Iterable<Item>, next: (item: Item) => It
 export function uniqueByValue<Item>(items: readonly Item[]): Item[] {
   return [...new Map(items.map(item => [JSON.stringify(item), item])).values()];
 }
+
+/** The items by their key, each group in the order given. */
+export function groupBy<Key, Item>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) addTo(groups, keyOf(item), item);
+  return groups;
+}

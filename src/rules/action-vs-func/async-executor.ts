@@ -10,8 +10,8 @@ import { raises } from '../../analysis/summaries/rejection.js';
 import { invocationOf } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, isAsync, parametersOf } from '../../analysis/syntax/functions.js';
 import { staticMethodOf, usesOf } from '../../analysis/syntax/scope.js';
-import { contains } from '../../analysis/syntax/tree.js';
 import { functionOf } from '../../analysis/types/definitions.js';
+import { closureOf } from '../../support/collections.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const asyncExecutor: Rule = {
@@ -85,7 +85,8 @@ function swallowingCatchIn(facts: Facts, executor: FunctionNode, throws: (step: 
 function settles(facts: Facts, executor: FunctionNode): (step: Step) => boolean {
   const settlers = parametersOf(executor).flatMap(parameter => usesOf(parameter));
   const handsOnASettler = at(...settlers.filter(use => !invocationOf(use)));
-  const namesASettler = (code: ts.Node | undefined): boolean => settlers.some(use => contains(code, use));
+  const aroundSettlers = closureOf<ts.Node>(settlers, node => (ts.isSourceFile(node) ? [] : [node.parent]));
+  const namesASettler = (code: ts.Node | undefined): boolean => code !== undefined && aroundSettlers.has(code);
   return step => {
     if (handsOnASettler(step)) return true;
     if (step.kind !== 'run' || !ts.isCallExpression(step.node)) return false;

@@ -17,8 +17,9 @@ import {
 import { isAsync } from '../../analysis/syntax/functions.js';
 import { globalNameOf, staticMethodOf, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, type ConditionalLoop, conditionOf } from '../../analysis/syntax/statements.js';
-import { containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { CLOCKS } from '../../knowledge/platform.js';
+import { closureOf } from '../../support/collections.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 import { byFix, type Repair } from '../remedies.js';
 import { forKinds, type Rule, type RuleContext } from '../rule.js';
@@ -51,8 +52,8 @@ function checkLoop(loop: ConditionalLoop, { report }: RuleContext): void {
   const tests = testsIn(loop);
   const reads = tests.flatMap(descendantsOf).filter(isRead);
   const writes = turn.flatMap(descendantsOf).filter(node => writeTargetOf(node));
-  const isTested = (write: ts.Node): boolean =>
-    reads.some(read => placeOf(read) === placeOf(writeTargetOf(write) ?? write));
+  const testedPlaces = new Set(reads.map(placeOf));
+  const isTested = (write: ts.Node): boolean => testedPlaces.has(placeOf(writeTargetOf(write) ?? write));
   // Keeping the time and counting the turns are part of spinning. Any other write is progress.
   const makesProgress = (write: ts.Node): boolean => (isTested(write) ? !readsClock(write) : !isCounter(write));
   if (writes.some(makesProgress)) return;
@@ -88,7 +89,7 @@ function testsIn(loop: ConditionalLoop): ts.Node[] {
 }
 
 function descendantsOf(node: ts.Node): ts.Node[] {
-  return [node, ...childrenOf(node).flatMap(descendantsOf)];
+  return [...closureOf([node], childrenOf)];
 }
 
 function isRead(node: ts.Node): boolean {
@@ -130,8 +131,10 @@ function isChangedElsewhere(read: ts.Node, loop: ts.Node): boolean {
   const variable = variableOf(read);
   if (!variable) return false;
   const isElsewhere = (use: ts.Node): boolean => containerOf(use) !== containerOf(loop) && !contains(loop, use);
-  return usesOf(variable).some(use => isWritten(use) && isElsewhere(use));
+  return writesOf(variable).some(isElsewhere);
 }
+
+const writesOf = syntaxFact((variable: ts.Node): ts.Node[] => usesOf(variable).filter(isWritten));
 
 /** Only for `while (earlier < later) {}`, in milliseconds. */
 function sleepRepair(loop: ConditionalLoop): Repair | undefined {

@@ -14,9 +14,10 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { enclosingClass } from '../../analysis/syntax/functions.js';
 import { throughConstant, variableOf } from '../../analysis/syntax/scope.js';
-import { ancestorsOf, containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
+import { ancestorsOf, containerOf, contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { functionOf } from '../../analysis/types/definitions.js';
 import { ADD_ABORT_LISTENER, LISTENER_REMOVALS } from '../../knowledge/platform.js';
+import { groupBy } from '../../support/collections.js';
 import { callsPlatform } from '../platform-calls.js';
 import type { Rule, RuleContext } from '../rule.js';
 
@@ -85,7 +86,8 @@ function mayBindToSignal(options: ts.Node): boolean {
 function isRemovedOnSuccess(facts: Facts, listener: ts.Node, owner: ts.Node): boolean {
   const scope = scopeOf(listener, owner);
   const body = functionOf(facts, listener);
-  return removalsOf(listener, scope).some(removal =>
+  const removals = removalsIn(scope).get(listener.getText()) ?? [];
+  return removals.some(removal =>
     // A listener that removes itself does so on success only if something else calls it too.
     contains(body, removal) ? hasFurtherUse(listener, body, scope) : !runsOnlyOnFailure(removal, scope),
   );
@@ -98,12 +100,13 @@ function scopeOf(listener: ts.Node, owner: ts.Node): ts.Node {
   return enclosingClass(owner) ?? owner.getSourceFile();
 }
 
-function removalsOf(listener: ts.Node, scope: ts.Node): ts.Node[] {
-  return nodesIn(scope, SyntaxKind.CallExpression).filter(call => {
-    const [event, removed] = asMethodCall(call, LISTENER_REMOVALS)?.arguments ?? [];
-    return stringValueOf(event) === 'abort' && removed?.getText() === listener.getText();
-  });
-}
+/** The calls that remove an `abort` listener, by the text that names the listener. */
+const removalsIn = syntaxFact((scope: ts.Node): ReadonlyMap<string | undefined, readonly ts.Node[]> => {
+  const removals = nodesIn(scope, SyntaxKind.CallExpression)
+    .filter(call => asMethodCall(call, LISTENER_REMOVALS))
+    .filter(call => stringValueOf(call.arguments[0]) === 'abort');
+  return groupBy(removals, call => call.arguments[1]?.getText());
+});
 
 function runsOnlyOnFailure(node: ts.Node, scope: ts.Node): boolean {
   return ancestorsOf(node, scope).some(above => ts.isCatchClause(above) || isCatchCallback(above));

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import { fact, Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.js';
 import { unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
@@ -17,13 +17,14 @@ import {
 } from '../../analysis/syntax/functions.js';
 import { declarationOf, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, type ConditionalLoop, isLoop, type Loop } from '../../analysis/syntax/statements.js';
-import { containerOf, contains, nodesIn, ownAncestorsOf } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, nodesIn, ownAncestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { SIZE_PROPERTIES } from '../../knowledge/built-ins.js';
 import { SIGNAL_NAME } from '../../knowledge/signals.js';
 import { ABORT_SIGNAL_WORD, CANCELLING_WORD } from '../../knowledge/words.js';
 import { byFix } from '../remedies.js';
 import { forKinds, mentions, type Rule, type RuleContext } from '../rule.js';
+import { either, isPast } from '../searches.js';
 
 export const signalIgnored: Rule = {
   id: 'signal-ignored',
@@ -123,8 +124,10 @@ function isIgnoredOnPurpose(signal: Signal): boolean {
 function isUnused(signal: Signal): boolean {
   if (signal.property !== undefined || isIgnoredOnPurpose(signal)) return false;
   if (usesOf(signal.declaration).length > 0) return false;
-  return !/\barguments\b/.test(containerOf(signal.declaration).getText());
+  return !readsArguments(containerOf(signal.declaration));
 }
+
+const readsArguments = syntaxFact((fn: ts.Node): boolean => /\barguments\b/.test(fn.getText()));
 
 function waitsForAnything(facts: Facts, fn: FunctionNode): boolean {
   return hasAwait(fn) || returnedBy(fn).some(result => isPromise(facts, result));
@@ -143,9 +146,9 @@ function isReportedOnCall(facts: Facts, root: ts.Node): boolean {
   return nodesIn(root, SyntaxKind.CallExpression).some(call => unforwardedSignalAt(facts, call));
 }
 
-function listensForAbort(fn: ts.Node): boolean {
-  return nodesIn(fn, SyntaxKind.CallExpression).some(abortRegistrationOf);
-}
+const listensForAbort = syntaxFact((fn: ts.Node): boolean =>
+  nodesIn(fn, SyntaxKind.CallExpression).some(abortRegistrationOf),
+);
 
 /** `for (let i = 0; i < items.length; i++)` ends with its collection, as `for…of` does. */
 function runsOverCollection(loop: Loop): boolean {
@@ -179,28 +182,28 @@ function isLocalBeside(declaration: ts.Node, signal: Signal): boolean {
 }
 
 /** Whether a loop's code names an abort, as `signal.aborted` or `isCancelled(error)` do. */
-function speaksOfCancelling(loop: Loop): boolean {
+const speaksOfCancelling = syntaxFact((loop: Loop): boolean => {
   const code = loop.getText().replace(/\/\/.*/g, '');
   return CANCELLING_WORD.test(code.replace(ABORT_SIGNAL_WORD, ''));
-}
+});
 
 /** A call outside the `try` that gets the signal lets the abort out. */
 function catchesEveryAbort(facts: Facts, { tryBlock }: ts.TryStatement, loop: Loop): boolean {
-  const isGivenSignal = (call: ts.CallExpression): boolean =>
-    call.arguments.some(argument => signalsGivenIn(facts, argument).length > 0);
-  const signalled = nodesIn(loop, SyntaxKind.CallExpression).filter(isGivenSignal);
+  const signalled = signalledCallsIn(facts, loop);
   return signalled.length > 0 && signalled.every(call => contains(tryBlock, call));
 }
+
+const signalledCallsIn = fact((facts, loop: Loop): ts.CallExpression[] => {
+  const isGivenSignal = (call: ts.CallExpression): boolean =>
+    call.arguments.some(argument => signalsGivenIn(facts, argument).length > 0);
+  const calls = nodesIn(loop, SyntaxKind.CallExpression);
+  return facts.questions.within(calls, call => (isGivenSignal(call) ? [call] : [])).flat();
+});
 
 /** Whether some path leads from a `catch` to the loop's next turn with no test of the error. */
 function retriesAnyError(clause: ts.CatchClause, loop: Loop): boolean {
   const errorUses = clause.variableDeclaration ? usesOf(clause.variableDeclaration) : [];
   const weighsError = (step: Step): boolean => isBranch(step) && errorUses.some(use => contains(step.node, use));
-  const retry = findPath({
-    from: stepsAt(clause),
-    to: step => step.node === loop,
-    unless: weighsError,
-    throws: always,
-  });
-  return retry !== undefined;
+  const unless = either(isPast([loop]), weighsError);
+  return findPath({ from: stepsAt(clause), to: step => step.node === loop, unless, throws: always }) !== undefined;
 }

@@ -1,12 +1,13 @@
 import * as ts from 'typescript/ast';
 import { Facts } from '../../analysis/facts.js';
+import type { Step } from '../../analysis/flow/graph.js';
 import {
   at,
   entryOf,
   exits,
   findPath,
   findPaths,
-  isPrecededBy,
+  nodesReachedWithout,
   suspends,
   suspensionBefore,
 } from '../../analysis/flow/paths.js';
@@ -15,7 +16,7 @@ import { eventFacilityOn, eventFacilityRouteOf, isEvent } from '../../analysis/s
 import { hostCallOf, invocationOf, lastNameOf, quote, withWrappers } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, parametersOf } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
-import { containerOf } from '../../analysis/syntax/tree.js';
+import { containerOf, syntaxFact } from '../../analysis/syntax/tree.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
 import { EVENT_FACILITIES } from '../../knowledge/platform.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
@@ -84,8 +85,16 @@ function needOfDispatchAt(facts: Facts, use: ts.Node): Need | undefined {
 
 /** Whether every path has already used the same facility, before any await. */
 function isAlsoDoneInTime(site: ts.Node, name: string): boolean {
-  const isSameFacility = (node: ts.Node): boolean => ts.isPropertyAccessExpression(node) && node.name.text === name;
-  return isPrecededBy(site, ({ node }) => isSameFacility(node) && !suspensionBefore(node));
+  const reachedWithout = nodesReachedWithoutFacility(containerOf(site));
+  if (!reachedWithout.has(name)) reachedWithout.set(name, nodesReachedWithout(containerOf(site), usesInTime(name)));
+  return !reachedWithout.get(name)?.has(site);
+}
+
+/** A memo for each function, by the facility's name. */
+const nodesReachedWithoutFacility = syntaxFact((_fn: ts.Node) => new Map<string, ReadonlySet<ts.Node>>());
+
+function usesInTime(facility: string): (step: Step) => boolean {
+  return ({ node }) => ts.isPropertyAccessExpression(node) && node.name.text === facility && !suspensionBefore(node);
 }
 
 function outcomeOf(facility: string): string {

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { at, contradictsPathTo, findAll, stepsAt } from '../../analysis/flow/paths.js';
+import { contradictsPathTo, findAll, stepsAt } from '../../analysis/flow/paths.js';
 import { isResponse } from '../../analysis/runtime/http.js';
 import { type Place, placeOf } from '../../analysis/shared-state/places.js';
 import {
@@ -10,24 +10,28 @@ import {
   receiverOf,
   rootOf,
 } from '../../analysis/syntax/expressions.js';
-import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { RESPONSE_ENDERS, RESPONSE_SENT_FLAGS, RESPONSE_SETTERS } from '../../knowledge/platform.js';
 import { relatedAt, type RuleContext } from '../rule.js';
+import { isPast } from '../searches.js';
 
 /** The part of `expired-context` about a status or header that is set after the response has ended. */
 export function checkEndedResponse(call: ts.CallExpression, { facts, report }: RuleContext): void {
   const ending = asMethodCall(call, RESPONSE_ENDERS);
   if (!ending) return;
   const response = rootOf(ending, true);
-  const setters = settersOf(response);
-  if (setters.length === 0) return;
+  const place = placeOf(response);
+  if (place === undefined) return;
+  const lastSetter = lastSettersIn(containerOf(call)).get(place);
+  if (!lastSetter) return;
   if (!isResponse(facts, receiverOf(ending)) || !isResponse(facts, response)) return;
 
   const contradicts = contradictsPathTo(call);
+  const isPastSetters = isPast([lastSetter]);
   const lateSetters = findAll({
     from: stepsAt(call),
-    to: at(...setters),
-    unless: step => asksIfSent(step.node) || contradicts(step),
+    to: step => step.kind === 'run' && responseSetBy(step.node) === place,
+    unless: step => isPastSetters(step) || asksIfSent(step.node) || contradicts(step),
   });
   for (const { end } of lateSetters) {
     report({
@@ -39,14 +43,11 @@ export function checkEndedResponse(call: ts.CallExpression, { facts, report }: R
   }
 }
 
-/** The calls and assignments in the same function that set a status or header of this response. */
-function settersOf(response: ts.Node): ts.Node[] {
-  const place = placeOf(response);
-  if (place === undefined) return [];
-  const fn = containerOf(response);
+/** For each object, the last call or assignment in a function that would set its status or a header. */
+const lastSettersIn = syntaxFact((fn: ts.Node): ReadonlyMap<Place | undefined, ts.Node> => {
   const candidates = [...ownNodesIn(fn, SyntaxKind.CallExpression), ...ownNodesIn(fn, SyntaxKind.BinaryExpression)];
-  return candidates.filter(node => responseSetBy(node) === place);
-}
+  return new Map(candidates.sort((left, right) => left.end - right.end).map(node => [responseSetBy(node), node]));
+});
 
 function responseSetBy(node: ts.Node): Place | undefined {
   const access = isMethodCall(node) ? node.expression : asPlainAssignment(node)?.left;

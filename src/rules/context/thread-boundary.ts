@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { Facts } from '../../analysis/facts.js';
-import { isBranch, isPrecededBy } from '../../analysis/flow/paths.js';
+import { isBranch, nodesReachedWithout } from '../../analysis/flow/paths.js';
 import { isStartedAsWorker } from '../../analysis/runtime/workers.js';
 import {
   argumentsOf,
@@ -13,7 +13,7 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { globalNameOf, isVariableUse, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
-import { ancestorsOf, containerOf, nodesIn } from '../../analysis/syntax/tree.js';
+import { ancestorsOf, containerOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
@@ -103,10 +103,14 @@ function readsPageGlobal(name: ts.Identifier): boolean {
 
 /** Whether a node, or the inline function around it, is reached only past a test such as `typeof window`. */
 function isBehindTypeofGuard(node: ts.Node): boolean {
-  if (isPrecededBy(node, step => isBranch(step) && asksTypeOfGlobal(step.node))) return true;
   const container = containerOf(node);
+  if (!unguardedNodesIn(container).has(node)) return true;
   return ts.isExpression(container) && isBehindTypeofGuard(container);
 }
+
+const unguardedNodesIn = syntaxFact((container: ts.Node): ReadonlySet<ts.Node> =>
+  nodesReachedWithout(container, step => isBranch(step) && asksTypeOfGlobal(step.node)),
+);
 
 function asksTypeOfGlobal(test: ts.Node): boolean {
   const queries = nodesIn(variableOf(test) ?? test, SyntaxKind.TypeOfExpression);

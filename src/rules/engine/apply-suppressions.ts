@@ -1,11 +1,15 @@
 import type * as ts from 'typescript/ast';
+import { firstAtOrAfter } from '../../analysis/syntax/tree.js';
 import type { Severity } from '../../results.js';
 import { didYouMean } from '../../support/spelling.js';
 import { RULE_IDS, RULES, UNUSED_SUPPRESSION } from '../index.js';
 import type { Problem } from './run-rules.js';
-import { lineAt, suppresses, type Suppression, suppressionsIn } from './suppressions.js';
+import { lineAt, type Suppression, suppressionsIn } from './suppressions.js';
 
-/** A file's problems without those that a comment suppresses, and with one for each comment that suppresses none. */
+/**
+ * A file's problems without those that a comment suppresses, and with one for each comment that suppresses none.
+ * They come and go in source order.
+ */
 export function applySuppressions(
   file: ts.SourceFile,
   problems: Problem[],
@@ -14,15 +18,18 @@ export function applySuppressions(
   const suppressions = suppressionsIn(file);
   if (suppressions.length === 0) return problems;
 
-  const unused = new Set(suppressions);
-  const kept: Problem[] = [];
-  for (const problem of problems) {
-    const line = lineAt(file, problem.range.pos);
-    const matching = suppressions.filter(each => suppresses(each, problem.rule, line));
-    for (const suppression of matching) unused.delete(suppression);
-    if (matching.length === 0) kept.push(problem);
+  const lines = problems.map(problem => lineAt(file, problem.range.pos));
+  const suppressed = new Set<Problem>();
+  const unused: Suppression[] = [];
+  for (const suppression of suppressions) {
+    const { firstLine, lastLine, rule } = suppression;
+    const inRange = problems.slice(firstAtOrAfter(lines, firstLine), firstAtOrAfter(lines, lastLine + 1));
+    const matching = inRange.filter(problem => rule === undefined || problem.rule === rule);
+    for (const problem of matching) suppressed.add(problem);
+    if (matching.length === 0) unused.push(suppression);
   }
-  const complaints = [...unused].flatMap(suppression => complaintAbout(file, suppression, enabled) ?? []);
+  const kept = problems.filter(problem => !suppressed.has(problem));
+  const complaints = unused.flatMap(suppression => complaintAbout(file, suppression, enabled) ?? []);
   return [...kept, ...complaints].sort((left, right) => left.range.pos - right.range.pos);
 }
 

@@ -1,4 +1,5 @@
 import * as ts from 'typescript/ast';
+import { firstAtOrAfter, syntaxFact } from '../../analysis/syntax/tree.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 
@@ -52,18 +53,25 @@ function startsComment(file: ts.SourceFile, position: number): boolean {
   let node: ts.Node | undefined = file;
   while (node) {
     if (isTextAt(node, position)) return false;
-    const children: ts.Node[] = writtenChildrenOf(node);
-    const previous = children.findLast(child => child.end <= position);
-    gapStart = Math.max(node.pos, previous?.end ?? 0);
-    node = children.find(child => child.pos <= position && position < child.end);
+    const { children, ends }: Children = writtenChildrenOf(node);
+    const index = firstAtOrAfter(ends, position + 1);
+    gapStart = Math.max(node.pos, ends[index - 1] ?? 0);
+    const next: ts.Node | undefined = children[index];
+    node = next && next.pos <= position ? next : undefined;
   }
   return !leavesCommentOpen(file.text.slice(gapStart, position));
 }
 
-/** Without the nodes that the compiler makes out of JSDoc. */
-function writtenChildrenOf(node: ts.Node): ts.Node[] {
-  return childrenOf(node).filter(child => !(child.flags & ts.NodeFlags.Reparsed));
+interface Children {
+  readonly children: readonly ts.Node[];
+  readonly ends: readonly number[];
 }
+
+/** Without the nodes that the compiler makes out of JSDoc. */
+const writtenChildrenOf = syntaxFact((node: ts.Node): Children => {
+  const children = childrenOf(node).filter(child => !(child.flags & ts.NodeFlags.Reparsed));
+  return { children, ends: children.map(child => child.end) };
+});
 
 /** Whether a position inside a node is part of a literal's text, as against the comments before it. */
 function isTextAt(node: ts.Node, position: number): boolean {

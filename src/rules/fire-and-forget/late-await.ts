@@ -14,6 +14,7 @@ import { containerOf, contains } from '../../analysis/syntax/tree.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { byFix, type Repair } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { either, isPast } from '../searches.js';
 import { isAwaitedOrReturned } from '../waiting.js';
 
 export const lateAwait: Rule = {
@@ -55,7 +56,8 @@ function checkVariable(variable: ts.VariableDeclaration, { facts, report }: Rule
   const uses = consumingUsesOf(facts, variable);
   if (!uses) return;
 
-  const path = findPath({ from: stepsAt(variable), via: suspends, to: at(...uses), unless: at(variable, ...uses) });
+  const unless = either(isPast(uses), at(variable, ...uses));
+  const path = findPath({ from: stepsAt(variable), via: suspends, to: at(...uses), unless });
   if (!path?.via) return;
   const otherWait = path.via.node;
   const firstUse = path.end.node;

@@ -1,18 +1,21 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { Facts } from '../../analysis/facts.js';
-import { isPrecededBy } from '../../analysis/flow/paths.js';
+import type { Step } from '../../analysis/flow/graph.js';
+import { always, at, entryOf, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { staticMethodOf, variableOf } from '../../analysis/syntax/scope.js';
-import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
+import { catchFor, cleanUpFor, isConst } from '../../analysis/syntax/statements.js';
+import { containerOf } from '../../analysis/syntax/tree.js';
 import { valueIs } from '../../analysis/types/library-table.js';
 import { isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
 import { byFix, type Remedy } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { either, isPast } from '../searches.js';
 
 export const promiseEscapesTry: Rule = {
   id: 'promise-escapes-try',
@@ -102,7 +105,10 @@ function isSettledAtOnce(facts: Facts, promise: ts.Node): boolean {
 function isAlreadyAwaited(promise: ts.Node): boolean {
   const variable = variableOf(promise);
   if (!variable) return false;
-  return isPrecededBy(promise, ({ node }) => ts.isAwaitExpression(node) && variableOf(node.expression) === variable);
+  const isOwn = ts.isVariableDeclaration(variable) && containerOf(variable) === containerOf(promise);
+  const start = isOwn && isConst(variable) ? stepsAt(variable) : entryOf(containerOf(promise));
+  const awaitsIt = ({ node }: Step): boolean => ts.isAwaitExpression(node) && variableOf(node.expression) === variable;
+  return !findPath({ from: start, to: at(promise), unless: either(isPast([promise]), awaitsIt), throws: always });
 }
 
 /** Whether a function is async, or can become so with no change that its callers would see. */

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
-import { at, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
+import { evaluates, findAll, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { type LateRead, readsInFlight } from '../../analysis/summaries/late-reads.js';
 import {
@@ -16,12 +16,13 @@ import {
   writeTargetOf,
 } from '../../analysis/syntax/expressions.js';
 import { constantValueOf, staticMethodOf, usesOf, variableOf } from '../../analysis/syntax/scope.js';
-import { containerOf, contains } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf, parameterFor } from '../../analysis/types/definitions.js';
-import { couldBePromise } from '../../analysis/types/promise-values.js';
 import { COLLECTION_MUTATORS } from '../../knowledge/platform.js';
+import { addTo, groupBy } from '../../support/collections.js';
 import { byFix } from '../remedies.js';
-import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { either, isPast } from '../searches.js';
 import { isAwaitedOrReturned } from '../waiting.js';
 
 const MUTATION_KINDS = [
@@ -56,7 +57,7 @@ export async function postBoth(): Promise<void> {
   await Promise.all([post({ to: 'sales' }), post({ to: 'support' })]);
 }`,
   counterparts: {},
-  visit: forKinds(MUTATION_KINDS, checkMutation),
+  visit: { [SyntaxKind.SourceFile]: checkFile },
 };
 
 /** A change to an object that a local variable or a parameter holds. */
@@ -69,10 +70,35 @@ interface Mutation {
   readonly property: string | undefined;
 }
 
-function checkMutation(node: ts.Node, { facts, report }: RuleContext): void {
-  const mutation = mutationAt(node);
-  if (!mutation) return;
-  const uses = usesOf(mutation.variable).filter(use => isInFlightAt(facts, use, mutation));
+function checkFile(file: ts.SourceFile, context: RuleContext): void {
+  const { facts } = context;
+  const nodes = MUTATION_KINDS.flatMap((kind): ts.Node[] => nodesIn(file, kind));
+  const byVariable = groupBy(
+    nodes.flatMap(node => mutationAt(node) ?? []),
+    mutation => mutation.variable,
+  );
+  const races = facts.questions.within([...byVariable], ([variable, mutations]) => racesOn(facts, variable, mutations));
+  for (const [mutation, uses] of races.flat()) checkMutation(mutation, uses, context);
+}
+
+/** Each mutation of a variable that a call may see, with the arguments that passed the object to such calls. */
+function racesOn(facts: Facts, variable: ts.Node, mutations: readonly Mutation[]): [Mutation, ts.Node[]][] {
+  const flights = facts.questions.within(usesOf(variable), use => flightOf(facts, use, variable) ?? []).flat();
+  if (flights.length === 0) return [];
+  const byNode = new Map(mutations.map(mutation => [mutation.node, mutation]));
+  const isPastAll = isPast([...byNode.keys()]);
+  const races = new Map<Mutation, ts.Node[]>();
+  for (const flight of flights) {
+    const unless = either(isPastAll, endsFlight(flight.call, variable));
+    const paths = findAll({ from: stepsAt(flight.call), to: step => evaluates(step) && byNode.has(step.node), unless });
+    const reached = new Set(paths.flatMap(({ end }) => byNode.get(end.node) ?? []));
+    for (const mutation of reached) if (isSeenBy(flight, mutation)) addTo(races, mutation, flight.argument);
+  }
+  return [...races];
+}
+
+function checkMutation(mutation: Mutation, uses: readonly ts.Node[], { facts, report }: RuleContext): void {
+  const { node } = mutation;
   const [first] = uses;
   if (!first) return;
   if (isOnlyNamedLikeAMutator(facts, node)) return;
@@ -117,21 +143,25 @@ function firstPropertyOf(target: ts.Node): string | undefined {
   return access.name.text === 'length' ? undefined : access.name.text;
 }
 
-/** Whether a use passes the object to a call that may still read the changed part when the mutation runs. */
-function isInFlightAt(facts: Facts, use: ts.Node, mutation: Mutation): boolean {
-  const call = hostCallOf(use)?.call;
-  if (!call) return false;
-  if (contains(mutation.node, call)) return false;
-  if (containerOf(use) !== containerOf(mutation.node)) return false;
-  if (isAwaitedOrReturned(call)) return false;
-  if (!couldBePromise(facts, call)) return false;
-  if (!readsInFlight(facts, use).some(read => sees(read, mutation))) return false;
-  const unless = endsFlight(call, mutation.variable);
-  return findPath({ from: stepsAt(call), to: at(mutation.node), unless }) !== undefined;
+/** A call that is not awaited at once, and that reads its argument after it has returned. */
+interface Flight {
+  readonly call: ts.Node;
+  readonly argument: ts.Node;
+  readonly reads: readonly LateRead[];
 }
 
-function sees(read: LateRead, { property }: Mutation): boolean {
-  return read.property === undefined || property === undefined || read.property === property;
+function flightOf(facts: Facts, argument: ts.Node, variable: ts.Node): Flight | undefined {
+  const call = hostCallOf(argument)?.call;
+  if (!call) return undefined;
+  if (containerOf(argument) !== containerOf(variable)) return undefined;
+  if (isAwaitedOrReturned(call)) return undefined;
+  const reads = readsInFlight(facts, argument);
+  return reads.length > 0 ? { call, argument, reads } : undefined;
+}
+
+function isSeenBy({ call, reads }: Flight, { node, property }: Mutation): boolean {
+  if (contains(node, call)) return false;
+  return property === undefined || reads.some(read => read.property === undefined || read.property === property);
 }
 
 /** The steps after which a call no longer matters: it has been awaited, or the variable holds a new object. */

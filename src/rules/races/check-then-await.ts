@@ -3,11 +3,12 @@ import { SyntaxKind } from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
 import { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
-import { at, findPath, findPaths, isBranch, suspends } from '../../analysis/flow/paths.js';
+import { findPaths, isBranch, nodesReachedAmong, suspends } from '../../analysis/flow/paths.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
 import {
   isClearing,
+  mentionsOfPlaceIn,
   type Place,
   placeOf,
   type Write,
@@ -15,8 +16,16 @@ import {
   writesIn,
   writesTo,
 } from '../../analysis/shared-state/places.js';
-import { testAt, testsOf } from '../../analysis/shared-state/tests.js';
-import { asMethodCall, calleeOf, isBinary, isNullish, quote } from '../../analysis/syntax/expressions.js';
+import { branchesThatTest, isReadApartFrom, testAt, testsOf } from '../../analysis/shared-state/tests.js';
+import {
+  asMethodCall,
+  calleeOf,
+  isBinary,
+  isMethodCall,
+  isNullish,
+  quote,
+  withWrappers,
+} from '../../analysis/syntax/expressions.js';
 import {
   enclosingClass,
   FUNCTION_KINDS,
@@ -24,9 +33,11 @@ import {
   hasAwait,
   thisContainerOf,
 } from '../../analysis/syntax/functions.js';
-import { contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
+import { groupBy } from '../../support/collections.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { awaitsOnTheWayTo, either, isPast } from '../searches.js';
 
 export const checkThenAwait: Rule = {
   id: 'check-then-await',
@@ -60,7 +71,11 @@ export function database(): Promise<object> {
 
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn)) return;
-  for (const write of writesIn(fn)) checkFill(fn, write, context);
+  const fills = writesIn(fn).filter(write => mayFill(fn, write));
+  const byPlace = [...groupBy(fills, write => write.place)];
+  const late = byPlace.flatMap(([place, writes]) => lateFillsAmong(writes, place, fn));
+  const harmful = context.facts.questions.within(late, fill => (isHarmful(context.facts, fill) ? [fill] : [])).flat();
+  for (const fill of harmful) reportFill(fill, context);
   for (const clearing of clearingsOutside(fn)) checkStaleUses(fn, clearing, context);
 }
 
@@ -70,20 +85,53 @@ function renews(place: Place): (step: Step) => boolean {
   return step => isWrite(step) || testAt(step)?.place === place;
 }
 
-/** A place is found empty, and is filled only after an await. */
-function checkFill(fn: FunctionNode, write: Write, { facts, report }: RuleContext): void {
-  const { node, target, place, value } = write;
-  if (!value || isClearing(write)) return;
-  if (!isShared(target)) return;
-  const tests = testsOf(fn, write);
-  const foundEmpty = tests.filter(step => testAt(step)?.isSet === false);
-  const wait = findPath({ from: foundEmpty, via: suspends, to: at(node), unless: renews(place) })?.via?.node;
-  if (!wait) return;
-  if (isPromise(facts, value)) return;
-  if (isExclusive(node)) return;
-  if (isCheapToRepeat(facts, wait, value)) return;
-  if (alsoOverwrites(write, tests)) return;
+function mayFill(fn: FunctionNode, write: Write): boolean {
+  if (!write.value || isClearing(write)) return false;
+  return isShared(write.target) && isReadApartFrom(fn, write);
+}
 
+/** A write to a place that was found empty before an await. */
+interface LateFill extends Write {
+  readonly test: ts.Node | undefined;
+  readonly wait: ts.Node;
+}
+
+/** The writes are all to one place, so that one search serves them all. */
+function lateFillsAmong(writes: readonly Write[], place: Place, fn: FunctionNode): LateFill[] {
+  const tests = branchesThatTest(fn, place);
+  const foundEmpty = tests.filter(step => testAt(step)?.isSet === false);
+  const foundSet = tests.filter(step => testAt(step)?.isSet);
+  const waits = awaitsOnTheWayTo(
+    writes.map(write => write.node),
+    { from: foundEmpty, unless: renews(place) },
+  );
+  const late = writes.flatMap(write => {
+    const wait = waits.get(write.node);
+    return wait ? [{ ...write, test: foundEmpty[0]?.node, wait }] : [];
+  });
+  // A write that happens whatever the test says fills nothing.
+  const overwrites = writesReachedFrom(foundSet, late);
+  return late.filter(({ node }) => !overwrites.has(node));
+}
+
+/** A path ends at a branch that names the target again, which asks more about it than whether it is there. */
+function writesReachedFrom(from: readonly Step[], writes: readonly Write[]): ReadonlySet<ts.Node> {
+  const bySpelling = groupBy(writes, ({ target }) => (isMethodCall(target) ? undefined : target.getText()));
+  const reached = [...bySpelling].flatMap(([spelling, group]) => {
+    const nodes = group.map(write => write.node);
+    const asksMore = (step: Step): boolean =>
+      spelling !== undefined && isBranch(step) && step.node.getText().includes(spelling);
+    return nodesReachedAmong(nodes, { from, unless: either(isPast(nodes), asksMore) });
+  });
+  return new Set(reached);
+}
+
+function isHarmful(facts: Facts, { node, value, wait }: LateFill): boolean {
+  if (!value || isPromise(facts, value)) return false;
+  return !isExclusive(node) && !isCheapToRepeat(facts, wait, value);
+}
+
+function reportFill({ node, target, test, wait }: LateFill, { report }: RuleContext): void {
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
     at: node,
@@ -91,7 +139,7 @@ function checkFill(fn: FunctionNode, write: Write, { facts, report }: RuleContex
       `${quote(state)} is tested before an await and filled after it, ` +
       'so callers that arrive meanwhile all do the work again.',
     help: 'Store the promise, before the await.',
-    related: [relatedAt(foundEmpty[0]?.node, 'tested here'), relatedAt(wait, 'other callers arrive during this await')],
+    related: [relatedAt(test, 'tested here'), relatedAt(wait, 'other callers arrive during this await')],
   });
 }
 
@@ -102,42 +150,40 @@ function isCheapToRepeat(facts: Facts, wait: ts.Node, value: ts.Node): boolean {
   return ts.isPropertyAccessExpression(value) && (facts.typeOf(value).flags & TypeFlags.NumberLike) !== 0;
 }
 
-/** A write that happens whatever the test says fills nothing. */
-function alsoOverwrites({ node, target }: Write, tests: readonly Step[]): boolean {
-  const foundSet = tests.filter(step => testAt(step)?.isSet);
-  const asksMore = (step: Step): boolean => isBranch(step) && step.node.getText().includes(target.getText());
-  return findPath({ from: foundSet, to: at(node), unless: asksMore }) !== undefined;
-}
-
-/** The assignments that empty a field of a class, its constructor's aside. */
-const clearingsIn = syntaxFact((owner: ts.Node): Write[] =>
-  nodesIn(owner, SyntaxKind.BinaryExpression)
+/** The assignments that empty each field of a class, its constructor's aside. */
+const clearingsIn = syntaxFact((owner: ts.Node): ReadonlyMap<Place | undefined, readonly Write[]> => {
+  const clearings = nodesIn(owner, SyntaxKind.BinaryExpression)
     .filter(node => isBinary(node, SyntaxKind.EqualsToken) && isNullish(node.right))
     .filter(node => !ts.isConstructorDeclaration(thisContainerOf(node)))
     .flatMap(node => writeAt(node) ?? [])
-    .filter(({ place }) => isOwnField(place)),
-);
+    .filter(({ place }) => isOwnField(place));
+  return groupBy(clearings, ({ place }) => place);
+});
 
 function isOwnField(place: Place): boolean {
   return /^this\.[^.[]+$/.test(place);
 }
 
-/** For each field of a function's class, the first assignment by which another method empties it. */
+/** For each field that a function names, the first assignment by which another method empties it. */
 function clearingsOutside(fn: FunctionNode): Write[] {
   const owner = enclosingClass(fn);
   if (!owner) return [];
-  const clearings = clearingsIn(owner).filter(({ node }) => !contains(thisContainerOf(node), fn));
-  return clearings.filter((each, index) => clearings.findIndex(({ place }) => place === each.place) === index);
+  const clearings = clearingsIn(owner);
+  if (clearings.size === 0) return [];
+  const named = new Set(ownNodesIn(fn, SyntaxKind.PropertyAccessExpression).map(placeOf));
+  const isOutside = ({ node }: Write): boolean => !contains(thisContainerOf(node), fn);
+  return [...named].flatMap(place => clearings.get(place)?.find(isOutside) ?? []);
 }
 
 /** A field is found set, and is used after an await during which another method can empty it. */
 function checkStaleUses(fn: FunctionNode, clearing: Write, { report }: RuleContext): void {
-  const { place } = clearing;
+  const { target, place } = clearing;
+  const accesses = mentionsOfPlaceIn(fn, target, place).map(mention => withWrappers(mention).parent);
   const uses = findPaths({
     from: testsOf(fn, clearing).filter(findsSetDirectly),
     via: suspends,
     to: step => step.kind === 'run' && dereferences(step.node, place),
-    unless: renews(place),
+    unless: either(isPast(accesses), renews(place)),
   });
   for (const { end, via } of uses) {
     if (!ts.isAccessExpression(end.node) || isExclusive(end.node)) continue;

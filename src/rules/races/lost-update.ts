@@ -3,7 +3,14 @@ import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
-import { type Place, placeOf, type Write, writesIn, writesTo } from '../../analysis/shared-state/places.js';
+import {
+  mentionsOfPlaceIn,
+  type Place,
+  placeOf,
+  type Write,
+  writesIn,
+  writesTo,
+} from '../../analysis/shared-state/places.js';
 import { testAt } from '../../analysis/shared-state/tests.js';
 import {
   asAssignment,
@@ -17,9 +24,12 @@ import {
 import { awaitsIn, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { declarationOf, isVariableUse } from '../../analysis/syntax/scope.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
+import { addTo } from '../../support/collections.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 import { byFix, type Repair } from '../remedies.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { awaitsOnTheWayTo, isPast } from '../searches.js';
 
 export const lostUpdate: Rule = {
   id: 'lost-update',
@@ -51,16 +61,33 @@ export async function add(item: string): Promise<void> {
 
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn)) return;
-  for (const write of writesIn(fn)) checkWrite(write, context);
+  const updates = writesIn(fn).flatMap(write => asUpdate(fn, write) ?? []);
+  const waits = awaitsBetweenReadsAndWrites(updates);
+  for (const update of updates) checkUpdate(update, waits, context);
 }
 
-function checkWrite(write: Write, { report }: RuleContext): void {
+/** A write to shared state, with the reads of the same place that its value depends on. */
+interface Update extends Write {
+  readonly reads: readonly ts.Node[];
+}
+
+/** By read and then by write, an await that comes between the two. */
+type Waits = ReadonlyMap<ts.Node, ReadonlyMap<ts.Node, ts.Node | undefined>>;
+
+function asUpdate(fn: FunctionNode, write: Write): Update | undefined {
   const { node, target, place, value } = write;
-  if (!value || isLogicalAssignment(node)) return;
-  if (!isShared(target)) return;
-  const reads = [...(isCompoundAssignment(node) ? [target] : []), ...readsBehind(value, place)];
-  const stale = firstStaleRead(reads, write);
-  if (!stale) return;
+  if (!value || isLogicalAssignment(node)) return undefined;
+  if (!isShared(target)) return undefined;
+  const ownRead = isCompoundAssignment(node) ? [target] : [];
+  const isNamedOnlyHere = mentionsOfPlaceIn(fn, target, place).every(mention => mention === target);
+  const otherReads = TAKES_SHORT_CUTS && isNamedOnlyHere ? [] : readsBehind(value, place);
+  return { ...write, reads: [...ownRead, ...otherReads] };
+}
+
+function checkUpdate({ node, target, reads }: Update, waits: Waits, { report }: RuleContext): void {
+  const staleRead = reads.find(read => waits.get(read)?.has(node));
+  const wait = staleRead && waits.get(staleRead)?.get(node);
+  if (!wait) return;
   if (isExclusive(node)) return;
 
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
@@ -69,10 +96,10 @@ function checkWrite(write: Write, { report }: RuleContext): void {
     problem: `${quote(state)} is read before an await and written after it, so a change made meanwhile is lost.`,
     help: 'Await first, then read and write in one step.',
     related: [
-      stale.read === target ? undefined : relatedAt(stale.read, 'read here'),
-      relatedAt(stale.wait, 'other code runs during this await'),
+      staleRead === target ? undefined : relatedAt(staleRead, 'read here'),
+      relatedAt(wait, 'other code runs during this await'),
     ],
-    repair: awaitFirstRepair(node, reads, stale.wait),
+    repair: awaitFirstRepair(node, reads, wait),
   });
 }
 
@@ -104,23 +131,18 @@ function localInitializerOf(name: ts.Identifier): ts.Node | undefined {
   return containerOf(local) === containerOf(name) ? local.initializer : undefined;
 }
 
-interface StaleRead {
-  readonly read: ts.Node;
-  /** An await between the read and the write. */
-  readonly wait: ts.Node;
-}
-
-function firstStaleRead(reads: readonly ts.Node[], { node, place }: Write): StaleRead | undefined {
-  for (const read of reads) {
-    const unless = refreshes(read, place);
-    const path = findPath({ from: stepsAt(read), via: suspends, to: at(node), unless, throws: always });
-    if (path?.via) return { read, wait: path.via.node };
-  }
-  return undefined;
+/** One search from each read serves all the writes that depend on it. */
+function awaitsBetweenReadsAndWrites(updates: readonly Update[]): Waits {
+  const dependents = new Map<ts.Node, ts.Node[]>();
+  for (const { node, reads } of updates) for (const read of reads) addTo(dependents, read, node);
+  const searchFrom = (read: ts.Node, writes: readonly ts.Node[]): ReadonlyMap<ts.Node, ts.Node | undefined> =>
+    awaitsOnTheWayTo(writes, { from: stepsAt(read), unless: refreshes(read), throws: always });
+  return new Map([...dependents].map(([read, writes]) => [read, searchFrom(read, writes)]));
 }
 
 /** The steps after which a read is stale no more: it is repeated, or its place is written or checked after an await. */
-function refreshes(read: ts.Node, place: Place): (step: Step) => boolean {
+function refreshes(read: ts.Node): (step: Step) => boolean {
+  const place = placeOf(read) ?? '';
   const isWrite = writesTo(place);
   return step => {
     if (step.kind === 'run') return step.node === read || isWrite(step);
@@ -134,7 +156,7 @@ function checks(step: Step, place: Place): boolean {
 }
 
 function hasAwaitBetween(read: ts.Node, test: ts.Node): boolean {
-  return findPath({ from: stepsAt(read), via: suspends, to: at(test) }) !== undefined;
+  return findPath({ from: stepsAt(read), via: suspends, to: at(test), unless: isPast([test]) }) !== undefined;
 }
 
 /** Moving the await to the front helps only if the assignment holds every read, and no other await. */

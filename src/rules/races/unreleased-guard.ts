@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
-import { at, findAll, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
+import { findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { asAcquire, claimsIn } from '../../analysis/shared-state/locks.js';
 import { isClearing, placeOf, type Write, writeAt } from '../../analysis/shared-state/places.js';
@@ -10,10 +10,12 @@ import { raises } from '../../analysis/summaries/rejection.js';
 import { asMethodCall, calleeOf, type MethodCall, quote, receiverOf } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
-import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
+import { addTo } from '../../support/collections.js';
 import { byFix } from '../remedies.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { either, isPast } from '../searches.js';
 
 export const unreleasedGuard: Rule = {
   id: 'unreleased-guard',
@@ -57,8 +59,11 @@ interface Guard {
   readonly taken: ts.Node;
   /** The flag or lock itself. */
   readonly subject: ts.Node;
-  readonly isRelease: (node: ts.Node) => boolean;
+  readonly keys: readonly Key[];
 }
+
+/** What a release shares with its guard: the place of the flag or lock, or the variable that holds the lock's handle. */
+type Key = string | ts.Node;
 
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn)) return;
@@ -75,12 +80,8 @@ function raisesFlag({ value }: Write): boolean {
 }
 
 function flagGuard({ node, target, place }: Write): Guard {
-  const isRelease = (candidate: ts.Node): boolean => {
-    const write = writeAt(candidate);
-    return write?.place === place && isClearing(write);
-  };
   const subject = asMethodCall(target, 'add')?.expression.expression ?? target;
-  return { taking: node, taken: node, subject, isRelease };
+  return { taking: node, taken: node, subject, keys: [`flag ${place}`] };
 }
 
 /** A lock is released by `lock.release()`, or through what `acquire` gave: `handle.release()` or `handle()`. */
@@ -88,29 +89,64 @@ function lockGuard(acquire: MethodCall): Guard {
   const lock = receiverOf(acquire);
   const taken = ts.isAwaitExpression(acquire.parent) ? acquire.parent : acquire;
   const { kind, by: handle } = destinationOf(taken);
-  const isHandle = (node: ts.Node | undefined): boolean =>
-    kind === 'local' && node !== undefined && variableOf(node) === handle;
-  const isRelease = (candidate: ts.Node): boolean => {
-    const release = asMethodCall(candidate, 'release');
-    if (!release) return isHandle(calleeOf(candidate));
-    return placeOf(receiverOf(release)) === placeOf(lock) || isHandle(receiverOf(release));
-  };
-  return { taking: acquire, taken, subject: lock, isRelease };
+  const handles = kind === 'local' ? [handle] : [];
+  return { taking: acquire, taken, subject: lock, keys: [`lock ${placeOf(lock)}`, ...handles] };
+}
+
+/** The keys of the guards that a node would release. */
+function keysReleasedBy(node: ts.Node): Key[] {
+  const write = writeAt(node);
+  if (write && isClearing(write)) return [`flag ${write.place}`];
+  const release = asMethodCall(node, 'release');
+  const handle = variableOf(release ? receiverOf(release) : (calleeOf(node) ?? node));
+  const handles = handle && ts.isCallExpression(node) ? [handle] : [];
+  return release ? [`lock ${placeOf(receiverOf(release))}`, ...handles] : handles;
+}
+
+function isRelease(node: ts.Node, { keys }: Guard): boolean {
+  return keysReleasedBy(node).some(key => keys.includes(key));
+}
+
+/** All that could release one key within a function. */
+interface Releases {
+  /** In source order. */
+  readonly nodes: readonly ts.Node[];
+  readonly isAnyInCallback: boolean;
+}
+
+const releasesByKey = syntaxFact((fn: ts.Node): ReadonlyMap<Key, Releases> => {
+  const candidates = [...nodesIn(fn, SyntaxKind.BinaryExpression), ...nodesIn(fn, SyntaxKind.CallExpression)];
+  const byKey = new Map<Key, ts.Node[]>();
+  for (const node of candidates.sort((left, right) => left.end - right.end)) {
+    for (const key of keysReleasedBy(node)) addTo(byKey, key, node);
+  }
+  const isInCallback = (node: ts.Node): boolean => containerOf(node) !== fn;
+  return new Map([...byKey].map(([key, nodes]) => [key, { nodes, isAnyInCallback: nodes.some(isInCallback) }]));
+});
+
+function releasesIn(fn: ts.Node, { keys }: Guard): Releases[] {
+  return keys.flatMap(key => releasesByKey(fn).get(key) ?? []);
 }
 
 function checkGuard(fn: FunctionNode, guard: Guard, { facts, report }: RuleContext): void {
   const { taking, taken, subject } = guard;
   const releases = releasesIn(fn, guard);
-  const [release, another] = releases;
+  const [release, another] = releases.flatMap(({ nodes }) => nodes.slice(0, 2));
   if (!release) return;
   // A release in a callback may run at any time.
-  if (releases.some(each => containerOf(each) !== fn)) return;
+  if (releases.some(each => each.isAnyInCallback)) return;
 
   const released = (step: Step): boolean => step.kind === 'run' && isReleasedBy(facts, step.node, guard);
-  const onSuccess = findPath({ from: stepsAt(taken), via: suspends, to: at(...releases), unless: released });
+  const lastReleases = releases.flatMap(({ nodes }) => nodes.slice(-1));
+  const onSuccess = findPath({
+    from: stepsAt(taken),
+    via: suspends,
+    to: step => step.kind === 'run' && isRelease(step.node, guard),
+    unless: either(isPast(lastReleases), released),
+  });
   if (!onSuccess) return;
-  const waits = findAll({ from: stepsAt(taken), to: suspends, unless: released }).map(path => path.end);
-  const leak = waits.find(wait => leaksOnFailure(facts, wait, released));
+  const leaks = (step: Step): boolean => suspends(step) && leaksOnFailure(facts, step, released);
+  const leak = findPath({ from: stepsAt(taken), to: leaks, unless: released })?.end;
   if (!leak) return;
   report({
     at: taking,
@@ -123,13 +159,9 @@ function checkGuard(fn: FunctionNode, guard: Guard, { facts, report }: RuleConte
   });
 }
 
-function releasesIn(root: ts.Node, { isRelease }: Guard): ts.Node[] {
-  return [...nodesIn(root, SyntaxKind.BinaryExpression), ...nodesIn(root, SyntaxKind.CallExpression)].filter(isRelease);
-}
-
 /** Whether a node releases a guard, itself or by calling a helper in the same file. */
 function isReleasedBy(facts: Facts, node: ts.Node, guard: Guard): boolean {
-  if (guard.isRelease(node)) return true;
+  if (isRelease(node, guard)) return true;
   if (!ts.isCallExpression(node)) return false;
   const helper = functionCalledBy(facts, node);
   if (!helper || helper === containerOf(node)) return false;
