@@ -13,7 +13,7 @@ import {
   unwrap,
 } from '../../analysis/syntax/expressions.js';
 import { enclosingClass } from '../../analysis/syntax/functions.js';
-import { throughConstant, variableOf } from '../../analysis/syntax/scope.js';
+import { throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, containerOf, contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { functionOf } from '../../analysis/types/definitions.js';
 import { ADD_ABORT_LISTENER, LISTENER_REMOVALS } from '../../knowledge/platform.js';
@@ -89,7 +89,7 @@ function isRemovedOnSuccess(facts: Facts, listener: ts.Node, owner: ts.Node): bo
   const removals = removalsIn(scope).get(listener.getText()) ?? [];
   return removals.some(removal =>
     // A listener that removes itself does so on success only if something else calls it too.
-    contains(body, removal) ? hasFurtherUse(listener, body, scope) : !runsOnlyOnFailure(removal, scope),
+    contains(body, removal) ? hasFurtherUse(listener, body) : !runsOnlyOnFailure(removal, scope),
   );
 }
 
@@ -117,10 +117,8 @@ function isCatchCallback(node: ts.Node): boolean {
   return host !== undefined && asMethodCall(host.call, 'catch') !== undefined;
 }
 
-/** Whether a listener is named outside its own body by more than its declaration and its registration. */
-function hasFurtherUse(listener: ts.Node, body: ts.Node | undefined, scope: ts.Node): boolean {
+/** Whether a listener is used outside its own body by more than its registration. */
+function hasFurtherUse(listener: ts.Node, body: ts.Node | undefined): boolean {
   const variable = variableOf(listener);
-  if (!variable) return false;
-  const names = nodesIn(scope, SyntaxKind.Identifier).filter(name => variableOf(name) === variable);
-  return names.filter(name => !contains(body, name)).length > 2;
+  return variable !== undefined && usesOf(variable).some(use => use !== listener && !contains(body, use));
 }
