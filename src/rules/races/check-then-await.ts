@@ -71,12 +71,18 @@ export function database(): Promise<object> {
 
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn)) return;
-  const fills = writesIn(fn).filter(write => mayFill(fn, write));
-  const byPlace = [...groupBy(fills, write => write.place)];
-  const late = byPlace.flatMap(([place, writes]) => lateFillsAmong(writes, place, fn));
-  const harmful = context.facts.questions.within(late, fill => (isHarmful(context.facts, fill) ? [fill] : [])).flat();
-  for (const fill of harmful) reportFill(fill, context);
+  checkFills(fn, context);
   for (const clearing of clearingsOutside(fn)) checkStaleUses(fn, clearing, context);
+}
+
+/** A place is found empty, and is filled only after an await. */
+function checkFills(fn: FunctionNode, context: RuleContext): void {
+  const { facts } = context;
+  const fills = writesIn(fn).filter(write => mayFill(fn, write));
+  const byPlace = groupBy(fills, write => write.place);
+  const late = [...byPlace].flatMap(([place, writes]) => lateFillsAmong(writes, place, fn));
+  const harmful = facts.questions.within(late, fill => (isHarmful(facts, fill) ? [fill] : [])).flat();
+  for (const fill of harmful) reportFill(fill, context);
 }
 
 /** The steps at which what was learnt about a place is renewed or made void. */
@@ -101,10 +107,8 @@ function lateFillsAmong(writes: readonly Write[], place: Place, fn: FunctionNode
   const tests = branchesThatTest(fn, place);
   const foundEmpty = tests.filter(step => testAt(step)?.isSet === false);
   const foundSet = tests.filter(step => testAt(step)?.isSet);
-  const waits = awaitsOnTheWayTo(
-    writes.map(write => write.node),
-    { from: foundEmpty, unless: renews(place) },
-  );
+  const nodes = writes.map(write => write.node);
+  const waits = awaitsOnTheWayTo(nodes, { from: foundEmpty, unless: renews(place) });
   const late = writes.flatMap(write => {
     const wait = waits.get(write.node);
     return wait ? [{ ...write, test: foundEmpty[0]?.node, wait }] : [];

@@ -62,7 +62,7 @@ interface Guard {
   readonly keys: readonly Key[];
 }
 
-/** What a release shares with its guard: the place of the flag or lock, or the variable that holds the lock's handle. */
+/** What a release shares with its guard: the place of the flag or lock, or the variable with the lock's handle. */
 type Key = string | ts.Node;
 
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
