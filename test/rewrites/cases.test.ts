@@ -10,7 +10,8 @@ const errorsOf = project =>
     .findings.filter(({ severity }) => severity === 'error')
     .map(({ file, rule }) => `${file} ${rule}`);
 
-// Each folder is a program and a case.json: the command, what the program prints afterwards, and what its text must be like.
+// Each folder is a program and a case.json: the command, what the program prints afterwards, and what its text must
+// be like.
 test.each(fs.readdirSync(CASES))('%s', name => {
   const { 'case.json': text, ...files } = readTree(path.join(CASES, name));
   const { args, main = 'main.ts', output, unchanged = [], contains = {}, lacks = {}, skipped = 0 } = JSON.parse(text);

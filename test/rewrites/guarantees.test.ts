@@ -10,7 +10,9 @@ describe('it compiles', () => {
   test('a change that adds a compiler error is dropped and reported, and an independent one goes in', () => {
     const project = Project.typed({
       'count.ts': `${SAVE}export function count(): number {\n  save();\n  return 1;\n}\n`,
-      'types.ts': `import type * as counting from './count.js';\nexport const one: ReturnType<(typeof counting)['count']> = 1;\n`,
+      'types.ts': `import type * as counting from './count.js';
+export const one: ReturnType<(typeof counting)['count']> = 1;
+`,
       'other.ts': FLOATING,
     });
     const { changedFiles, skipped } = project.json('migrate', 'propagate');
@@ -42,7 +44,11 @@ describe('it leaves no new hazard', () => {
   });
 
   test('an await that would let an event expire is not added', () => {
-    const text = `${SAVE}export async function submit(event: Event): Promise<void> {\n  save();\n  event.preventDefault();\n}\n`;
+    const text = `${SAVE}export async function submit(event: Event): Promise<void> {
+  save();
+  event.preventDefault();
+}
+`;
     const project = Project.typed({ 'a.ts': text });
     expect(project.json('fix')).toMatchObject({
       changedFiles: [],
@@ -57,7 +63,16 @@ describe('a chain changes whole or not at all', () => {
     const project = Project.typed({
       'a.ts':
         `${SAVE}export function blocked(): void {\n  save();\n}\nexport function free(): void {\n  save();\n}\n` +
-        'export function both(): void {\n  blocked();\n  free();\n}\nexport class Page {\n  constructor() {\n    blocked();\n  }\n}\n',
+        `export function both(): void {
+  blocked();
+  free();
+}
+export class Page {
+  constructor() {
+    blocked();
+  }
+}
+`,
     });
     const { skipped } = project.json('migrate', 'propagate');
     expect(skipped).toHaveLength(1);
@@ -108,9 +123,16 @@ describe('only the edit changes', () => {
       ),
     });
     project.run('fix');
-    expect(project.read('a.ts')).toMatch(
-      /^import \{ readFile as (\w+) \} from 'node:fs\/promises'\r\n\r\nexport const readFile = 1\r\nexport async function load\(\) \{\r\n\treturn await \1\('a', 'utf8'\) \/\/ kept\r\n\}\r\n$/,
-    );
+    const [, alias] = /readFile as (\w+)/.exec(project.read('a.ts'));
+    expect(project.read('a.ts').split('\r\n')).toEqual([
+      `import { readFile as ${alias} } from 'node:fs/promises'`,
+      '',
+      'export const readFile = 1',
+      'export async function load() {',
+      `\treturn await ${alias}('a', 'utf8') // kept`,
+      '}',
+      '',
+    ]);
   });
 });
 

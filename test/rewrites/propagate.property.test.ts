@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Project } from '../support/project.js';
 
-// Bodies of `(n: number): number`, given a way to call the next function down. Each call prints, so order and count show.
+// Bodies of `(n: number): number`, given a way to call the next one down. Each call prints, so order and count show.
 const BODIES = [
   call => `return ${call('n')};`,
   call => `return 1 + ${call('n')} * 2 - ${call('n + 1')};`,
@@ -17,11 +17,24 @@ const BODIES = [
   call => `let i = 0;\n  do i++; while (i < 2 && ${call('i')} > 0);\n  return i;`,
   call => `switch (${call('n')} % 2) {\n    case 0: return ${call('1')};\n    default: return 0;\n  }`,
   call =>
-    `try {\n    return ${call('-1')};\n  } catch {\n    return trace("caught", n);\n  } finally {\n    ${call('n')};\n  }`,
+    `try {
+    return ${call('-1')};
+  } catch {
+    return trace("caught", n);
+  } finally {
+    ${call('n')};
+  }`,
   call =>
-    `let sum = 0;\n  [n, 2, 3].forEach((item, index) => {\n    if (index === 1) return;\n    sum += ${call('item')};\n  });\n  return sum;`,
+    `let sum = 0;
+  [n, 2, 3].forEach((item, index) => {
+    if (index === 1) return;
+    sum += ${call('item')};
+  });
+  return sum;`,
   call =>
-    `let sum = 0;\n  new Map([[1, n], [2, 4]]).forEach((value, key) => { sum += key * ${call('value')}; });\n  return sum;`,
+    `let sum = 0;
+  new Map([[1, n], [2, 4]]).forEach((value, key) => { sum += key * ${call('value')}; });
+  return sum;`,
   call => `return [n, 1].map(item => ${call('item')}).join("").length;`,
   call => `return trace("first", n) + [n, 1, 2].filter(item => ${call('item')} % 2 === 0).length;`,
   call => `return [n, 1, 2].some(item => ${call('item')} > 2) ? 1 : 0;`,
@@ -67,7 +80,15 @@ const FORMS = [
   },
   {
     declare: body =>
-      `interface Step {\n  step(n: number): number;\n}\nclass Unit implements Step {\n  step(n: number): number {\n  ${body}\n  }\n}\nexport const unit: Step = new Unit();`,
+      `interface Step {
+  step(n: number): number;
+}
+class Unit implements Step {
+  step(n: number): number {
+  ${body}
+  }
+}
+export const unit: Step = new Unit();`,
     clause: name => `{ unit as ${name} }`,
     call: name => `${name}.step`,
   },
@@ -79,8 +100,12 @@ const chains = fc.array(fc.array(link, { minLength: 2, maxLength: 3 }), { minLen
 function programOf(links) {
   const files = {
     'trace.ts': 'export function trace(label: string, n: number): number {\n  console.log(label, n);\n  return n;\n}\n',
-    'leaf.ts':
-      'import { trace } from "./trace.js";\nexport function step(n: number): number {\n  if (n < 0) throw new Error("negative");\n  return trace("leaf", n % 7) + 1;\n}\n',
+    'leaf.ts': `import { trace } from "./trace.js";
+export function step(n: number): number {
+  if (n < 0) throw new Error("negative");
+  return trace("leaf", n % 7) + 1;
+}
+`,
   };
   const main = links.map((chain, row) => {
     let below = { file: 'leaf', form: FORMS[0] };
@@ -88,11 +113,17 @@ function programOf(links) {
     for (const [depth, { body, form }] of chain.entries()) {
       const file = `chain${row}-${depth}`;
       const callee = below.form.call('next');
-      files[`${file}.ts`] =
-        `import { trace } from "./trace.js";\n${importOf('next')}${FORMS[form].declare(`trace("${file}", n);\n  ${BODIES[body](argument => `${callee}(${argument})`)}`)}\n`;
+      const statements = BODIES[body](argument => `${callee}(${argument})`);
+      const declaration = FORMS[form].declare(`trace("${file}", n);\n  ${statements}`);
+      files[`${file}.ts`] = `import { trace } from "./trace.js";\n${importOf('next')}${declaration}\n`;
       below = { file, form: FORMS[form] };
     }
-    return `${importOf(`top${row}`)}try {\n  console.log(${below.form.call(`top${row}`)}(3));\n} catch (error) {\n  console.log(String(error));\n}\n`;
+    return `${importOf(`top${row}`)}try {
+  console.log(${below.form.call(`top${row}`)}(3));
+} catch (error) {
+  console.log(String(error));
+}
+`;
   });
   return { ...files, 'main.ts': main.join('') };
 }

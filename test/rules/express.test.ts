@@ -7,8 +7,12 @@ test.each([
   ['express5', []],
 ])('the installed version decides whether a handler may reject: %s', (name, expected) => {
   const project = new Project({
-    'a.ts':
-      "import express from 'express';\ndeclare function load(): Promise<string>;\nexpress().get('/', async (_, response) => {\n  response.send(await load());\n});\n",
+    'a.ts': `import express from 'express';
+declare function load(): Promise<string>;
+express().get('/', async (_, response) => {
+  response.send(await load());
+});
+`,
   });
   fs.cpSync(`${FIXTURES}/node_modules/${name}`, project.path('node_modules/express'), { recursive: true });
   fs.symlinkSync(`${FIXTURES}/node_modules/@types`, project.path('node_modules/@types'));

@@ -1,6 +1,6 @@
 const MARK = /\s*(?:\/\/|\{?\/\*) expect: ([a-z-]+(?:, [a-z-]+)*)(?: \*\/\}?)?/;
 
-/** Splits annotated sources into the sources without their `// expect: rule` marks and the findings that those ask for. */
+/** Splits annotated sources into their text without `// expect: rule` marks and the findings that those ask for. */
 export function splitMarks(annotated) {
   const entries = Object.entries(annotated);
   return {

@@ -11,11 +11,15 @@ function adopted(files = { 'a.ts': FLOATING }) {
 
 test('survives moved lines, reformatting and a rename', () => {
   const project = adopted({
-    'a.ts':
-      "declare function save(...words: string[]): Promise<void>;\nexport async function run() {\n  save('a', 'b');\n}\n",
+    'a.ts': `declare function save(...words: string[]): Promise<void>;
+export async function run() {
+  save('a', 'b');
+}
+`,
   });
   const reformatted =
-    '\n\ndeclare function save(...words: string[]): Promise<void>\r\nexport async function run()\r\n{\r\n\tsave(\r\n\t\t"a", // first\r\n\t\t"b",\r\n\t)\r\n}';
+    '\n\ndeclare function save(...words: string[]): Promise<void>\r\n' +
+    'export async function run()\r\n{\r\n\tsave(\r\n\t\t"a", // first\r\n\t\t"b",\r\n\t)\r\n}';
   expect(project.write({ 'a.ts': reformatted }).json('check')).toMatchObject({
     findings: [],
     baseline: { known: 1, fixed: [] },
@@ -56,8 +60,13 @@ test('the updates of two branches merge', () => {
 });
 
 test('a file of format version 1 opens', () => {
-  const stored =
-    '{\n  "version": 1,\n  "findings": [\n    {"file":"a.ts","rule":"floating-promise","fingerprint":"f68ca8c49e6adf3a"}\n  ]\n}\n';
+  const stored = `{
+  "version": 1,
+  "findings": [
+    {"file":"a.ts","rule":"floating-promise","fingerprint":"f68ca8c49e6adf3a"}
+  ]
+}
+`;
   expect(new Project({ 'a.ts': FLOATING, [FILE]: stored }).json('check')).toMatchObject({
     findings: [],
     baseline: { known: 1 },

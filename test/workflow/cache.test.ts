@@ -37,18 +37,31 @@ const VERSIONS = {
     "import type { Box } from 'kit';\nexport async function d(box: Box) {\n  ambient();\n  box.open();\n}\n",
   ],
   'src/store.ts': [
-    "import { AsyncLocalStorage } from 'node:async_hooks';\nexport const store = new AsyncLocalStorage<number>();\nexport async function enter() {\n  await 1;\n  store.enterWith(1);\n}\n",
+    `import { AsyncLocalStorage } from 'node:async_hooks';
+export const store = new AsyncLocalStorage<number>();
+export async function enter() {
+  await 1;
+  store.enterWith(1);
+}
+`,
   ],
   'src/store-user.ts': [
     null,
-    "import { enter, store } from './store';\nexport async function e() {\n  await enter();\n  return store.getStore();\n}\n",
+    `import { enter, store } from './store';
+export async function e() {
+  await enter();
+  return store.getStore();
+}
+`,
   ],
   'src/job.ts': [
     "import { readFileSync } from 'node:fs';\nexport async function job() {\n  return readFileSync('a');\n}\n",
   ],
   'src/starter.ts': [
     null,
-    "import { Worker } from 'node:worker_threads';\nexport const worker = new Worker(new URL('./job.ts', import.meta.url));\n",
+    `import { Worker } from 'node:worker_threads';
+export const worker = new Worker(new URL('./job.ts', import.meta.url));
+`,
   ],
   'src/package-user.ts': [user('kit', 'async function f() {\n  work();\n}')],
   'node_modules/kit/index.d.ts': [

@@ -6,8 +6,14 @@ import { BIN, FIXTURES, FLOATING, Project } from '../support/project.js';
 
 const ODD_NAME = 'a b,c:%\n::error::<i>#.ts';
 const project = Project.typed({
-  'plain.ts':
-    "import { readFileSync } from 'node:fs';\nfunction read() {\n  return readFileSync('a');\n}\nexport async function load() {\n  return read();\n}\n",
+  'plain.ts': `import { readFileSync } from 'node:fs';
+function read() {
+  return readFileSync('a');
+}
+export async function load() {
+  return read();
+}
+`,
   [ODD_NAME]: FLOATING.replace('  save();', '  save(); // \u001b[2J\n  save();'),
 });
 const output = format => project.run('--format', format).stdout;

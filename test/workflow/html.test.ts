@@ -15,8 +15,19 @@ const MARKUP = '</script><img src=x onerror="document.title=1">';
 
 const project = Project.typed({
   'src/<img src=x>.ts': FLOATING.replace('  save();', `  save(); // ${MARKUP}`),
-  'lib/chain.ts':
-    'declare function save(): Promise<void>;\nfunction leaf() {\n  save();\n}\nexport function root() {\n  leaf();\n}\nexport class Page {\n  constructor() {\n    save();\n  }\n}\n',
+  'lib/chain.ts': `declare function save(): Promise<void>;
+function leaf() {
+  save();
+}
+export function root() {
+  leaf();
+}
+export class Page {
+  constructor() {
+    save();
+  }
+}
+`,
   'lib/read.ts':
     "import { readFileSync } from 'node:fs';\nexport async function load() {\n  return readFileSync('a');\n}\n",
 });

@@ -58,7 +58,9 @@ test('from npm pack, with a typed library API', () => {
     'use.ts': `import { check, type Finding, fix, migrate } from 'awaitful';
 const options = { cwd: 'code', paths: ['a.ts'] };
 const findings: readonly Finding[] = (await check(options)).findings;
-console.log(findings.length, (await fix({ ...options, dryRun: true })).diffs.length, (await migrate({ ...options, codemod: 'all' })).chains.length);
+const { diffs } = await fix({ ...options, dryRun: true });
+const { chains } = await migrate({ ...options, codemod: 'all' });
+console.log(findings.length, diffs.length, chains.length);
 // @ts-expect-error
 await migrate({ codemod: 'none' }).catch(error => console.log(error.name));
 `,

@@ -92,7 +92,11 @@ describe('limits', () => {
 
   test('a minified file is checked, and its code frames stay short', () => {
     const project = new Project({
-      'a.js': `async function s(){}${Array.from({ length: 20_000 }, (_, n) => `function f${n}(a){return a+${n}}`).join('')}export async function r(){s()}`,
+      'a.js': [
+        'async function s(){}',
+        ...Array.from({ length: 20_000 }, (_, n) => `function f${n}(a){return a+${n}}`),
+        'export async function r(){s()}',
+      ].join(''),
     });
     const { status, stdout } = project.run();
     expect(status).toBe(1);
@@ -105,7 +109,14 @@ describe('limits', () => {
       (_, n) => `export function f${n + 1}(): number {\n  return f${n}() + 1;\n}\n`,
     ).join('');
     const project = Project.typed({
-      'main.ts': `import { readFileSync } from 'node:fs';\nfunction f0(): number {\n  return readFileSync('package.json').length;\n}\n${links}export async function top(): Promise<number> {\n  return f5000();\n}\n`,
+      'main.ts': `import { readFileSync } from 'node:fs';
+function f0(): number {
+  return readFileSync('package.json').length;
+}
+${links}export async function top(): Promise<number> {
+  return f5000();
+}
+`,
     });
     expect(project.findings()).toEqual([expect.stringContaining('blocking-call')]);
     expect(project.json('migrate', 'unblock').chains[0].links.length).toBeGreaterThan(5000);

@@ -47,8 +47,10 @@ describe('configuration', () => {
 
   test('additions to the library table', () => {
     const project = new Project({
-      'node_modules/kit/index.d.ts':
-        'export declare function track(): Promise<void>;\nexport declare class Query { then(done: () => void): void }\nexport declare function query(): Query;\n',
+      'node_modules/kit/index.d.ts': `export declare function track(): Promise<void>;
+export declare class Query { then(done: () => void): void }
+export declare function query(): Query;
+`,
       'a.ts': "import { query, track } from 'kit';\nexport async function run() {\n  track();\n  void query();\n}\n",
     });
     expect(project.findings()).toEqual(['a.ts:3 floating-promise']);
