@@ -22,52 +22,62 @@ const compilerClient = {
     bundler.onLoad({ filter: /[\\/]getExePath\.js$/ }, () => ({
       contents: `import { createRequire } from 'node:module';
         import { pathToFileURL } from 'node:url';
-        export default (await import(new URL('lib/getExePath.js', pathToFileURL(createRequire(import.meta.url).resolve('typescript/package.json'))))).default;`,
+        const manifest = pathToFileURL(createRequire(import.meta.url).resolve('typescript/package.json'));
+        export default (await import(new URL('lib/getExePath.js', manifest))).default;`,
     }));
   },
 };
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
-const sources = fs
-  .readdirSync('src', { recursive: true })
-  .filter(name => name.endsWith('.ts'))
-  .sort()
-  .map(name => `src/${name}`);
-const hash = createHash('sha1');
-for (const file of ['package.json', ...sources]) hash.update(fs.readFileSync(file));
+const compilerHome = new URL('.', import.meta.resolve('typescript/package.json'));
 
 fs.rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: {
-    cli: 'src/cli/main.ts',
-    index: 'src/index.ts',
-    'prefetch-thread': 'src/workspace/compiler/prefetch-thread.ts',
-  },
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  external: Object.keys(manifest.dependencies).filter(name => name !== 'typescript'),
-  plugins: [compilerClient],
-  define: {
-    AWAITFUL_VERSION: JSON.stringify(manifest.version),
-    AWAITFUL_BUILD: JSON.stringify(hash.digest('hex')),
-  },
-});
+await bundle();
+writeNotice();
+writeDeclarations();
 
-const compilerHome = new URL('.', import.meta.resolve('typescript/package.json'));
-fs.writeFileSync(
-  'dist/NOTICE.txt',
-  `These files include the API client of TypeScript, under this licence:\n\n${fs.readFileSync(new URL('LICENSE', compilerHome), 'utf8')}`,
-);
+function bundle() {
+  return build({
+    entryPoints: {
+      cli: 'src/cli/main.ts',
+      index: 'src/index.ts',
+      'prefetch-thread': 'src/workspace/compiler/prefetch-thread.ts',
+    },
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(manifest.dependencies).filter(name => name !== 'typescript'),
+    plugins: [compilerClient],
+    define: {
+      AWAITFUL_VERSION: JSON.stringify(manifest.version),
+      AWAITFUL_BUILD: JSON.stringify(hashOfSources()),
+    },
+  });
+}
 
-// Only the library's own few declarations are shipped, so they work with whatever TypeScript a project has.
-const tsc = fileURLToPath(new URL('bin/tsc', compilerHome));
-execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
-const shipped = new Set(['index.d.ts', 'options.d.ts', 'results.d.ts', 'support', 'support/errors.d.ts']);
-for (const name of fs.readdirSync('dist/types', { recursive: true })) {
-  if (!shipped.has(name.replaceAll('\\', '/'))) fs.rmSync(`dist/types/${name}`, { recursive: true, force: true });
+function hashOfSources() {
+  const sources = fs.readdirSync('src', { recursive: true }).filter(name => name.endsWith('.ts'));
+  const hash = createHash('sha1').update(fs.readFileSync('package.json'));
+  for (const name of sources.sort()) hash.update(fs.readFileSync(`src/${name}`));
+  return hash.digest('hex');
+}
+
+function writeNotice() {
+  const licence = fs.readFileSync(new URL('LICENSE', compilerHome), 'utf8');
+  const notice = `These files include the API client of TypeScript, under this licence:\n\n${licence}`;
+  fs.writeFileSync('dist/NOTICE.txt', notice);
+}
+
+/** Only the library's own few declarations are shipped, so they work with whatever TypeScript a project has. */
+function writeDeclarations() {
+  const tsc = fileURLToPath(new URL('bin/tsc', compilerHome));
+  execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
+  const shipped = new Set(['index.d.ts', 'options.d.ts', 'results.d.ts', 'support', 'support/errors.d.ts']);
+  for (const name of fs.readdirSync('dist/types', { recursive: true })) {
+    if (!shipped.has(name.replaceAll('\\', '/'))) fs.rmSync(`dist/types/${name}`, { recursive: true, force: true });
+  }
 }

@@ -1,7 +1,8 @@
 import { check, type CheckOptions, fix, migrate, type MigrateOptions } from '../index.js';
 import { CHECK_FORMATS, type CheckFormat, REWRITE_FORMATS, type RewriteFormat } from '../report/index.js';
-import { plural, summaryOf } from '../report/text.js';
-import type { CheckResult, Notice, RewriteResult } from '../results.js';
+import { summaryOf } from '../report/summary.js';
+import { isUnanalysed, plural } from '../report/text.js';
+import type { CheckResult, RewriteResult } from '../results.js';
 import { EXIT, printNotices, reportFailure, withProgress } from './terminal.js';
 
 export interface ReportFlags {
@@ -9,8 +10,6 @@ export interface ReportFlags {
   readonly maxWarnings?: number;
   readonly quiet?: boolean;
 }
-
-const isIncomplete = (notices: readonly Notice[]): boolean => notices.some(({ kind }) => kind === 'not-analysed');
 
 export async function checkCommand(options: CheckOptions & ReportFlags): Promise<void> {
   await printCheck(await withProgress(onProgress => check({ ...options, onProgress })), options);
@@ -22,9 +21,8 @@ export async function watchCommand(options: CheckOptions & ReportFlags): Promise
     if (process.stdout.isTTY && options.format === 'pretty') console.clear();
     if ('error' in event) reportFailure(event.error);
     else await printCheck(event.result, options);
-    process.stderr.write(
-      `${'result' in event ? `Analysed ${plural(event.analysed, 'file')}. ` : ''}Watching for changes.\n`,
-    );
+    const done = 'result' in event ? `Analysed ${plural(event.analysed, 'file')}. ` : '';
+    process.stderr.write(`${done}Watching for changes.\n`);
   }
 }
 
@@ -34,19 +32,26 @@ export async function mergeCommand(files: readonly string[], flags: ReportFlags)
 }
 
 async function printCheck(result: CheckResult, { format, maxWarnings = -1, quiet }: ReportFlags): Promise<void> {
-  const { errors, warnings } = result.summary;
+  const { warnings } = result.summary;
   const isOverLimit = maxWarnings >= 0 && warnings > maxWarnings;
   // Set before anything is written, since a closed pipe ends the process there.
-  process.exitCode = isIncomplete(result.notices) ? EXIT.failure : errors > 0 || isOverLimit ? EXIT.findings : EXIT.ok;
-  const shown = quiet
-    ? { ...result, findings: result.findings.filter(({ severity }) => severity === 'error') }
-    : result;
+  process.exitCode = exitCodeOf(result, isOverLimit);
+  const shown = quiet ? withErrorsOnly(result) : result;
   const formatResult = await CHECK_FORMATS[format]();
   printNotices(result.notices);
   process.stdout.write(formatResult(shown));
-  if (format === 'compact' && (process.stderr.isTTY || result.baseline?.fixed.length))
-    process.stderr.write(`${summaryOf(shown)}\n`);
+  const wantsSummary = process.stderr.isTTY || result.baseline?.fixed.length;
+  if (format === 'compact' && wantsSummary) process.stderr.write(`${summaryOf(shown)}\n`);
   if (isOverLimit) process.stderr.write(`Too many warnings: ${warnings}, and the limit is ${maxWarnings}.\n`);
+}
+
+function exitCodeOf({ notices, summary }: CheckResult, isOverLimit: boolean): number {
+  if (notices.some(isUnanalysed)) return EXIT.failure;
+  return summary.errors > 0 || isOverLimit ? EXIT.findings : EXIT.ok;
+}
+
+function withErrorsOnly(result: CheckResult): CheckResult {
+  return { ...result, findings: result.findings.filter(({ severity }) => severity === 'error') };
 }
 
 export async function rewriteCommand(
@@ -56,7 +61,7 @@ export async function rewriteCommand(
   const result = await withProgress(onProgress =>
     codemod === undefined ? fix({ ...options, onProgress }) : migrate({ ...options, codemod, onProgress }),
   );
-  process.exitCode = isIncomplete(result.notices) ? EXIT.failure : EXIT.ok;
+  process.exitCode = result.notices.some(isUnanalysed) ? EXIT.failure : EXIT.ok;
   const formatResult = await REWRITE_FORMATS[format]();
   printNotices(result.notices);
   if (format !== 'pretty' || !result.dryRun) {

@@ -22,11 +22,12 @@ export function printNotices(notices: readonly Notice[]): void {
 }
 
 export function reportFailure(error: unknown): void {
-  const text =
-    error instanceof AwaitfulError
-      ? printable(error.message)
-      : `internal error: ${detailOf(error).split('\n').map(printable).join('\n')}`;
-  process.stderr.write(`awaitful: ${text}\n`);
+  process.stderr.write(`awaitful: ${describeFailure(error)}\n`);
+}
+
+function describeFailure(error: unknown): string {
+  if (error instanceof AwaitfulError) return printable(error.message);
+  return `internal error: ${detailOf(error).split('\n').map(printable).join('\n')}`;
 }
 
 /** A short run shows nothing. */
@@ -43,11 +44,15 @@ export async function withProgress<Result>(
   };
   try {
     return await work(({ stage, done, total }) => {
-      if (!process.stderr.isTTY || process.env.TERM === 'dumb' || performance.now() < PROGRESS_AFTER_MS) return;
+      if (!canRedraw() || performance.now() < PROGRESS_AFTER_MS) return;
       isShown = true;
       draw(total === undefined ? `${stage}: planning and verifying…` : `${stage}: ${done} of ${total} files`);
     });
   } finally {
     if (isShown) draw('');
   }
+}
+
+function canRedraw(): boolean {
+  return process.stderr.isTTY && process.env.TERM !== 'dumb';
 }

@@ -1,9 +1,8 @@
-import type { ChainLink, RewriteResult } from '../results.js';
+import type { ChainLink } from '../results.js';
 import { addTo } from '../support/collections.js';
-import { plural } from './text.js';
 
 /** Deeper links are drawn at this depth, so that a chain of a thousand still fits the page. */
-const DEEPEST = 12;
+export const DEEPEST = 12;
 
 /** A chain's links in the order of a tree's lines. */
 export function treeOf(links: readonly ChainLink[]): { readonly link: ChainLink; readonly depth: number }[] {
@@ -22,17 +21,4 @@ export function treeOf(links: readonly ChainLink[]): { readonly link: ChainLink;
 
 export function changeOf({ change, shared }: ChainLink): string {
   return shared ? `${change}, as above` : change;
-}
-
-export function rewriteSummaryOf({ dryRun, changedFiles, chains, skipped, notices }: RewriteResult): string {
-  const unanalysed = notices.filter(({ kind }) => kind === 'not-analysed').length;
-  if (unanalysed > 0)
-    return `Nothing was written: ${plural(unanalysed, 'file')} could not be analysed. Repair or ignore ${unanalysed === 1 ? 'it' : 'them'}, or name other paths.`;
-  const done =
-    chains.length === 0
-      ? skipped.length > 0
-        ? 'Nothing changed.'
-        : 'Nothing to change.'
-      : `${dryRun ? 'Would make' : 'Made'} ${plural(chains.length, 'change')} in ${plural(changedFiles.length, 'file')}.`;
-  return skipped.length > 0 ? `${done} Skipped ${skipped.length}.` : done;
 }

@@ -1,5 +1,5 @@
-import type { CheckResult } from '../results.js';
-import { commandFor, labelOf, printable } from './text.js';
+import type { CheckResult, Finding, Notice } from '../results.js';
+import { commandFor, isUnanalysed, labelOf, printable } from './text.js';
 
 const escapeData = (text: string): string =>
   printable(text.replaceAll('%', '%25').replaceAll('\r', '%0D').replaceAll('\n', '%0A'));
@@ -14,28 +14,20 @@ function annotation(level: string, properties: Record<string, string | number | 
 
 /** Workflow commands, which GitHub Actions shows as annotations. */
 export function formatGithub({ findings, notices }: CheckResult): string {
-  return [
-    ...findings.map(({ severity, file, line, column, endLine, endColumn, rule, message, related, repair }) =>
-      annotation(
-        labelOf(severity),
-        // GitHub takes columns only within one line.
-        {
-          file,
-          line,
-          endLine,
-          col: endLine === line ? column : undefined,
-          endColumn: endLine === line ? endColumn : undefined,
-          title: `awaitful ${rule}`,
-        },
-        [
-          message,
-          ...related.map(place => `${place.file}:${place.line}: ${place.message}`),
-          ...(repair ? [`Repair: ${commandFor(repair)}`] : []),
-        ].join('\n'),
-      ),
-    ),
-    ...notices.map(({ kind, file, line, message }) =>
-      annotation(kind === 'not-analysed' ? 'error' : 'notice', { file, line, title: 'awaitful' }, message),
-    ),
-  ].join('');
+  return [...findings.map(annotateFinding), ...notices.map(annotateNotice)].join('');
+}
+
+function annotateFinding(finding: Finding): string {
+  const { severity, file, line, column, endLine, endColumn, rule, message, related, repair } = finding;
+  // GitHub takes columns only within one line.
+  const columns = endLine === line ? { col: column, endColumn } : {};
+  const lines = [message, ...related.map(place => `${place.file}:${place.line}: ${place.message}`)];
+  if (repair) lines.push(`Repair: ${commandFor(repair)}`);
+  const properties = { file, line, endLine, ...columns, title: `awaitful ${rule}` };
+  return annotation(labelOf(severity), properties, lines.join('\n'));
+}
+
+function annotateNotice(notice: Notice): string {
+  const { file, line, message } = notice;
+  return annotation(isUnanalysed(notice) ? 'error' : 'notice', { file, line, title: 'awaitful' }, message);
 }

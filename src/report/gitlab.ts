@@ -1,23 +1,15 @@
-import type { CheckResult } from '../results.js';
+import type { CheckResult, Finding, Notice } from '../results.js';
 import { identitiesOf } from './identities.js';
 import { formatJson } from './json.js';
+import { isUnanalysed } from './text.js';
+
+interface Issue extends Pick<Finding, 'rule' | 'fingerprint' | 'file' | 'line' | 'endLine' | 'message'> {
+  readonly severity: 'critical' | 'major' | 'minor';
+}
 
 /** GitLab's Code Quality report. It has no place for notices, so a file that could not be analysed is an issue. */
 export function formatGitlab({ findings, notices }: CheckResult): string {
-  const issues = [
-    ...findings.map(finding => ({ ...finding, severity: finding.severity === 'error' ? 'major' : 'minor' })),
-    ...notices
-      .filter(({ kind }) => kind === 'not-analysed')
-      .map(({ kind, file, line = 1, message }) => ({
-        rule: kind,
-        fingerprint: kind,
-        severity: 'critical',
-        file,
-        line,
-        endLine: line,
-        message,
-      })),
-  ];
+  const issues = [...findings.map(issueOfFinding), ...notices.filter(isUnanalysed).map(issueOfNotice)];
   const identities = identitiesOf(issues);
   return formatJson(
     issues.map(({ rule, message, severity, file, line, endLine }, index) => ({
@@ -30,4 +22,12 @@ export function formatGitlab({ findings, notices }: CheckResult): string {
       location: { path: file, lines: { begin: line, end: endLine } },
     })),
   );
+}
+
+function issueOfFinding(finding: Finding): Issue {
+  return { ...finding, severity: finding.severity === 'error' ? 'major' : 'minor' };
+}
+
+function issueOfNotice({ kind, file, line = 1, message }: Notice): Issue {
+  return { rule: kind, fingerprint: kind, severity: 'critical', file, line, endLine: line, message };
 }

@@ -1,11 +1,13 @@
 import chalk from 'chalk';
 import type { Chain, RewriteResult, Skipped } from '../results.js';
-import { changeOf, rewriteSummaryOf, treeOf } from './chain-tree.js';
-import { placeOf, printable } from './text.js';
+import { changeOf, treeOf } from './chain-tree.js';
+import { rewriteSummaryOf } from './summary.js';
+import { placeOf, printable, printableCode } from './text.js';
 
 export function formatPrettyRewrite(result: RewriteResult): string {
   const blocks = [...result.chains.map(formatChain), ...result.skipped.map(formatSkipped)];
-  return `${[...blocks, ...(blocks.length > 0 ? [''] : []), chalk.bold(rewriteSummaryOf(result))].join('\n')}\n`;
+  const summary = `${chalk.bold(rewriteSummaryOf(result))}\n`;
+  return blocks.length === 0 ? summary : `${blocks.join('\n')}\n\n${summary}`;
 }
 
 function formatChain(chain: Chain): string {
@@ -17,11 +19,10 @@ function formatChain(chain: Chain): string {
 }
 
 function formatSkipped(skipped: Skipped): string {
+  const path = skipped.path.length > 1 ? skipped.path : [];
   return [
     `${chalk.yellow('skipped')}  ${chalk.bold(placeOf(skipped))}  ${chalk.dim(skipped.cause)}`,
-    ...(skipped.path.length > 1
-      ? skipped.path.map(entry => `  → ${printable(entry.name)}  ${chalk.dim(placeOf(entry))}`)
-      : []),
+    ...path.map(entry => `  → ${printable(entry.name)}  ${chalk.dim(placeOf(entry))}`),
     `  ${chalk.bold('why:')} ${printable(skipped.reason)}.`,
     `  ${chalk.bold('help:')} ${printable(skipped.advice)}`,
   ].join('\n');
@@ -29,18 +30,16 @@ function formatSkipped(skipped: Skipped): string {
 
 /** For a terminal. Anywhere else the patch goes out byte for byte. */
 export function formatPrettyDiffs({ diffs }: RewriteResult): string {
-  const colourOf = (line: string): ((text: string) => string) =>
-    /^(?:---|\+\+\+) "?[ab]\//.test(line)
-      ? chalk.bold
-      : line.startsWith('@@')
-        ? chalk.cyan
-        : line.startsWith('+')
-          ? chalk.green
-          : line.startsWith('-')
-            ? chalk.red
-            : String;
-  return diffs
-    .flatMap(({ diff }) => diff.split(/\r?\n/))
-    .map(line => `${colourOf(line)(printable(line.replaceAll('\t', '    ')))}\n`)
-    .join('');
+  const lines = diffs.flatMap(({ diff }) => diff.split(/\r?\n/));
+  return lines.map(line => `${colourOf(line)(printableCode(line))}\n`).join('');
+}
+
+const FILE_HEADER = /^(?:---|\+\+\+) "?[ab]\//;
+
+function colourOf(line: string): (text: string) => string {
+  if (FILE_HEADER.test(line)) return chalk.bold;
+  if (line.startsWith('@@')) return chalk.cyan;
+  if (line.startsWith('+')) return chalk.green;
+  if (line.startsWith('-')) return chalk.red;
+  return String;
 }

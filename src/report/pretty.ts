@@ -1,5 +1,6 @@
-import chalk from 'chalk';
+import chalk, { type ChalkInstance } from 'chalk';
 import type { CheckResult, Finding } from '../results.js';
+import { summaryOf } from './summary.js';
 import {
   commandFor,
   countBy,
@@ -8,28 +9,34 @@ import {
   placeOf,
   plural,
   printable,
+  printableCode,
   problemOf,
-  summaryOf,
 } from './text.js';
 
 const MOST_FIXED_LISTED = 10;
 
 export function formatPretty(result: CheckResult): string {
-  const { findings, summary, baseline } = result;
-  const repairs = countBy(
-    findings.flatMap(({ repair }) => (repair ? [commandFor(repair)] : [])),
-    command => command,
-  ).map(([command, count]) => `  ${chalk.cyan(command)} can repair ${plural(count, 'finding')}.`);
-  const fixed = (baseline?.fixed ?? [])
-    .slice(0, MOST_FIXED_LISTED)
-    .map(entry => chalk.dim(`  fixed: ${placeOf(entry)} ${printable(entry.rule)}`));
-  const colour =
-    summary.errors > 0
-      ? chalk.red
-      : summary.warnings > 0 || result.notices.some(({ kind }) => kind !== 'baseline')
-        ? chalk.yellow
-        : chalk.green;
-  return `${[...findings.map(formatFinding), colour.bold(summaryOf(result)), ...fixed, ...repairs].join('\n')}\n`;
+  const { findings } = result;
+  const summary = colourOf(result).bold(summaryOf(result));
+  const lines = [...findings.map(formatFinding), summary, ...fixedLines(result), ...repairLines(findings)];
+  return `${lines.join('\n')}\n`;
+}
+
+function colourOf({ summary, notices }: CheckResult): ChalkInstance {
+  if (summary.errors > 0) return chalk.red;
+  const needsAttention = summary.warnings > 0 || notices.some(({ kind }) => kind !== 'baseline');
+  return needsAttention ? chalk.yellow : chalk.green;
+}
+
+function fixedLines({ baseline }: CheckResult): string[] {
+  const listed = baseline?.fixed.slice(0, MOST_FIXED_LISTED) ?? [];
+  return listed.map(entry => chalk.dim(`  fixed: ${placeOf(entry)} ${printable(entry.rule)}`));
+}
+
+function repairLines(findings: readonly Finding[]): string[] {
+  const repairs = findings.flatMap(({ repair }) => repair ?? []);
+  const counts = countBy(repairs, commandFor);
+  return counts.map(([command, count]) => `  ${chalk.cyan(command)} can repair ${plural(count, 'finding')}.`);
 }
 
 function formatFinding(finding: Finding): string {
@@ -52,12 +59,12 @@ function codeFrame(finding: Finding, colour: (text: string) => string): string[]
   const { line: first, lines } = finding.excerpt;
   const { row, start, end } = markedSpanOf(finding);
   const width = String(first + lines.length).length;
-  const shown = (text: string): string => printable(text.replaceAll('\t', '    '));
+  const margin = (label: string): string => `  ${chalk.dim(`${label.padStart(width)} │`)}`;
   return lines.flatMap((text, index) => {
-    const source = `  ${chalk.dim(`${String(first + index).padStart(width)} │`)} ${shown(text)}`.trimEnd();
-    const marker =
-      ' '.repeat(shown(text.slice(0, start)).length) +
-      colour('^'.repeat(Math.max(1, shown(text.slice(start, end)).length)));
-    return index === row ? [source, `  ${chalk.dim(`${' '.repeat(width)} │`)} ${marker}`] : text === '' ? [] : [source];
+    const source = `${margin(String(first + index))} ${printableCode(text)}`.trimEnd();
+    if (index !== row) return text === '' ? [] : [source];
+    const indent = ' '.repeat(printableCode(text.slice(0, start)).length);
+    const carets = '^'.repeat(Math.max(1, printableCode(text.slice(start, end)).length));
+    return [source, `${margin('')} ${indent}${colour(carets)}`];
   });
 }

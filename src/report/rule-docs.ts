@@ -32,30 +32,31 @@ export function explanationOf(rule: Rule): string {
   ].join('\n\n');
 }
 
+export function rulesOf(family: Rule['family']): Rule[] {
+  return RULES.filter(rule => rule.family === family);
+}
+
+function tableRowOf({ id, level, counterparts }: Rule): string {
+  const asCode = (names: readonly string[]): string => names.map(name => `\`${name}\``).join(', ');
+  const cells = [`[${id}](#${id})`, level, ...counterpartsOf(counterparts).map(([, names]) => asCode(names))];
+  return `| ${cells.join(' | ')} |`;
+}
+
+function sectionOf(family: Rule['family']): string {
+  const pages = rulesOf(family).map(rule => `### ${rule.id}\n\nLevel: ${rule.level}. ${explanationOf(rule)}`);
+  return [`## ${family}`, ...pages].join('\n\n');
+}
+
 /** The whole of `docs/rules.md`. */
 export function ruleReference(): string {
-  const code = (names: readonly string[]): string => names.map(name => `\`${name}\``).join(', ');
-  const rows = RULES.map(
-    rule =>
-      `| [${rule.id}](#${rule.id}) | ${rule.level} | ${counterpartsOf(rule.counterparts)
-        .map(([, names]) => code(names))
-        .join(' | ')} |`,
-  );
-  const families = FAMILIES.map(family =>
-    [
-      `## ${family}`,
-      ...RULES.filter(rule => rule.family === family).map(
-        rule => `### ${rule.id}\n\nLevel: ${rule.level}. ${explanationOf(rule)}`,
-      ),
-    ].join('\n\n'),
-  );
   return `<!-- Written by "npm run docs" from the files in src/rules. -->
 
 # Rules
 
 A finding is something its reader would change; where the code cannot show that a hazard is real, a rule stays silent.
 APIs are recognised by their resolved symbol, under any alias. No finding rests on \`any\`, \`unknown\` or a bare type
-parameter. \`error\` and \`warn\` rules make up the default preset, and \`strict\` ones are warnings under \`--preset strict\`.
+parameter. \`error\` and \`warn\` rules make up the default preset, and \`strict\` ones are warnings \
+under \`--preset strict\`.
 
 A function *can reject* if it has a \`throw\`, or awaits or returns a promise that can reject, outside a \`try\` with a
 \`catch\`. A promise from a body that cannot be seen can reject. Synchronous calls do not count.
@@ -64,7 +65,7 @@ The table gives the nearest rule in other tools, where there is one. oxlint uses
 
 | Rule | Level | typescript-eslint | ESLint and plugins | Biome | .NET analyzers |
 |---|---|---|---|---|---|
-${rows.join('\n')}
+${RULES.map(tableRowOf).join('\n')}
 
 \`${UNUSED_SUPPRESSION}\` (warn) comes from the engine. ${UNUSED_SUPPRESSION_SUMMARY}
 
@@ -74,6 +75,6 @@ choose and no context to deadlock on. Marshalling to a UI dispatcher guards obje
 threads share no objects, so the mistake that remains is to use a page global in a worker or to send what cannot be
 cloned, and \`thread-boundary\` reports that.
 
-${families.join('\n\n')}
+${FAMILIES.map(sectionOf).join('\n\n')}
 `;
 }

@@ -1,10 +1,11 @@
-import type { CheckResult } from '../results.js';
+import type { CheckResult, Finding, Notice } from '../results.js';
 import { RULES, UNUSED_SUPPRESSION } from '../rules/index.js';
+import type { Rule } from '../rules/rule.js';
 import { VERSION } from '../version.js';
 import { identitiesOf } from './identities.js';
 import { formatJson } from './json.js';
 import { explanationOf, UNUSED_SUPPRESSION_SUMMARY } from './rule-docs.js';
-import { labelOf } from './text.js';
+import { isUnanalysed, labelOf } from './text.js';
 
 /** In a SARIF message, `[text](target)` is a link and `{0}` a placeholder. */
 const messageOf = (text: string): { text: string } => ({
@@ -19,47 +20,13 @@ function physicalLocationOf(file: string, region: Record<string, number> | undef
 }
 
 export function formatSarif({ findings, notices }: CheckResult): string {
-  const rules = [
-    ...RULES.map(rule => ({
-      id: rule.id,
-      shortDescription: { text: rule.summary },
-      fullDescription: { text: rule.why.replaceAll('\n', ' ') },
-      help: { text: explanationOf(rule), markdown: explanationOf(rule) },
-      defaultConfiguration: { level: rule.level === 'error' ? 'error' : 'warning', enabled: rule.level !== 'strict' },
-      properties: { tags: [rule.family] },
-    })),
-    {
-      id: UNUSED_SUPPRESSION,
-      shortDescription: { text: UNUSED_SUPPRESSION_SUMMARY },
-      help: { text: UNUSED_SUPPRESSION_SUMMARY },
-    },
-  ];
+  const rules = [...RULES.map(descriptorOf), UNUSED_SUPPRESSION_DESCRIPTOR];
+  const ruleIds = rules.map(({ id }) => id);
   const identities = identitiesOf(findings);
-  const results = findings.map(
-    ({ rule, severity, message, file, line, column, endLine, endColumn, related, repair }, index) => ({
-      ruleId: rule,
-      ruleIndex: rules.findIndex(({ id }) => id === rule),
-      level: labelOf(severity),
-      message: messageOf(message),
-      locations: [
-        { physicalLocation: physicalLocationOf(file, { startLine: line, startColumn: column, endLine, endColumn }) },
-      ],
-      relatedLocations: related.map((place, id) => ({
-        id,
-        message: messageOf(place.message),
-        physicalLocation: physicalLocationOf(place.file, { startLine: place.line, startColumn: place.column }),
-      })),
-      partialFingerprints: { 'awaitful/v1': identities[index] },
-      properties: { repair },
-    }),
-  );
+  const results = findings.map((finding, index) => resultOf(finding, ruleIds.indexOf(finding.rule), identities[index]));
   const invocation = {
-    executionSuccessful: !notices.some(({ kind }) => kind === 'not-analysed'),
-    toolExecutionNotifications: notices.map(({ kind, file, line, message }) => ({
-      level: kind === 'not-analysed' ? 'error' : 'note',
-      message: messageOf(message),
-      locations: [{ physicalLocation: physicalLocationOf(file, line === undefined ? undefined : { startLine: line }) }],
-    })),
+    executionSuccessful: !notices.some(isUnanalysed),
+    toolExecutionNotifications: notices.map(notificationOf),
   };
   return formatJson({
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
@@ -73,4 +40,52 @@ export function formatSarif({ findings, notices }: CheckResult): string {
       },
     ],
   });
+}
+
+type Descriptor = { readonly id: string } & Record<string, unknown>;
+
+const UNUSED_SUPPRESSION_DESCRIPTOR: Descriptor = {
+  id: UNUSED_SUPPRESSION,
+  shortDescription: { text: UNUSED_SUPPRESSION_SUMMARY },
+  help: { text: UNUSED_SUPPRESSION_SUMMARY },
+};
+
+function descriptorOf(rule: Rule): Descriptor {
+  return {
+    id: rule.id,
+    shortDescription: { text: rule.summary },
+    fullDescription: { text: rule.why.replaceAll('\n', ' ') },
+    help: { text: explanationOf(rule), markdown: explanationOf(rule) },
+    defaultConfiguration: { level: rule.level === 'error' ? 'error' : 'warning', enabled: rule.level !== 'strict' },
+    properties: { tags: [rule.family] },
+  };
+}
+
+function resultOf(finding: Finding, ruleIndex: number, identity: string | undefined): object {
+  const { rule, severity, message, file, line, column, endLine, endColumn, related, repair } = finding;
+  const region = { startLine: line, startColumn: column, endLine, endColumn };
+  return {
+    ruleId: rule,
+    ruleIndex,
+    level: labelOf(severity),
+    message: messageOf(message),
+    locations: [{ physicalLocation: physicalLocationOf(file, region) }],
+    relatedLocations: related.map((place, id) => ({
+      id,
+      message: messageOf(place.message),
+      physicalLocation: physicalLocationOf(place.file, { startLine: place.line, startColumn: place.column }),
+    })),
+    partialFingerprints: { 'awaitful/v1': identity },
+    properties: { repair },
+  };
+}
+
+function notificationOf(notice: Notice): object {
+  const { file, line, message } = notice;
+  const region = line === undefined ? undefined : { startLine: line };
+  return {
+    level: isUnanalysed(notice) ? 'error' : 'note',
+    message: messageOf(message),
+    locations: [{ physicalLocation: physicalLocationOf(file, region) }],
+  };
 }

@@ -1,4 +1,4 @@
-import type { CheckResult, Finding, Notice } from '../results.js';
+import type { Finding, Notice } from '../results.js';
 
 /** Shows control characters and direction overrides as text, so that no source or file name can drive a terminal. */
 export function printable(text: string): string {
@@ -31,32 +31,13 @@ export function noticeLine(notice: Notice): string {
   return `${placeOf(notice)}: ${printable(notice.message)}`;
 }
 
-/** Never "no problems" about code that could not be analysed. */
-export function summaryOf({ summary: { files, errors, warnings }, notices, baseline }: CheckResult): string {
-  const unanalysed = notices.filter(({ kind }) => kind === 'not-analysed').length;
-  const isDoubtful = unanalysed > 0 || notices.some(({ kind }) => kind === 'unresolved-imports');
-  const counts = [errors > 0 && plural(errors, 'error'), warnings > 0 && plural(warnings, 'warning')]
-    .filter(Boolean)
-    .join(' and ');
-  const analysed = plural(files - unanalysed, 'file');
-  const headline =
-    files === 0
-      ? 'No files to check.'
-      : counts
-        ? `${counts} in ${analysed} checked.`
-        : isDoubtful
-          ? `Incomplete: ${analysed} checked, with 0 findings so far.`
-          : `No ${baseline?.known ? 'new findings' : 'problems'} in ${analysed}.`;
-  return [
-    headline,
-    unanalysed > 0 && `${plural(unanalysed, 'file')} could not be analysed.`,
-    baseline && baseline.known > 0 && `The baseline hides ${plural(baseline.known, 'known finding')}.`,
-    baseline &&
-      baseline.fixed.length > 0 &&
-      `${plural(baseline.fixed.length, 'baseline entry is', 'baseline entries are')} fixed: drop ${baseline.fixed.length === 1 ? 'it' : 'them'} with --update-baseline.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+export function isUnanalysed({ kind }: Notice): boolean {
+  return kind === 'not-analysed';
+}
+
+/** A line of source, with its tabs at a fixed width. */
+export function printableCode(text: string): string {
+  return printable(text.replaceAll('\t', '    '));
 }
 
 export function countBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): [string, number][] {
@@ -74,9 +55,6 @@ export function markedSpanOf({ excerpt, line, column, endLine, endColumn }: Find
   const row = line - excerpt.line;
   const { length } = excerpt.lines[row] ?? '';
   const start = Math.max(0, Math.min(length, column - excerpt.column));
-  return {
-    row,
-    start,
-    end: Math.max(start + 1, endLine === line ? Math.min(length, endColumn - excerpt.column) : length),
-  };
+  const reach = endLine === line ? Math.min(length, endColumn - excerpt.column) : length;
+  return { row, start, end: Math.max(start + 1, reach) };
 }

@@ -1,10 +1,10 @@
 import type { Codebase } from '../analysis/codebase.js';
 import type { Facts } from '../analysis/facts.js';
-import { ENTERS_STORE } from '../analysis/references/far-reaching.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
 import { analyseBatch, batchesOf, groupByProject } from '../rules/engine/analyse.js';
 import { toFinding } from '../rules/engine/findings.js';
 import type { Levels } from '../rules/engine/levels.js';
+import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
 import { hasSpareCore, Prefetcher } from '../workspace/compiler/prefetcher.js';
 import type { Project } from '../workspace/projects/projects.js';
 import type { FileResult } from './file-result.js';
@@ -33,30 +33,30 @@ export async function analyseToResults(
   request: AnalysisRequest,
 ): Promise<Analysed> {
   const analysed: Analysed = { results: new Map(), externals: new Set() };
-  const prefetcher =
-    files.length >= FEWEST_FILES_TO_PREFETCH && hasSpareCore() ? new Prefetcher(codebase.compiler.channel) : undefined;
+  const prefetcher = isWorthPrefetching(files) ? new Prefetcher(codebase.compiler.channel) : undefined;
   try {
     for (const [project, own] of groupByProject(codebase, files)) {
       codebase.releaseAll();
-      // Looking for callers takes the whole program.
-      const roots = own.some(file => ENTERS_STORE.test(codebase.textOf(file)))
-        ? undefined
-        : request.rootsFor(project, own);
-      const facts = codebase.factsOf(project, roots);
+      const facts = codebase.factsOf(project, request.rootsFor(project, own));
       const stopFetching = prefetcher?.fetchAhead(own);
       for (const batch of batchesOf(codebase, own)) {
         for (const [file, result] of resultsOf(facts, batch, request.levels)) analysed.results.set(file, result);
         request.onFilesDone(analysed.results.size);
       }
       stopFetching?.();
-      if (request.wantsExternals)
-        for (const file of codebase.loadedFiles())
-          if (codebase.workspace.isExternal(file)) analysed.externals.add(file);
+      if (!request.wantsExternals) continue;
+      for (const file of codebase.loadedFiles()) {
+        if (codebase.workspace.isExternal(file)) analysed.externals.add(file);
+      }
     }
     return analysed;
   } finally {
     await prefetcher?.stop();
   }
+}
+
+function isWorthPrefetching(files: readonly string[]): boolean {
+  return TAKES_SHORT_CUTS && files.length >= FEWEST_FILES_TO_PREFETCH && hasSpareCore();
 }
 
 function resultsOf(facts: Facts, files: readonly string[], levels: Levels): [string, FileResult][] {

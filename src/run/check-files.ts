@@ -4,6 +4,8 @@ import type { CheckOptions } from '../options.js';
 import { resolveLevels } from '../rules/engine/levels.js';
 import type { ImportGraph } from '../workspace/projects/import-graph.js';
 import { isSourcePath } from '../support/paths.js';
+import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
+import type { Project } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { analyseToResults } from './analyse-files.js';
 import type { Recalled } from './cache/recall.js';
@@ -49,24 +51,29 @@ export async function checkFiles({
       levels,
       onFilesDone: done => options.onProgress?.({ stage: 'check', done, total: pending.length }),
       wantsExternals: cache !== undefined,
-      rootsFor(project, own) {
-        const { length } = project.sourceFiles;
-        return length >= NARROW_FROM_FILES && own.length < length * NARROW_BELOW_SHARE
-          ? importGraph().rootsFor(project, own)
-          : undefined;
-      },
+      rootsFor: (project, own) =>
+        needsFewRoots(codebase, project, own) ? importGraph().rootsFor(project, own) : undefined,
     });
 
     const isSource = new Set(sources);
-    const all = new Map([
-      ...known,
-      ...results,
-      ...files.filter(file => !isSource.has(file)).map(file => [file, SKIPPED] as const),
-    ]);
+    const skipped = files.filter(file => !isSource.has(file)).map(file => [file, SKIPPED] as const);
+    const all = new Map([...known, ...results, ...skipped]);
     const content = refresh?.contentFor(all, externals);
     if (cache && content) cache.store.write(cache.recalled.key, content);
     return new Map(wanted.map(file => [file, all.get(file) ?? SKIPPED]));
   });
+}
+
+function needsFewRoots(codebase: Codebase, project: Project, files: readonly string[]): boolean {
+  if (!TAKES_SHORT_CUTS) return false;
+  const { length } = project.sourceFiles;
+  if (length < NARROW_FROM_FILES || files.length >= length * NARROW_BELOW_SHARE) return false;
+  // Looking for callers takes the whole program.
+  return !files.some(file => readsCallers(codebase, file));
+}
+
+function readsCallers(codebase: Codebase, file: string): boolean {
+  return ENTERS_STORE.test(codebase.textOf(file));
 }
 
 function affectedBy(
@@ -82,7 +89,5 @@ function affectedBy(
   const affected = new Set(graph.affectedBy(changed, candidates));
   // A helper that calls `enterWith` is affected by its callers, which import it.
   const imported = graph.withImports([...affected]);
-  return candidates.filter(
-    file => affected.has(file) || (imported.has(file) && ENTERS_STORE.test(codebase.textOf(file))),
-  );
+  return candidates.filter(file => affected.has(file) || (imported.has(file) && readsCallers(codebase, file)));
 }

@@ -1,13 +1,13 @@
 import type { CheckOptions } from '../options.js';
-import type { BaselineEntry, CheckResult, Notice, Shard } from '../results.js';
-import { statOf } from '../workspace/files/disk.js';
+import type { CheckResult, Notice, Shard } from '../results.js';
 import { AwaitfulError } from '../support/errors.js';
-import type { Changes } from '../workspace/git/git.js';
-import { resolvePath } from '../support/paths.js';
+import type { Changes } from '../workspace/git/changes.js';
 import { Workspace } from '../workspace/workspace.js';
-import { applyBaseline, type Baseline, type Coverage, readBaseline, subtract, writeBaseline } from './baseline.js';
+import { readBaseline } from './baseline-file.js';
+import { applyBaseline, coverageOf, updateBaseline } from './baseline.js';
 import { recall, recalledResults } from './cache/recall.js';
 import { type CacheStore, diskStore } from './cache/store.js';
+import type { FilesRequest } from './check-files.js';
 import { assemble, type FileResult, unresolvedNotice } from './file-result.js';
 import { openWorkspace } from './recovery.js';
 
@@ -17,10 +17,12 @@ export interface CheckHost {
   readonly onWorkspace?: (workspace: Workspace) => void;
 }
 
+type Checked = readonly (readonly [file: string, result: FileResult])[];
+
 export async function runCheck(options: CheckOptions, host: CheckHost = {}): Promise<CheckResult> {
   requireConsistent(options);
   const startedAt = Date.now();
-  const changes = await changesFor(options);
+  const changes = isAboutChanges(options) ? (await import('./changes.js')).readChanges(options) : undefined;
   const { workspace, notices } = changes
     ? { workspace: new Workspace(options, changes.after), notices: [] }
     : openWorkspace(options);
@@ -30,128 +32,68 @@ export async function runCheck(options: CheckOptions, host: CheckHost = {}): Pro
 
   const store = host.store ?? (options.cache === false ? undefined : diskStore(workspace.root));
   const cache = store && { store, recalled: recall(store, workspace, options, startedAt) };
-  let results = cache && !changes && files.length > 0 ? recalledResults(cache.recalled, files) : undefined;
-  if (!results) {
-    const { checkFiles } = await import('./check-files.js');
-    results = await checkFiles({ workspace, options, files, changed: changes?.files, cache });
-    if (changes) results = await withoutOldFindings(results, changes, options);
-  }
-
+  const results = await resultsFor({ workspace, options, files, cache }, changes);
   const checked = [...results].filter(([, { isSkipped }]) => !isSkipped);
-  for (const [file, { notice, unresolved }] of checked) {
-    if (notice) notices.push(notice);
-    if (unresolved.length > 0) notices.push(unresolvedNotice(workspace.display(file), unresolved));
-  }
-  const whole = {
-    ...assemble(
-      checked.flatMap(([, { findings }]) => findings),
-      notices,
-      checked.length,
-    ),
-    ...(options.shard && { shard: options.shard }),
-  };
+
+  const findings = checked.flatMap(([, result]) => result.findings);
+  const report = assemble(findings, [...notices, ...noticesOf(workspace, checked)], checked.length);
+  const whole = options.shard ? { ...report, shard: options.shard } : report;
   if (!baseline) return whole;
-  const touched = changes && new Set(changes.files);
-  const covered = checked
-    .filter(([file, { notice }]) => !notice && (!touched || touched.has(file)))
-    .map(([file]) => workspace.display(file));
-  return withBaseline(whole, baseline, workspace, options, new Set(covered));
+  const coverage = coverageOf(workspace, baseline, fullyReported(workspace, checked, changes), options);
+  if (options.updateBaseline) return updateBaseline(workspace, whole, baseline, coverage);
+  return applyBaseline(whole, baseline, coverage);
 }
 
-function requireConsistent({ staged, since, shard, updateBaseline }: CheckOptions): void {
+function requireConsistent(options: CheckOptions): void {
+  const { staged, since, shard } = options;
   if (staged && since !== undefined) throw new AwaitfulError('--staged and --since cannot be used together.');
-  if (updateBaseline && (staged || since !== undefined || shard))
+  if (options.updateBaseline && (isAboutChanges(options) || shard)) {
     throw new AwaitfulError('--update-baseline needs a plain run, without --staged, --since or --shard.');
-  if (
-    shard &&
-    !(Number.isInteger(shard.index) && Number.isInteger(shard.count) && shard.index >= 1 && shard.index <= shard.count)
-  ) {
+  }
+  if (shard && !isValidShard(shard)) {
     throw new AwaitfulError(`There is no shard ${shard.index} of ${shard.count}. Shards count from 1.`);
   }
 }
 
-async function changesFor({ staged, since, cwd = process.cwd() }: CheckOptions): Promise<Changes | undefined> {
-  if (!staged && since === undefined) return undefined;
-  const { Git } = await import('../workspace/git/git.js');
-  return since === undefined ? new Git(cwd).staged() : new Git(cwd).since(since);
+function isAboutChanges({ staged, since }: CheckOptions): boolean {
+  return Boolean(staged) || since !== undefined;
+}
+
+function isValidShard({ index, count }: Shard): boolean {
+  return Number.isInteger(index) && Number.isInteger(count) && index >= 1 && index <= count;
 }
 
 /** Runs of neighbours, so that in a monorepo each machine loads few projects. */
 function shardOf(files: readonly string[], shard: Shard | undefined): readonly string[] {
-  const boundary = (index: number): number => Math.floor((files.length * index) / (shard?.count ?? 1));
-  return shard ? files.slice(boundary(shard.index - 1), boundary(shard.index)) : files;
+  if (!shard) return files;
+  const boundary = (index: number): number => Math.floor((files.length * index) / shard.count);
+  return files.slice(boundary(shard.index - 1), boundary(shard.index));
 }
 
-/** A file that the change does not touch answers only for what the change causes in it. */
-async function withoutOldFindings(
-  results: ReadonlyMap<string, FileResult>,
-  changes: Changes,
-  options: CheckOptions,
-): Promise<Map<string, FileResult>> {
-  const touched = new Set(changes.files);
-  const files = [...results]
-    .filter(([file, { findings, notice }]) => !touched.has(file) && (findings.length > 0 || notice))
-    .map(([file]) => file);
-  if (files.length === 0) return new Map(results);
+/** The rules and the compiler are loaded only if the cache cannot answer alone. */
+async function resultsFor(request: FilesRequest, changes: Changes | undefined): Promise<Map<string, FileResult>> {
+  const { cache, files, options } = request;
+  const recalled = cache && !changes && files.length > 0 && recalledResults(cache.recalled, files);
+  if (recalled) return recalled;
   const { checkFiles } = await import('./check-files.js');
-  let before = new Map<string, FileResult>();
-  try {
-    before = await checkFiles({
-      workspace: new Workspace({ cwd: options.cwd, project: options.project }, changes.before()),
-      options: { ...options, onProgress: undefined },
-      files,
-    });
-  } catch (error) {
-    // The change may be the repair of a broken config. All findings then count as new.
-    if (!(error instanceof AwaitfulError)) throw error;
-  }
-  return new Map(
-    [...results].map(([file, result]) => {
-      const old = before.get(file);
-      return [
-        file,
-        old
-          ? {
-              ...result,
-              findings: subtract(result.findings, old.findings).fresh,
-              notice: old.notice ? undefined : result.notice,
-            }
-          : result,
-      ];
-    }),
-  );
+  const results = await checkFiles({ ...request, changed: changes?.files });
+  if (!changes) return results;
+  const { withoutOldFindings } = await import('./changes.js');
+  return await withoutOldFindings(results, changes, options);
 }
 
-function withBaseline(
-  whole: CheckResult,
-  baseline: Baseline,
-  workspace: Workspace,
-  options: CheckOptions,
-  checked: ReadonlySet<string>,
-): CheckResult {
-  const gone = new Set(
-    [...new Set(baseline.entries.map(({ file }) => file))].filter(file => {
-      const absolute = resolvePath(workspace.cwd, file);
-      return (
-        !checked.has(file) &&
-        (workspace.disk.isHidden(absolute) || (!workspace.disk.overlay.has(absolute) && !statOf(absolute)))
-      );
-    }),
-  );
-  const isChecked = (entry: BaselineEntry): boolean =>
-    checked.has(entry.file) && (!options.rules?.length || options.rules.includes(entry.rule));
-  const coverage: Coverage = { isChecked, isGone: ({ file }) => gone.has(file) };
-  if (options.updateBaseline) {
-    const count = writeBaseline(workspace, baseline, whole.findings.filter(isChecked), coverage);
-    const written: Notice = {
-      kind: 'baseline',
-      file: workspace.display(baseline.file),
-      message: `The baseline now holds ${count} ${count === 1 ? 'finding' : 'findings'}.`,
-    };
-    return {
-      ...assemble([], [...whole.notices, written], whole.summary.files),
-      baseline: { known: whole.findings.length, fixed: [] },
-    };
+function noticesOf(workspace: Workspace, checked: Checked): Notice[] {
+  const notices: Notice[] = [];
+  for (const [file, { notice, unresolved }] of checked) {
+    if (notice) notices.push(notice);
+    if (unresolved.length > 0) notices.push(unresolvedNotice(workspace.display(file), unresolved));
   }
-  return applyBaseline(whole, baseline, coverage);
+  return notices;
+}
+
+/** The files of which every finding is in the report, as the user sees them. */
+function fullyReported(workspace: Workspace, checked: Checked, changes: Changes | undefined): Set<string> {
+  const touched = changes && new Set(changes.files);
+  const analysed = checked.filter(([, { notice }]) => !notice).map(([file]) => file);
+  return new Set(analysed.filter(file => !touched || touched.has(file)).map(file => workspace.display(file)));
 }

@@ -15,12 +15,15 @@ export function diffsOf(workspace: Workspace, replacements: readonly Replacement
     return {
       file: workspace.display(file),
       diff: unifiedDiff(name, decode(before, encoding), decode(after, encoding)),
-      patch: Buffer.from(
-        unifiedDiff(Buffer.from(name).toString('latin1'), before.toString('latin1'), after.toString('latin1')),
-        'latin1',
-      ).toString('base64'),
+      patch: bytePatch(name, before, after).toString('base64'),
     };
   });
+}
+
+/** Latin-1 carries each byte through the diff as one character. */
+function bytePatch(name: string, before: Buffer, after: Buffer): Buffer {
+  const diff = unifiedDiff(Buffer.from(name).toString('latin1'), before.toString('latin1'), after.toString('latin1'));
+  return Buffer.from(diff, 'latin1');
 }
 
 function unifiedDiff(name: string, before: string, after: string): string {
@@ -34,8 +37,12 @@ function unifiedDiff(name: string, before: string, after: string): string {
 
 /** As git writes a name: in C quotes if it has to be, and ended by a tab if it has a space. */
 function quoted(name: string): string {
-  const escaped = name.replace(/["\\]|[^ -~\u0080-\uffff]/g, char =>
-    char === '"' || char === '\\' ? `\\${char}` : `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`,
-  );
-  return escaped === name ? name + (name.includes(' ') ? '\t' : '') : `"${escaped}"`;
+  const escaped = name.replace(/["\\]|[^ -~\u0080-\uffff]/g, escapeForC);
+  if (escaped !== name) return `"${escaped}"`;
+  return name.includes(' ') ? `${name}\t` : name;
+}
+
+function escapeForC(char: string): string {
+  if (char === '"' || char === '\\') return `\\${char}`;
+  return `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`;
 }

@@ -22,23 +22,23 @@ export function compareFindings(left: Finding, right: Finding): number {
 
 /** Puts findings and notices in order and counts them. All unresolved imports become one notice. */
 export function assemble(findings: readonly Finding[], notices: readonly Notice[], files: number): CheckResult {
-  const sorted = notices.toSorted((left, right) => compareText(left.file, right.file));
-  const unresolved = sorted.filter(({ kind }) => kind === 'unresolved-imports');
   const errors = findings.filter(({ severity }) => severity === 'error').length;
   return {
     version: 1,
     findings: findings.toSorted(compareFindings),
-    notices: [
-      ...sorted.filter(({ kind }) => kind !== 'unresolved-imports'),
-      ...unresolved.slice(0, 1).map(({ file }) =>
-        unresolvedNotice(
-          file,
-          unresolved.flatMap(({ modules }) => modules ?? []),
-        ),
-      ),
-    ],
+    notices: inOrder(notices),
     summary: { files, errors, warnings: findings.length - errors },
   };
+}
+
+function inOrder(notices: readonly Notice[]): Notice[] {
+  const sorted = notices.toSorted((left, right) => compareText(left.file, right.file));
+  const unresolved = sorted.filter(({ kind }) => kind === 'unresolved-imports');
+  const [first] = unresolved;
+  if (!first) return sorted;
+  const others = sorted.filter(({ kind }) => kind !== 'unresolved-imports');
+  const modules = unresolved.flatMap(notice => notice.modules ?? []);
+  return [...others, unresolvedNotice(first.file, modules)];
 }
 
 const MOST_MODULES_NAMED = 5;

@@ -10,22 +10,18 @@ import { childPath, relativePath, withSlashes } from '../support/paths.js';
 export function init(hookEntryPoint: string | undefined): string[] {
   const cwd = withSlashes(fs.realpathSync.native(process.cwd()));
   try {
-    const hook = hookEntryPoint === undefined ? undefined : installHook(cwd, hookEntryPoint);
-    const hookLines = hook
-      ? [
-          hook.isNew
-            ? `Added awaitful to ${relativePath(cwd, hook.file)}.`
-            : `${relativePath(cwd, hook.file)} already runs awaitful.`,
-        ]
-      : [];
-    return [
-      writeConfig(cwd),
-      ...hookLines,
-      'To accept the findings that are there today, run: awaitful check --update-baseline',
-    ];
+    const hookLines = hookEntryPoint === undefined ? [] : [addHook(cwd, hookEntryPoint)];
+    const nextStep = 'To accept the findings that are there today, run: awaitful check --update-baseline';
+    return [writeConfig(cwd), ...hookLines, nextStep];
   } catch (error) {
     throw codeOf(error) ? new AwaitfulError(`Cannot set up: ${messageOf(error)}`) : error;
   }
+}
+
+function addHook(cwd: string, entryPoint: string): string {
+  const { file, isNew } = installHook(cwd, entryPoint);
+  const name = relativePath(cwd, file);
+  return isNew ? `Added awaitful to ${name}.` : `${name} already runs awaitful.`;
 }
 
 function writeConfig(cwd: string): string {
@@ -35,10 +31,7 @@ function writeConfig(cwd: string): string {
   if (manifestAt(disk, cwd)?.awaitful !== undefined) return 'package.json already configures awaitful.';
   const installed = installedPackage(disk, cwd, 'awaitful');
   const schema = installed && relativePath(cwd, childPath(installed.folder, 'schema.json')).replace(/^(?!\.)/, './');
-  fs.writeFileSync(
-    file,
-    `${JSON.stringify({ $schema: schema, version: 1, preset: 'recommended', rules: {}, ignore: [] }, undefined, 2)}\n`,
-    { flag: 'wx' },
-  );
+  const settings = { $schema: schema, version: 1, preset: 'recommended', rules: {}, ignore: [] };
+  fs.writeFileSync(file, `${JSON.stringify(settings, undefined, 2)}\n`, { flag: 'wx' });
   return `Wrote ${CONFIG_FILE}.`;
 }

@@ -7,10 +7,7 @@ import { childPath } from '../support/paths.js';
 export function openWorkspace(request: WorkspaceRequest): { workspace: Workspace; notices: Notice[] } {
   const workspace = new Workspace(request);
   const message = recover(workspace.root);
-  return {
-    workspace,
-    notices: message
-      ? [{ kind: 'recovered', file: workspace.display(childPath(workspace.root, JOURNAL_FILE)), message }]
-      : [],
-  };
+  if (!message) return { workspace, notices: [] };
+  const file = workspace.display(childPath(workspace.root, JOURNAL_FILE));
+  return { workspace, notices: [{ kind: 'recovered', file, message }] };
 }

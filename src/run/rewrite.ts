@@ -1,11 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Codebase } from '../analysis/codebase.js';
 import { rewriteInMemory } from '../codemods/apply/rounds.js';
 import type { FixOptions, MigrateOptions } from '../options.js';
-import { type Codemod, CODEMODS, type RewriteResult } from '../results.js';
+import { type Codemod, CODEMODS, type Notice, type RewriteResult } from '../results.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
 import { groupByProject } from '../rules/engine/analyse.js';
-import { resolveLevels } from '../rules/engine/levels.js';
+import { type Levels, resolveLevels } from '../rules/engine/levels.js';
 import { RULES } from '../rules/index.js';
+import type { Config } from '../workspace/config.js';
 import { encode } from '../workspace/files/encoding.js';
 import { AwaitfulError } from '../support/errors.js';
 import { didYouMean } from '../support/spelling.js';
@@ -18,10 +20,10 @@ import { withCodebase } from './session.js';
 
 export async function runMigration(options: MigrateOptions): Promise<RewriteResult> {
   const { codemod } = options;
-  if (!CODEMODS.includes(codemod))
-    throw new AwaitfulError(
-      `Unknown codemod "${codemod}".${didYouMean(String(codemod), CODEMODS) || ` There are: ${CODEMODS.join(', ')}.`}`,
-    );
+  if (!CODEMODS.includes(codemod)) {
+    const hint = didYouMean(String(codemod), CODEMODS) || ` There are: ${CODEMODS.join(', ')}.`;
+    throw new AwaitfulError(`Unknown codemod "${codemod}".${hint}`);
+  }
   return await runRewrite(codemod, options);
 }
 
@@ -33,17 +35,9 @@ export async function runRewrite(
   const { workspace, notices: recovered } = dryRun
     ? { workspace: new Workspace(options), notices: [] }
     : openWorkspace(options);
-  if (hasJournal(workspace.root))
-    throw new AwaitfulError(
-      'Another run is writing to this workspace, or was killed while it did. Run "awaitful check" when it has ended.',
-    );
-  const { config } = workspace;
-  const levels = resolveLevels(config, options);
-  // A rewrite must cause no error of any rule, whichever rules were asked for.
-  const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error').map(
-    ({ id }) => id,
-  );
-  const hazards = resolveLevels({ ...config, settings: {} }, { rules: errorRules });
+  requireNoJournal(workspace);
+  const levels = resolveLevels(workspace.config, options);
+  const hazards = hazardsOf(workspace.config);
 
   const { contents, chains, skipped, notices } = await withCodebase(workspace, codebase => {
     const files = workspace.targets.filter(file => codebase.projects.isSource(file));
@@ -56,25 +50,11 @@ export async function runRewrite(
       allowPublicApi: options.allowPublicApi ?? false,
       onStage: stage => options.onProgress?.({ stage }),
     });
-    const unresolved =
-      rewritten.notices.length > 0
-        ? []
-        : [...groupByProject(codebase, files)].flatMap(([project, own]) => {
-            const facts = codebase.factsOf(project);
-            const sources = own.flatMap(file => codebase.sourceFile(file) ?? []);
-            return facts.questions
-              .map(sources, source =>
-                unresolvedNotice(workspace.display(source.fileName), unresolvedImportsIn(facts, source)),
-              )
-              .filter(({ modules }) => modules?.length);
-          });
-    return { ...rewritten, notices: [...rewritten.notices, ...unresolved] };
+    if (rewritten.notices.length > 0) return rewritten;
+    return { ...rewritten, notices: unresolvedNoticesFor(codebase, files) };
   });
 
-  const replacements = [...contents].flatMap(([file, after]): Replacement[] => {
-    const source = workspace.disk.source(file);
-    return source ? [{ file, before: encode(source.text, source.encoding), after }] : [];
-  });
+  const replacements = replacementsOf(workspace, contents);
   if (!dryRun && replacements.length > 0) await withoutInterruption(() => replaceFiles(workspace.root, replacements));
   return {
     version: 1,
@@ -87,9 +67,42 @@ export async function runRewrite(
   };
 }
 
+function requireNoJournal({ root }: Workspace): void {
+  if (!hasJournal(root)) return;
+  const advice = 'Run "awaitful check" when it has ended.';
+  throw new AwaitfulError(`Another run is writing to this workspace, or was killed while it did. ${advice}`);
+}
+
+/** A rewrite must cause no error of any rule, whichever rules were asked for. */
+function hazardsOf(config: Config): Levels {
+  const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error');
+  return resolveLevels({ ...config, settings: {} }, { rules: errorRules.map(({ id }) => id) });
+}
+
+function unresolvedNoticesFor(codebase: Codebase, files: readonly string[]): Notice[] {
+  const notices = [...groupByProject(codebase, files)].flatMap(([project, own]) => {
+    const facts = codebase.factsOf(project);
+    const sources = own.flatMap(file => codebase.sourceFile(file) ?? []);
+    return facts.questions.map(sources, source =>
+      unresolvedNotice(codebase.workspace.display(source.fileName), unresolvedImportsIn(facts, source)),
+    );
+  });
+  return notices.filter(({ modules }) => modules?.length);
+}
+
+function replacementsOf({ disk }: Workspace, contents: ReadonlyMap<string, Buffer>): Replacement[] {
+  return [...contents].flatMap(([file, after]) => {
+    const source = disk.source(file);
+    return source ? [{ file, before: encode(source.text, source.encoding), after }] : [];
+  });
+}
+
 const INTERRUPTIONS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-/** With a listener in place a signal waits for synchronous work to end. The run is then as good as over, and goes on to report. */
+/**
+ * With a listener in place a signal waits for synchronous work to end. The run is then as good as over, and goes on to
+ * report.
+ */
 async function withoutInterruption(work: () => void): Promise<void> {
   const ignore = (): void => {};
   for (const signal of INTERRUPTIONS) process.on(signal, ignore);

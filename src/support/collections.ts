@@ -4,6 +4,19 @@ export function addTo<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: Va
   else groups.set(key, [value]);
 }
 
+/** The value under a key, which is computed and stored on first use. It may be `undefined`. */
+export function getOrCompute<Key, Value>(known: Map<Key, Value>, key: Key, compute: () => Value): Value {
+  const stored = known.get(key);
+  if (stored !== undefined || known.has(key)) return stored as Value;
+  const value = compute();
+  known.set(key, value);
+  return value;
+}
+
+export function unique<Item>(items: Iterable<Item>): Item[] {
+  return [...new Set(items)];
+}
+
 /** The starting items with all that can be reached from them, nearest first. */
 export function closureOf<Item>(starts: Iterable<Item>, next: (item: Item) => Iterable<Item>): Set<Item> {
   const found = new Set(starts);

@@ -14,9 +14,20 @@ export function codeOf(error: unknown): string | undefined {
 
 /** An unexpected error in one line or, for those who debug it, with its stack. */
 export function detailOf(error: unknown): string {
-  return (
-    (process.env.AWAITFUL_DEBUG && error instanceof Error ? error.stack : undefined) ??
-    messageOf(error).split('\n')[0] ??
-    ''
-  );
+  const stack = error instanceof Error ? error.stack : undefined;
+  if (process.env.AWAITFUL_DEBUG && stack !== undefined) return stack;
+  return firstLineOf(messageOf(error));
+}
+
+export function firstLineOf(text: string): string {
+  return text.split('\n')[0] ?? '';
+}
+
+/** The result of an action whose failure is of no interest. */
+export function attempt<Value>(action: () => Value): Value | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
 }

@@ -35,13 +35,13 @@ export function validate<Schema extends v.GenericSchema>(
     const known = 'entries' in schema && isRecord(schema.entries) ? Object.keys(schema.entries) : [];
     throw new AwaitfulError(`${name}: unknown key "${place}".${didYouMean(place ?? '', known)}`);
   }
-  const problem =
-    issue.received === 'undefined'
-      ? 'is missing'
-      : issue.expected
-        ? `must be ${issue.expected}, not ${issue.received}`
-        : issue.message;
-  throw new AwaitfulError(`${name}: ${place ? `"${place}"` : 'the content'} ${problem}.`);
+  const subject = place ? `"${place}"` : 'the content';
+  throw new AwaitfulError(`${name}: ${subject} ${describeIssue(issue)}.`);
+}
+
+function describeIssue({ expected, received, message }: v.BaseIssue<unknown>): string {
+  if (received === 'undefined') return 'is missing';
+  return expected ? `must be ${expected}, not ${received}` : message;
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

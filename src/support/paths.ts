@@ -19,9 +19,8 @@ export function folderOf(file: string): string {
 }
 
 export function isInside(folder: string, file: string): boolean {
-  return (
-    file.startsWith(folder) && (file.length === folder.length || file[folder.length] === '/' || folder.endsWith('/'))
-  );
+  if (!file.startsWith(folder)) return false;
+  return file.length === folder.length || file[folder.length] === '/' || folder.endsWith('/');
 }
 
 export function relativePath(from: string, file: string): string {

@@ -1,6 +1,7 @@
 import picomatch from 'picomatch';
 import * as v from 'valibot';
 import type { Disk } from './files/disk.js';
+import { splitGlobs } from '../support/globs.js';
 import { isRecord, parseJsonc, validate } from '../support/json.js';
 import { manifestAt } from './projects/packages.js';
 import { childPath, enclosingFolders, relativePath } from '../support/paths.js';
@@ -62,30 +63,40 @@ export interface Config {
 /** The nearest configuration at or above `start`. */
 export function loadConfig(disk: Disk, start: string, cwd: string): Config {
   for (const folder of enclosingFolders(start)) {
-    const file = childPath(folder, CONFIG_FILE);
-    const text = disk.text(file);
-    const embedded = manifestAt(disk, folder)?.awaitful;
-    if (text === undefined && embedded === undefined) continue;
-    const name = relativePath(cwd, text === undefined ? childPath(folder, 'package.json') : file);
-    const content = text === undefined ? embedded : (parseJsonc(text, name) ?? {});
-    // An array would pass for an object.
-    return { name, folder, settings: validate(configSchema, isRecord(content) ? content : String(content), name) };
+    const config = configIn(disk, folder, cwd);
+    if (config) return config;
   }
   return { name: CONFIG_FILE, folder: start, settings: {} };
+}
+
+/** A file of its own goes before a key in `package.json`. */
+function configIn(disk: Disk, folder: string, cwd: string): Config | undefined {
+  const file = childPath(folder, CONFIG_FILE);
+  const text = disk.text(file);
+  const embedded = manifestAt(disk, folder)?.awaitful;
+  if (text !== undefined) {
+    const name = relativePath(cwd, file);
+    return toConfig(name, folder, parseJsonc(text, name) ?? {});
+  }
+  if (embedded === undefined) return undefined;
+  return toConfig(relativePath(cwd, childPath(folder, 'package.json')), folder, embedded);
+}
+
+function toConfig(name: string, folder: string, content: unknown): Config {
+  // An array would pass for an object.
+  return { name, folder, settings: validate(configSchema, isRecord(content) ? content : String(content), name) };
 }
 
 /** A glob without a slash matches at any depth, and one that names a folder matches all in it. */
 export function globMatcher(folder: string, globs: readonly string[]): (file: string) => boolean {
   if (globs.length === 0) return () => false;
-  const expand = (glob: string): string[] => {
-    const trimmed = glob.replace(/\/$/, '');
-    const anchored = trimmed.includes('/') ? trimmed.replace(/^\.?\//, '') : `**/${trimmed}`;
-    return [anchored, `${anchored}/**`];
-  };
-  const excepted = globs.filter(glob => glob.startsWith('!')).flatMap(glob => expand(glob.slice(1)));
-  const matches = picomatch(globs.filter(glob => !glob.startsWith('!')).flatMap(expand), {
-    dot: true,
-    ignore: excepted,
-  });
+  const { included, excepted } = splitGlobs(globs);
+  const matches = picomatch(included.flatMap(expandGlob), { dot: true, ignore: excepted.flatMap(expandGlob) });
   return file => matches(relativePath(folder, file) || '.');
+}
+
+function expandGlob(glob: string): string[] {
+  const trimmed = glob.replace(/\/$/, '');
+  const anchored = trimmed.includes('/') ? trimmed.replace(/^\.?\//, '') : `**/${trimmed}`;
+  return [anchored, `${anchored}/**`];
 }

@@ -4,7 +4,7 @@ import { type Config, loadConfig } from './config.js';
 import { Disk, type Overlay, statOf } from './files/disk.js';
 import { AwaitfulError } from '../support/errors.js';
 import { FileTree } from './files/file-tree.js';
-import { findRoot } from './projects/packages.js';
+import { findRoot } from './projects/monorepo.js';
 import {
   ancestorFolders,
   folderOf,
@@ -40,9 +40,7 @@ export class Workspace {
     const cwd = request.cwd ?? process.cwd();
     if (!statOf(cwd)?.isDirectory()) throw new AwaitfulError(`No such folder: ${cwd}`);
     this.cwd = withSlashes(fs.realpathSync.native(cwd));
-    const patterns = request.paths?.length
-      ? request.paths
-      : [request.project === undefined ? '.' : commonFolder(this.cwd, ['.', startOf(this.cwd, request.project)])];
+    const patterns = patternsOf(request, this.cwd);
     const start = startingFolder(this.cwd, patterns);
     this.disk = new Disk(overlay);
     this.root = findRoot(this.disk, start);
@@ -71,12 +69,17 @@ export class Workspace {
   }
 }
 
+/** Without paths, a run covers the working directory and the folder of its `--project`. */
+function patternsOf({ paths, project }: WorkspaceRequest, cwd: string): readonly string[] {
+  if (paths?.length) return paths;
+  if (project === undefined) return ['.'];
+  return [commonFolder(cwd, ['.', startOf(cwd, project)])];
+}
+
 /** The working directory, unless the paths lead out of it or into an installed package. */
 function startingFolder(cwd: string, patterns: readonly string[]): string {
-  const common = commonFolder(
-    cwd,
-    patterns.map(pattern => startOf(cwd, pattern)),
-  );
+  const starts = patterns.map(pattern => startOf(cwd, pattern));
+  const common = commonFolder(cwd, starts);
   return isInside(cwd, common) && !common.includes('/node_modules/', cwd.length) ? cwd : common;
 }
 
@@ -84,9 +87,8 @@ function startOf(cwd: string, pattern: string): string {
   const named = resolvePath(cwd, pattern);
   const stats = statOf(named);
   if (stats) return stats.isDirectory() ? named : folderOf(named);
-  return (
-    ancestorFolders(resolvePath(cwd, picomatch.scan(withSlashes(pattern)).base)).find(folder => statOf(folder)) ?? cwd
-  );
+  const base = resolvePath(cwd, picomatch.scan(withSlashes(pattern)).base);
+  return ancestorFolders(base).find(folder => statOf(folder)) ?? cwd;
 }
 
 function commonFolder(cwd: string, folders: readonly string[]): string {

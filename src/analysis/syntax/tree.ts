@@ -1,14 +1,10 @@
 import type * as ts from 'typescript/ast';
 import { NodeFlags, SyntaxKind } from 'typescript/ast';
-import {
-  indexNodes,
-  isContainerKind,
-  type NodeIndex,
-  OFFSETS,
-  readyIndexes,
-} from '../../workspace/compiler/node-table.js';
-import { type EncodedFile, fieldAt, speedUpNodesLike } from '../../workspace/compiler/fast-nodes.js';
+import { nodeAtRow, nodeIndexOf, rowAfter, rowOf } from '../../workspace/compiler/encoded-nodes.js';
+import { speedUpNodesLike } from '../../workspace/compiler/fast-nodes.js';
+import { FILE_ROW, isContainerKind, type NodeIndex } from '../../workspace/compiler/node-table.js';
 
+export { nodeAtRow, rowOf };
 export { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 
 /** Syntax kinds with the node type of each. */
@@ -68,7 +64,6 @@ export interface NodeByKind {
 export type Kind = keyof NodeByKind;
 
 interface Tree extends NodeIndex {
-  readonly encoded: EncodedFile;
   /** For each fact, its values by row. */
   readonly memos: Map<number, unknown>[];
 }
@@ -82,18 +77,8 @@ function treeOf(file: ts.SourceFile): Tree {
 
 function readTree(file: ts.SourceFile): Tree {
   speedUpNodesLike(file);
-  const encoded = file as unknown as EncodedFile;
-  const { rows, starts, containers, depth } = readyIndexes.get(encoded.view.buffer) ?? indexNodes(encoded.view);
-  return { rows, starts, containers, depth, encoded, memos: [] };
-}
-
-/** A node's place in its file's table, which is the same in every program that holds the same text. */
-export function rowOf(node: ts.Node): number {
-  return (node as unknown as { index: number }).index;
-}
-
-export function nodeAtRow(file: ts.SourceFile, row: number): ts.Node {
-  return treeOf(file).encoded.getOrCreateNodeAtIndex(row);
+  const { rows, starts, containers, depth } = nodeIndexOf(file);
+  return { rows, starts, containers, depth, memos: [] };
 }
 
 export function nestingOf(file: ts.SourceFile): number {
@@ -103,41 +88,35 @@ export function nestingOf(file: ts.SourceFile): number {
 /** The function, field, static block or file that a node runs in. */
 export function containerOf(node: ts.Node): ts.Node {
   const file = node.getSourceFile();
-  return nodeAtRow(file, treeOf(file).containers[rowOf(node)] || 1);
+  return nodeAtRow(file, treeOf(file).containers[rowOf(node)] || FILE_ROW);
 }
 
 /** The nodes of a kind at or under `root`, in source order. */
 export function nodesIn<K extends Kind>(root: ts.Node, kind: K): NodeByKind[K][] {
-  return (kind === SyntaxKind.SourceFile ? [root.getSourceFile()] : collect(root, kind, undefined)) as NodeByKind[K][];
+  const nodes = kind === SyntaxKind.SourceFile ? [root.getSourceFile()] : collect(root, kind, undefined);
+  return nodes as NodeByKind[K][];
 }
 
 /** Like `nodesIn`, but without those in nested functions. */
 export function ownNodesIn<K extends Kind>(root: ts.Node, kind: K): NodeByKind[K][] {
-  return collect(root, kind, rowOf(isContainerKind(root.kind) ? root : containerOf(root))) as NodeByKind[K][];
+  const container = isContainerKind(root.kind) ? root : containerOf(root);
+  return collect(root, kind, rowOf(container)) as NodeByKind[K][];
 }
 
 function collect(root: ts.Node, kind: number, container: number | undefined): ts.Node[] {
-  const { encoded, rows, starts, containers } = treeOf(root.getSourceFile());
+  const file = root.getSourceFile();
+  const { rows, starts, containers } = treeOf(file);
   const first = starts[kind] ?? 0;
   const last = starts[kind + 1] ?? 0;
   if (first === last) return [];
-  const end = rowAfter(encoded, rowOf(root));
+  const end = rowAfter(root);
   const found: ts.Node[] = [];
   for (let index = firstAtOrAfter(rows, rowOf(root), first, last); index < last; index++) {
     const row = rows[index] ?? end;
     if (row >= end) break;
-    if (container === undefined || containers[row] === container) found.push(encoded.getOrCreateNodeAtIndex(row));
+    if (container === undefined || containers[row] === container) found.push(nodeAtRow(file, row));
   }
   return found;
-}
-
-/** The first row past a node and its descendants. */
-function rowAfter(encoded: EncodedFile, row: number): number {
-  for (let at = row; at > 1; at = fieldAt(encoded, at, OFFSETS.parent)) {
-    const next = fieldAt(encoded, at, OFFSETS.next);
-    if (next !== 0) return next;
-  }
-  return encoded.nodes.length;
 }
 
 export function firstAtOrAfter(sorted: ArrayLike<number>, value: number, from = 0, to = sorted.length): number {
@@ -152,12 +131,8 @@ export function firstAtOrAfter(sorted: ArrayLike<number>, value: number, from = 
 }
 
 export function contains(outer: ts.Node | undefined, inner: ts.Node): boolean {
-  return (
-    outer !== undefined &&
-    outer.pos <= inner.pos &&
-    inner.end <= outer.end &&
-    outer.getSourceFile() === inner.getSourceFile()
-  );
+  if (outer === undefined) return false;
+  return outer.pos <= inner.pos && inner.end <= outer.end && outer.getSourceFile() === inner.getSourceFile();
 }
 
 /** The nodes above `node`, nearest first, up to but not including `limit`. */

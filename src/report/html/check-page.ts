@@ -1,6 +1,8 @@
-import type { CheckResult, Finding } from '../../results.js';
-import { commandFor, countBy, labelOf, markedSpanOf, placeOf, problemOf, summaryOf } from '../text.js';
-import { type Html, html, page, prose } from './page.js';
+import type { CheckResult, Finding, RelatedLocation } from '../../results.js';
+import { summaryOf } from '../summary.js';
+import { commandFor, countBy, labelOf, markedSpanOf, placeOf, problemOf } from '../text.js';
+import { type Html, markup, prose } from './markup.js';
+import { page } from './page.js';
 
 const FILTER_SCRIPT = `
 const chosen = {};
@@ -10,7 +12,8 @@ const buttons = [...document.querySelectorAll('button')];
 function update() {
   const words = search.value.toLowerCase();
   for (const card of cards) {
-    card.hidden = Object.entries(chosen).some(([facet, value]) => card.dataset[facet] !== value) || !card.textContent.toLowerCase().includes(words);
+    const fitsFacets = Object.entries(chosen).every(([facet, value]) => card.dataset[facet] === value);
+    card.hidden = !fitsFacets || !card.textContent.toLowerCase().includes(words);
   }
   for (const button of buttons) button.setAttribute('aria-pressed', chosen[button.name] === button.value);
   document.getElementById('shown').textContent = cards.filter(card => !card.hidden).length;
@@ -33,51 +36,46 @@ const FACETS = {
 
 export function formatCheckPage(result: CheckResult): string {
   const { findings } = result;
-  if (findings.length === 0) return page('awaitful check', summaryOf(result), result.notices, html``);
-  const facets = Object.entries(FACETS).map(
-    ([facet, valueOf]) =>
-      html`<h2>By ${facet}</h2>
-        ${countBy(findings, valueOf).map(
-          ([value, count]) =>
-            html`<button type="button" name="${facet}" value="${value}" aria-pressed="false">
-              <span>${value}</span> <b>${count}</b>
-            </button>`,
-        )}`,
-  );
-  const body = html`<div class="columns">
-    <nav aria-label="Filters">
-      <input id="search" type="search" placeholder="Filter by text" aria-label="Filter by text" />${facets}
-    </nav>
-    <main>
-      <h2 aria-live="polite"><span id="shown">${findings.length}</span> of ${findings.length} shown</h2>
-      ${findings.map(card)}
-    </main>
-  </div>`;
+  if (findings.length === 0) return page('awaitful check', summaryOf(result), result.notices, markup``);
+  const search = markup`<input id="search" type="search" placeholder="Filter by text" aria-label="Filter by text">`;
+  const facets = Object.entries(FACETS).map(([facet, valueOf]) => facetButtons(facet, countBy(findings, valueOf)));
+  const shown = markup`<span id="shown">${findings.length}</span> of ${findings.length} shown`;
+  const body = markup`<div class="columns">
+<nav aria-label="Filters">${search}${facets}</nav>
+<main><h2 aria-live="polite">${shown}</h2>${findings.map(card)}</main>
+</div>`;
   return page('awaitful check', summaryOf(result), result.notices, body, FILTER_SCRIPT);
 }
 
+function facetButtons(facet: string, counts: readonly [value: string, count: number][]): Html {
+  const buttons = counts.map(([value, count]) => {
+    const label = markup`<span>${value}</span> <b>${count}</b>`;
+    return markup`<button type="button" name="${facet}" value="${value}" aria-pressed="false">${label}</button>`;
+  });
+  return markup`<h2>By ${facet}</h2>${buttons}`;
+}
+
 function card(finding: Finding): Html {
-  const { severity, rule, excerpt, related, help, repair } = finding;
+  const { severity, rule, related, help, repair } = finding;
+  const facets = Object.entries(FACETS).map(([facet, valueOf]) => markup` data-${facet}="${valueOf(finding)}"`);
+  return markup`<article class="${severity}"${facets}>
+<h3>${placeOf(finding)} <span class="tag">${labelOf(severity)}</span> <span class="soft">${rule}</span></h3>
+<p>${prose(problemOf(finding))}</p>
+<pre>${codeFrame(finding)}</pre>
+<ul>${related.map(relatedItem)}</ul>
+<p>${prose(help)} ${repair && markup`<span class="soft">Repair:</span> <code>${commandFor(repair)}</code>`}</p>
+</article>
+`;
+}
+
+function codeFrame(finding: Finding): Html[] {
+  const { line: first, lines } = finding.excerpt;
   const { row, start, end } = markedSpanOf(finding);
-  const frame = excerpt.lines.map(
-    (text, index) =>
-      html`<span
-        ><i>${excerpt.line + index}</i
-        >${index === row ? html`${text.slice(0, start)}<mark>${text.slice(start, end)}</mark>${text.slice(end)}` : text}</span
-      >`,
-  );
-  return html`<article
-    class="${severity}"
-    data-severity="${FACETS.severity(finding)}"
-    data-rule="${rule}"
-    data-folder="${FACETS.folder(finding)}"
-  >
-    <h3>${placeOf(finding)} <span class="tag">${FACETS.severity(finding)}</span> <span class="soft">${rule}</span></h3>
-    <p>${prose(problemOf(finding))}</p>
-    <pre>${frame}</pre>
-    <ul>
-      ${related.map(place => html`<li><span class="place">${placeOf(place)}</span> ${prose(place.message)}</li>`)}
-    </ul>
-    <p>${prose(help)} ${repair && html`<span class="soft">Repair:</span> <code>${commandFor(repair)}</code>`}</p>
-  </article> `;
+  const marked = (text: string): Html =>
+    markup`${text.slice(0, start)}<mark>${text.slice(start, end)}</mark>${text.slice(end)}`;
+  return lines.map((text, index) => markup`<span><i>${first + index}</i>${index === row ? marked(text) : text}</span>`);
+}
+
+function relatedItem(place: RelatedLocation): Html {
+  return markup`<li><span class="place">${placeOf(place)}</span> ${prose(place.message)}</li>`;
 }

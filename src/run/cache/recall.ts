@@ -1,9 +1,11 @@
 import { BUILD } from '../../version.js';
 import type { CheckOptions } from '../../options.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
+import type { Disk } from '../../workspace/files/disk.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { FileResult } from '../file-result.js';
-import { configHashOf, contentHashOf, hashOf, listingHashOf, stampOf } from './stamps.js';
-import type { CacheContent, CacheStore } from './store.js';
+import { configHashOf, contentHashOf, hashOf, isCurrent, listingHashOf, stampOf } from './stamps.js';
+import type { CacheContent, CachedFile, CacheStore } from './store.js';
 
 /** What the cache holds, compared with the files as they are now. Finding this out needs no compiler. */
 export interface Recalled {
@@ -17,39 +19,38 @@ export interface Recalled {
 }
 
 export function recall(store: CacheStore, workspace: Workspace, options: CheckOptions, startedAt: number): Recalled {
+  const { disk } = workspace;
+  const key = keyOf(workspace, options);
+  const content = store.read(key);
+  if (!content || !hasSameSetUp(content, disk)) {
+    return { key, startedAt, content: undefined, changed: new Set(), isLayoutChanged: true };
+  }
+  const changed = Object.entries(content.files).filter(([file, cached]) => hasChanged(disk, file, cached));
+  const isLayoutChanged = !hasSameLayout(content, workspace);
+  return { key, startedAt, content, changed: new Set(changed.map(([file]) => file)), isLayoutChanged };
+}
+
+/** Runs share a cache only if they agree on all of this. */
+function keyOf(workspace: Workspace, { preset, rules, project }: CheckOptions): string {
   const { disk, root, cwd, tree, config } = workspace;
   // Files that are asked for although ignored join a project, and so can change what its other files mean.
   const extras = workspace.files.slice(tree.filesUnder(root).length);
-  const key = JSON.stringify([
-    BUILD,
-    root,
-    cwd,
-    config.folder,
-    options.preset,
-    options.rules,
-    extras,
-    options.project,
-    options.project && [...workspace.namedFiles],
-    disk.overlay.size > 0 && [...disk.overlay.values()].includes(undefined),
-  ]);
-  const content = store.read(key);
-  const isCurrent = (recorded: Readonly<Record<string, string>>, read: (path: string) => string): boolean =>
-    Object.entries(recorded).every(([path, value]) => read(path) === value);
-  if (
-    !content ||
-    !isCurrent(content.configs, file => configHashOf(disk, file)) ||
-    !isCurrent(content.installed, stampOf)
-  ) {
-    return { key, startedAt, content: undefined, changed: new Set(), isLayoutChanged: true };
-  }
-  const changed = Object.entries(content.files).filter(
-    ([file, { stamp, hash }]) =>
-      (stamp === '' || disk.overlay.has(file) || stampOf(file) !== stamp) && contentHashOf(disk, file) !== hash,
-  );
-  const isLayoutChanged =
-    content.fileList !== fileListHashOf(workspace) ||
-    !isCurrent(content.listings, folder => listingHashOf(workspace, folder));
-  return { key, startedAt, content, changed: new Set(changed.map(([file]) => file)), isLayoutChanged };
+  const namedFiles = project && [...workspace.namedFiles];
+  const hidesFiles = [...disk.overlay.values()].includes(undefined);
+  return JSON.stringify([BUILD, root, cwd, config.folder, preset, rules, extras, project, namedFiles, hidesFiles]);
+}
+
+function hasSameSetUp({ configs, installed }: CacheContent, disk: Disk): boolean {
+  return isCurrent(configs, file => configHashOf(disk, file)) && isCurrent(installed, stampOf);
+}
+
+function hasSameLayout({ fileList, listings }: CacheContent, workspace: Workspace): boolean {
+  return fileList === fileListHashOf(workspace) && isCurrent(listings, folder => listingHashOf(workspace, folder));
+}
+
+function hasChanged(disk: Disk, file: string, { stamp, hash }: CachedFile): boolean {
+  const isUntouched = TAKES_SHORT_CUTS && stamp !== '' && !disk.overlay.has(file) && stampOf(file) === stamp;
+  return !isUntouched && contentHashOf(disk, file) !== hash;
 }
 
 export function fileListHashOf(workspace: Workspace): string {

@@ -1,26 +1,31 @@
 import type { Codebase } from '../../analysis/codebase.js';
 import { ENTERS_STORE, startsWorker } from '../../analysis/references/far-reaching.js';
-import { Disk, statOf } from '../../workspace/files/disk.js';
-import { readFolder } from '../../workspace/files/file-tree.js';
+import { getOrCompute, unique } from '../../support/collections.js';
+import { Disk } from '../../workspace/files/disk.js';
 import { ImportGraph, type Imports } from '../../workspace/projects/import-graph.js';
 import { ancestorFolders, childPath, folderOf, isInside } from '../../support/paths.js';
 import type { Project } from '../../workspace/projects/projects.js';
 import type { FileResult } from '../file-result.js';
+import { installedPaths } from './installed.js';
 import { fileListHashOf, type Recalled } from './recall.js';
-import { changedAt, configHashOf, contentHashOf, hashOf, listingHashOf, stampOf } from './stamps.js';
+import { changedAt, configHashOf, contentHashOf, hashOf, isCurrent, listingHashOf, record, stampOf } from './stamps.js';
 import type { CacheContent, CachedFile } from './store.js';
 
 /** Some file systems keep times to the nearest two seconds, so a younger stamp may not show the next write. */
 const SETTLING_MS = 2500;
 
 export function graphFor(codebase: Codebase, recalled: Recalled | undefined): ImportGraph {
+  const { compiler, workspace, projects, disk } = codebase;
+  return new ImportGraph(compiler.api, workspace, projects, disk, recalled && stillValidImports(recalled));
+}
+
+function stillValidImports({ content, changed, isLayoutChanged }: Recalled): Map<string, Imports> {
   const known = new Map<string, Imports>();
-  for (const [file, { imports }] of Object.entries(
-    recalled?.isLayoutChanged === false ? (recalled.content?.files ?? {}) : {},
-  )) {
-    if (imports && !recalled?.changed.has(file)) known.set(file, imports);
+  if (!content || isLayoutChanged) return known;
+  for (const [file, { imports }] of Object.entries(content.files)) {
+    if (imports && !changed.has(file)) known.set(file, imports);
   }
-  return new ImportGraph(codebase.compiler.api, codebase.workspace, codebase.projects, codebase.disk, known);
+  return known;
 }
 
 /** Works out which cached results still hold, and afterwards what to store. */
@@ -38,103 +43,104 @@ export class CacheRefresh {
     this.graph = graph;
   }
 
-  /** A result holds if its file, all that the file imports, and all that reaches it without an import are as they were. */
+  /** A result holds if its file, all that this imports, and all that reaches it without an import are as they were. */
   validResults(): Map<string, FileResult> {
+    const valid = new Map<string, FileResult>();
     const { content, changed, isLayoutChanged } = this.recalled;
-    const { workspace, projects } = this.codebase;
-    const present = new Set(workspace.files);
-    const cached = Object.entries(content?.files ?? {}).filter(
-      ([file, { result }]) => result && !result.isSkipped && present.has(file),
+    if (!content) return valid;
+    const present = new Set(this.codebase.workspace.files);
+    const cached = Object.entries(content.files).filter(
+      ([file, { result }]) => isAnalysed(result) && present.has(file),
     );
-    if (!content || cached.length === 0) return new Map();
-
     const scope = this.graph.withProjects(cached.map(([file]) => file));
-    const moved = (file: string): boolean =>
-      content.files[file]?.project !== projects.projectOf(file).id ||
-      JSON.stringify(content.files[file]?.imports) !== JSON.stringify(this.graph.importsOf(file));
-    const stale = this.graph.withImporters(
-      [...scope].filter(file => changed.has(file) || !content.files[file] || (isLayoutChanged && moved(file))),
-      scope,
-    );
+    const altered = [...scope].filter(file => this.isAltered(file, content.files[file]));
+    const stale = this.graph.withImporters(altered, scope);
     const isAnyChange = changed.size > 0 || isLayoutChanged;
-    return new Map(
-      cached.flatMap(([file, { result, readsCallers }]) => {
-        const project = projects.projectOf(file);
-        const holds =
-          result &&
-          scope.has(file) &&
-          !stale.has(file) &&
-          content.ambient[project.id] === this.ambientHashOf(project) &&
-          !(readsCallers && isAnyChange);
-        return holds ? [[file, result] as const] : [];
-      }),
-    );
+    for (const [file, { result, readsCallers }] of cached) {
+      if (!result || !scope.has(file) || stale.has(file)) continue;
+      if (readsCallers && isAnyChange) continue;
+      const project = this.codebase.projects.projectOf(file);
+      if (content.ambient[project.id] === this.ambientHashOf(project)) valid.set(file, result);
+    }
+    return valid;
   }
 
   /** Nothing if a file changed while the run read it: its results would then be stored under the wrong content. */
   contentFor(results: ReadonlyMap<string, FileResult>, externals: ReadonlySet<string>): CacheContent | undefined {
-    const { workspace, projects, disk } = this.codebase;
-    const { content: old, startedAt } = this.recalled;
-    const analysed = [...results].filter(([, result]) => !result.isSkipped).map(([file]) => file);
+    const { workspace, projects } = this.codebase;
+    const analysed = [...results.keys()].filter(file => isAnalysed(results.get(file)));
     const scope = this.graph.withProjects(analysed);
-    const ambient = Object.fromEntries(
-      [...new Set(analysed.map(file => projects.projectOf(file)))].map(project => [
-        project.id,
-        this.ambientHashOf(project),
-      ]),
-    );
+    const analysedProjects = unique(analysed.map(file => projects.projectOf(file)));
+    const ambient = Object.fromEntries(analysedProjects.map(project => [project.id, this.ambientHashOf(project)]));
+    const files = this.recordFiles(scope, results);
+    if (!files) return undefined;
+    const folders = new Set([...scope].map(folderOf));
+    const installed = this.recordInstalled(folders, externals);
+    if (!installed) return undefined;
+    const listings = this.recordListings(scope, folders);
+    const configs = this.recordConfigs(folders);
+    return { configs, installed, listings, fileList: fileListHashOf(workspace), ambient, files };
+  }
 
+  /** Whether a file is new or edited, or now has another project or other imports. */
+  private isAltered(file: string, cached: CachedFile | undefined): boolean {
+    if (!cached || this.recalled.changed.has(file)) return true;
+    if (!this.recalled.isLayoutChanged) return false;
+    if (cached.project !== this.codebase.projects.projectOf(file).id) return true;
+    return JSON.stringify(cached.imports) !== JSON.stringify(this.graph.importsOf(file));
+  }
+
+  /** Nothing if one of them has changed during the run. */
+  private recordFiles(
+    scope: ReadonlySet<string>,
+    results: ReadonlyMap<string, FileResult>,
+  ): CacheContent['files'] | undefined {
+    const { workspace, projects, disk } = this.codebase;
     const files: Record<string, CachedFile> = {};
-    const again = new Disk(disk.overlay);
+    const diskNow = new Disk(disk.overlay);
     for (const file of new Set([...workspace.files, ...scope])) {
       const stamp = stampOf(file);
-      const isYoung = changedAt(stamp) > startedAt - SETTLING_MS;
-      if (isYoung && contentHashOf(again, file) !== this.hashOf(file)) return undefined;
-      const details = scope.has(file)
-        ? { project: projects.projectOf(file).id, imports: this.graph.importsOf(file) }
-        : {};
+      const isYoung = changedAt(stamp) > this.recalled.startedAt - SETTLING_MS;
+      if (isYoung && contentHashOf(diskNow, file) !== this.hashOf(file)) return undefined;
       files[file] = {
         stamp: isYoung || disk.overlay.has(file) ? '' : stamp,
         hash: this.hashOf(file),
         ...this.traitsOf(file),
-        ...details,
+        ...(scope.has(file) && { project: projects.projectOf(file).id, imports: this.graph.importsOf(file) }),
         result: results.get(file),
       };
     }
+    return files;
+  }
 
-    const folders = new Set([...scope].map(folderOf));
-    const installed = {
-      ...old?.installed,
-      ...Object.fromEntries([...installedPaths(folders, externals)].map(path => [path, stampOf(path)])),
-    };
-    if (
-      Object.values(installed).some(stamp => changedAt(stamp) > startedAt + 1) ||
-      Object.entries(old?.installed ?? {}).some(([path, stamp]) => installed[path] !== stamp)
-    )
-      return undefined;
+  /** Nothing if a package has been installed or changed during the run. */
+  private recordInstalled(
+    folders: ReadonlySet<string>,
+    externals: ReadonlySet<string>,
+  ): CacheContent['installed'] | undefined {
+    const { content, startedAt } = this.recalled;
+    const old = content?.installed ?? {};
+    const installed = { ...old, ...record(installedPaths(folders, externals), stampOf) };
+    if (Object.values(installed).some(stamp => changedAt(stamp) > startedAt + 1)) return undefined;
+    return isCurrent(old, path => installed[path]) ? installed : undefined;
+  }
 
-    const missing = [...scope]
-      .flatMap(file => this.graph.importsOf(file).missing)
-      .flatMap(place => [place, folderOf(place)]);
-    const listed = new Set(
-      [...folders, ...missing, ...projects.loadedConfigs.flatMap(config => config.includeFolders)].flatMap(folder =>
-        ancestorFolders(folder).filter(above => above === folder || isInside(workspace.root, above)),
-      ),
-    );
+  /** The folders in which a new file could join a project or answer an import. */
+  private recordListings(scope: ReadonlySet<string>, folders: ReadonlySet<string>): CacheContent['listings'] {
+    const { workspace, projects } = this.codebase;
+    const missing = [...scope].flatMap(file => this.graph.importsOf(file).missing);
+    const included = projects.loadedConfigs.flatMap(config => config.includeFolders);
+    const starts = [...folders, ...missing.flatMap(place => [place, folderOf(place)]), ...included];
+    const upToRoot = (folder: string): string[] =>
+      ancestorFolders(folder).filter(above => above === folder || isInside(workspace.root, above));
+    return record(starts.flatMap(upToRoot), folder => listingHashOf(workspace, folder));
+  }
+
+  private recordConfigs(folders: ReadonlySet<string>): CacheContent['configs'] {
+    const { disk } = this.codebase;
+    const old = Object.keys(this.recalled.content?.configs ?? {});
     const manifests = [...folders].flatMap(ancestorFolders).map(folder => childPath(folder, 'package.json'));
-    return {
-      configs: Object.fromEntries(
-        [...new Set([...Object.keys(old?.configs ?? {}), ...disk.consulted, ...manifests])].map(file => [
-          file,
-          configHashOf(disk, file),
-        ]),
-      ),
-      installed,
-      listings: Object.fromEntries([...listed].map(folder => [folder, listingHashOf(workspace, folder)])),
-      fileList: fileListHashOf(workspace),
-      ambient,
-      files,
-    };
+    return record([...old, ...disk.consulted, ...manifests], file => configHashOf(disk, file));
   }
 
   private unchanged(file: string): CachedFile | undefined {
@@ -142,10 +148,8 @@ export class CacheRefresh {
   }
 
   private hashOf(file: string): string {
-    let hash = this.hashes.get(file);
-    if (hash === undefined)
-      this.hashes.set(file, (hash = this.unchanged(file)?.hash ?? contentHashOf(this.codebase.disk, file)));
-    return hash;
+    const { disk } = this.codebase;
+    return getOrCompute(this.hashes, file, () => this.unchanged(file)?.hash ?? contentHashOf(disk, file));
   }
 
   private traitsOf(file: string): Pick<CachedFile, 'readsCallers' | 'startsWorker'> {
@@ -155,48 +159,29 @@ export class CacheRefresh {
     return { readsCallers: ENTERS_STORE.test(text) || undefined, startsWorker: startsWorker(text) || undefined };
   }
 
-  /** The packages that a program holds, its global declarations with all they import, and the files that start workers. */
+  /** Covers a program's packages, its global declarations with all they import, and the files that start workers. */
   private ambientHashOf(project: Project): string {
-    let hash = this.ambient.get(project);
-    if (hash === undefined) {
-      const { graph } = this;
-      const withHashes = (files: Iterable<string>): string =>
-        [...files]
-          .sort()
-          .map(file => `${file} ${this.hashOf(file)}`)
-          .join('\n');
+    return getOrCompute(this.ambient, project, () => {
+      const { graph, codebase } = this;
       const program = [...graph.withImports(project.sourceFiles)];
-      const packages = [...new Set(program.flatMap(file => graph.importsOf(file).packages))].sort();
-      const certain = [...new Set(program.flatMap(file => graph.importsOf(file).certainPackages))].sort();
-      this.workerStarters ??= withHashes(
-        this.codebase.workspace.files.filter(file => this.traitsOf(file).startsWorker),
+      const packages = unique(program.flatMap(file => graph.importsOf(file).packages)).sort();
+      const certain = unique(program.flatMap(file => graph.importsOf(file).certainPackages)).sort();
+      const globals = graph.withImports(program.filter(file => graph.importsOf(file).isGlobal));
+      this.workerStarters ??= this.listWithHashes(
+        codebase.workspace.files.filter(file => this.traitsOf(file).startsWorker),
       );
-      hash = hashOf(
-        JSON.stringify([
-          project.options,
-          packages,
-          certain,
-          withHashes(graph.withImports(program.filter(file => graph.importsOf(file).isGlobal))),
-          this.workerStarters,
-        ]),
+      return hashOf(
+        JSON.stringify([project.options, packages, certain, this.listWithHashes(globals), this.workerStarters]),
       );
-      this.ambient.set(project, hash);
-    }
-    return hash;
+    });
+  }
+
+  private listWithHashes(files: Iterable<string>): string {
+    const lines = [...files].sort().map(file => `${file} ${this.hashOf(file)}`);
+    return lines.join('\n');
   }
 }
 
-/** The files of packages, and every folder and manifest whose change could make an import find something else. */
-function installedPaths(sourceFolders: ReadonlySet<string>, externals: ReadonlySet<string>): Set<string> {
-  const paths = new Set(externals);
-  const externalFolders = new Set([...new Set([...externals].map(folderOf))].flatMap(ancestorFolders));
-  for (const folder of new Set([...[...sourceFolders].flatMap(ancestorFolders), ...externalFolders])) {
-    const modules = childPath(folder, 'node_modules');
-    if (externalFolders.has(folder) && folder.includes('/node_modules/'))
-      paths.add(folder).add(childPath(folder, 'package.json'));
-    paths.add(modules);
-    for (const entry of statOf(modules) ? readFolder(modules) : [])
-      if (entry.name.startsWith('@')) paths.add(childPath(modules, entry.name));
-  }
-  return paths;
+function isAnalysed(result: FileResult | undefined): boolean {
+  return result !== undefined && !result.isSkipped;
 }

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Dirent } from 'node:fs';
 import { type Disk, statOf } from '../../workspace/files/disk.js';
 import { readFolder } from '../../workspace/files/file-tree.js';
 import { isSourcePath } from '../../support/paths.js';
@@ -33,10 +34,22 @@ export function configHashOf(disk: Disk, file: string): string {
 /** The names in a folder that an import or an `include` could find. */
 export function listingHashOf({ tree }: Workspace, folder: string): string {
   const entries = tree.listings.get(folder) ?? readFolder(folder);
-  return hashOf(
-    entries
-      .filter(entry => !entry.isFile() || isSourcePath(entry.name) || entry.name.endsWith('.json'))
-      .map(entry => entry.name)
-      .join('/'),
-  );
+  const names = entries.filter(canBeImported).map(entry => entry.name);
+  return hashOf(names.join('/'));
+}
+
+function canBeImported(entry: Dirent): boolean {
+  return !entry.isFile() || isSourcePath(entry.name) || entry.name.endsWith('.json');
+}
+
+/** The stamp or hash of each path. */
+export function record(paths: Iterable<string>, read: (path: string) => string): Record<string, string> {
+  return Object.fromEntries([...new Set(paths)].map(path => [path, read(path)]));
+}
+
+export function isCurrent(
+  recorded: Readonly<Record<string, string>>,
+  read: (path: string) => string | undefined,
+): boolean {
+  return Object.entries(recorded).every(([path, value]) => read(path) === value);
 }

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import { statOf } from '../../workspace/files/disk.js';
 import type { Imports } from '../../workspace/projects/import-graph.js';
+import { attempt } from '../../support/errors.js';
 import { childPath, resolvePath } from '../../support/paths.js';
 import type { FileResult } from '../file-result.js';
 import { hashOf } from './stamps.js';
@@ -55,41 +56,44 @@ function cacheFolderOf(root: string): string {
 }
 
 const STALE_AFTER_MS = 30 * 24 * 60 * 60 * 1000;
+/** The folder may be one that the user chose, with other files in it. */
+const OWN_FILE = /^[\da-f-]{36,40}\.cache$/;
 
 /** A cache only saves time, so no failure to read or write it is an error. A checksum tells a damaged file. */
 export function diskStore(root: string): CacheStore {
   const folder = cacheFolderOf(root);
   const fileOf = (key: string): string =>
     childPath(folder, `${Buffer.from(hashOf(key), 'base64').toString('hex')}.cache`);
-  const attempt = <Value>(action: () => Value): Value | undefined => {
-    try {
-      return action();
-    } catch {
-      return undefined;
-    }
-  };
   // Made now, since making it changes the stamp of `node_modules`.
   attempt(() => fs.mkdirSync(folder, { recursive: true }));
   return {
-    read: key =>
-      attempt(() => {
-        const text = fs.readFileSync(fileOf(key), 'utf8');
-        const body = text.slice(text.indexOf('\n') + 1);
-        return text.startsWith(`${hashOf(key + body)}\n`) ? (JSON.parse(body) as CacheContent) : undefined;
-      }),
+    read: key => attempt(() => unseal(key, fs.readFileSync(fileOf(key), 'utf8'))),
     write(key, content) {
-      const body = JSON.stringify(content);
       const staging = childPath(folder, `${randomUUID()}.cache`);
       attempt(() => {
-        fs.writeFileSync(staging, `${hashOf(key + body)}\n${body}`);
+        fs.writeFileSync(staging, seal(key, content));
         fs.renameSync(staging, fileOf(key));
-        const others = fs
-          .readdirSync(folder)
-          .filter(name => /^[\da-f-]{36,40}\.cache$/.test(name))
-          .map(name => childPath(folder, name));
-        for (const other of others) if (Date.now() - fs.statSync(other).mtimeMs > STALE_AFTER_MS) fs.rmSync(other);
+        removeStaleFiles(folder);
       });
       attempt(() => fs.rmSync(staging, { force: true }));
     },
   };
+}
+
+/** A line with the checksum, and then the content. */
+function seal(key: string, content: CacheContent): string {
+  const body = JSON.stringify(content);
+  return `${hashOf(key + body)}\n${body}`;
+}
+
+function unseal(key: string, text: string): CacheContent | undefined {
+  const body = text.slice(text.indexOf('\n') + 1);
+  return text.startsWith(`${hashOf(key + body)}\n`) ? (JSON.parse(body) as CacheContent) : undefined;
+}
+
+function removeStaleFiles(folder: string): void {
+  for (const name of fs.readdirSync(folder)) {
+    const file = childPath(folder, name);
+    if (OWN_FILE.test(name) && Date.now() - fs.statSync(file).mtimeMs > STALE_AFTER_MS) fs.rmSync(file);
+  }
 }

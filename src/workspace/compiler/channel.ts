@@ -15,6 +15,9 @@ export const CONNECTION_LOST = 'The connection to the compiler was lost';
 const ARRAY_OF_THREE = 0x93;
 const [REQUEST, RESPONSE] = [1, 4];
 const [BIN8, BIN32] = [0xc4, 0xc6];
+const SIZE_BYTES = 4;
+
+const [UNLOCKED, LOCKED] = [0, 1];
 
 /**
  * A connection to the compiler that several threads can share, each holding a lock for one request and its answer. So
@@ -49,27 +52,14 @@ export class Channel implements SyncTransport {
 
   /** A short answer is a view of `start`, and holds only until the next request. */
   private request(method: string, payload: Uint8Array): Buffer {
-    const header = Buffer.from([
-      ARRAY_OF_THREE,
-      REQUEST,
-      BIN8,
-      method.length,
-      ...Buffer.from(method),
-      BIN32,
-      0,
-      0,
-      0,
-      0,
-    ]);
-    header.writeUInt32BE(payload.length, header.length - 4);
-    const message = Buffer.concat([header, payload]);
+    const message = requestMessage(method, payload);
     const { lock, input } = this.address;
-    while (Atomics.compareExchange(lock, 0, 0, 1) !== 0) Atomics.wait(lock, 0, 1);
+    while (Atomics.compareExchange(lock, 0, UNLOCKED, LOCKED) !== UNLOCKED) Atomics.wait(lock, 0, LOCKED);
     try {
       for (let sent = 0; sent < message.length;) sent += patiently(() => fs.writeSync(input, message, sent));
       return this.receive(method.length);
     } finally {
-      Atomics.store(lock, 0, 0);
+      Atomics.store(lock, 0, UNLOCKED);
       Atomics.notify(lock, 0, 1);
     }
   }
@@ -82,14 +72,18 @@ export class Channel implements SyncTransport {
     const payloadAt = markerAt + 1 + sizeBytes;
     filled = this.fill(start, filled, payloadAt);
     const size = start.readUIntBE(markerAt + 1, sizeBytes);
-    const payload =
-      payloadAt + size <= start.length ? start.subarray(payloadAt, payloadAt + size) : Buffer.allocUnsafeSlow(size);
-    this.fill(
-      payload,
-      payload.buffer === start.buffer ? filled - payloadAt : start.copy(payload, 0, payloadAt, filled),
-      size,
-    );
+    const payload = this.readPayload(payloadAt, size, filled);
     if (start[1] !== RESPONSE) throw new Error(payload.toString());
+    return payload;
+  }
+
+  /** `start` holds the first `filled` bytes of the message. A payload that does not fit there gets its own buffer. */
+  private readPayload(payloadAt: number, size: number, filled: number): Buffer {
+    const { start } = this;
+    const fits = payloadAt + size <= start.length;
+    const payload = fits ? start.subarray(payloadAt, payloadAt + size) : Buffer.allocUnsafeSlow(size);
+    const present = fits ? filled - payloadAt : start.copy(payload, 0, payloadAt, filled);
+    this.fill(payload, present, size);
     return payload;
   }
 
@@ -103,6 +97,15 @@ export class Channel implements SyncTransport {
     }
     return filled;
   }
+}
+
+function requestMessage(method: string, payload: Uint8Array): Buffer {
+  const header = [ARRAY_OF_THREE, REQUEST, BIN8, method.length, ...Buffer.from(method), BIN32];
+  const message = Buffer.allocUnsafe(header.length + SIZE_BYTES + payload.length);
+  message.set(header);
+  message.writeUInt32BE(payload.length, header.length);
+  message.set(payload, header.length + SIZE_BYTES);
+  return message;
 }
 
 /** Tries again where a pipe turns out not to block, or a signal cuts in. */

@@ -16,6 +16,8 @@ interface SpawningClient {
   };
 }
 
+const EXIT_WAIT_MS = 2000;
+
 /**
  * The compiler's child process. It ends when `stop` is called, and also by itself when its input closes,
  * so it does not outlive a run that is interrupted or killed.
@@ -26,16 +28,7 @@ export class Compiler {
   private readonly child: ChildProcess;
 
   constructor(cwd: string) {
-    const inherited = process.env.GOGC;
-    // Nearly all that the compiler allocates stays in use, so collecting less often saves time and costs little memory.
-    process.env.GOGC ??= '400';
-    try {
-      this.spawner = new API({ cwd });
-    } catch (error) {
-      throw new AwaitfulError(`Cannot start the TypeScript compiler: ${messageOf(error)}`);
-    } finally {
-      if (inherited === undefined) delete process.env.GOGC;
-    }
+    this.spawner = startProcess(cwd);
     const { child, readFd, writeFd } = (this.spawner as unknown as SpawningClient).client.channel;
     this.child = child;
     const channel = new Channel({ input: writeFd, output: readFd, lock: new Int32Array(new SharedArrayBuffer(4)) });
@@ -47,11 +40,9 @@ export class Compiler {
     if (!isConnectionLost(error)) return error;
     const { child } = this;
     child.ref();
-    if (child.exitCode === null && child.signalCode === null)
-      await Promise.allSettled([once(child, 'exit', { signal: AbortSignal.timeout(2000) })]);
-    const hint = child.signalCode === 'SIGKILL' ? ', which often means that the machine ran out of memory' : '';
-    const cause = child.signalCode ? `was killed by ${child.signalCode}${hint}` : `exited with code ${child.exitCode}`;
-    return new AwaitfulError(`The TypeScript compiler process ${cause}.`);
+    const seemsAlive = child.exitCode === null && child.signalCode === null;
+    if (seemsAlive) await Promise.allSettled([once(child, 'exit', { signal: AbortSignal.timeout(EXIT_WAIT_MS) })]);
+    return new AwaitfulError(`The TypeScript compiler process ${fateOf(child)}.`);
   }
 
   /** Kills the process outright: it holds nothing to save, and releasing each snapshot first only costs time. */
@@ -59,6 +50,25 @@ export class Compiler {
     this.child.kill('SIGKILL');
     this.spawner.close();
   }
+}
+
+function startProcess(cwd: string): API {
+  const inherited = process.env.GOGC;
+  // Nearly all that the compiler allocates stays in use, so collecting less often saves time and costs little memory.
+  process.env.GOGC ??= '400';
+  try {
+    return new API({ cwd });
+  } catch (error) {
+    throw new AwaitfulError(`Cannot start the TypeScript compiler: ${messageOf(error)}`);
+  } finally {
+    if (inherited === undefined) delete process.env.GOGC;
+  }
+}
+
+function fateOf({ exitCode, signalCode }: ChildProcess): string {
+  if (!signalCode) return `exited with code ${exitCode}`;
+  if (signalCode === 'SIGKILL') return 'was killed by SIGKILL, which often means that the machine ran out of memory';
+  return `was killed by ${signalCode}`;
 }
 
 export function isConnectionLost(error: unknown): boolean {

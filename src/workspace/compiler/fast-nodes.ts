@@ -1,29 +1,12 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { LIST_KIND, OFFSETS, ROW_BYTES } from './node-table.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
+import { type EncodedFile, type EncodedNode, encodedNodeOf, fieldAt } from './encoded-nodes.js';
+import { LIST_KIND, NO_ROW, OFFSETS } from './node-table.js';
 
 // The compiler's client reads a file's table of nodes through general getters: each child is found by a search for its
 // name, each name goes through a decoder, and lists are arrays only by way of a getter for every index. Analysis does
 // little else than read those, so the hot ones are replaced here by direct forms with the same results.
-
-export interface EncodedFile {
-  readonly view: DataView;
-  readonly _offsetNodes: number;
-  readonly _offsetStringTable: number;
-  readonly _offsetStringTableOffsets: number;
-  readonly nodes: readonly unknown[];
-  getOrCreateNodeAtIndex(index: number): ts.Node;
-  /** Ours: the file's strings, and its lists by row. */
-  extras?: { readonly strings: Buffer; readonly lists: Map<number, ts.NodeArray<ts.Node>> };
-}
-
-interface EncodedNode {
-  readonly kind: number;
-  readonly index: number;
-  readonly data: number;
-  readonly _sourceFile: EncodedFile;
-  getNamedChild(name: string): unknown;
-}
 
 const CHILDREN = [
   'argumentExpression',
@@ -65,34 +48,38 @@ const ALL_CHILDREN = 0xff;
 
 let isInstalled = false;
 
+/** All nodes share one prototype, so the first file does for all. */
 export function speedUpNodesLike(file: ts.SourceFile): void {
-  if (isInstalled) return;
+  if (isInstalled || !TAKES_SHORT_CUTS) return;
   isInstalled = true;
   const prototype = Object.getPrototypeOf(Object.getPrototypeOf(file)) as EncodedNode;
+  speedUpText(prototype);
+  for (const name of CHILDREN) speedUpChild(prototype, name);
+}
+
+function speedUpText(prototype: EncodedNode): void {
   const decodedText = Object.getOwnPropertyDescriptor(prototype, 'text')?.get;
   Object.defineProperty(prototype, 'text', {
     get(this: EncodedNode): unknown {
-      return this.kind === SyntaxKind.Identifier
-        ? stringAt(this._sourceFile, this.data & STRING_INDEX_MASK)
-        : decodedText?.call(this);
+      if (this.kind !== SyntaxKind.Identifier) return decodedText?.call(this);
+      return stringAt(this._sourceFile, this.data & STRING_INDEX_MASK);
     },
   });
-  for (const name of CHILDREN) {
-    // The client's own lookup tells where each kind of node keeps a child of this name.
-    const orders = new Int8Array(SyntaxKind.Count).map((_, kind) =>
-      Number(prototype.getNamedChild.call({ kind, getChildAtOrder: (order: number) => order }, name) ?? -1),
-    );
-    Object.defineProperty(prototype, name, {
-      get(this: EncodedNode): unknown {
-        const order = orders[this.kind] ?? -1;
-        return order < 0 ? undefined : childAt(this, order);
-      },
-    });
-  }
 }
 
-export function fieldAt(file: EncodedFile, row: number, offset: number): number {
-  return file.view.getUint32(file._offsetNodes + row * ROW_BYTES + offset, true);
+function speedUpChild(prototype: EncodedNode, name: string): void {
+  // The client's own lookup tells where each kind of node keeps a child of this name.
+  const orderIn = (kind: number): number => {
+    const probe = { kind, getChildAtOrder: (order: number) => order };
+    return Number(prototype.getNamedChild.call(probe, name) ?? -1);
+  };
+  const orders = new Int8Array(SyntaxKind.Count).map((_, kind) => orderIn(kind));
+  Object.defineProperty(prototype, name, {
+    get(this: EncodedNode): unknown {
+      const order = orders[this.kind] ?? -1;
+      return order < 0 ? undefined : childAt(this, order);
+    },
+  });
 }
 
 function extrasOf(file: EncodedFile): NonNullable<EncodedFile['extras']> {
@@ -104,11 +91,9 @@ function extrasOf(file: EncodedFile): NonNullable<EncodedFile['extras']> {
 
 function stringAt(file: EncodedFile, index: number): string {
   const entry = file._offsetStringTableOffsets + index * 4;
-  return extrasOf(file).strings.toString(
-    undefined,
-    file.view.getUint32(entry, true),
-    file.view.getUint32(entry + 4, true),
-  );
+  const start = file.view.getUint32(entry, true);
+  const end = file.view.getUint32(entry + 4, true);
+  return extrasOf(file).strings.toString(undefined, start, end);
 }
 
 /** A node's data has a bit for each child that is present, and the children follow it in order. */
@@ -119,6 +104,7 @@ function childAt(
   const mask = data & DATA_TYPE_MASK ? ALL_CHILDREN : data;
   if (!(mask & (1 << order))) return undefined;
   let row = index + 1;
+  // One step for each earlier child: `bits & (bits - 1)` clears the lowest bit.
   for (let earlier = mask & ((1 << order) - 1); earlier !== 0; earlier &= earlier - 1)
     row = fieldAt(file, row, OFFSETS.next);
   return fieldAt(file, row, OFFSETS.kind) === LIST_KIND ? listAt(file, row) : file.getOrCreateNodeAtIndex(row);
@@ -127,27 +113,37 @@ function childAt(
 function listAt(file: EncodedFile, row: number): ts.NodeArray<ts.Node> {
   const { lists } = extrasOf(file);
   let list = lists.get(row);
-  if (!list) {
-    const nodes: ts.Node[] & { pos?: number; end?: number } = [];
-    for (
-      let child = fieldAt(file, row, OFFSETS.data) > 0 ? row + 1 : 0;
-      child !== 0;
-      child = fieldAt(file, child, OFFSETS.next)
-    )
-      nodes.push(file.getOrCreateNodeAtIndex(child));
-    nodes.pos = fieldAt(file, row, OFFSETS.pos) | 0;
-    nodes.end = fieldAt(file, row, OFFSETS.end) | 0;
-    lists.set(row, (list = nodes as unknown as ts.NodeArray<ts.Node>));
-  }
+  if (!list) lists.set(row, (list = readList(file, row)));
   return list;
+}
+
+function readList(file: EncodedFile, listRow: number): ts.NodeArray<ts.Node> {
+  const nodes: ts.Node[] & { pos?: number; end?: number } = [];
+  const first = fieldAt(file, listRow, OFFSETS.data) > 0 ? listRow + 1 : NO_ROW;
+  for (let row = first; row !== NO_ROW; row = fieldAt(file, row, OFFSETS.next)) {
+    nodes.push(file.getOrCreateNodeAtIndex(row));
+  }
+  nodes.pos = fieldAt(file, listRow, OFFSETS.pos) | 0;
+  nodes.end = fieldAt(file, listRow, OFFSETS.end) | 0;
+  return nodes as unknown as ts.NodeArray<ts.Node>;
 }
 
 /** A node's children in order, those of its lists among them. */
 export function childrenOf(node: ts.Node): ts.Node[] {
-  const { index, _sourceFile: file } = node as unknown as EncodedNode;
+  if (TAKES_SHORT_CUTS) return childrenInTable(encodedNodeOf(node));
   const children: ts.Node[] = [];
-  const hasChildren = index + 1 < file.nodes.length && fieldAt(file, index + 1, OFFSETS.parent) === index;
-  for (let row = hasChildren ? index + 1 : 0; row !== 0; row = fieldAt(file, row, OFFSETS.next)) {
+  node.forEachChild(child => {
+    children.push(child);
+  });
+  return children;
+}
+
+function childrenInTable({ index, _sourceFile: file }: EncodedNode): ts.Node[] {
+  const first = index + 1;
+  const hasChildren = first < file.nodes.length && fieldAt(file, first, OFFSETS.parent) === index;
+  if (!hasChildren) return [];
+  const children: ts.Node[] = [];
+  for (let row = first; row !== NO_ROW; row = fieldAt(file, row, OFFSETS.next)) {
     const kind = fieldAt(file, row, OFFSETS.kind);
     if (kind === LIST_KIND) for (const child of listAt(file, row)) children.push(child);
     else if (kind !== SyntaxKind.JSDoc) children.push(file.getOrCreateNodeAtIndex(row));

@@ -1,11 +1,14 @@
 import { SyntaxKind } from 'typescript/ast';
 
 // The compiler sends a file as a table of nodes in source order. Its layout is private to the pinned version, and known
-// only to this file and `analysis/syntax/fast-nodes.ts`.
+// only to this folder.
 
 export const ROW_BYTES = 28;
 export const OFFSETS = { kind: 0, pos: 4, end: 8, next: 12, parent: 16, data: 20 } as const;
 export const LIST_KIND = 0xffffffff;
+export const NO_ROW = 0;
+export const FILE_ROW = 1;
+const FIRST_INNER_ROW = 2;
 const TABLE_OFFSET_AT = 40;
 
 /** Code whose statements or expression run as one unit. */
@@ -39,35 +42,50 @@ export interface NodeIndex {
 /** Indexes that another thread has made already, by the buffer of their file. */
 export const readyIndexes = new WeakMap<ArrayBufferLike, NodeIndex>();
 
-/** The one walk of a file. It makes no node objects. */
+/** Reads one field of a row. */
+type FieldReader = (row: number, offset: number) => number;
+
+/** The one walk of a file. It makes no node objects, and its arrays share a buffer that can move between threads. */
 export function indexNodes(view: DataView): NodeIndex {
   const table = view.getUint32(TABLE_OFFSET_AT, true);
   const length = (view.byteLength - table) / ROW_BYTES;
-  const kindAt = (row: number): number => view.getUint32(table + row * ROW_BYTES + OFFSETS.kind, true);
   const memory = new Int32Array(length * 2 + SyntaxKind.Count + 1);
-  const [containers, rows, starts] = [
-    memory.subarray(0, length),
-    memory.subarray(length, length * 2),
-    memory.subarray(length * 2),
-  ];
-  const depths = rows;
-  let depth = 0;
-  for (let row = 2; row < length; row++) {
-    const kind = kindAt(row);
-    const parent = view.getUint32(table + row * ROW_BYTES + OFFSETS.parent, true);
-    const above = parent === 1 ? 1 : (containers[parent] ?? 0);
-    // Doc comments and all inside them keep container 0, and stay out of the index.
-    if (above === 0 || kind === SyntaxKind.JSDoc) continue;
-    containers[row] = isContainerKind(kindAt(parent)) ? parent : above;
-    const level = (depths[row] = (depths[parent] ?? 0) + (kind === LIST_KIND ? 0 : 1));
-    if (level > depth) depth = level;
-    if (kind !== LIST_KIND) starts[kind] = (starts[kind] ?? 0) + 1;
-  }
-  // A counting sort by kind, in the memory that held the depths: the counts become ends, and filling backwards makes them starts.
-  for (let kind = 1; kind < starts.length; kind++) starts[kind] = (starts[kind] ?? 0) + (starts[kind - 1] ?? 0);
-  for (let row = length - 1; row >= 2; row--) {
-    const kind = kindAt(row);
-    if (containers[row] !== 0 && kind !== LIST_KIND) rows[(starts[kind] = (starts[kind] ?? 0) - 1)] = row;
-  }
+  const containers = memory.subarray(0, length);
+  const rows = memory.subarray(length, length * 2);
+  const starts = memory.subarray(length * 2);
+  const read: FieldReader = (row, offset) => view.getUint32(table + row * ROW_BYTES + offset, true);
+  // Until the sort, `rows` lends its memory to the depths and `starts` to the counts.
+  const depth = survey(read, containers, rows, starts);
+  sortByKind(read, containers, rows, starts);
   return { rows, starts, containers, depth };
+}
+
+/** Fills in each row's container and depth, counts the nodes of each kind, and gives the greatest depth. */
+function survey(read: FieldReader, containers: Int32Array, depths: Int32Array, counts: Int32Array): number {
+  let deepest = 0;
+  for (let row = FIRST_INNER_ROW; row < containers.length; row++) {
+    const kind = read(row, OFFSETS.kind);
+    const parent = read(row, OFFSETS.parent);
+    const above = parent === FILE_ROW ? FILE_ROW : (containers[parent] ?? NO_ROW);
+    // Doc comments and all inside them get no container, and stay out of the index.
+    if (above === NO_ROW || kind === SyntaxKind.JSDoc) continue;
+    containers[row] = isContainerKind(read(parent, OFFSETS.kind)) ? parent : above;
+    const depth = (depths[parent] ?? 0) + (kind === LIST_KIND ? 0 : 1);
+    depths[row] = depth;
+    if (depth > deepest) deepest = depth;
+    if (kind !== LIST_KIND) counts[kind] = (counts[kind] ?? 0) + 1;
+  }
+  return deepest;
+}
+
+/** A counting sort: the counts in `starts` become ends, and filling `rows` backwards makes them starts. */
+function sortByKind(read: FieldReader, containers: Int32Array, rows: Int32Array, starts: Int32Array): void {
+  for (let kind = 1; kind < starts.length; kind++) starts[kind] = (starts[kind] ?? 0) + (starts[kind - 1] ?? 0);
+  for (let row = containers.length - 1; row >= FIRST_INNER_ROW; row--) {
+    const kind = read(row, OFFSETS.kind);
+    if (containers[row] === NO_ROW || kind === LIST_KIND) continue;
+    const place = (starts[kind] ?? 0) - 1;
+    starts[kind] = place;
+    rows[place] = row;
+  }
 }

@@ -66,12 +66,8 @@ export class Prefetcher {
       if (position === undefined) return undefined;
       if (program === undefined) this.worker.postMessage({ parameters, files, claims } satisfies PrefetchTask);
       program ??= JSON.stringify(parameters);
-      if (
-        program !== JSON.stringify(parameters) ||
-        Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main) === CLAIM.free
-      )
-        return undefined;
-      Atomics.wait(claims, position, CLAIM.helper, PATIENCE_MS);
+      if (program !== JSON.stringify(parameters)) return undefined;
+      if (claimOrWait(claims, position) === CLAIM.free) return undefined;
       while (!arrived.has(file) && this.receiveInto(arrived));
       const bytes = arrived.get(file);
       arrived.delete(file);
@@ -79,10 +75,7 @@ export class Prefetcher {
     };
     return () => {
       this.channel.shortCut = undefined;
-      for (const position of files.keys()) {
-        if (Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main) === CLAIM.helper)
-          Atomics.wait(claims, position, CLAIM.helper, PATIENCE_MS);
-      }
+      for (const position of files.keys()) claimOrWait(claims, position);
       while (this.receiveInto(arrived));
     };
   }
@@ -100,4 +93,11 @@ export class Prefetcher {
     this.port.close();
     await this.worker.terminate();
   }
+}
+
+/** Claims a file for the main thread, or else waits while the helper is at work on it. Gives the claim it found. */
+function claimOrWait(claims: Int32Array, position: number): number {
+  const found = Atomics.compareExchange(claims, position, CLAIM.free, CLAIM.main);
+  if (found === CLAIM.helper) Atomics.wait(claims, position, CLAIM.helper, PATIENCE_MS);
+  return found;
 }

@@ -1,6 +1,6 @@
 import { createFileSystemLayer } from 'typescript/fs';
 import type { API, Program, Snapshot } from 'typescript/sync';
-import type { Disk } from '../files/disk.js';
+import type { Disk, SourceText } from '../files/disk.js';
 import { compilerCanDecode } from '../files/encoding.js';
 import type { Project } from '../projects/projects.js';
 
@@ -16,19 +16,27 @@ export function loadProgram(
   disk: Disk,
   rootFiles: readonly string[] = project.sourceFiles,
 ): LoadedProgram {
+  const snapshot = api.createSnapshot({
+    fileSystem: layerFor(disk, rootFiles),
+    createPrograms: [{ rootFiles: rootFiles.concat(project.nodeTypes), compilerOptions: project.options }],
+  });
+  return { program: snapshot.operation.createdPrograms[0], snapshot };
+}
+
+/** What the compiler must see in place of the files on disk, if anything. */
+function layerFor(disk: Disk, rootFiles: readonly string[]): ReturnType<typeof createFileSystemLayer> | undefined {
   const contents: [string, string][] = [];
   const removedPaths: string[] = [];
   for (const file of new Set([...disk.overlay.keys(), ...rootFiles])) {
     const source = disk.source(file);
     if (!source) removedPaths.push(file);
-    // A refused file stands in as empty, so that the compiler never reads a giant or a binary.
-    else if (disk.overlay.has(file) || source.refusal || !compilerCanDecode(source.encoding))
-      contents.push([file, source.text]);
+    else if (disk.overlay.has(file) || !compilerMayRead(source)) contents.push([file, source.text]);
   }
-  const snapshot = api.createSnapshot({
-    fileSystem:
-      contents.length + removedPaths.length > 0 ? createFileSystemLayer(contents, { removedPaths }) : undefined,
-    createPrograms: [{ rootFiles: rootFiles.concat(project.nodeTypes), compilerOptions: project.options }],
-  });
-  return { program: snapshot.operation.createdPrograms[0], snapshot };
+  if (contents.length === 0 && removedPaths.length === 0) return undefined;
+  return createFileSystemLayer(contents, { removedPaths });
+}
+
+/** A refused file stands in as empty, so that the compiler never reads a giant or a binary. */
+function compilerMayRead({ refusal, encoding }: SourceText): boolean {
+  return !refusal && compilerCanDecode(encoding);
 }

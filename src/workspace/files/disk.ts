@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { decode, detectEncoding, type Encoding } from './encoding.js';
+import { getOrCompute } from '../../support/collections.js';
 import { codeOf, messageOf } from '../../support/errors.js';
 import { MAX_FILE_BYTES } from './limits.js';
 
@@ -34,8 +35,7 @@ export class Disk {
 
   source(file: string): SourceText | undefined {
     if (this.base && !this.overlay.has(file)) return this.base.source(file);
-    if (!this.sources.has(file)) this.sources.set(file, this.load(file));
-    return this.sources.get(file);
+    return getOrCompute(this.sources, file, () => this.load(file));
   }
 
   /** The text of a configuration file. */
@@ -46,9 +46,7 @@ export class Disk {
   exists(file: string): boolean {
     this.consulted.add(file);
     if (this.overlay.has(file)) return this.overlay.get(file) !== undefined;
-    let found = this.present.get(file);
-    if (found === undefined) this.present.set(file, (found = statOf(file)?.isFile() ?? false));
-    return found;
+    return getOrCompute(this.present, file, () => statOf(file)?.isFile() ?? false);
   }
 
   isHidden(file: string): boolean {
@@ -82,23 +80,34 @@ function readSourceText(file: string): SourceText {
   try {
     const { size } = fs.fstatSync(descriptor);
     if (size > MAX_FILE_BYTES) return tooLarge(size);
-    const bytes = Buffer.allocUnsafe(size);
-    let length = 0;
-    for (let read = 1; read > 0 && length < size; length += read)
-      read = fs.readSync(descriptor, bytes, length, size - length, length);
-    return toSourceText(bytes.subarray(0, length));
+    return toSourceText(readUpTo(descriptor, size));
   } finally {
     fs.closeSync(descriptor);
   }
+}
+
+function readUpTo(descriptor: number, size: number): Buffer {
+  const bytes = Buffer.allocUnsafe(size);
+  let length = 0;
+  while (length < size) {
+    const read = fs.readSync(descriptor, bytes, length, size - length, length);
+    if (read === 0) break;
+    length += read;
+  }
+  return bytes.subarray(0, length);
 }
 
 function toSourceText(bytes: Buffer): SourceText {
   if (bytes.length > MAX_FILE_BYTES) return tooLarge(bytes.length);
   const encoding = detectEncoding(bytes);
   const text = decode(bytes, encoding);
-  // A NUL may stand in a string literal, but not in a file that is no valid Unicode or is full of them.
-  const isBinary = text.includes('\0') && (encoding.name === 'latin1' || text.slice(0, 4096).split('\0').length > 16);
-  return isBinary ? refused('it is a binary file') : { text, encoding };
+  return isBinary(text, encoding) ? refused('it is a binary file') : { text, encoding };
+}
+
+/** A NUL may stand in a string literal, but not in a file that is no valid Unicode or is full of them. */
+function isBinary(text: string, encoding: Encoding): boolean {
+  if (!text.includes('\0')) return false;
+  return encoding.name === 'latin1' || text.slice(0, 4096).split('\0').length > 16;
 }
 
 function tooLarge(size: number): SourceText {

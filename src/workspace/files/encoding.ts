@@ -16,11 +16,18 @@ const UTF8: Encoding = { name: 'utf8', mark: [] };
 export function detectEncoding(bytes: Buffer): Encoding {
   const marked = MARKED.find(({ mark }) => mark.every((byte, index) => bytes[index] === byte));
   if (marked && marked.name !== 'utf8') return marked;
-  if (bytes.length % 2 === 0 && bytes.length >= 4) {
-    if (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]) return { name: 'utf16le', mark: [] };
-    if (!bytes[0] && bytes[1] && !bytes[2] && bytes[3]) return { name: 'utf16be', mark: [] };
-  }
-  return isUtf8(bytes) ? (marked ?? UTF8) : { name: 'latin1', mark: marked?.mark ?? [] };
+  const unmarked = unmarkedUtf16Of(bytes);
+  if (unmarked) return unmarked;
+  if (isUtf8(bytes)) return marked ?? UTF8;
+  return { name: 'latin1', mark: marked?.mark ?? [] };
+}
+
+/** Source starts with ASCII, so in UTF-16 every other byte of its start is zero. */
+function unmarkedUtf16Of(bytes: Buffer): Encoding | undefined {
+  if (bytes.length % 2 !== 0 || bytes.length < 4) return undefined;
+  if (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]) return { name: 'utf16le', mark: [] };
+  if (!bytes[0] && bytes[1] && !bytes[2] && bytes[3]) return { name: 'utf16be', mark: [] };
+  return undefined;
 }
 
 export function compilerCanDecode({ name, mark }: Encoding): boolean {
@@ -31,6 +38,10 @@ export function decode(bytes: Buffer, { name, mark }: Encoding): string {
   if (name !== 'utf16be') return bytes.toString(name, mark.length);
   const wholeUnits = bytes.subarray(mark.length, bytes.length - (bytes.length % 2));
   return Buffer.from(wholeUnits).swap16().toString('utf16le');
+}
+
+export function decodeAsDetected(bytes: Buffer): string {
+  return decode(bytes, detectEncoding(bytes));
 }
 
 export function encode(text: string, { name, mark }: Encoding): Buffer {

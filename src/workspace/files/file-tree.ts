@@ -1,57 +1,35 @@
 import fs from 'node:fs';
-import ignore, { type Ignore } from 'ignore';
 import picomatch from 'picomatch';
-import { type Config, globMatcher } from '../config.js';
-import { type Disk, statOf } from './disk.js';
+import { MINIFIED_FILE, NEVER_SOURCE_FOLDERS } from '../../knowledge/file-names.js';
+import { getOrCompute } from '../../support/collections.js';
 import { AwaitfulError, codeOf, messageOf } from '../../support/errors.js';
 import {
-  ancestorFolders,
   childPath,
   compareText,
-  enclosingFolders,
-  folderOf,
   isInside,
   isSourcePath,
   relativePath,
   resolvePath,
   withSlashes,
 } from '../../support/paths.js';
-
-const NEVER_SOURCE = new Set([
-  'node_modules',
-  'bower_components',
-  'jspm_packages',
-  '.git',
-  '.hg',
-  '.yarn',
-  '.next',
-  '.nuxt',
-  '.svelte-kit',
-  '.turbo',
-  '.cache',
-]);
-
-interface IgnoreFile {
-  readonly folder: string;
-  readonly rules: Ignore;
-}
+import { type Config, globMatcher } from '../config.js';
+import { type Disk, statOf } from './disk.js';
+import { GitIgnore, ignoredBy, type IgnoreFile } from './git-ignore.js';
 
 /** Finds source files, honouring `.gitignore` and the configured ignore globs. */
 export class FileTree {
   /** The entries of every folder read so far. */
   readonly listings = new Map<string, readonly fs.Dirent[]>();
-  private readonly ignoreFiles = new Map<string, readonly IgnoreFile[]>();
   private readonly walked = new Map<string, string[]>();
   private readonly disk: Disk;
   private readonly root: string;
-  /** The highest folder whose `.gitignore` counts. */
-  private readonly top: string;
+  private readonly gitIgnore: GitIgnore;
   private readonly isConfiguredAway: (file: string) => boolean;
 
   constructor(disk: Disk, root: string, config: Config) {
     this.disk = disk;
     this.root = root;
-    this.top = enclosingFolders(root).find(folder => statOf(childPath(folder, '.git'))) ?? root;
+    this.gitIgnore = new GitIgnore(disk, root);
     this.isConfiguredAway = globMatcher(config.folder, config.settings.ignore ?? []);
   }
 
@@ -63,45 +41,44 @@ export class FileTree {
 
   /** Every source file under a folder. Being asked for by name, the folder itself is never ignored by git's rules. */
   filesUnder(folder: string): string[] {
-    let files = this.walked.get(folder);
-    if (!files) {
+    return getOrCompute(this.walked, folder, () => {
       const found = new Set<string>();
-      const isOptedIn = this.isGitIgnored(folder, true);
-      this.walk(folder, isOptedIn ? [] : this.ignoreFilesAbove(folder), found, new Set());
-      for (const [file, bytes] of this.disk.overlay) {
-        if (bytes && isInside(folder, file) && isSourcePath(file) && !this.isIgnored(file)) found.add(file);
-      }
-      this.walked.set(folder, (files = [...found].sort(compareText)));
-    }
-    return files;
+      const isOptedIn = this.gitIgnore.ignores(folder, true);
+      this.walk(folder, isOptedIn ? [] : this.gitIgnore.filesAbove(folder), found, new Set());
+      for (const file of this.overlaidFilesUnder(folder)) found.add(file);
+      return [...found].sort(compareText);
+    });
   }
 
   isIgnored(file: string): boolean {
     const below = isInside(this.root, file) ? relativePath(this.root, file) : file;
-    return (
-      below.split('/').some(name => NEVER_SOURCE.has(name)) ||
-      this.isConfiguredAway(file) ||
-      this.isGitIgnored(file, false)
-    );
+    if (below.split('/').some(name => NEVER_SOURCE_FOLDERS.has(name))) return true;
+    return this.isConfiguredAway(file) || this.gitIgnore.ignores(file, false);
   }
 
   list(folder: string): readonly fs.Dirent[] {
-    let entries = this.listings.get(folder);
-    if (!entries) this.listings.set(folder, (entries = readFolder(folder)));
-    return entries;
+    return getOrCompute(this.listings, folder, () => readFolder(folder));
+  }
+
+  private overlaidFilesUnder(folder: string): string[] {
+    const present = [...this.disk.overlay.keys()].filter(file => !this.disk.isHidden(file));
+    return present.filter(file => isInside(folder, file) && isSourcePath(file) && !this.isIgnored(file));
   }
 
   private expandOne(pattern: string, cwd: string): string[] {
     const named = resolvePath(cwd, pattern);
     const stats = statOf(named);
     if (stats?.isDirectory()) return this.filesUnder(this.preferRealPath(named));
-    if (stats || this.disk.overlay.get(named)) {
-      if (!isSourcePath(named)) throw new AwaitfulError(`${pattern} is not a JavaScript or TypeScript file.`);
-      return this.isIgnored(named) || this.disk.isHidden(named) ? [] : [stats ? this.preferRealPath(named) : named];
-    }
+    if (!stats && !this.disk.overlay.get(named)) return this.expandGlob(pattern, cwd);
+    if (!isSourcePath(named)) throw new AwaitfulError(`${pattern} is not a JavaScript or TypeScript file.`);
+    if (this.isIgnored(named) || this.disk.isHidden(named)) return [];
+    return [stats ? this.preferRealPath(named) : named];
+  }
+
+  private expandGlob(pattern: string, cwd: string): string[] {
     const { base, glob, isGlob } = picomatch.scan(withSlashes(pattern));
-    const folder = resolvePath(cwd, base);
     if (!isGlob) throw new AwaitfulError(`No such file or folder: ${pattern}`);
+    const folder = resolvePath(cwd, base);
     const matches = picomatch([glob, `${glob}/**`], { dot: true });
     const files = this.filesUnder(folder).filter(file => matches(relativePath(folder, file)));
     if (files.length === 0) throw new AwaitfulError(`No source files match ${pattern}`);
@@ -115,73 +92,35 @@ export class FileTree {
 
   private walk(folder: string, inherited: readonly IgnoreFile[], found: Set<string>, followed: Set<string>): void {
     const entries = this.list(folder);
-    const rules = entries.some(entry => entry.name === '.gitignore')
-      ? [...inherited, ...this.ignoreFileIn(folder)]
-      : inherited;
+    const hasOwnRules = entries.some(entry => entry.name === '.gitignore');
+    const rules = hasOwnRules ? [...inherited, ...this.gitIgnore.filesIn(folder)] : inherited;
     for (const entry of entries) {
       const file = childPath(folder, entry.name);
       const target = entry.isSymbolicLink() ? this.follow(file, followed) : entry;
-      if (target?.isDirectory()) {
-        if (!NEVER_SOURCE.has(entry.name) && !ignoredBy(rules, file, true)) this.walk(file, rules, found, followed);
-      } else if (target?.isFile() && isSourcePath(entry.name) && !/\.min\.[cm]?js$/.test(entry.name)) {
-        if (!ignoredBy(rules, file, false) && !this.isConfiguredAway(file) && !this.disk.isHidden(file))
-          found.add(file);
-      }
+      if (target?.isFile() && this.isWantedFile(file, rules)) found.add(file);
+      if (target?.isDirectory() && isWantedFolder(file, entry.name, rules)) this.walk(file, rules, found, followed);
     }
+  }
+
+  private isWantedFile(file: string, rules: readonly IgnoreFile[]): boolean {
+    if (!isSourcePath(file) || MINIFIED_FILE.test(file)) return false;
+    return !ignoredBy(rules, file, false) && !this.isConfiguredAway(file) && !this.disk.isHidden(file);
   }
 
   /** A link into the workspace, or above it, leads to nothing that the walk does not find anyway. */
   private follow(link: string, followed: Set<string>): fs.Stats | undefined {
     const stats = statOf(link);
-    const real = stats && withSlashes(fs.realpathSync.native(link));
-    if (
-      !real ||
-      isInside(this.root, real) ||
-      isInside(real, this.root) ||
-      [...followed].some(seen => isInside(seen, real))
-    )
-      return undefined;
+    if (!stats) return undefined;
+    const real = withSlashes(fs.realpathSync.native(link));
+    if (isInside(this.root, real) || isInside(real, this.root)) return undefined;
+    if ([...followed].some(seen => isInside(seen, real))) return undefined;
     followed.add(real);
     return stats;
   }
-
-  private isGitIgnored(file: string, isFolder: boolean): boolean {
-    return ignoredBy(this.ignoreFilesAbove(file), file, isFolder);
-  }
-
-  /** Rules from above the workspace do not count if they ignore all of it, as for a scratch project in a repository. */
-  private ignoreFilesAbove(file: string): IgnoreFile[] {
-    const all = ancestorFolders(folderOf(file))
-      .filter(folder => isInside(this.top, folder))
-      .reverse()
-      .flatMap(folder => this.ignoreFileIn(folder));
-    const outer = all.filter(({ folder }) => !isInside(this.root, folder));
-    return ignoredBy(outer, this.root, true) ? all.slice(outer.length) : all;
-  }
-
-  private ignoreFileIn(folder: string): readonly IgnoreFile[] {
-    let files = this.ignoreFiles.get(folder);
-    if (!files) {
-      const text = this.disk.text(childPath(folder, '.gitignore'));
-      this.ignoreFiles.set(
-        folder,
-        (files =
-          text === undefined
-            ? []
-            : [{ folder, rules: ignore({ ignorecase: false, allowRelativePaths: true }).add(text) }]),
-      );
-    }
-    return files;
-  }
 }
 
-/** The deepest `.gitignore` with an opinion decides. */
-function ignoredBy(files: readonly IgnoreFile[], file: string, isFolder: boolean): boolean {
-  for (const { folder, rules } of files.toReversed()) {
-    const { ignored, unignored } = rules.test(relativePath(folder, file) + (isFolder ? '/' : ''));
-    if (ignored || unignored) return ignored;
-  }
-  return false;
+function isWantedFolder(folder: string, name: string, rules: readonly IgnoreFile[]): boolean {
+  return !NEVER_SOURCE_FOLDERS.has(name) && !ignoredBy(rules, folder, true);
 }
 
 export function readFolder(folder: string): fs.Dirent[] {

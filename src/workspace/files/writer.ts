@@ -24,6 +24,8 @@ const journalSchema = v.object({
   files: v.array(v.object({ file: v.string(), before: v.string(), afterHash: v.string() })),
 });
 
+type JournalEntry = v.InferOutput<typeof journalSchema>['files'][number];
+
 const hashOf = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
 const folderIdOf = (root: string): string => String(fs.statSync(root, { bigint: true }).ino);
 const stagingPathOf = (file: string): string => path.join(path.dirname(file), `.${path.basename(file)}.awaitful-new`);
@@ -33,43 +35,43 @@ const stagingPathOf = (file: string): string => path.join(path.dirname(file), `.
  * can undo what a killed one left half done.
  */
 export function replaceFiles(root: string, replacements: readonly Replacement[]): void {
-  const journal = childPath(root, JOURNAL_FILE);
-  const requireUnchanged = ({ file, before }: Replacement): void => {
-    if (!readIfPresent(file)?.equals(before))
-      throw new AwaitfulError(`${relativePath(root, file)} changed on disk since it was read. Nothing was written.`);
-  };
-  replacements.forEach(requireUnchanged);
+  for (const replacement of replacements) requireUnchanged(root, replacement);
   const files = replacements.map(({ file, before, after }) => ({
     file: relativePath(root, file),
     before: before.toString('base64'),
     afterHash: hashOf(after),
   }));
-  try {
-    writeDurably(
-      journal,
-      Buffer.from(JSON.stringify({ version: 1, pid: process.pid, folderId: folderIdOf(root), files })),
-      0o600,
-    );
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') fs.rmSync(journal, { force: true });
-    throw new AwaitfulError(
-      codeOf(error) === 'EEXIST'
-        ? 'Another run is writing to this workspace. Nothing was written.'
-        : `Cannot write ${journal}: ${messageOf(error)}. Nothing was written.`,
-    );
-  }
+  writeJournal(root, files);
   try {
     const staged = replacements.map(replacement => ({ replacement, ...stage(replacement.file, replacement.after) }));
     for (const { replacement, staging, target } of staged) {
-      requireUnchanged(replacement);
+      requireUnchanged(root, replacement);
       fs.renameSync(staging, target);
     }
-    fs.rmSync(journal);
+    fs.rmSync(childPath(root, JOURNAL_FILE));
   } catch (error) {
     undo(root, files);
-    throw error instanceof AwaitfulError
-      ? error
-      : new AwaitfulError(`Cannot write the changes: ${messageOf(error)}. All files are as they were.`);
+    if (error instanceof AwaitfulError) throw error;
+    throw new AwaitfulError(`Cannot write the changes: ${messageOf(error)}. All files are as they were.`);
+  }
+}
+
+function requireUnchanged(root: string, { file, before }: Replacement): void {
+  if (readIfPresent(file)?.equals(before)) return;
+  throw new AwaitfulError(`${relativePath(root, file)} changed on disk since it was read. Nothing was written.`);
+}
+
+function writeJournal(root: string, files: readonly JournalEntry[]): void {
+  const journal = childPath(root, JOURNAL_FILE);
+  try {
+    const content = { version: 1, pid: process.pid, folderId: folderIdOf(root), files };
+    writeDurably(journal, Buffer.from(JSON.stringify(content)), 0o600);
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') {
+      throw new AwaitfulError('Another run is writing to this workspace. Nothing was written.');
+    }
+    fs.rmSync(journal, { force: true });
+    throw new AwaitfulError(`Cannot write ${journal}: ${messageOf(error)}. Nothing was written.`);
   }
 }
 
@@ -100,7 +102,7 @@ function readIfPresent(file: string): Buffer | undefined {
 }
 
 /** Puts back the files that were replaced, but never one that somebody has edited since. Gives their number. */
-function undo(root: string, files: v.InferOutput<typeof journalSchema>['files']): number {
+function undo(root: string, files: readonly JournalEntry[]): number {
   let restored = 0;
   for (const { file: relative, before, afterHash } of files) {
     const file = resolvePath(root, relative);
@@ -127,17 +129,19 @@ export function recover(root: string): string | undefined {
   if (text === undefined) return undefined;
   // No source file is touched until the journal is whole.
   if (!text.endsWith(']}')) {
-    if (!isAlive(Number(/"pid":(\d+)/.exec(text)?.[1]))) fs.rmSync(file);
+    const writer = Number(/"pid":(\d+)/.exec(text)?.[1]);
+    if (!isAlive(writer)) fs.rmSync(file);
     return undefined;
   }
   const journal = validate(journalSchema, parseJsonc(text, file), file);
   if (isAlive(journal.pid)) return undefined;
-  if (journal.folderId !== folderIdOf(root))
-    throw new AwaitfulError(
-      `${file} is from an interrupted run in another folder. Compare the files it lists with your version control, then delete it.`,
-    );
+  if (journal.folderId !== folderIdOf(root)) {
+    const advice = 'Compare the files it lists with your version control, then delete it.';
+    throw new AwaitfulError(`${file} is from an interrupted run in another folder. ${advice}`);
+  }
   const restored = undo(root, journal.files);
-  return `An earlier run was killed while it wrote. Its changes were undone in ${restored} ${restored === 1 ? 'file' : 'files'}.`;
+  const noun = restored === 1 ? 'file' : 'files';
+  return `An earlier run was killed while it wrote. Its changes were undone in ${restored} ${noun}.`;
 }
 
 function isAlive(pid: number): boolean {

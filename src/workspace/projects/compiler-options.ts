@@ -6,6 +6,7 @@ import {
   type RawCompilerOptions,
   ScriptTarget,
 } from 'typescript/sync';
+import { UNWANTED_OPTION } from '../../knowledge/compiler-options.js';
 import { resolvePath } from '../../support/paths.js';
 
 /** What the project's own compiler does, which the options used for analysis no longer show. */
@@ -27,24 +28,40 @@ interface LegacyOptions {
 
 export type PathMap = Record<string, string[]>;
 
+/** The compiler no longer has a name for this target. */
+const ES5 = ScriptTarget.ES2015 - 1;
+const MODULES_WITH_TOP_LEVEL_AWAIT = new Set([ModuleKind.ES2022, ModuleKind.ESNext, ModuleKind.Preserve]);
+
+const hasOldDefaults = (major: number | undefined): boolean => major !== undefined && !isStrictByDefault(major);
+const isStrictByDefault = (major: number | undefined): boolean => (major ?? 0) >= 6;
+
 const isNodeModule = (kind: ModuleKind | undefined): boolean =>
   kind !== undefined && kind >= ModuleKind.Node16 && kind <= ModuleKind.NodeNext;
 
 /** `major` is the version of the project's own TypeScript, if it has one: version 6 changed the defaults. */
 export function dialectOf(options: (CompilerOptions & LegacyOptions) | undefined, major: number | undefined): Dialect {
   if (!options) return { strictNulls: false, topLevelAwait: 'format', iterators: true };
-  const isModern = (major ?? 0) >= 6;
-  const { module } = options;
-  const target =
-    options.target ??
-    (major === undefined || isModern || isNodeModule(module) ? ScriptTarget.ESNext : ScriptTarget.ES2015 - 1);
-  const emitsModules = module === ModuleKind.ES2022 || module === ModuleKind.ESNext || module === ModuleKind.Preserve;
-  const followsFormat = isNodeModule(module) || (module === undefined && (isModern || major === undefined));
+  const target = options.target ?? defaultTargetOf(options.module, major);
   return {
-    strictNulls: options.strictNullChecks ?? options.strict ?? isModern,
-    topLevelAwait: target < ScriptTarget.ES2017 ? 'no' : emitsModules ? 'yes' : followsFormat ? 'format' : 'no',
+    strictNulls: options.strictNullChecks ?? options.strict ?? isStrictByDefault(major),
+    topLevelAwait: topLevelAwaitOf(target, options.module, major),
     iterators: target >= ScriptTarget.ES2015 || options.downlevelIteration === true,
   };
+}
+
+function defaultTargetOf(module: ModuleKind | undefined, major: number | undefined): number {
+  return hasOldDefaults(major) && !isNodeModule(module) ? ES5 : ScriptTarget.ESNext;
+}
+
+function topLevelAwaitOf(
+  target: number,
+  module: ModuleKind | undefined,
+  major: number | undefined,
+): Dialect['topLevelAwait'] {
+  if (target < ScriptTarget.ES2017) return 'no';
+  if (module === undefined) return hasOldDefaults(major) ? 'no' : 'format';
+  if (MODULES_WITH_TOP_LEVEL_AWAIT.has(module)) return 'yes';
+  return isNodeModule(module) ? 'format' : 'no';
 }
 
 /** A project's `paths` and `baseUrl` as absolute patterns. */
@@ -76,7 +93,7 @@ export function analysisOptions(
   const followsNode = isNodeModule(module);
   const isLegacyResolution = moduleResolution !== undefined && moduleResolution < ModuleResolutionKind.Node16;
   const isOldTarget = target === undefined || target < ScriptTarget.ES2018;
-  const kept = Object.entries(options).filter(([name]) => !DROPPED.test(name));
+  const kept = Object.entries(options).filter(([name]) => !UNWANTED_OPTION.test(name));
   return {
     ...Object.fromEntries(kept),
     module: followsNode ? module : ModuleKind.Preserve,
@@ -87,7 +104,7 @@ export function analysisOptions(
     jsx: options.jsx ?? JsxEmit.Preserve,
     types: options.types ?? ['*'],
     paths,
-    strict: options.strict ?? (major ?? 0) >= 6,
+    strict: options.strict ?? isStrictByDefault(major),
     strictNullChecks: true,
     noImplicitAny: true,
     noImplicitThis: true,
@@ -99,7 +116,3 @@ export function analysisOptions(
     noEmit: true,
   };
 }
-
-/** Options about output, removed ones, and those that would switch checking off. */
-const DROPPED =
-  /^(?:baseUrl|pathsBasePath|out.*|rootDir|declaration.*|emitDeclarationOnly|composite|incremental|tsBuildInfoFile|downlevelIteration|esModuleInterop|allowSyntheticDefaultImports|alwaysStrict|noCheck|noResolve|traceResolution|generateTrace|generateCpuProfile|pprofDir|plugins)$/;

@@ -1,11 +1,10 @@
+import { SOURCE_EXTENSIONS, USUAL_OUTPUT_FOLDER } from '../../knowledge/file-names.js';
+import { unique } from '../../support/collections.js';
 import type { Disk } from '../files/disk.js';
 import { isRecord, stringsIn } from '../../support/json.js';
 import type { Manifest, Package } from './packages.js';
 import { childPath, isInside, relativePath, resolvePath, withoutExtension } from '../../support/paths.js';
 import type { Tsconfig } from './tsconfig.js';
-
-const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs'];
-const USUAL_OUTPUT = /^(?:dist|lib|build|out|types)(?:\/(?:esm|cjs|es|commonjs|types))?\//;
 
 /**
  * A package's entry points as source files, built or not: each subpath (`.`, `./util`, `./*`) with the files behind it.
@@ -20,15 +19,18 @@ export function sourceEntryPoints(
   for (const [subpath, targets] of declaredEntryPoints(manifest)) {
     const sources = targets.flatMap(target => {
       const stems = sourceStems(folder, withoutExtension(resolvePath(folder, target)), configs);
-      if (target.includes('*')) return stems;
-      const candidates = stems
-        .flatMap(stem => [stem, `${stem}/index`])
-        .flatMap(stem => EXTENSIONS.map(extension => stem + extension));
-      return candidates.find(file => disk.exists(file)) ?? [];
+      return target.includes('*') ? stems : (firstSourceFile(disk, stems) ?? []);
     });
-    entries.set(subpath, [...new Set(sources)]);
+    entries.set(subpath, unique(sources));
   }
   return entries;
+}
+
+function firstSourceFile(disk: Disk, stems: readonly string[]): string | undefined {
+  return stems
+    .flatMap(stem => [stem, `${stem}/index`])
+    .flatMap(stem => SOURCE_EXTENSIONS.map(extension => stem + extension))
+    .find(file => disk.exists(file));
 }
 
 function declaredEntryPoints(manifest: Manifest): [string, string[]][] {
@@ -52,6 +54,6 @@ function sourceStems(folder: string, built: string, configs: readonly Tsconfig[]
     }),
   );
   const relative = relativePath(folder, built);
-  const usual = USUAL_OUTPUT.test(relative) ? [childPath(folder, relative.replace(USUAL_OUTPUT, 'src/'))] : [];
-  return [...new Set([...configured, ...usual, built])];
+  const usual = childPath(folder, relative.replace(USUAL_OUTPUT_FOLDER, 'src/'));
+  return unique(USUAL_OUTPUT_FOLDER.test(relative) ? [...configured, usual, built] : [...configured, built]);
 }

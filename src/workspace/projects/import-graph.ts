@@ -1,19 +1,14 @@
 import { isBuiltin } from 'node:module';
-import { type API, ModuleKind, type ModuleResolver } from 'typescript/sync';
-import { addTo, closureOf } from '../../support/collections.js';
-import { isConnectionLost } from '../compiler/compiler.js';
+import type { API } from 'typescript/sync';
+import { addTo, closureOf, getOrCompute, unique } from '../../support/collections.js';
+import { isDeclarationPath, isJavaScriptPath } from '../../support/paths.js';
 import type { Disk } from '../files/disk.js';
-import { folderOf, isDeclarationPath, isJavaScriptPath, resolvePath, withoutExtension } from '../../support/paths.js';
+import { ImportResolver, placesFor } from './import-resolver.js';
+import { isGlobalFile, possibleSpecifiersIn, statementSpecifiersIn } from './module-text.js';
 import type { Project, Projects } from './projects.js';
 import type { Workspace } from '../workspace.js';
 
-// The graph is read from text, without a program. It may hold edges that the compiler would not follow, and that is safe.
-
-const SPECIFIER = /(?:\bfrom|\bimport|\brequire|\bpath\s*=)(?:[\s(]|\/\*[^]*?\*\/|\/\/.*\n)*(['"`])([^'"`\n]+)\1/g;
-const IMPORT_STATEMENT = /^(?:import|(?:import|export|\})[^'"\n]*\bfrom)\s*['"]([^'"\n]+)['"]/gm;
-const MODULE_SYNTAX = /^(?:export\s|import\s*[\w{*'"])/m;
-const COMMONJS_SYNTAX = /^(?:module\.exports\b|exports\.\w|(?:const|let|var)\s[^=]*=\s*require\()/m;
-const GLOBAL_DECLARATION = /\bdeclare\s+(?:global|module)\b|\bexport\s+as\s+namespace\b|^\/\/\/\s*<reference\s/m;
+// The graph is read from text, without a program. It may hold edges that the compiler would not follow, which is safe.
 
 export interface Imports {
   /** The project's own files. */
@@ -31,29 +26,22 @@ export interface Imports {
 /** Which files import which. */
 export class ImportGraph {
   private readonly known: Map<string, Imports>;
-  private readonly byStem = new Map<string, string[]>();
-  private readonly resolvers = new Map<Project, ModuleResolver>();
-  private readonly resolved = new Map<string, readonly string[]>();
-  private readonly api: API;
+  private readonly resolver: ImportResolver;
   private readonly workspace: Workspace;
   private readonly projects: Projects;
   private readonly disk: Disk;
 
   /** `known` holds what an earlier run learnt of files that have not changed since. */
   constructor(api: API, workspace: Workspace, projects: Projects, disk: Disk, known: Map<string, Imports> = new Map()) {
-    this.api = api;
     this.workspace = workspace;
     this.projects = projects;
     this.disk = disk;
     this.known = known;
-    for (const file of new Set([...workspace.files, ...disk.overlay.keys()]))
-      addTo(this.byStem, withoutExtension(file), file);
+    this.resolver = new ImportResolver(api, new Set([...workspace.files, ...disk.overlay.keys()]));
   }
 
   importsOf(file: string): Imports {
-    let imports = this.known.get(file);
-    if (!imports) this.known.set(file, (imports = this.read(file)));
-    return imports;
+    return getOrCompute(this.known, file, () => this.read(file));
   }
 
   /** The files, and all of the project's own that they import, directly or not. */
@@ -80,22 +68,12 @@ export class ImportGraph {
   affectedBy(changed: readonly string[], candidates: readonly string[]): string[] {
     const scope = this.withProjects(candidates);
     const affected = this.withImporters(changed, scope);
-    const globals = [...affected].filter(file =>
-      this.disk.source(file) ? scope.has(file) && this.importsOf(file).isGlobal : isDeclarationPath(file),
-    );
+    const globals = [...affected].filter(file => this.isOrWasGlobal(file, scope));
+    if (globals.length === 0) return candidates.filter(file => affected.has(file));
     const reached = new Map<Project, boolean>();
-    const isReached = (project: Project): boolean => {
-      const program = reached.has(project) ? undefined : this.withImports(project.sourceFiles);
-      if (program)
-        reached.set(
-          project,
-          globals.some(file => program.has(file) || !this.disk.source(file)),
-        );
-      return reached.get(project) === true;
-    };
-    return candidates.filter(
-      file => affected.has(file) || (globals.length > 0 && isReached(this.projects.projectOf(file))),
-    );
+    const isReached = (project: Project): boolean =>
+      getOrCompute(reached, project, () => this.mayHoldAny(project, globals));
+    return candidates.filter(file => affected.has(file) || isReached(this.projects.projectOf(file)));
   }
 
   /**
@@ -117,91 +95,39 @@ export class ImportGraph {
     return program.filter(file => roots.has(file));
   }
 
+  /** Of a deleted file, only the name is left to judge by. */
+  private isOrWasGlobal(file: string, scope: ReadonlySet<string>): boolean {
+    if (!this.disk.source(file)) return isDeclarationPath(file);
+    return scope.has(file) && this.importsOf(file).isGlobal;
+  }
+
+  /** A deleted file may have been in any program. */
+  private mayHoldAny(project: Project, files: readonly string[]): boolean {
+    const program = this.withImports(project.sourceFiles);
+    return files.some(file => program.has(file) || !this.disk.source(file));
+  }
+
   private read(file: string): Imports {
     const text = file.endsWith('.json') ? '' : (this.disk.source(file)?.text ?? '');
     const project = this.projects.projectOf(file);
-    const { jsxImportSource } = project.options;
-    const specifiers = new Set(
-      Array.from(text.matchAll(SPECIFIER), match =>
-        match[0].startsWith('path') && !match[2]?.startsWith('.') ? `./${match[2]}` : (match[2] ?? ''),
-      ),
-    );
-    if (file.endsWith('x')) specifiers.add(`${jsxImportSource ?? 'react'}/jsx-runtime`);
-    const targets = new Set<string>();
-    const missing: string[] = [];
-    for (const specifier of specifiers) {
-      const found = this.resolve(project, file, specifier);
-      for (const target of found) targets.add(target);
-      if (found.length === 0 && !isBuiltin(specifier)) missing.push(...placesFor(project, file, specifier));
-    }
-    const isPackage = (target: string): boolean => this.workspace.isExternal(target) && !isJavaScriptPath(target);
-    const packages = [...targets].filter(isPackage);
-    const certain =
-      packages.length === 0
-        ? []
-        : Array.from(text.matchAll(IMPORT_STATEMENT), ([, specifier = '']) =>
-            this.resolve(project, file, specifier),
-          ).flat();
-    const isModule =
-      file.endsWith('.json') ||
-      MODULE_SYNTAX.test(text) ||
-      (isJavaScriptPath(file) && COMMONJS_SYNTAX.test(text)) ||
-      (project.isLoose && !isDeclarationPath(file));
+    const resolve = (specifier: string): readonly string[] => this.resolver.resolve(project, file, specifier);
+    const specifiers = unique([...possibleSpecifiersIn(text), ...impliedSpecifiersOf(project, file)]);
+    const resolved = specifiers.map(specifier => ({ specifier, found: resolve(specifier) }));
+    const targets = unique(resolved.flatMap(({ found }) => found));
+    const unresolved = resolved.filter(({ specifier, found }) => found.length === 0 && !isBuiltin(specifier));
+    const packages = targets.filter(target => this.workspace.isExternal(target) && !isJavaScriptPath(target));
+    const certain = packages.length === 0 ? [] : statementSpecifiersIn(text).flatMap(resolve);
     return {
-      files: [...targets].filter(target => !this.workspace.isExternal(target)),
+      files: targets.filter(target => !this.workspace.isExternal(target)),
       packages,
       certainPackages: packages.filter(entry => certain.includes(entry)),
-      missing,
-      isGlobal: !isModule || GLOBAL_DECLARATION.test(text),
+      missing: unresolved.flatMap(({ specifier }) => placesFor(project, file, specifier)),
+      isGlobal: isGlobalFile(file, text, project.isLoose),
     };
-  }
-
-  /** Most imports name a neighbouring file, which takes no question to the compiler. */
-  private resolve(project: Project, file: string, specifier: string): readonly string[] {
-    const folder = folderOf(file);
-    const { rootDirs, moduleSuffixes } = project.options;
-    if (specifier.startsWith('.') && !rootDirs && !moduleSuffixes) {
-      const neighbours = this.byStem.get(withoutExtension(resolvePath(folder, specifier)));
-      if (neighbours) return neighbours;
-    }
-    if (specifier.startsWith('node:')) return [];
-    const key = `${project.id} ${folder} ${specifier}`;
-    let targets = this.resolved.get(key);
-    if (!targets) {
-      const overlaid = placesFor(project, file, specifier)
-        .flatMap(place => [place, `${place}/index`])
-        .flatMap(place => this.byStem.get(withoutExtension(place)) ?? []);
-      this.resolved.set(key, (targets = [...new Set([...this.askCompiler(project, folder, specifier), ...overlaid])]));
-    }
-    return targets;
-  }
-
-  private askCompiler(project: Project, folder: string, specifier: string): string[] {
-    const resolver = this.resolvers.get(project) ?? this.api.createModuleResolver(project.options);
-    this.resolvers.set(project, resolver);
-    try {
-      const answers = this.api.batch(
-        resolver.resolveModuleName.gen(specifier, folder, ModuleKind.ESNext),
-        resolver.resolveModuleName.gen(specifier, folder, ModuleKind.CommonJS),
-      );
-      return answers.flatMap(answer => answer.resolvedModule?.resolvedFileName ?? []);
-    } catch (error) {
-      // The text may be no specifier at all, and the compiler fails on some, such as a URL with a query.
-      if (isConnectionLost(error)) throw error;
-      return [];
-    }
   }
 }
 
-/** Where in the project an import would be looked for. */
-function placesFor({ options }: Project, file: string, specifier: string): string[] {
-  if (specifier.startsWith('.')) return [resolvePath(folderOf(file), specifier)];
-  return Object.entries(options.paths ?? {}).flatMap(([pattern, targets]) => {
-    const [prefix = '', suffix] = pattern.split('*');
-    if (suffix === undefined) return pattern === specifier ? targets : [];
-    const middle = specifier.slice(prefix.length, specifier.length - suffix.length);
-    return specifier.startsWith(prefix) && specifier.endsWith(suffix)
-      ? targets.map(target => target.replace('*', () => middle))
-      : [];
-  });
+/** A `.jsx` or `.tsx` file imports its runtime without saying so. */
+function impliedSpecifiersOf({ options }: Project, file: string): string[] {
+  return file.endsWith('x') ? [`${options.jsxImportSource ?? 'react'}/jsx-runtime`] : [];
 }

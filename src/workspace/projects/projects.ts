@@ -1,28 +1,23 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { type API, ModuleDetectionKind, type RawCompilerOptions } from 'typescript/sync';
-import { analysisOptions, type Dialect, dialectOf, type PathMap, pathMapOf } from './compiler-options.js';
-import { sourceEntryPoints } from './entry-points.js';
-import { AwaitfulError } from '../../support/errors.js';
-import {
-  installedMajor,
-  installedPackage,
-  manifestAt,
-  nearestPackage,
-  type Package,
-  workspacePackages,
-} from './packages.js';
+import { type API, type CompilerOptions, ModuleDetectionKind, type RawCompilerOptions } from 'typescript/sync';
+import { getOrCompute, unique } from '../../support/collections.js';
 import {
   childPath,
   enclosingFolders,
   folderOf,
   isDeclarationPath,
   isInside,
-  relativePath,
   resolvePath,
 } from '../../support/paths.js';
-import { configFileAt, readTsconfig, type Tsconfig } from './tsconfig.js';
 import type { Workspace } from '../workspace.js';
+import { analysisOptions, type Dialect, dialectOf } from './compiler-options.js';
+import { Configs } from './configs.js';
+import { hasAugmentation } from './module-text.js';
+import { hasProjectConfig } from './monorepo.js';
+import { installedMajor, installedPackage, type Package } from './packages.js';
+import { SourcePaths } from './source-paths.js';
+import type { Tsconfig } from './tsconfig.js';
 
 /** One program's worth of files, with the options to analyse them by. */
 export interface Project {
@@ -38,219 +33,121 @@ export interface Project {
   readonly dialect: Dialect;
 }
 
-const CONFIG_NAMES = ['tsconfig.json', 'jsconfig.json'];
-const AUGMENTATION = /\bdeclare\s+(?:global|module)\b/;
-
-/** Gives each file the project an editor would. Files that no config includes form a loose project beside the nearest one. */
+/** Gives each file the project an editor would. Files that no config includes form a loose one beside the nearest. */
 export class Projects {
-  private readonly configs = new Map<string, Tsconfig>();
-  private readonly candidates = new Map<string, readonly Tsconfig[]>();
   private readonly projects = new Map<string, Project>();
-  private readonly api: API;
   private readonly workspace: Workspace;
-  private readonly forced: Tsconfig | undefined;
-  private members: readonly Package[] | undefined;
+  private readonly configs: Configs;
+  private readonly sourcePaths: SourcePaths;
 
   constructor(api: API, workspace: Workspace) {
-    this.api = api;
     this.workspace = workspace;
-    const { project, cwd, disk } = workspace;
-    const file = project === undefined ? undefined : configFileAt(resolvePath(cwd, project));
-    if (file && !disk.exists(file)) throw new AwaitfulError(`No such project: ${relativePath(cwd, file)}`);
-    this.forced = file === undefined ? undefined : this.configAt(file);
+    this.configs = new Configs(api, workspace);
+    this.sourcePaths = new SourcePaths(workspace, this.configs);
   }
 
   get loadedConfigs(): Tsconfig[] {
-    return [...this.configs.values()];
+    return this.configs.loaded;
   }
 
   projectOf(file: string): Project {
-    const owner = this.ownerOf(file);
-    const id = owner ? owner.file : this.looseIdOf(file);
-    let project = this.projects.get(id);
-    if (!project)
-      this.projects.set(
-        id,
-        (project = owner ? this.describe(id, owner, [...owner.fileNames]) : this.describeLoose(id, file)),
-      );
-    return project;
+    const owner = this.configs.ownerOf(file);
+    if (owner)
+      return getOrCompute(this.projects, owner.file, () => this.describe(owner.file, owner, [...owner.fileNames]));
+    const id = this.looseIdOf(file);
+    return getOrCompute(this.projects, id, () => this.describeLoose(id, file));
   }
 
   /** Whether a file is worth analysing: not compiler output, and not left out by `--project`. */
   isSource(file: string): boolean {
-    if (this.ownerOf(file)) return true;
-    if (this.forced && !this.workspace.namedFiles.has(file)) return false;
-    return !this.configsFor(file).some(
-      ({ file: config, options: { outDir } }) => outDir && !isInside(outDir, config) && isInside(outDir, file),
-    );
+    if (this.configs.ownerOf(file)) return true;
+    if (this.configs.forced && !this.workspace.namedFiles.has(file)) return false;
+    return !this.configs.candidatesFor(file).some(config => isOutputOf(config, file));
   }
 
   entryPointsOf(owner: Package): Map<string, string[]> {
-    const { disk, tree } = this.workspace;
-    const names = tree
-      .list(owner.folder)
-      .map(entry => entry.name)
-      .filter(name => /^tsconfig(?:\.(?:build|lib|esm|cjs))?\.json$/.test(name));
-    return sourceEntryPoints(
-      disk,
-      owner,
-      names.flatMap(name => this.withReferences(this.configAt(childPath(owner.folder, name)))),
-    );
-  }
-
-  private ownerOf(file: string): Tsconfig | undefined {
-    return this.configsFor(file).find(config => config.fileNames.has(file));
-  }
-
-  private configsFor(file: string): readonly Tsconfig[] {
-    const start = folderOf(file);
-    let configs = this.candidates.get(start);
-    if (!configs) {
-      const { disk, root } = this.workspace;
-      const files = enclosingFolders(start)
-        .flatMap(folder => CONFIG_NAMES.map(name => childPath(folder, name)))
-        .filter(each => disk.exists(each));
-      // A config above the workspace belongs to some other project, unless there is no other.
-      const own = files.filter(each => isInside(root, each));
-      const nearest = this.forced
-        ? [this.forced]
-        : (own.length > 0 ? own : files.slice(0, 1)).map(each => this.configAt(each));
-      this.candidates.set(start, (configs = nearest.flatMap(config => this.withReferences(config))));
-    }
-    return configs;
-  }
-
-  private withReferences(start: Tsconfig): Tsconfig[] {
-    const found = new Set([start]);
-    for (const config of found) {
-      for (const reference of config.references) {
-        const { disk, cwd } = this.workspace;
-        if (!disk.exists(reference))
-          throw new AwaitfulError(
-            `${relativePath(cwd, config.file)}: the referenced project ${relativePath(cwd, reference)} does not exist.`,
-          );
-        found.add(this.configAt(reference));
-      }
-    }
-    return [...found];
-  }
-
-  private configAt(file: string): Tsconfig {
-    let config = this.configs.get(file);
-    if (!config)
-      this.configs.set(file, (config = readTsconfig(this.api, this.workspace.disk, file, this.workspace.cwd)));
-    return config;
-  }
-
-  /** The config whose options a loose file borrows. A solution file has none worth borrowing. */
-  private nearestConfig(file: string): Tsconfig | undefined {
-    const configs = this.configsFor(file).filter(config => isInside(folderOf(config.file), file));
-    return configs.find(config => config.fileNames.size > 0) ?? configs[0];
+    return this.sourcePaths.entryPointsOf(owner);
   }
 
   private looseIdOf(file: string): string {
     const { root } = this.workspace;
-    return `${this.nearestConfig(file)?.file ?? (isInside(root, file) ? root : folderOf(file))} (loose files)`;
+    const folder = isInside(root, file) ? root : folderOf(file);
+    return `${this.configs.lenderFor(file)?.file ?? folder} (loose files)`;
   }
 
   private describeLoose(id: string, file: string): Project {
-    const { workspace } = this;
-    const config = this.nearestConfig(file);
-    const folder = config ? folderOf(config.file) : workspace.root;
-    const hasOwnConfig = (other: string): boolean =>
-      enclosingFolders(folderOf(other)).some(
-        inner =>
-          inner !== folder &&
-          isInside(folder, inner) &&
-          CONFIG_NAMES.some(name => workspace.disk.exists(childPath(inner, name))),
-      );
-    const neighbours = workspace.files.filter(other => isInside(folder, other) && !hasOwnConfig(other));
-    const loose = [file, ...neighbours, ...workspace.targets].filter(
-      other => !this.ownerOf(other) && this.looseIdOf(other) === id && this.isSource(other),
-    );
-    const ambient = [...(config?.fileNames ?? [])].filter(
-      other => isDeclarationPath(other) || AUGMENTATION.test(workspace.disk.source(other)?.text ?? ''),
-    );
-    const project = this.describe(id, config, [...new Set([...ambient, ...loose.sort()])], true);
+    const lender = this.configs.lenderFor(file);
+    const belongs = (other: string): boolean =>
+      !this.configs.ownerOf(other) && this.looseIdOf(other) === id && this.isSource(other);
+    const loose = [file, ...this.filesDirectlyUnder(lender), ...this.workspace.targets].filter(belongs);
+    const ambient = [...(lender?.fileNames ?? [])].filter(other => this.isAmbient(other));
+    const project = this.describe(id, lender, unique([...ambient, ...loose.sort()]), true);
     // Loose scripts run one by one, so their top-level names must not merge.
     return { ...project, options: { ...project.options, moduleDetection: ModuleDetectionKind.Force } };
   }
 
-  private describe(id: string, tsconfig: Tsconfig | undefined, files: readonly string[], isLoose = false): Project {
-    const { disk, root } = this.workspace;
-    const folder = tsconfig ? folderOf(tsconfig.file) : root;
-    const major = installedMajor(disk, folder, 'typescript');
+  /** The files in a config's folder that have no other config between them and it. */
+  private filesDirectlyUnder(tsconfig: Tsconfig | undefined): string[] {
+    const { disk, files } = this.workspace;
+    const top = this.folderFor(tsconfig);
+    const isInnerProject = (folder: string): boolean =>
+      folder !== top && isInside(top, folder) && hasProjectConfig(disk, folder);
+    return files.filter(file => isInside(top, file) && !enclosingFolders(folderOf(file)).some(isInnerProject));
+  }
+
+  private isAmbient(file: string): boolean {
+    return isDeclarationPath(file) || hasAugmentation(this.workspace.disk.source(file)?.text ?? '');
+  }
+
+  private folderFor(tsconfig: Tsconfig | undefined): string {
+    return tsconfig ? folderOf(tsconfig.file) : this.workspace.root;
+  }
+
+  private describe(
+    id: string,
+    tsconfig: Tsconfig | undefined,
+    sourceFiles: readonly string[],
+    isLoose = false,
+  ): Project {
+    const folder = this.folderFor(tsconfig);
+    const major = installedMajor(this.workspace.disk, folder, 'typescript');
     const own = tsconfig?.options ?? {};
-    const options = isLoose
-      ? {
-          ...own,
-          module: undefined,
-          moduleResolution: undefined,
-          lib: undefined,
-          target: undefined,
-          types: own.types && [...own.types, '*'],
-        }
-      : own;
-    const typeRoots =
-      own.typeRoots ??
-      enclosingFolders(folder)
-        .concat(folderOf(root))
-        .map(above => childPath(above, 'node_modules/@types'));
+    const nodeTypes = this.nodeTypes(folder);
+    const paths = this.sourcePaths.pathMapFor(tsconfig, folder);
+    const options = analysisOptions(isLoose ? lentOptions(own) : own, major, paths);
+    const isCompiled = !isLoose && !tsconfig?.file.endsWith('jsconfig.json');
     return {
       id,
       folder,
       tsconfig,
       isLoose,
-      sourceFiles: files,
-      nodeTypes: this.nodeTypes(folder),
-      options: { ...analysisOptions(options, major, this.pathMap(tsconfig)), ...(tsconfig ? {} : { typeRoots }) },
-      dialect: dialectOf(isLoose || tsconfig?.file.endsWith('jsconfig.json') ? undefined : own, major),
+      sourceFiles,
+      nodeTypes,
+      options: tsconfig ? options : { ...options, typeRoots: typeRootsAbove(folder) },
+      dialect: dialectOf(isCompiled ? own : undefined, major),
     };
   }
 
   /** The project's own typings of Node, or else ours. */
   private nodeTypes(folder: string): string {
     const installed = installedPackage(this.workspace.disk, folder, '@types/node');
-    const home = installed
-      ? fs.realpathSync(installed.folder)
-      : folderOf(createRequire(import.meta.url).resolve('@types/node/package.json'));
-    return resolvePath(home, 'index.d.ts');
+    if (installed) return resolvePath(fs.realpathSync(installed.folder), 'index.d.ts');
+    return resolvePath(folderOf(createRequire(import.meta.url).resolve('@types/node/package.json')), 'index.d.ts');
   }
+}
 
-  /** Sends imports of sibling packages to their source, so that their bodies are visible whether or not they are built. */
-  private pathMap(tsconfig: Tsconfig | undefined): PathMap {
-    const { disk, root, tree } = this.workspace;
-    const referenced = tsconfig ? this.withReferences(tsconfig) : [];
-    this.members ??= workspacePackages(disk, root, folder => tree.list(folder));
-    const rootManifest = manifestAt(disk, root);
-    const siblings = [
-      ...this.members,
-      ...referenced.slice(1).flatMap(config => nearestPackage(disk, folderOf(config.file)) ?? []),
-      ...(rootManifest?.exports === undefined ? [] : [{ folder: root, manifest: rootManifest }]),
-    ];
-    const paths: PathMap = {};
-    const add = (pattern: string, targets: readonly string[]): void => {
-      if (targets.length > 0) paths[pattern] = [...new Set([...(paths[pattern] ?? []), ...targets])];
-    };
-    for (const config of referenced)
-      for (const [pattern, targets] of Object.entries(pathMapOf(config.options))) add(pattern, targets);
-    for (const sibling of siblings) {
-      const { name, exports } = sibling.manifest;
-      if (typeof name !== 'string' || this.isInstalledCopy(tsconfig, name, sibling)) continue;
-      for (const [subpath, sources] of this.entryPointsOf(sibling))
-        add(
-          name + subpath.slice(1),
-          sources.map(source => (source.includes('*') ? `${source}.js` : source)),
-        );
-      if (exports === undefined) add(`${name}/*`, [childPath(sibling.folder, '*')]);
-    }
-    return paths;
-  }
+/** An `outDir` that holds the config itself holds the sources too. */
+function isOutputOf({ file: config, options: { outDir } }: Tsconfig, file: string): boolean {
+  if (!outDir || isInside(outDir, config)) return false;
+  return isInside(outDir, file);
+}
 
-  /** A project may depend on a published version of its sibling. */
-  private isInstalledCopy(tsconfig: Tsconfig | undefined, name: string, sibling: Package): boolean {
-    const { disk, root } = this.workspace;
-    const installed = installedPackage(disk, tsconfig ? folderOf(tsconfig.file) : root, name);
-    return installed !== undefined && installed.manifest.version !== sibling.manifest.version;
-  }
+/** Loose files are not built by the config that they borrow from, so its platform is not theirs. */
+function lentOptions(options: CompilerOptions): CompilerOptions {
+  const types = options.types && [...options.types, '*'];
+  return { ...options, module: undefined, moduleResolution: undefined, lib: undefined, target: undefined, types };
+}
+
+function typeRootsAbove(root: string): string[] {
+  return [...enclosingFolders(root), folderOf(root)].map(folder => childPath(folder, 'node_modules/@types'));
 }

@@ -1,7 +1,14 @@
 import { createRequire } from 'node:module';
 import type { API, CompilerOptions, Diagnostic } from 'typescript/sync';
 import type { Disk } from '../files/disk.js';
-import { AwaitfulError } from '../../support/errors.js';
+import {
+  BASE_NOT_FOUND,
+  INVALID_VALUE,
+  NO_INPUTS,
+  RETIRED_OPTION_VALUE,
+  UNKNOWN_OPTION,
+} from '../../knowledge/compiler-options.js';
+import { attempt, AwaitfulError } from '../../support/errors.js';
 import { isRecord, parseJsonc, stringsIn } from '../../support/json.js';
 import { childPath, folderOf, relativePath, resolvePath } from '../../support/paths.js';
 
@@ -16,11 +23,6 @@ export interface Tsconfig {
   readonly missingBases: readonly string[];
 }
 
-const NO_INPUTS = [18002, 18003];
-const UNKNOWN_OPTION = [5023, 5025];
-const INVALID_VALUE = 6046;
-const BASE_NOT_FOUND = 6053;
-
 export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): Tsconfig {
   const chain = readChain(disk, file, cwd, []);
   const parsed = disk.overlay.has(file)
@@ -28,7 +30,7 @@ export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): T
     : api.parseConfigFile(file);
   const missingBases: string[] = [];
   for (const error of parsed.errors) {
-    const base = error.code === BASE_NOT_FOUND ? /'([^./][^']*)'/.exec(error.text)?.[1] : undefined;
+    const base = missingPackageOf(error);
     if (base) missingBases.push(base);
     else if (!isTolerated(error, chain)) throw new AwaitfulError(`${placeOf(error, file, cwd)}: ${error.text}`);
   }
@@ -37,9 +39,7 @@ export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): T
     options: parsed.options,
     fileNames: new Set(parsed.fileNames.filter(name => !disk.isHidden(name))),
     references: (parsed.projectReferences ?? []).map(({ path }) => configFileAt(path)),
-    includeFolders: chain.flatMap(link =>
-      stringsIn(link.content.include).map(glob => resolvePath(folderOf(link.file), glob.replace(/[^/]*[*?].*/, ''))),
-    ),
+    includeFolders: chain.flatMap(includeFoldersOf),
     missingBases,
   };
 }
@@ -53,13 +53,22 @@ interface Link {
   readonly content: Record<string, unknown>;
 }
 
+function includeFoldersOf({ file, content }: Link): string[] {
+  const beforeWildcards = (glob: string): string => glob.replace(/[^/]*[*?].*/, '');
+  return stringsIn(content.include).map(glob => resolvePath(folderOf(file), beforeWildcards(glob)));
+}
+
+/** The base that an error is about, if it should come from a package. */
+function missingPackageOf({ code, text }: Diagnostic): string | undefined {
+  return code === BASE_NOT_FOUND ? /'([^./][^']*)'/.exec(text)?.[1] : undefined;
+}
+
 /** Reads a config and its bases, since the compiler's API passes over malformed JSON in silence. */
 function readChain(disk: Disk, file: string, cwd: string, extending: readonly string[]): Link[] {
   const name = relativePath(cwd, file);
   if (extending.includes(file)) {
-    throw new AwaitfulError(
-      `${name}: circular "extends": ${[...extending, file].map(each => relativePath(cwd, each)).join(' → ')}`,
-    );
+    const circle = [...extending, file].map(each => relativePath(cwd, each));
+    throw new AwaitfulError(`${name}: circular "extends": ${circle.join(' → ')}`);
   }
   const content = parseJsonc(disk.text(file) ?? '', name) ?? {};
   if (!isRecord(content)) throw new AwaitfulError(`${name}: the content must be a JSON object.`);
@@ -69,28 +78,24 @@ function readChain(disk: Disk, file: string, cwd: string, extending: readonly st
 
 function locateBase(disk: Disk, file: string, base: string): string | undefined {
   const require = createRequire(file);
-  return [base, `${base}.json`, `${base}/tsconfig.json`]
-    .map(request => {
-      try {
-        return base.startsWith('.') ? resolvePath(folderOf(file), request) : resolvePath(require.resolve(request));
-      } catch {
-        return '';
-      }
-    })
-    .find(candidate => candidate !== '' && !/\.[cm]?js$/.test(candidate) && disk.exists(candidate));
+  const locate = (request: string): string | undefined => {
+    if (base.startsWith('.')) return resolvePath(folderOf(file), request);
+    return attempt(() => resolvePath(require.resolve(request)));
+  };
+  const candidates = [base, `${base}.json`, `${base}/tsconfig.json`].flatMap(request => locate(request) ?? []);
+  return candidates.find(candidate => !/\.[cm]?js$/.test(candidate) && disk.exists(candidate));
 }
 
 /** Options and values that earlier versions of TypeScript had are no mistake. */
 function isTolerated(error: Diagnostic, chain: readonly Link[]): boolean {
   if (NO_INPUTS.includes(error.code) || UNKNOWN_OPTION.includes(error.code)) return true;
-  const option = error.code === INVALID_VALUE ? /'--(target|module)'/.exec(error.text)?.[1] : undefined;
-  return (
-    option !== undefined &&
-    chain.some(
-      ({ content: { compilerOptions } }) =>
-        isRecord(compilerOptions) && /^(?:es3|none)$/i.test(String(compilerOptions[option])),
-    )
-  );
+  if (error.code !== INVALID_VALUE) return false;
+  const option = /'--(target|module)'/.exec(error.text)?.[1];
+  return option !== undefined && chain.some(link => hasRetiredValue(link, option));
+}
+
+function hasRetiredValue({ content: { compilerOptions } }: Link, option: string): boolean {
+  return isRecord(compilerOptions) && RETIRED_OPTION_VALUE.test(String(compilerOptions[option]));
 }
 
 function placeOf({ fileName, startPosition }: Diagnostic, file: string, cwd: string): string {

@@ -1,0 +1,38 @@
+// Names of files and folders that mean the same in every JavaScript project.
+
+/** Folders of dependencies, version control and build tools. */
+export const NEVER_SOURCE_FOLDERS: ReadonlySet<string> = new Set([
+  'node_modules',
+  'bower_components',
+  'jspm_packages',
+  '.git',
+  '.hg',
+  '.yarn',
+  '.next',
+  '.nuxt',
+  '.svelte-kit',
+  '.turbo',
+  '.cache',
+]);
+
+export const MINIFIED_FILE = /\.min\.[cm]?js$/;
+
+/** In the order in which an import tries them. */
+export const SOURCE_EXTENSIONS: readonly string[] = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs'];
+
+/** The configs that an editor looks for, in order. */
+export const PROJECT_CONFIGS: readonly string[] = ['tsconfig.json', 'jsconfig.json'];
+
+/** The configs that a package is usually built with. */
+export const BUILD_CONFIG = /^tsconfig(?:\.(?:build|lib|esm|cjs))?\.json$/;
+
+/** The start of a built file's path within its package. */
+export const USUAL_OUTPUT_FOLDER = /^(?:dist|lib|build|out|types)(?:\/(?:esm|cjs|es|commonjs|types))?\//;
+
+/** A path or a name of a file that is no source, but may say how sources are found or checked. */
+export const SETTINGS_FILE = /\.json$|(?:^|\/)(?:\.gitignore|pnpm-workspace\.yaml)$/;
+
+export const YAML_FILE = /\.yaml$/;
+
+/** A path that a package manager writes. */
+export const INSTALLED_FILE = /(?:^|\/)node_modules\/|(?:^|\/)package-lock\.json$/;

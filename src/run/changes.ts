@@ -1,0 +1,54 @@
+import type { CheckOptions } from '../options.js';
+import { AwaitfulError } from '../support/errors.js';
+import { type Changes, changesSince, stagedChanges } from '../workspace/git/changes.js';
+import { Git } from '../workspace/git/git.js';
+import { Workspace } from '../workspace/workspace.js';
+import { subtract } from './baseline.js';
+import { checkFiles } from './check-files.js';
+import type { FileResult } from './file-result.js';
+
+// The parts of a check that only `--staged` and `--since` need.
+
+export function readChanges({ since, cwd = process.cwd() }: CheckOptions): Changes {
+  const git = new Git(cwd);
+  return since === undefined ? stagedChanges(git) : changesSince(git, since);
+}
+
+/** A file that the change does not touch answers only for what the change causes in it. */
+export async function withoutOldFindings(
+  results: ReadonlyMap<string, FileResult>,
+  changes: Changes,
+  options: CheckOptions,
+): Promise<Map<string, FileResult>> {
+  const touched = new Set(changes.files);
+  const untouched = [...results].filter(([file, result]) => !touched.has(file) && hasReport(result));
+  if (untouched.length === 0) return new Map(results);
+  const files = untouched.map(([file]) => file);
+  const before = await checkAsBefore(files, changes, options);
+  return new Map([...results].map(([file, result]) => [file, newPartOf(result, before.get(file))]));
+}
+
+function hasReport({ findings, notice }: FileResult): boolean {
+  return findings.length > 0 || notice !== undefined;
+}
+
+async function checkAsBefore(
+  files: readonly string[],
+  changes: Changes,
+  options: CheckOptions,
+): Promise<Map<string, FileResult>> {
+  try {
+    const workspace = new Workspace({ cwd: options.cwd, project: options.project }, changes.before());
+    return await checkFiles({ workspace, options: { ...options, onProgress: undefined }, files });
+  } catch (error) {
+    if (!(error instanceof AwaitfulError)) throw error;
+    // The change may be the repair of a broken config. All findings then count as new.
+    return new Map();
+  }
+}
+
+function newPartOf(result: FileResult, old: FileResult | undefined): FileResult {
+  if (!old) return result;
+  const findings = subtract(result.findings, old.findings).fresh;
+  return { ...result, findings, notice: old.notice ? undefined : result.notice };
+}

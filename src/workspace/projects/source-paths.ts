@@ -1,0 +1,71 @@
+import { unique } from '../../support/collections.js';
+import { childPath, folderOf } from '../../support/paths.js';
+import type { Workspace } from '../workspace.js';
+import { type PathMap, pathMapOf } from './compiler-options.js';
+import type { Configs } from './configs.js';
+import { sourceEntryPoints } from './entry-points.js';
+import { workspacePackages } from './monorepo.js';
+import { installedPackage, manifestAt, nearestPackage, type Package } from './packages.js';
+import type { Tsconfig } from './tsconfig.js';
+
+type Mapping = [pattern: string, targets: string[]];
+
+/** Sends imports of sibling packages to their source, so that their bodies are visible, built or not. */
+export class SourcePaths {
+  private readonly workspace: Workspace;
+  private readonly configs: Configs;
+  private members: readonly Package[] | undefined;
+
+  constructor(workspace: Workspace, configs: Configs) {
+    this.workspace = workspace;
+    this.configs = configs;
+  }
+
+  entryPointsOf(owner: Package): Map<string, string[]> {
+    return sourceEntryPoints(this.workspace.disk, owner, this.configs.forBuilding(owner.folder));
+  }
+
+  /** The `paths` of the project in `folder`: those it declares, and then those of its siblings. */
+  pathMapFor(tsconfig: Tsconfig | undefined, folder: string): PathMap {
+    const configs = tsconfig ? this.configs.withReferences(tsconfig) : [];
+    const declared = configs.flatMap(({ options }) => Object.entries(pathMapOf(options)));
+    const ofSiblings = this.siblingsWith(configs.slice(1)).flatMap(sibling => this.mappingsOf(sibling, folder));
+    const paths: PathMap = {};
+    for (const [pattern, targets] of [...declared, ...ofSiblings]) {
+      if (targets.length > 0) paths[pattern] = unique([...(paths[pattern] ?? []), ...targets]);
+    }
+    return paths;
+  }
+
+  private siblingsWith(referenced: readonly Tsconfig[]): Package[] {
+    const { disk, root, tree } = this.workspace;
+    this.members ??= workspacePackages(disk, root, folder => tree.list(folder));
+    const siblings = [
+      ...this.members,
+      ...referenced.flatMap(config => nearestPackage(disk, folderOf(config.file)) ?? []),
+    ];
+    // A package with `exports` can import itself by name.
+    const manifest = manifestAt(disk, root);
+    if (manifest?.exports !== undefined) siblings.push({ folder: root, manifest });
+    return siblings;
+  }
+
+  private mappingsOf(sibling: Package, importingFolder: string): Mapping[] {
+    const { name, exports, version } = sibling.manifest;
+    if (typeof name !== 'string') return [];
+    // A project may depend on a published version of its sibling.
+    const installed = installedPackage(this.workspace.disk, importingFolder, name);
+    if (installed && installed.manifest.version !== version) return [];
+    const mappings = [...this.entryPointsOf(sibling)].map(([subpath, sources]): Mapping => [
+      name + subpath.slice(1),
+      sources.map(withExtension),
+    ]);
+    if (exports === undefined) mappings.push([`${name}/*`, [childPath(sibling.folder, '*')]]);
+    return mappings;
+  }
+}
+
+/** For `.js` the compiler tries the extensions of TypeScript too. */
+function withExtension(source: string): string {
+  return source.includes('*') ? `${source}.js` : source;
+}
