@@ -1,8 +1,9 @@
 import type * as ts from 'typescript/ast';
+import { TEST_PATH } from '../knowledge/testing.js';
+import { relativePath } from '../support/paths.js';
 import type { Connection } from '../workspace/compiler/compiler.js';
-import type { Disk, Overlay } from '../workspace/files/disk.js';
-import { isTestPath, relativePath } from '../support/paths.js';
 import { type LoadedProgram, loadProgram } from '../workspace/compiler/programs.js';
+import type { Disk, Overlay } from '../workspace/files/disk.js';
 import { type Project, Projects } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { Facts } from './facts.js';
@@ -64,7 +65,7 @@ export class Codebase {
   }
 
   isTestFile(file: string): boolean {
-    return isTestPath(relativePath(this.workspace.root, file));
+    return TEST_PATH.test(relativePath(this.workspace.root, file));
   }
 
   /** Computes something about the whole code base once. */

@@ -16,8 +16,8 @@ import { Questions } from './questions.js';
 type Question<Subject, Answer> = (subject: Subject) => Answer;
 
 /**
- * One program, and all that has been learnt about it. Every question is memoised. Those about nodes, which are many, are
- * batched too: see `Questions`. Those about types and symbols are shared by many nodes, and cost less asked at once.
+ * One program, and all that has been learnt about it. Every question is memoised. Those about nodes, which are many,
+ * are batched too: see `Questions`. Those about types and symbols are shared by many nodes, and are asked at once.
  */
 export class Facts {
   readonly codebase: Codebase;

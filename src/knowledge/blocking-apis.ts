@@ -1,3 +1,4 @@
+import { setOf } from './set-of.js';
 import { LIBRARIES } from './libraries.js';
 
 /** How a blocking call becomes an awaited one. */
@@ -117,15 +118,4 @@ export function otherBlockingApi(name: string, advice: string): BlockingApi {
 }
 
 /** Options of `execSync` that `exec` treats the same way. */
-export const SHARED_PROCESS_OPTIONS: ReadonlySet<string> = new Set([
-  'cwd',
-  'env',
-  'encoding',
-  'shell',
-  'timeout',
-  'maxBuffer',
-  'killSignal',
-  'uid',
-  'gid',
-  'windowsHide',
-]);
+export const SHARED_PROCESS_OPTIONS = setOf('cwd env encoding shell timeout maxBuffer killSignal uid gid windowsHide');

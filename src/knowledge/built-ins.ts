@@ -1,6 +1,7 @@
 // What the language's own types and methods give. These names count only where the receiver's type is known.
 
-const setOf = (names: string): ReadonlySet<string> => new Set(names.split(' '));
+import { ARRAY_PREDICATES } from './collections.js';
+import { setOf } from './set-of.js';
 
 export const LIST_TYPES = setOf('Array ReadonlyArray Set ReadonlySet');
 export const MAP_TYPES = setOf('Map ReadonlyMap WeakMap');
@@ -25,7 +26,7 @@ export const GIVES_SOME_LIST = setOf('filter map flatMap concat flat');
 export const GIVES_ELEMENT = setOf('get at pop shift');
 
 /** Array methods whose callback gets an element as its first argument. */
-export const PASSES_ELEMENT = setOf('filter some every find findIndex findLast findLastIndex map flatMap forEach');
+export const PASSES_ELEMENT: ReadonlySet<string> = new Set([...ARRAY_PREDICATES, 'map', 'flatMap', 'forEach']);
 
 /** `f.call(…)` and `f.apply(…)` run `f`. */
 export const INDIRECT_CALLS = setOf('call apply');

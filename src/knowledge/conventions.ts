@@ -1,5 +1,7 @@
 // Names that people choose by habit. Nothing enforces them, so they are evidence only where types and code say nothing.
 
+import { setOf } from './set-of.js';
+
 /** A Node-style callback, which takes the place of a promise. */
 export const CALLBACK_NAME = /^(?:callback|cb|done)$/;
 
@@ -25,14 +27,7 @@ export const FAN_OUT_NAME = /map|each|all|parallel|concurrent/i;
 export const HOOKS_TYPE_NAME = /^\w*(?:Listener|Hooks)\b/;
 
 /** Functions that take a lock, or run their callback under one. */
-export const LOCKING_NAMES: ReadonlySet<string> = new Set([
-  'runExclusive',
-  'withLock',
-  'exclusive',
-  'synchronized',
-  'acquire',
-  'lock',
-]);
+export const LOCKING_NAMES = setOf('runExclusive withLock exclusive synchronized acquire lock');
 
 /** The method that takes a lock and leaves it to the caller to release it. */
 export const ACQUIRE_METHOD = 'acquire';

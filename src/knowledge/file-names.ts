@@ -1,19 +1,11 @@
 // Names of files and folders that mean the same in every JavaScript project.
 
+import { setOf } from './set-of.js';
+
 /** Folders of dependencies, version control and build tools. */
-export const NEVER_SOURCE_FOLDERS: ReadonlySet<string> = new Set([
-  'node_modules',
-  'bower_components',
-  'jspm_packages',
-  '.git',
-  '.hg',
-  '.yarn',
-  '.next',
-  '.nuxt',
-  '.svelte-kit',
-  '.turbo',
-  '.cache',
-]);
+export const NEVER_SOURCE_FOLDERS = setOf(
+  'node_modules bower_components jspm_packages .git .hg .yarn .next .nuxt .svelte-kit .turbo .cache',
+);
 
 export const MINIFIED_FILE = /\.min\.[cm]?js$/;
 

@@ -6,7 +6,11 @@ export const OBJECT = /^lib#Object$/;
 export const PROMISE = /^lib#Promise/;
 export const ARRAY = /^lib#(?:Readonly)?Array$/;
 export const ARRAY_OR_SET = /^lib#(?:Readonly)?(?:Array|Set)$/;
+export const DOM_NODE = /^lib#Node$/;
 
+export const MAP_OR_ARRAY_METHOD = /^lib#(?:Readonly|Weak)?(?:Map|Array)\./;
+/** A method of an array, a typed array or an iterator. */
+export const SEQUENCE_METHOD = /^lib#\w*(?:Array|Iterator\w*)\./;
 /** Array methods that make each element with a callback. The others only move elements that are there. */
 export const LIST_MAKERS = /^lib#.*\.(?:map|flatMap|from)$/;
 export const RETURNS_ITS_ARGUMENT = /^lib#.*\b(?:assign|definePropert(?:y|ies)|freeze|setPrototypeOf)$/;

@@ -1,6 +1,8 @@
 // What the language, its hosts and a few frameworks provide. Names with a `#` are origins, as `apiOf` gives them.
 
-export const GLOBAL_OBJECTS: ReadonlySet<string> = new Set(['globalThis', 'window', 'self', 'global']);
+import { setOf } from './set-of.js';
+
+export const GLOBAL_OBJECTS = setOf('globalThis window self global');
 
 export const EVENT_TYPE = /^(?:(?:lib|node:.*)#Event|react#BaseSyntheticEvent)$/;
 export const ASYNC_ITERATOR_METHOD = /^lib#Async(?:Generator|Iterator)\./;
@@ -40,7 +42,7 @@ export const ASSET_SPECIFIER = new RegExp(
 export const UNDECLARED_HOOK_NAME = /^ng|Callback$/;
 
 /** The calls of a test runner that only group tests. */
-export const SUITE_CALLS: ReadonlySet<string> = new Set(['describe', 'suite']);
+export const SUITE_CALLS = setOf('describe suite');
 
 export const COMMANDER = { action: 'commander#Command.action', parse: 'commander#Command.parse' } as const;
 

@@ -1,4 +1,15 @@
-/** Methods that register a handler of HTTP requests. */
-export const ROUTE_METHODS: ReadonlySet<string> = new Set(
-  'get post put patch delete all use route addHook createServer createSecureServer'.split(' '),
+// The methods of HTTP servers and their responses.
+
+import { setOf } from './set-of.js';
+
+/** They register a handler of requests. */
+export const ROUTE_METHODS = setOf('get post put patch delete all use route addHook createServer createSecureServer');
+
+export const RESPONSE_ENDERS = setOf('end send json jsonp sendStatus redirect');
+export const RESPONSE_SERIALISERS = setOf('json jsonp send');
+/** Properties that tell whether a response has gone out. */
+export const RESPONSE_SENT_FLAGS = setOf('headersSent sent writableEnded finished');
+export const RESPONSE_SETTERS = setOf(
+  'status statusCode statusMessage code setHeader setHeaders appendHeader removeHeader writeHead ' +
+    'header headers set append type cookie clearCookie location',
 );

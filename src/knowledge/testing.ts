@@ -12,3 +12,6 @@ export const TEST_SLEEPS = setOf('waitForTimeout');
 
 /** How a file turns on the fake timers of Jest, Vitest, Sinon, `node:test`, Playwright or Angular. */
 export const FAKE_TIMERS = /useFakeTimers|timers\.enable|FakeTimers\.install|clock\.install|fakeAsync/;
+
+/** For a path relative to the workspace, so that a checkout under some `test/` folder is not all tests. */
+export const TEST_PATH = /\.(?:test|spec)\.[^/]+$|(?:^|\/)(?:tests?|__tests__)\//;

@@ -1,5 +1,5 @@
 import type * as ts from 'typescript/ast';
-import { Facts } from '../analysis/facts.js';
+import type { Facts } from '../analysis/facts.js';
 import { firstCallsOn, type Route } from '../analysis/summaries/reach.js';
 import { quote } from '../analysis/syntax/expressions.js';
 import type { Kind, NodeByKind } from '../analysis/syntax/tree.js';

@@ -58,11 +58,6 @@ export function withoutExtension(file: string): string {
   return file.replace(/(?:\.d)?\.(?:[cm]?[jt]s|[jt]sx)$/, '');
 }
 
-/** Takes a path relative to the workspace, so that a checkout under some `test/` folder is not all tests. */
-export function isTestPath(relative: string): boolean {
-  return /\.(?:test|spec)\.[^/]+$|(?:^|\/)(?:tests?|__tests__)\//.test(relative);
-}
-
 /** Orders by code unit, so that output is the same in every locale. */
 export function compareText(left: string, right: string): number {
   return left < right ? -1 : Number(left > right);

@@ -89,7 +89,7 @@ function makesUnhandledPromises(facts: Facts, list: ts.Node): boolean {
   return results.length === 0 || !results.every(result => isHandled(facts, result));
 }
 
-/** A function that gives a promise only when it gets no callback, or one that is handed the `reject` for its failures. */
+/** A function that gives a promise only when it gets no callback, or that is handed `reject` for its failures. */
 function answersByCallback(facts: Facts, call: ts.Node): boolean {
   const last = ts.isCallExpression(call) ? call.arguments.at(-1) : undefined;
   if (!last) return false;

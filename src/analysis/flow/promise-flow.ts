@@ -157,3 +157,9 @@ export function handlersOf(link: MethodCall): Handlers {
   if (name === 'then') return { onValue: first, onError: second };
   return name === 'catch' ? { onError: first } : { onSettled: first };
 }
+
+/** Whether a promise goes straight to an `await` or a `return`, through a pipeline or a join at most. */
+export function isAwaitedOrReturned(expression: ts.Node): boolean {
+  const { kind } = finalDestinationOf(expression);
+  return kind === 'awaited' || kind === 'returned';
+}

@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import type { Facts } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { testAt } from '../shared-state/tests.js';
 import { isWritten, methodCallOn } from '../syntax/expressions.js';
 import { usesOf } from '../syntax/scope.js';
@@ -14,7 +14,7 @@ import { destinationOf } from './promise-flow.js';
  * The uses of a local promise that hand it to someone: an await, a handler, a return, a call.
  * Nothing if a closure captures it, since it could then go anywhere at any time.
  */
-export function consumingUsesOf(facts: Facts, variable: ts.Node): ts.Node[] | undefined {
+export const consumingUsesOf = fact((facts, variable: ts.Node): readonly ts.Node[] | undefined => {
   const uses = usesOf(variable);
   if (uses.some(use => containerOf(use) !== containerOf(variable))) return undefined;
   return uses.filter(use => {
@@ -22,7 +22,7 @@ export function consumingUsesOf(facts: Facts, variable: ts.Node): ts.Node[] | un
     const { kind } = destinationOf(withBuilderCalls(facts, use));
     return kind !== 'tested' && kind !== 'dropped';
   });
-}
+});
 
 /** `query.where(…).limit(…)` is still `query`. */
 function withBuilderCalls(facts: Facts, builder: ts.Node): ts.Node {
@@ -32,13 +32,18 @@ function withBuilderCalls(facts: Facts, builder: ts.Node): ts.Node {
 }
 
 /** The `return` statements, or the function for its end, that are reached from a value with none of its uses passed. */
-export function dropsOf(variable: ts.Node, value: ts.Node, consumers: readonly ts.Node[]): ts.Node[] {
-  const isConsumed = at(...consumers);
-  const findsItEmpty = (step: Step): boolean =>
-    testAt(step)?.isSet === false && usesOf(variable).some(use => contains(step.node, use));
-  const paths = findPaths({ from: stepsAt(value), to: leaves, unless: step => isConsumed(step) || findsItEmpty(step) });
+export function dropsOf(facts: Facts, variable: ts.Node, value: ts.Node): ts.Node[] {
+  const paths = findPaths({ from: stepsAt(value), to: leaves, unless: endsDutyFor(facts, variable) });
   return paths.map(({ end }) => end.node);
 }
+
+/** The steps that hand a local's promise on, or find that it holds none. */
+const endsDutyFor = fact((facts, variable: ts.Node): ((step: Step) => boolean) => {
+  const isConsumed = at(...(consumingUsesOf(facts, variable) ?? []));
+  const findsItEmpty = (step: Step): boolean =>
+    testAt(step)?.isSet === false && usesOf(variable).some(use => contains(step.node, use));
+  return step => isConsumed(step) || findsItEmpty(step);
+});
 
 function leaves(step: Step): boolean {
   return exits(step) || (ts.isReturnStatement(step.node) && step.next.every(exits));

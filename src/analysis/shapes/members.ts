@@ -29,7 +29,7 @@ export function isFullyWritten(facts: Facts, declaration: ts.ObjectTypeDeclarati
 /** The declarations of a member, in a type or the nearest of its bases that has it. */
 export function memberOf(facts: Facts, owner: ts.ObjectTypeDeclaration, name: string): readonly ts.Node[] | undefined {
   for (const type of withBases(facts, owner)) {
-    const members = membersOf(type).get(name);
+    const members = ownMembersOf(type).get(name);
     if (members) return members;
     // Which of several bases wins is the compiler's to say.
     if (basesOf(facts, type)?.length !== 1) return undefined;
@@ -38,12 +38,14 @@ export function memberOf(facts: Facts, owner: ts.ObjectTypeDeclaration, name: st
 }
 
 /** The instance members that a class, interface or type literal declares itself, each with its overloads. */
-export const membersOf = syntaxFact((owner: ts.ObjectTypeDeclaration): ReadonlyMap<string | undefined, ts.Node[]> => {
-  const members: readonly ts.Node[] = owner.members;
-  const parameters = members.filter(ts.isConstructorDeclaration).flatMap(constructor => constructor.parameters);
-  const byName = new Map<string | undefined, ts.Node[]>();
-  for (const member of [...members, ...parameters.filter(parameter => parameter.modifiers)]) {
-    if (!hasModifier(member, SyntaxKind.StaticKeyword)) addTo(byName, declaredNameOf(member), member);
-  }
-  return byName;
-});
+export const ownMembersOf = syntaxFact(
+  (owner: ts.ObjectTypeDeclaration): ReadonlyMap<string | undefined, ts.Node[]> => {
+    const members: readonly ts.Node[] = owner.members;
+    const parameters = members.filter(ts.isConstructorDeclaration).flatMap(constructor => constructor.parameters);
+    const byName = new Map<string | undefined, ts.Node[]>();
+    for (const member of [...members, ...parameters.filter(parameter => parameter.modifiers)]) {
+      if (!hasModifier(member, SyntaxKind.StaticKeyword)) addTo(byName, declaredNameOf(member), member);
+    }
+    return byName;
+  },
+);

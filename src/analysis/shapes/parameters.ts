@@ -1,7 +1,7 @@
 import type * as ts from 'typescript/ast';
 import type { Facts } from '../facts.js';
 import { shapeOfHolder } from './holders.js';
-import { isFullyWritten, membersOf, withBases } from './members.js';
+import { isFullyWritten, ownMembersOf, withBases } from './members.js';
 
 /** Whether a parameter could be an instance of a class or interface of some package. `true` says nothing. */
 export function couldBeForeignObject(facts: Facts, parameter: ts.ParameterDeclaration): boolean {
@@ -15,5 +15,5 @@ export function couldHaveMember(facts: Facts, parameter: ts.ParameterDeclaration
   if (couldBeForeignObject(facts, parameter)) return true;
   const shape = shapeOfHolder(facts, parameter);
   if (shape?.kind !== 'object') return false;
-  return withBases(facts, shape.declaration).some(type => names.some(name => membersOf(type).has(name)));
+  return withBases(facts, shape.declaration).some(type => names.some(name => ownMembersOf(type).has(name)));
 }

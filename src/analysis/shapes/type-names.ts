@@ -50,7 +50,7 @@ function exportedType(facts: Facts, binding: ts.ImportSpecifier | ts.NamespaceIm
   return declaration && isExported(declaration) ? declaration : binding;
 }
 
-/** The types that a scope declares. A name that may be declared in several parts maps to the scope, which has no shape. */
+/** The types that a scope declares. A name that may have several parts maps to the scope, which has no shape. */
 const typesIn = syntaxFact((scope: ts.Node): ReadonlyMap<string | undefined, ts.Node> => {
   const { typeParameters = [] } = scope as { typeParameters?: readonly ts.Node[] };
   const types = new Map<string | undefined, ts.Node>();

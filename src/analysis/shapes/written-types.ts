@@ -9,7 +9,7 @@ import { fileOf } from '../syntax/tree.js';
 import { sharedAsker } from '../types/symbols.js';
 import { genericOf } from '../types/types.js';
 import { shapeOfCompilerType } from './compiler-types.js';
-import { basesOf, membersOf } from './members.js';
+import { basesOf, ownMembersOf } from './members.js';
 import { commonShape, PLAIN, PRIMITIVE, type Shape } from './shape.js';
 import { typeDeclarationOf } from './type-names.js';
 
@@ -91,7 +91,7 @@ export const shapeOfDeclaration: (facts: Facts, declaration: ts.Node) => Shape |
 
 function shapeOfObjectType(facts: Facts, declaration: ts.ObjectTypeDeclaration): Shape | undefined {
   const members: readonly ts.Node[] = declaration.members;
-  if (membersOf(declaration).has('then') || members.some(narrowsThis)) return undefined;
+  if (ownMembersOf(declaration).has('then') || members.some(narrowsThis)) return undefined;
   const bases = basesOf(facts, declaration);
   const signatures = members.filter(ts.isCallSignatureDeclaration);
   if (signatures.length > 0) return bases?.length === 0 ? { kind: 'function', signatures } : undefined;

@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
-import { LOOK_UP_METHODS, MAP_OR_ARRAY_METHOD } from '../../knowledge/collections.js';
-import { type Facts, fact } from '../facts.js';
+import { LOOK_UP_METHODS } from '../../knowledge/collections.js';
+import { MAP_OR_ARRAY_METHOD } from '../../knowledge/origins.js';
+import { fact, type Facts } from '../facts.js';
 import { alternativesOf, asMethodCall, isPrimitiveLiteral } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, returnedBy } from '../syntax/functions.js';
 import { variableOf } from '../syntax/scope.js';

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { ARRAY_ITERATORS } from '../../knowledge/platform.js';
+import { ARRAY_ITERATORS } from '../../knowledge/collections.js';
 import { addTo, closureOf } from '../../support/collections.js';
 import {
   asMethodCall,

@@ -4,7 +4,7 @@ import { asMethodCall, hostCallOf, type MethodCall, methodNameOf } from '../../a
 import { isAsync } from '../../analysis/syntax/functions.js';
 import { nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
-import { ARRAY_COMPARATORS, ARRAY_ITERATORS } from '../../knowledge/platform.js';
+import { ARRAY_COMPARATORS, ARRAY_ITERATORS } from '../../knowledge/collections.js';
 import { replaceWithUnary } from '../editor/awaits.js';
 import { anchor, type Edit, END, LAYERS, replace } from '../editor/edit.js';
 import { statementStartingWith } from '../editor/evaluation-order.js';

@@ -10,7 +10,7 @@ import { isFunction } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
-import { ARRAY_COMPARATORS } from '../../knowledge/platform.js';
+import { ARRAY_COMPARATORS } from '../../knowledge/collections.js';
 import { widenSlot } from '../callbacks/widen.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';

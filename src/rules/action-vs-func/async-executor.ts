@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { at, entryOf, exits, findPath } from '../../analysis/flow/paths.js';
 import { executorOf } from '../../analysis/flow/promise-flow.js';

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type AsyncCallback, asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
 import type { SlotKind } from '../../analysis/callbacks/slots.js';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { asMethodCall, hostCallOf, type MethodCall } from '../../analysis/syntax/expressions.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { byAwaitingAt, type Repair } from '../remedies.js';

@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { type Type, TypeFlags } from 'typescript/sync';
 import { asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
 import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
 import { isAsync, isFunction, isInlineFunction, returnedBy } from '../../analysis/syntax/functions.js';

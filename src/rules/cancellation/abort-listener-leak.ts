@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
 import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
@@ -18,7 +18,7 @@ import { ancestorsOf, containerOf, contains, nodesIn, syntaxFact } from '../../a
 import { functionOf } from '../../analysis/types/definitions.js';
 import { ADD_ABORT_LISTENER, LISTENER_REMOVALS } from '../../knowledge/platform.js';
 import { groupBy } from '../../support/collections.js';
-import { callsPlatform } from '../platform-calls.js';
+import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
 import type { Rule, RuleContext } from '../rule.js';
 
 export const abortListenerLeak: Rule = {

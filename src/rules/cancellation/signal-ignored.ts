@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { fact, Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
+import { fact } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.js';
 import { unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
@@ -24,7 +25,7 @@ import { SIGNAL_NAME } from '../../knowledge/signals.js';
 import { ABORT_SIGNAL_WORD, CANCELLING_WORD } from '../../knowledge/words.js';
 import { byFix } from '../remedies.js';
 import { forKinds, mentions, type Rule, type RuleContext } from '../rule.js';
-import { either, isPast } from '../searches.js';
+import { either, isPast } from '../../analysis/flow/searches.js';
 
 export const signalIgnored: Rule = {
   id: 'signal-ignored',

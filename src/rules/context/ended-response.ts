@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { contradictsPathTo, findAll, stepsAt } from '../../analysis/flow/paths.js';
+import { isPast } from '../../analysis/flow/searches.js';
 import { isResponse } from '../../analysis/runtime/http.js';
 import { type Place, placeOf } from '../../analysis/shared-state/places.js';
 import {
@@ -11,9 +12,8 @@ import {
   rootOf,
 } from '../../analysis/syntax/expressions.js';
 import { containerOf, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
-import { RESPONSE_ENDERS, RESPONSE_SENT_FLAGS, RESPONSE_SETTERS } from '../../knowledge/platform.js';
+import { RESPONSE_ENDERS, RESPONSE_SENT_FLAGS, RESPONSE_SETTERS } from '../../knowledge/servers.js';
 import { relatedAt, type RuleContext } from '../rule.js';
-import { isPast } from '../searches.js';
 
 /** The part of `expired-context` about a status or header that is set after the response has ended. */
 export function checkEndedResponse(call: ts.CallExpression, { facts, report }: RuleContext): void {

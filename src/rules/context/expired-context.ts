@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { exitListenerOf } from '../../analysis/callbacks/events.js';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findAll, findPaths, type Path, suspends } from '../../analysis/flow/paths.js';
 import { syncOnlyRouteOf, usesSyncOnlyLibrary } from '../../analysis/summaries/sync-facilities.js';
 import { quote } from '../../analysis/syntax/expressions.js';

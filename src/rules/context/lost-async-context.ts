@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Codebase } from '../../analysis/codebase.js';
+import type { Codebase } from '../../analysis/codebase.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, findPath, stepsAt, suspensionBefore } from '../../analysis/flow/paths.js';
 import { referencesIn } from '../../analysis/references/references.js';

@@ -1,7 +1,8 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { isBranch, nodesReachedWithout } from '../../analysis/flow/paths.js';
+import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
 import { isStartedAsWorker } from '../../analysis/runtime/workers.js';
 import {
   argumentsOf,
@@ -18,9 +19,9 @@ import { apiOf } from '../../analysis/types/definitions.js';
 import { extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
-import { CLONERS, DOM_NODE, PAGE_GLOBALS } from '../../knowledge/platform.js';
+import { DOM_NODE } from '../../knowledge/origins.js';
+import { CLONERS, PAGE_GLOBALS } from '../../knowledge/platform.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
-import { callsPlatform } from '../platform-calls.js';
 import { forKinds, mentions, type Rule, type RuleContext } from '../rule.js';
 
 export const threadBoundary: Rule = {

@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { type Kind, nodesIn } from '../../analysis/syntax/tree.js';

@@ -1,6 +1,6 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { discardedOperandsOf, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { quote } from '../../analysis/syntax/expressions.js';

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { discardedOperandsOf, isFreshPromise, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { destinationOf, executorOf } from '../../analysis/flow/promise-flow.js';
@@ -165,7 +165,7 @@ function checkLocal(value: ts.Node, context: RuleContext): void {
   if (isHarmless(promise, context)) return;
   const isUsed = consumers.length > 0;
   if (isUsed && !isNeededOnEveryPath(facts, promise, value)) return;
-  const drops = dropsOf(variable, value, consumers);
+  const drops = dropsOf(facts, variable, value);
   if (drops.length === 0) return;
 
   const returns = isUsed ? drops.filter(ts.isReturnStatement) : [];

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Type } from 'typescript/sync';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { isJoin } from '../../analysis/flow/promise-flow.js';
 import { alternativesOf, asMethodCall, calleeOf, isNullish, quote, unwrap } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, isAsync, isFunction, returnedBy } from '../../analysis/syntax/functions.js';

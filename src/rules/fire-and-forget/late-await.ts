@@ -3,8 +3,9 @@ import { SyntaxKind } from 'typescript/ast';
 import { isFreshPromise } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { at, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
-import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { destinationOf, isAwaitedOrReturned } from '../../analysis/flow/promise-flow.js';
 import { consumingUsesOf } from '../../analysis/flow/promise-locals.js';
+import { either, isPast } from '../../analysis/flow/searches.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { calleeOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
 import { hasAwait } from '../../analysis/syntax/functions.js';
@@ -14,8 +15,6 @@ import { containerOf, contains } from '../../analysis/syntax/tree.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { byFix, type Repair } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { either, isPast } from '../searches.js';
-import { isAwaitedOrReturned } from '../waiting.js';
 
 export const lateAwait: Rule = {
   id: 'late-await',

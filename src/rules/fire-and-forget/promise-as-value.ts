@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isResponse } from '../../analysis/runtime/http.js';
 import {
@@ -24,7 +24,9 @@ import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { excludesPromise } from '../../analysis/types/promise-types.js';
 import { isLazy, returnsPromise } from '../../analysis/types/promise-values.js';
-import { ARRAY_DECIDERS, ARRAY_PREDICATES, RESPONSE_SERIALISERS, SEQUENCE_METHOD } from '../../knowledge/platform.js';
+import { ARRAY_DECIDERS, ARRAY_PREDICATES } from '../../knowledge/collections.js';
+import { SEQUENCE_METHOD } from '../../knowledge/origins.js';
+import { RESPONSE_SERIALISERS } from '../../knowledge/servers.js';
 import { byAwaiting, byAwaitingAt } from '../remedies.js';
 import { forKinds, type Rule, type RuleContext } from '../rule.js';
 

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, entryOf, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
@@ -15,7 +15,7 @@ import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
 import { byFix, type Remedy } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { either, isPast } from '../searches.js';
+import { either, isPast } from '../../analysis/flow/searches.js';
 
 export const promiseEscapesTry: Rule = {
   id: 'promise-escapes-try',

@@ -1,9 +1,10 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { evaluates, findAll, stepsAt, suspends } from '../../analysis/flow/paths.js';
-import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { destinationOf, isAwaitedOrReturned } from '../../analysis/flow/promise-flow.js';
+import { either, isPast } from '../../analysis/flow/searches.js';
 import { type LateRead, readsInFlight } from '../../analysis/summaries/late-reads.js';
 import {
   asMethodCall,
@@ -18,12 +19,10 @@ import {
 import { constantValueOf, staticMethodOf, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf, parameterFor } from '../../analysis/types/definitions.js';
-import { COLLECTION_MUTATORS } from '../../knowledge/platform.js';
+import { COLLECTION_MUTATORS } from '../../knowledge/collections.js';
 import { addTo, groupBy } from '../../support/collections.js';
 import { byFix } from '../remedies.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { either, isPast } from '../searches.js';
-import { isAwaitedOrReturned } from '../waiting.js';
 
 const MUTATION_KINDS = [
   SyntaxKind.BinaryExpression,

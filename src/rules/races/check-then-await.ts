@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { findPaths, isBranch, nodesReachedAmong, suspends } from '../../analysis/flow/paths.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
@@ -37,7 +37,7 @@ import { contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { groupBy } from '../../support/collections.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { awaitsOnTheWayTo, either, isPast } from '../searches.js';
+import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
 
 export const checkThenAwait: Rule = {
   id: 'check-then-await',

@@ -29,7 +29,7 @@ import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 import { byFix, type Repair } from '../remedies.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { awaitsOnTheWayTo, isPast } from '../searches.js';
+import { awaitsOnTheWayTo, isPast } from '../../analysis/flow/searches.js';
 
 export const lostUpdate: Rule = {
   id: 'lost-update',

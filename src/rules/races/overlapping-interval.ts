@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findPaths, suspends } from '../../analysis/flow/paths.js';
 import { isJoin, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { isTimerCall } from '../../analysis/runtime/timers.js';
@@ -10,7 +10,7 @@ import { type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js'
 import { throughConstant } from '../../analysis/syntax/scope.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { SET_INTERVAL } from '../../knowledge/platform.js';
-import { callsPlatform } from '../platform-calls.js';
+import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const overlappingInterval: Rule = {

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { calleeNameOf, lastNameOf, rootOf, unwrap } from '../../analysis/syntax/expressions.js';

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
@@ -15,7 +15,7 @@ import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { addTo } from '../../support/collections.js';
 import { byFix } from '../remedies.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { either, isPast } from '../searches.js';
+import { either, isPast } from '../../analysis/flow/searches.js';
 
 export const unreleasedGuard: Rule = {
   id: 'unreleased-guard',

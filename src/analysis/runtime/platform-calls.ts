@@ -1,9 +1,9 @@
 import type * as ts from 'typescript/ast';
-import { Facts } from '../analysis/facts.js';
-import { calleeOf, lastNameOf } from '../analysis/syntax/expressions.js';
-import { variableOf } from '../analysis/syntax/scope.js';
-import { apiOf } from '../analysis/types/definitions.js';
-import type { PlatformFunction } from '../knowledge/platform.js';
+import type { Facts } from '../facts.js';
+import { calleeOf, lastNameOf } from '../syntax/expressions.js';
+import { variableOf } from '../syntax/scope.js';
+import { apiOf } from '../types/definitions.js';
+import type { PlatformFunction } from '../../knowledge/platform.js';
 
 /**
  * Whether a call runs one of these functions of the platform. A method or a global goes by the name that is written.

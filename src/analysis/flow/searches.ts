@@ -1,9 +1,9 @@
 import type * as ts from 'typescript/ast';
-import type { Step } from '../analysis/flow/graph.js';
-import { at, findAll, type PathQuery, suspends } from '../analysis/flow/paths.js';
-import { isLoop } from '../analysis/syntax/statements.js';
-import { ownAncestorsOf } from '../analysis/syntax/tree.js';
-import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
+import type { Step } from './graph.js';
+import { at, findAll, type PathQuery, suspends } from './paths.js';
+import { isLoop } from '../syntax/statements.js';
+import { ownAncestorsOf } from '../syntax/tree.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 
 // A rule that searches a whole function's graph for each of its statements is quadratic. These keep a search short.
 
