@@ -50,13 +50,17 @@ export const shapeOfHolder: (facts: Facts, declaration: ts.Node) => Shape | unde
   (facts, declaration: ts.Node): Shape | undefined => {
     if (isOverloadable(declaration)) return { kind: 'function', signatures: withOverloads(declaration) };
     if (ts.isEnumDeclaration(declaration)) return PLAIN;
-    if (ts.isClassLikeDeclaration(declaration)) return undefined;
+    if (ts.isClassLikeDeclaration(declaration)) return mayHaveStaticThen(declaration) ? undefined : PLAIN;
     if (ts.isSetAccessorDeclaration(declaration) || ts.isFunctionExpression(declaration)) return undefined;
     const type = typeNodeOf(declaration);
     return type ? shapeOfType(facts, type) : inferredShapeOf(facts, declaration);
   },
   undefined,
 );
+
+function mayHaveStaticThen({ heritageClauses, members }: ts.ClassLikeDeclaration): boolean {
+  return heritageClauses !== undefined || members.some(member => declaredNameOf(member) === 'then');
+}
 
 function isOverloadable(node: ts.Node): node is ts.SignatureDeclaration {
   return ts.isFunctionDeclaration(node) || ts.isMethodDeclaration(node) || ts.isMethodSignatureDeclaration(node);
