@@ -26,6 +26,8 @@ export interface Finding extends Location {
   /** The end of `message` that says what to do. */
   readonly help: string;
   readonly related: readonly RelatedLocation[];
+  /** What this finding has in common with others of its rule: the same blocking call, or the same callee. */
+  readonly cause?: RelatedLocation;
   /** `fix`, or the codemod that repairs it. */
   readonly repair: 'fix' | Codemod | null;
   /** Identifies the finding within its file, whatever its line and formatting. Copies of the same code share one. */

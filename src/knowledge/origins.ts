@@ -28,3 +28,5 @@ export const HTTP_REQUEST = /^(?:express(?:-serve-static-core)?#Request|fastify#
 
 /** The property with which a package marks a promise that never rejects, for linters. */
 export const SAFE_PROMISE_BRAND = '__linterBrands';
+
+export const EVENT_EMITTER = /^(?:node:events|eventemitter3)#EventEmitter$/;

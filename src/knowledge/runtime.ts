@@ -54,3 +54,11 @@ export const EXPRESS = {
   /** This package makes earlier versions do the same. */
   patchThatWaits: 'express-async-errors',
 } as const;
+
+export const NEXT = {
+  name: 'next',
+  promisedProps: new Set(['params', 'searchParams']) as ReadonlySet<string>,
+} as const;
+
+/** The test runners that wait for the callback of `describe`. */
+export const RUNNERS_THAT_AWAIT_SUITES: readonly string[] = ['vitest'];

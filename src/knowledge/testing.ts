@@ -15,3 +15,12 @@ export const FAKE_TIMERS = /useFakeTimers|timers\.enable|FakeTimers\.install|clo
 
 /** For a path relative to the workspace, so that a checkout under some `test/` folder is not all tests. */
 export const TEST_PATH = /\.(?:test|spec)\.[^/]+$|(?:^|\/)(?:tests?|__tests__)\//;
+
+/** Functions that run their first argument and want it to throw at once, or not to. */
+export const THROW_ASSERTIONS = setOf('throws doesNotThrow');
+/** The same as matchers of `expect(fn)`. */
+export const THROW_MATCHERS = setOf('toThrow toThrowError throw throws');
+/** What makes such a matcher wait for a promise. */
+export const PROMISE_MODIFIERS = setOf('rejects resolves eventually');
+/** Packages whose `throws` does not wait, as that of some test runners does. */
+export const ASSERTION_PACKAGES = /^(?:node:assert|chai#)/;

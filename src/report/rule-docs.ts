@@ -25,6 +25,7 @@ export function explanationOf(rule: Rule): string {
   return [
     rule.summary,
     unwrapped(rule.why),
+    ...(rule.levels ? [`**Levels:** ${unwrapped(rule.levels)}`] : []),
     `**Silent when:** ${unwrapped(rule.silentWhen)}`,
     `**Repair:** ${rule.repairs ?? 'By hand.'}`,
     `Wrong:\n\n\`\`\`ts\n${rule.wrong}\n\`\`\``,

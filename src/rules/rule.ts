@@ -15,6 +15,12 @@ export const FAMILIES = [
   'Races',
 ] as const;
 
+/**
+ * How much harm the code shows. `error`: it shows the harm, or that its author expected something else. `warn`: it can
+ * go wrong as written. `strict`: true by the letter, and shown only under the strict preset.
+ */
+export type Level = Severity | 'strict';
+
 export interface Related {
   readonly node: ts.Node;
   readonly message: string;
@@ -22,11 +28,15 @@ export interface Related {
 
 export interface Report {
   readonly at: ts.Node;
+  /** Where the evidence is weaker than the rule's own level. */
+  readonly level?: Level | undefined;
   /** What goes wrong at run time. */
   readonly problem: string;
   /** What to do. */
   readonly help: string;
   readonly related?: readonly (Related | undefined)[];
+  /** What many findings may have in common, so that one change mends them all. Reports for people show them together. */
+  readonly cause?: Related | undefined;
   readonly repair?: Repair | undefined;
   /** Other nodes that are the same defect. A rule that `yields` stays silent there. */
   readonly covers?: readonly ts.Node[];
@@ -54,8 +64,10 @@ export interface Counterparts {
 export interface Rule {
   readonly id: string;
   readonly family: (typeof FAMILIES)[number];
-  /** `strict` rules are warnings under the strict preset, and off otherwise. */
-  readonly level: Severity | 'strict';
+  /** The level of its best-founded findings. `strict` rules are warnings under the strict preset, and off otherwise. */
+  readonly level: Level;
+  /** Which findings get which level, if not all get the same. Markdown. */
+  readonly levels?: string;
   readonly summary: string;
   /** Why it is a bug. Markdown, as are the next two. */
   readonly why: string;

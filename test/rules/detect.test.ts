@@ -9,7 +9,7 @@ describe.each([
   ['detect-libraries', 'recommended'],
   ['detect-strict', 'strict'],
 ])('%s', (folder, preset) => {
-  const { files, expected } = splitMarks(readTree(path.join(FIXTURES, folder)));
+  const { files, expected, levels } = splitMarks(readTree(path.join(FIXTURES, folder)));
   let project;
   let findings;
   beforeAll(() => {
@@ -20,6 +20,13 @@ describe.each([
   test.each(Object.keys(files))('%s', file => {
     const own = list => list.filter(entry => entry.startsWith(`${file}:`)).sort();
     expect(own(findings)).toEqual(own(expected));
+  });
+
+  test('each finding has the level that its mark asks for', () => {
+    const actual = project.json('check', '--preset', preset).findings.map(each => {
+      return [`${each.file}:${each.line} ${each.rule}`, each.severity];
+    });
+    expect(Object.fromEntries(actual)).toMatchObject(levels);
   });
 
   test('every import resolves, so the real types were used', () => {

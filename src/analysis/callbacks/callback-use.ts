@@ -2,10 +2,10 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { STORING_METHODS } from '../../knowledge/collections.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
-import { type Facts, fact } from '../facts.js';
-import type { Step } from '../flow/graph.js';
-import { findPath, stepsAt } from '../flow/paths.js';
+import { fact, type Facts } from '../facts.js';
+import { hasCodeAfter } from '../flow/followers.js';
 import { destinationOf } from '../flow/promise-flow.js';
+import { linksToParameters, type Local, reachability } from '../summaries/reach.js';
 import {
   asMethodCall,
   asPlainAssignment,
@@ -19,13 +19,10 @@ import {
   rootOf,
   unwrap,
   withWrappers,
-  writeTargetOf,
 } from '../syntax/expressions.js';
 import { enclosingFunction, isAsync } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
-import { cleanUpFor } from '../syntax/statements.js';
 import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
-import { linksToParameters, type Local, reachability } from '../summaries/reach.js';
 
 /** Whether a function waits for the callback it is given, itself or through those it passes it to. */
 export const awaitsCallback = reachability(
@@ -113,16 +110,6 @@ function storeNameOf(value: ts.Node): string | undefined {
   const host = hostCallOf(value);
   const store = host ? asMethodCall(host.call, STORING_METHODS) : asPlainAssignment(withWrappers(value).parent)?.left;
   return store && rootOf(store, true) !== value ? holderNameOf(store) : undefined;
-}
-
-/** Whether more of a function's own work follows a call. */
-export function hasCodeAfter(call: ts.Node): boolean {
-  if (cleanUpFor(call)) return true;
-  return findPath({ from: stepsAt(call), to: doesWork }) !== undefined;
-}
-
-function doesWork({ kind, node }: Step): boolean {
-  return kind === 'run' && (ts.isCallOrNewExpression(node) || writeTargetOf(node) !== undefined);
 }
 
 /** The call of a callback after which its owner carries on without waiting. */

@@ -6,8 +6,10 @@ import {
   EVENT_HANDLER_NAME,
   LISTENER_REGISTRATION_NAME,
 } from '../../knowledge/conventions.js';
+import { EVENT_EMITTER } from '../../knowledge/origins.js';
 import { LIFECYCLE_HOOKS, LISTENER_METHODS } from '../../knowledge/platform.js';
 import type { Facts } from '../facts.js';
+import { limitsRate } from '../summaries/bodies.js';
 import {
   asMethodCall,
   calleeNameOf,
@@ -16,10 +18,11 @@ import {
   hostCallOf,
   lastNameOf,
   stringValueOf,
-  withWrappers,
+  withChoices,
 } from '../syntax/expressions.js';
 import { apiOf, parameterFor } from '../types/definitions.js';
-import { isPlatformOrigin, packageOfFile } from '../types/origins.js';
+import { extendsType, isPlatformOrigin, packageOfFile } from '../types/origins.js';
+import { isOpaque, isVoid, propertyTypeOf, returnTypesOf } from '../types/types.js';
 
 // An *event* is any call of a callback that nobody waits for, by design.
 
@@ -41,6 +44,7 @@ export function isEventName(name: string): boolean {
 /** Whether a slot that drops its function's result is one for an event. */
 export function isEventSlot(facts: Facts, { value, name, host, signatures }: Placement): boolean {
   if (LISTENER_METHODS.has(name) || isEventName(name) || LISTENER_REGISTRATION_NAME.test(name)) return true;
+  if (host && limitsRate(host.call)) return true;
   if (host && IMMEDIATE_METHODS.has(name)) return false;
   if (host && isEventArgument(facts, host)) return true;
   if (!host && isEventMember(facts, value, signatures)) return true;
@@ -56,7 +60,7 @@ function isEventArgument(facts: Facts, { call, index }: Host): boolean {
 
 function isEventMember(facts: Facts, value: ts.Node, signatures: readonly Signature[]): boolean {
   return (
-    arePlatformSignatures(facts, signatures) || isInObserver(value) || ts.isJsxExpression(withWrappers(value).parent)
+    arePlatformSignatures(facts, signatures) || isInObserver(value) || ts.isJsxExpression(withChoices(value).parent)
   );
 }
 
@@ -67,7 +71,21 @@ function isInObserver(value: ts.Node): boolean {
   return host !== undefined && LISTENER_METHODS.has(calleeNameOf(host.call) ?? '');
 }
 
-export function arePlatformSignatures(facts: Facts, signatures: readonly Signature[]): boolean {
+/** Typings often let a listener return `any`, though its result is dropped. */
+export function isListenerOfAnyResult(facts: Facts, { name, host, signatures }: Placement): boolean {
+  if (!isEventName(name) && !LISTENER_METHODS.has(name)) return false;
+  const results = signatures.map(signature => facts.returnTypeOf(signature));
+  if (results.length === 0 || !results.every(type => isVoid(facts, type) || isOpaque(type))) return false;
+  return arePlatformSignatures(facts, signatures) || (host !== undefined && isPlainSubscription(facts, host.call));
+}
+
+/** Frameworks that await their handlers have an `on` too. A subscription gives back its emitter, or a way to end it. */
+function isPlainSubscription(facts: Facts, call: ts.Node): boolean {
+  const result = facts.typeOf(call);
+  return propertyTypeOf(facts, result, 'dispose') !== undefined || extendsType(facts, result, EVENT_EMITTER);
+}
+
+function arePlatformSignatures(facts: Facts, signatures: readonly Signature[]): boolean {
   const isPlatform = ({ declaration }: Signature): boolean =>
     declaration !== undefined && isPlatformOrigin(`${packageOfFile(facts, declaration.path)}#`);
   return signatures.length > 0 && signatures.every(isPlatform);
@@ -76,7 +94,10 @@ export function arePlatformSignatures(facts: Facts, signatures: readonly Signatu
 /** Whether a function says that it has finished by calling its last argument, as a stream's `_write` does. */
 export function takesCompletionCallback(facts: Facts, signature: Signature): boolean {
   const last = facts.parametersOf(signature).at(-1);
-  return last !== undefined && COMPLETION_CALLBACK_NAME.test(last.name);
+  if (!last) return false;
+  if (COMPLETION_CALLBACK_NAME.test(last.name)) return true;
+  const results = returnTypesOf(facts, facts.typeOfSymbol(last));
+  return results.length > 0 && results.every(type => isVoid(facts, type));
 }
 
 /** The listener in `process.on('exit', listener)`, after which the event loop never turns again. */

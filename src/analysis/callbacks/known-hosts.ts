@@ -2,20 +2,23 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Signature } from 'typescript/sync';
 import { LISTENER_REMOVALS, PROMISE_METHODS, TIMERS } from '../../knowledge/platform.js';
-import { COMMANDER, EXPRESS, SUITE_CALLS } from '../../knowledge/runtime.js';
+import { COMMANDER, EXPRESS, RUNNERS_THAT_AWAIT_SUITES, SUITE_CALLS } from '../../knowledge/runtime.js';
 import { TEST_CALLS } from '../../knowledge/testing.js';
 import { folderOf } from '../../support/paths.js';
 import { installedMajor, installedPackage } from '../../workspace/projects/packages.js';
-import { type Facts, fact } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { executorOf } from '../flow/promise-flow.js';
+import { dependsOn, isInTest } from '../runtime/realm.js';
 import { asMethodCall, calleeNameOf, calleeOf, type Host, lastNameOf, rootOf } from '../syntax/expressions.js';
 import { globalNameOf, staticMethodOf } from '../syntax/scope.js';
 import { fileOf, nodesIn } from '../syntax/tree.js';
 import { apiOf } from '../types/definitions.js';
+import { hiddenSignaturesOf } from '../types/false-types.js';
 import { callIs } from '../types/library-table.js';
 import { packageOfFile } from '../types/origins.js';
 import { includesPromise } from '../types/promise-types.js';
 import type { SlotKind } from './slots.js';
+import { throwExpectedBy } from './throw-assertions.js';
 
 // Calls of the platform and of libraries whose treatment of a callback does not show in its type.
 
@@ -24,6 +27,7 @@ export function kindOfKnownHost(facts: Facts, { call, index }: Host): SlotKind |
   if (executorOf(call) || LISTENER_REMOVALS.has(name)) return 'unknown';
   if (asMethodCall(call, PROMISE_METHODS) && includesPromise(facts, facts.typeOf(call))) return 'waits';
   if (schedulesCallback(call)) return index === 0 ? 'event' : 'unknown';
+  if (throwExpectedBy(facts, { call, index })) return 'throw-assertion';
   if (callIs(facts, call, 'sync-callback')) return 'sync-only';
   if (callIs(facts, call, 'awaits-callback') || isTestCall(facts, call)) return 'waits';
   if (callIs(facts, call, 'event-slot')) return 'event';
@@ -41,7 +45,8 @@ export function isTestCall(facts: Facts, call: ts.Node): boolean {
   if (!callee) return false;
   const root = rootOf(callee, true);
   const name = lastNameOf(calleeOf(root) ?? root) ?? '';
-  return TEST_CALLS.has(name) && !SUITE_CALLS.has(name) && facts.codebase.isTestFile(fileOf(call));
+  if (!TEST_CALLS.has(name) || !isInTest(facts, call)) return false;
+  return !SUITE_CALLS.has(name) || RUNNERS_THAT_AWAIT_SUITES.some(runner => dependsOn(facts, call, runner));
 }
 
 /** Whether a file starts commander with `parse`, which does not wait for an action. */
@@ -57,7 +62,7 @@ export function isExpressHandler(facts: Facts, { declaration }: Signature): bool
 
 /** Typings say nothing here: version 5's are often installed beside version 4. */
 export function kindOfExpressSlot(facts: Facts, handler: ts.Node, host: Host | undefined): SlotKind {
-  const isWrapped = host !== undefined && !apiOf(facts, host.call)?.startsWith(EXPRESS.name);
+  const isWrapped = host !== undefined && !isExpressMethod(facts, host.call);
   if (isWrapped) return 'unknown';
   const { disk } = facts.codebase;
   const folder = folderOf(fileOf(handler));
@@ -65,4 +70,8 @@ export function kindOfExpressSlot(facts: Facts, handler: ts.Node, host: Host | u
   if (major === undefined) return 'unknown';
   if (major >= EXPRESS.firstMajorThatWaits) return 'waits';
   return installedPackage(disk, folder, EXPRESS.patchThatWaits) ? 'waits' : 'express-4';
+}
+
+function isExpressMethod(facts: Facts, call: ts.Node): boolean {
+  return apiOf(facts, call)?.startsWith(EXPRESS.name) ?? hiddenSignaturesOf(facts, call).length > 0;
 }

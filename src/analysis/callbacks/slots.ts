@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import type { Signature, Type } from 'typescript/sync';
-import { LISTENER_METHODS } from '../../knowledge/platform.js';
 import { fact, type Facts } from '../facts.js';
+import { bodyBehind, bodyCalledBy } from '../summaries/bodies.js';
 import {
   argumentsOf,
   asPlainAssignment,
@@ -12,15 +12,18 @@ import {
   lastNameOf,
   stringValueOf,
   unwrap,
+  withChoices,
   withWrappers,
 } from '../syntax/expressions.js';
 import { isFunction } from '../syntax/functions.js';
+import { ownAncestorsOf } from '../syntax/tree.js';
 import { parameterFor } from '../types/definitions.js';
+import { hiddenSignaturesOf } from '../types/false-types.js';
 import { includesPromise } from '../types/promise-types.js';
 import { declarationOfSignature } from '../types/symbols.js';
 import { isOpaque, isVoid, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from '../types/types.js';
 import { awaitedMembersOf, awaitsCallback, hastyCallOf } from './callback-use.js';
-import { arePlatformSignatures, isEventName, isEventSlot, type Placement } from './events.js';
+import { isEventSlot, isListenerOfAnyResult, type Placement } from './events.js';
 import { isExpressHandler, kindOfExpressSlot, kindOfKnownHost } from './known-hosts.js';
 
 export type SlotKind =
@@ -34,6 +37,8 @@ export type SlotKind =
   | 'generic'
   /** A library needs the function to be synchronous. */
   | 'sync-only'
+  /** An assertion that sees only what is thrown at once. */
+  | 'throw-assertion'
   /** A commander action in a program that is started with `parse`. */
   | 'command'
   /** Nobody waits, by design. */
@@ -54,12 +59,13 @@ export interface Slot {
 
 /** `value` is a function, a reference to one, or a method of an object literal. */
 export const slotOf = fact((facts, value: ts.Node): Slot => {
-  const host = ts.isMethodDeclaration(value) ? undefined : hostCallOf(value);
+  const host = ts.isMethodDeclaration(value) ? undefined : hostCallOf(withChoices(value));
   const name = (host ? calleeNameOf(host.call) : holderNameOf(value)) ?? '';
   const knownKind = host && kindOfKnownHost(facts, host);
   if (knownKind) return { kind: knownKind, name };
   const signatures = slotSignaturesOf(facts, value);
-  const isExpress = signatures.some(signature => isExpressHandler(facts, signature));
+  const typings = host && signatures.length === 0 ? hiddenSignaturesOf(facts, host.call) : signatures;
+  const isExpress = typings.some(signature => isExpressHandler(facts, signature));
   if (isExpress) return { kind: kindOfExpressSlot(facts, value, host), name };
   return declaredSlotOf(facts, { value, name, host, signatures });
 });
@@ -73,9 +79,8 @@ function declaredSlotOf(facts: Facts, placement: Placement): Slot {
   if (hastyCall && isResultOpen(facts, parameter)) return { kind: 'generic', name, declaration, hastyCall };
   if (allowsPromise(facts, placement)) return { kind: 'waits', name };
   if (parameter && awaitsCallback(facts, parameter)) return { kind: 'handles', name, declaration };
-  if (!returnsVoid(facts, placement) && !isPlatformListener(facts, placement)) return { kind: 'unknown', name };
-  const isAwaitedMember = !host && declaration && awaitedMembersOf(declaration.getSourceFile()).has(name);
-  if (isAwaitedMember) return { kind: 'handles', name, declaration };
+  if (!returnsVoid(facts, placement) && !isListenerOfAnyResult(facts, placement)) return { kind: 'unknown', name };
+  if (!host && isAwaitedMember(facts, placement, declaration)) return { kind: 'handles', name, declaration };
   if (isEventSlot(facts, placement)) return { kind: 'event', name, declaration };
   return { kind: returnsVoid(facts, placement) ? 'void' : 'unknown', name, declaration, hastyCall };
 }
@@ -101,12 +106,22 @@ function returnsVoid(facts: Facts, placement: Placement): boolean {
   return results.length > 0 && results.every(type => isVoid(facts, type));
 }
 
-/** The platform's typings let a listener return `any`, though its result is dropped. */
-function isPlatformListener(facts: Facts, placement: Placement): boolean {
-  const { name, signatures } = placement;
-  if (!isEventName(name) && !LISTENER_METHODS.has(name)) return false;
-  if (!arePlatformSignatures(facts, signatures)) return false;
-  return resultsOf(facts, placement).every(type => isVoid(facts, type) || isOpaque(type));
+/** Whether the file that declares a member, or that of the function which is given it, awaits the member. */
+function isAwaitedMember(facts: Facts, { value, name }: Placement, declaration: ts.Node | undefined): boolean {
+  const places = [declaration, receiverOfMember(facts, value)];
+  return places.some(place => place && awaitedMembersOf(place.getSourceFile()).has(name));
+}
+
+/** The function or component that gets the object in which a value stands. */
+function receiverOfMember(facts: Facts, value: ts.Node): ts.Node | undefined {
+  let outermost = ts.isMethodDeclaration(value) ? value : withChoices(value);
+  while (ts.isObjectLiteralElementLike(outermost.parent) || ts.isObjectLiteralExpression(outermost.parent)) {
+    outermost = outermost.parent;
+  }
+  const host = hostCallOf(outermost);
+  if (host) return bodyCalledBy(facts, host.call);
+  const element = ownAncestorsOf(outermost).find(ts.isJsxOpeningLikeElement);
+  return element && bodyBehind(facts, element.tagName);
 }
 
 /** The signatures that the place of a value expects. */
@@ -129,7 +144,7 @@ function expectedTypeOfMember(facts: Facts, member: ts.Node): Type | undefined {
 
 function holderNameOf(value: ts.Node): string | undefined {
   if (ts.isMethodDeclaration(value)) return declaredNameOf(value);
-  const { parent } = withWrappers(value);
+  const { parent } = withChoices(value);
   const assignment = asPlainAssignment(parent);
   if (assignment) return lastNameOf(assignment.left);
   if (ts.isReturnStatement(parent) || ts.isArrowFunction(parent)) return undefined;

@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { CALLBACK_NAME } from '../../knowledge/conventions.js';
+import { HOOK_NAME } from '../../knowledge/frameworks.js';
 import { LIST_MAKERS, RETURNS_ITS_ARGUMENT } from '../../knowledge/origins.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import type { Facts } from '../facts.js';
@@ -9,6 +10,7 @@ import { isStoredPromise } from '../summaries/stored-promises.js';
 import {
   asLogical,
   asMethodCall,
+  calleeNameOf,
   calleeOf,
   declaredNameOf,
   isBinary,
@@ -24,9 +26,11 @@ import { type FunctionNode, isAsync, isFunction, parametersOf, returnedBy } from
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { containerOf } from '../syntax/tree.js';
 import { apiOf, definitionOf, functionCalledBy, functionOf } from '../types/definitions.js';
+import { isPromiseByAny } from '../types/false-types.js';
 import { valueIs } from '../types/library-table.js';
 import { holdsPromises, includesPromise, isAlwaysPromise, isNativePromise } from '../types/promise-types.js';
 import { couldHoldPromises, isPromise } from '../types/promise-values.js';
+import { genericOf } from '../types/types.js';
 import { pipelineOf } from './promise-flow.js';
 
 /** The operands whose values are thrown away when an expression's value is. */
@@ -72,7 +76,7 @@ function isBareReference(node: ts.Node): boolean {
 function hasOwner(facts: Facts, promise: ts.Node): boolean {
   if (isHandled(facts, promise) || valueIs(facts, promise, 'safe-to-float')) return true;
   if (isBuilderMutation(facts, promise) || returnsItsArgument(facts, promise)) return true;
-  if (answersByCallback(facts, promise)) return true;
+  if (answersByCallback(facts, promise) || isPromiseByAny(facts, promise)) return true;
   const { head } = pipelineOf(promise);
   if (head !== promise) return valueIs(facts, head, 'safe-to-float') && !canReject(facts, promise);
   return !functionOf(facts, calleeOf(promise) ?? promise) && isStoredPromise(facts, promise);
@@ -126,4 +130,14 @@ export function isBuilderMutation(facts: Facts, expression: ts.Node): boolean {
   if (!includesPromise(facts, facts.typeOf(builder))) return false;
   // What a library hands out, as in `knex.schema`, is a new builder that nobody else holds.
   return !ts.isPropertyAccessExpression(builder) || !definitionOf(facts, builder).external;
+}
+
+/** Whether a call gives a tuple with a promise in it that a pattern does not take. */
+export function leavesPromiseOut(facts: Facts, { elements }: ts.ArrayBindingPattern, call: ts.Node): boolean {
+  // A hook hands out state that it keeps.
+  if (!ts.isCallExpression(call) || HOOK_NAME.test(calleeNameOf(call) ?? '')) return false;
+  if (elements.some(element => element.dotDotDotToken)) return false;
+  const type = facts.typeOf(call);
+  if (!type.isTypeReference() || !genericOf(facts, type).isTupleTypeTarget()) return false;
+  return facts.typeArgumentsOf(type).some((member, index) => !elements[index]?.name && isAlwaysPromise(facts, member));
 }

@@ -5,6 +5,7 @@ import { type Facts, recursiveFact } from '../facts.js';
 import { isStoredPromise } from '../summaries/stored-promises.js';
 import { calleeOf, isBinary, isMethodCall, withoutParentheses, withWrappers } from '../syntax/expressions.js';
 import { constantValueOf, declarationOf, usesOf } from '../syntax/scope.js';
+import { isAlwaysSet, isPromiseByAny } from '../types/false-types.js';
 import { valueIs } from '../types/library-table.js';
 import { extendsType } from '../types/origins.js';
 import { includesNullish, includesPromise, type Presence, presenceIn } from '../types/promise-types.js';
@@ -31,7 +32,7 @@ export function promisePresenceOf(facts: Facts, expression: ts.Node): Certainty 
 
 function presenceOfResult(facts: Facts, call: ts.Node, callee: ts.Node): Certainty {
   let presence = presenceOf(facts, call);
-  if (!presence) return undefined;
+  if (!presence || isPromiseByAny(facts, call)) return undefined;
   // `user?.isAdmin()` is undefined only for want of a user.
   const [declared] = ts.isOptionalChain(call) ? returnTypesOf(facts, facts.typeOf(callee)) : [];
   if (declared) presence = presenceIn(facts, declared);
@@ -72,23 +73,15 @@ function isPromiseAware(use: ts.Node): boolean {
 }
 
 function presenceOfProperty(facts: Facts, access: ts.PropertyAccessExpression): Certainty {
-  if (presenceOf(facts, access) !== 'always' || !isAlwaysSet(facts, access)) return undefined;
+  if (presenceOf(facts, access) !== 'always' || !isAlwaysThere(facts, access)) return undefined;
   return valueIs(facts, access, 'safe-to-float') ? undefined : 'always';
 }
 
 /** Whether a property's type can be taken at its word that the promise is there. */
-function isAlwaysSet(facts: Facts, access: ts.PropertyAccessExpression): boolean {
+function isAlwaysThere(facts: Facts, access: ts.PropertyAccessExpression): boolean {
   const symbol = symbolOf(facts, access);
   const declared = symbol && facts.typeOfSymbol(symbol);
   if (!declared || !includesPromise(facts, declared) || includesNullish(facts, declared)) return false;
   if (!extendsType(facts, facts.typeOf(access), PROMISE)) return false;
-  return declarationsOf(facts, symbol).every(declaration => guaranteesValue(facts, declaration));
-}
-
-function guaranteesValue({ project }: Facts, declaration: ts.Node): boolean {
-  if (ts.isGetAccessorDeclaration(declaration) || ts.isPropertyAssignment(declaration)) return true;
-  if (ts.isPropertyDeclaration(declaration) && declaration.initializer) return true;
-  if (!project.dialect.strictNulls) return false;
-  if (ts.isPropertyDeclaration(declaration)) return !declaration.postfixToken;
-  return ts.isPropertySignatureDeclaration(declaration) || ts.isParameterDeclaration(declaration);
+  return declarationsOf(facts, symbol).every(declaration => isAlwaysSet(facts, declaration));
 }

@@ -1,9 +1,10 @@
 import * as ts from 'typescript/ast';
+import { STORING_METHODS } from '../../knowledge/collections.js';
 import { CANCELLATION_FLAG_NAME } from '../../knowledge/conventions.js';
 import { type Facts, recursiveFact } from '../facts.js';
 import { suspensionBefore } from '../flow/paths.js';
 import { destinationOf } from '../flow/promise-flow.js';
-import { hostCallOf, isWritten, methodCallOn, withWrappers } from '../syntax/expressions.js';
+import { hostCallOf, isWritten, methodCallOn, methodNameOf, withWrappers } from '../syntax/expressions.js';
 import { awaitsIn, runningContainerOf } from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { containerOf } from '../syntax/tree.js';
@@ -15,6 +16,8 @@ export interface LateRead {
   readonly node: ts.Node;
   /** Nothing for the whole object. */
   readonly property: string | undefined;
+  /** The body that would read it cannot be seen. */
+  readonly isPresumed?: true;
 }
 
 /** What a function reads of an argument after its first await, itself or through those it passes it to. */
@@ -33,8 +36,30 @@ function lateReadsBy(facts: Facts, use: ts.Node, fn: ts.Node): LateRead[] {
   // A loop keeps reading its collection for as long as it runs.
   if (ts.isForOfStatement(parent) && awaitsIn(parent).length > 0) return [wholeRead(use)];
   if (!runsLater(use, fn)) return readsInFlight(facts, use);
+  return readsBy(facts, use);
+}
+
+/** What one use of an object reads of it, at whatever time. */
+function readsBy(facts: Facts, use: ts.Node): LateRead[] {
+  const { parent } = withWrappers(use);
+  const host = hostCallOf(use);
+  const parameter = host && parameterFor(facts, host.call, host.index);
+  if (parameter && ts.isIdentifier(parameter.name)) return allReadsOf(facts, parameter);
+  if (onlyAddsTo(use) || (ts.isAccessExpression(parent) && isWritten(parent))) return [];
   if (!ts.isPropertyAccessExpression(parent) || methodCallOn(use)) return [wholeRead(use)];
-  return isCancellationTest(parent) ? [] : [{ node: use, property: parent.name.text }];
+  return isCancellationTest(parent) || onlyAddsTo(parent) ? [] : [{ node: use, property: parent.name.text }];
+}
+
+const allReadsOf: (facts: Facts, parameter: ts.ParameterDeclaration) => LateRead[] = recursiveFact(
+  (facts, parameter: ts.ParameterDeclaration): LateRead[] => [
+    ...new Set(usesOf(parameter).flatMap(use => readsBy(facts, use))),
+  ],
+  [],
+);
+
+function onlyAddsTo(collection: ts.Node): boolean {
+  const call = methodCallOn(collection);
+  return call !== undefined && STORING_METHODS.has(methodNameOf(call));
 }
 
 function wholeRead(node: ts.Node): LateRead {
@@ -60,5 +85,5 @@ export function readsInFlight(facts: Facts, argument: ts.Node): LateRead[] {
   const parameter = parameterFor(facts, host.call, host.index);
   if (parameter) return lateReadsOf(facts, parameter);
   const isKnown = functionCalledBy(facts, host.call) !== undefined || apiOf(facts, host.call) !== undefined;
-  return isKnown ? [] : [wholeRead(argument)];
+  return isKnown ? [] : [{ ...wholeRead(argument), isPresumed: true }];
 }

@@ -7,10 +7,10 @@ import { type FunctionNode, isAsync, isInlineFunction, parametersOf } from '../s
 import { staticMethodOf, usesOf } from '../syntax/scope.js';
 import { catchFor } from '../syntax/statements.js';
 import { ownNodesIn } from '../syntax/tree.js';
-import { functionCalledBy, functionOf } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
 import { excludesPromise } from '../types/promise-types.js';
 import { isPromise, returnsPromise } from '../types/promise-values.js';
+import { bodyBehind, bodyCalledBy } from './bodies.js';
 import { type Holder, holderBehind, isNeverRejectedDeferred } from './held-values.js';
 
 // What one expression shows about its rejection. Functions and variables are named here, and followed elsewhere.
@@ -89,7 +89,7 @@ function executorSources(executor: ts.Node): Source[] {
 }
 
 function callSources(facts: Facts, promise: ts.Node): Source[] {
-  const callee = functionCalledBy(facts, promise);
+  const callee = bodyCalledBy(facts, promise);
   if (callee && isNeverRejectedDeferred(facts, promise, callee)) return [];
   if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];
   return calleeOf(promise) && valueIs(facts, promise, 'safe-to-float') ? [] : originAt(promise);
@@ -97,7 +97,7 @@ function callSources(facts: Facts, promise: ts.Node): Source[] {
 
 /** What could make the result of a function, or of a reference to one, reject. */
 export function handlerSources(facts: Facts, handler: ts.Node): Source[] {
-  const fn = functionOf(facts, handler);
+  const fn = bodyBehind(facts, handler);
   if (fn) return [{ kind: 'function', via: handler, to: fn }];
   return returnsPromise(facts, handler) ? originAt(handler) : [];
 }

@@ -1,12 +1,14 @@
 import * as ts from 'typescript/ast';
-import { type Facts, fact, recursiveFact } from '../facts.js';
+import { fact, type Facts, recursiveFact } from '../facts.js';
 import type { Step } from '../flow/graph.js';
+import { always, at, entryOf, exits, findPath } from '../flow/paths.js';
 import { handlersOf, pipelineOf } from '../flow/promise-flow.js';
 import { unwrap } from '../syntax/expressions.js';
 import { awaitsIn, type FunctionNode, returnedBy } from '../syntax/functions.js';
-import { variableOf } from '../syntax/scope.js';
+import { staticMethodOf, variableOf } from '../syntax/scope.js';
 import { catchFor } from '../syntax/statements.js';
 import { holdsPromises } from '../types/promise-types.js';
+import { bodyBehind } from './bodies.js';
 import { type Local, reachability } from './reach.js';
 import {
   awaitSources,
@@ -44,9 +46,18 @@ export function raises(facts: Facts): (step: Step) => boolean {
 /** Whether a pipeline has a rejection handler, and nothing that can reject comes after it. */
 export function isHandled(facts: Facts, promise: ts.Node): boolean {
   const stages = pipelineOf(promise).links.map(handlersOf);
-  const lastCatch = stages.findLastIndex(({ onError }) => onError);
+  const lastCatch = stages.findLastIndex(({ onError }) => onError && !alwaysRethrows(facts, onError));
   if (lastCatch < 0) return false;
   return !stages.slice(lastCatch + 1).some(({ onValue }) => onValue && callbackCanReject(facts, onValue));
+}
+
+/** A handler that has no way out but a `throw` or a rejected promise handles nothing. */
+function alwaysRethrows(facts: Facts, handler: ts.Node): boolean {
+  const fn = bodyBehind(facts, handler);
+  if (!fn) return false;
+  const rejections = returnedBy(fn).filter(result => staticMethodOf(unwrap(result), 'Promise') === 'reject');
+  if (rejections.length === 0 && uncaughtThrowsIn(fn).length === 0) return false;
+  return !findPath({ from: entryOf(fn), to: exits, unless: at(...rejections), throws: always });
 }
 
 /** The way to the `throw`, or the promise from an unseen body, that can make a function reject. */

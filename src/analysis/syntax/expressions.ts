@@ -277,3 +277,11 @@ function shortened(node: ts.Node, lastName: string | undefined): string {
 export function isSuperCall(node: ts.Node): boolean {
   return ts.isCallExpression(node) && node.expression.kind === SyntaxKind.SuperKeyword;
 }
+
+/** The reverse of `alternativesOf`: the whole `a ? b : c` or `a || b` that an operand may be the value of. */
+export function withChoices(operand: ts.Node): ts.Node {
+  const node = withWrappers(operand);
+  const { parent } = node;
+  const isChosen = ts.isConditionalExpression(parent) ? parent.condition !== node : asLogical(parent) !== undefined;
+  return isChosen ? withChoices(parent) : node;
+}

@@ -79,7 +79,8 @@ const definitionOfDeclaration: (facts: Facts, declaration: ts.Node) => Definitio
   UNKNOWN,
 );
 
-function valueOfDeclaration(declaration: ts.Node): ts.Node | undefined {
+/** What a declaration is given once and for all. */
+export function valueOfDeclaration(declaration: ts.Node): ts.Node | undefined {
   if (ts.isPropertyAssignment(declaration)) return unwrap(declaration.initializer);
   if (ts.isPropertyDeclaration(declaration)) return declaration.initializer && unwrap(declaration.initializer);
   if (ts.isShorthandPropertyAssignment(declaration)) return declaration.name;

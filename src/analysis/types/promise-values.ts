@@ -7,18 +7,16 @@ import { shapeOfType } from '../shapes/written-types.js';
 import { isSuperCall, withoutParentheses } from '../syntax/expressions.js';
 import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
 import { isJavaScript } from '../syntax/tree.js';
-import { functionCalledBy } from './definitions.js';
+import { hidesPromise } from './false-types.js';
 import { typeIs } from './library-table.js';
 import { includesPromise, type Presence, presenceIn } from './promise-types.js';
 import { returnTypeOfFunction, returnTypesOf } from './types.js';
 
-/** How far an expression is a promise. An async function gives one, whatever its JSDoc makes the compiler believe. */
+/** How far an expression is a promise. */
 export function presenceOf(facts: Facts, expression: ts.Node): Presence {
   if (!couldBePromise(facts, expression)) return undefined;
   const typed = presenceIn(facts, facts.typeOf(expression));
-  if (typed || !isJavaScript(expression) || !ts.isCallExpression(expression)) return typed;
-  const callee = functionCalledBy(facts, expression);
-  return callee && isAsync(callee) && !isGenerator(callee) ? 'always' : undefined;
+  return typed ?? (hidesPromise(facts, expression) ? 'always' : undefined);
 }
 
 /** Whether an expression is known to be a promise, at least some of the time. */

@@ -5,11 +5,12 @@ import type { Step } from '../../analysis/flow/graph.js';
 import { at, entryOf, exits, findPath } from '../../analysis/flow/paths.js';
 import { executorOf } from '../../analysis/flow/promise-flow.js';
 import { syncCalleeOf } from '../../analysis/summaries/blocking.js';
-import { uncaughtThrowsIn } from '../../analysis/summaries/rejection-sources.js';
 import { raises } from '../../analysis/summaries/rejection.js';
+import { uncaughtThrowsIn } from '../../analysis/summaries/rejection-sources.js';
 import { invocationOf } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, isAsync, parametersOf } from '../../analysis/syntax/functions.js';
 import { staticMethodOf, usesOf } from '../../analysis/syntax/scope.js';
+import { ownAncestorsOf } from '../../analysis/syntax/tree.js';
 import { functionOf } from '../../analysis/types/definitions.js';
 import { closureOf } from '../../support/collections.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -66,6 +67,8 @@ function checkExecutor(construction: ts.NewExpression, { facts, report }: RuleCo
 function isKnownToThrow(facts: Facts, node: ts.Node): boolean {
   if (!ts.isCallExpression(node)) return false;
   if (staticMethodOf(node, 'JSON') === 'parse') return true;
+  // A helper that a handler calls on its way to `reject` throws only on a slip of the programmer.
+  if (ownAncestorsOf(node).some(ts.isCatchClause)) return false;
   const callee = syncCalleeOf(facts, node);
   return callee !== undefined && uncaughtThrowsIn(callee).length > 0;
 }

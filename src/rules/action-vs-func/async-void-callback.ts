@@ -1,12 +1,20 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type AsyncCallback, asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
-import type { SlotKind } from '../../analysis/callbacks/slots.js';
+import type { Slot } from '../../analysis/callbacks/slots.js';
+import { throwExpectedBy } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
-import { asMethodCall, hostCallOf, type MethodCall } from '../../analysis/syntax/expressions.js';
-import { apiOf } from '../../analysis/types/definitions.js';
+import { milestoneAfter, workAfter } from '../../analysis/flow/followers.js';
+import { isWaitedFor } from '../../analysis/flow/promise-flow.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
+import { callbackCanReject } from '../../analysis/summaries/rejection.js';
+import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
+import { asMethodCall, hostCallOf, type MethodCall, withChoices } from '../../analysis/syntax/expressions.js';
+import { isAsync } from '../../analysis/syntax/functions.js';
+import { containerOf } from '../../analysis/syntax/tree.js';
+import { apiOf, functionOf } from '../../analysis/types/definitions.js';
 import { byAwaitingAt, type Repair } from '../remedies.js';
-import { relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { type Level, type Related, relatedAt, type Report, type Rule, type RuleContext } from '../rule.js';
 
 export const asyncVoidCallback: Rule = {
   id: 'async-void-callback',
@@ -16,11 +24,14 @@ export const asyncVoidCallback: Rule = {
   why: `TypeScript lets \`() => Promise<T>\` stand in for \`() => void\` without a word, as C# lets an async lambda be
 an \`Action\`. The owner drops the promise: its next step runs too early and a failure goes unhandled. This covers
 arguments, properties, variables and returns, \`forEach\` and \`useEffect\`, a \`() => T\` slot whose visible owner
-calls it and then runs more code, better-sqlite3's \`transaction\`, and a commander action in a program that is started
-with \`parse\`.`,
-  silentWhen: `An overload accepts a promise. The visible owner awaits the result in spite of its type. The slot is
-\`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot (see
-\`unhandled-async-handler\`).`,
+calls it and then runs more code, better-sqlite3's \`transaction\`, a commander action in a program that is started
+with \`parse\`, and \`assert.throws\` and \`toThrow\`, which see only what is thrown at once.`,
+  levels: `An error where the code shows the owner going on: its body is visible, or code follows the \`forEach\`, or an
+await follows the call. A warning where only the type says so. Only under the strict preset if the function has finished
+when it returns, or if nothing follows that needs it and it cannot reject or runs in a page.`,
+  silentWhen: `An overload accepts a promise. An owner awaits the result in spite of its type, as Vitest does for
+\`describe\`. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot or one
+that answers by callback (see \`unhandled-async-handler\`).`,
   repairs:
     '`fix` or `migrate propagate` turns `forEach` into a loop; `migrate callbacks` makes a slot of your own wait.',
   wrong: `declare function insert(row: string): Promise<void>;
@@ -51,35 +62,71 @@ function checkFile(file: ts.SourceFile, context: RuleContext): void {
 }
 
 function checkCallback(callback: AsyncCallback, { facts, report }: RuleContext): void {
-  const { value, slot } = callback;
-  const help = helpFor(callback);
-  if (!help) return;
-  const owner = slot.name ? `\`${slot.name}\`` : 'Its caller';
-  report({
-    at: value,
-    problem:
-      `${owner} does not wait for this async function: ` +
-      'it carries on before the work is done, and a failure goes unhandled.',
-    help,
-    related: [
-      relatedAt(slot.hastyCall, 'called here, without an await') ??
-        relatedAt(slot.declaration, 'the slot is declared here'),
-    ],
-    repair: repairOf(facts, callback),
-  });
+  const verdict = verdictOn(facts, callback);
+  if (verdict) report({ at: callback.value, ...verdict, repair: repairOf(facts, callback) });
 }
 
-/** The kinds of slot that this rule reports. */
-const HELP: Partial<Record<SlotKind, string>> = {
-  void: 'Let the slot accept a promise and await it, or pass a synchronous function.',
-  generic: 'Make the owner await the callback.',
-  'sync-only': 'Pass a synchronous function.',
-  command: 'Start the program with `await program.parseAsync()`.',
-};
+type Verdict = Omit<Report, 'at'>;
 
-function helpFor({ slot }: AsyncCallback): string | undefined {
-  const isForEach = slot.kind === 'void' && slot.name === 'forEach';
-  return isForEach ? 'Use `for…of` with `await`, or `Promise.all` with `map`.' : HELP[slot.kind];
+function verdictOn(facts: Facts, callback: AsyncCallback): Verdict | undefined {
+  const { kind, name } = callback.slot;
+  if (kind === 'void' || kind === 'generic') return verdictOnDrop(facts, callback);
+  if (kind === 'throw-assertion') return verdictOnAssertion(facts, callback);
+  const problem = `\`${name}\` does not wait for this async function: it carries on before the work is done.`;
+  if (kind === 'sync-only') return { problem, help: 'Pass a synchronous function.' };
+  return kind === 'command'
+    ? { level: 'warn', problem, help: 'Start the program with `await program.parseAsync()`.' }
+    : undefined;
+}
+
+function verdictOnAssertion(facts: Facts, { value }: AsyncCallback): Verdict | undefined {
+  const host = hostCallOf(withChoices(value));
+  const wantsThrow = host && throwExpectedBy(facts, host) === 'throw';
+  // A function that is not async may check its arguments at once.
+  if (wantsThrow && !isAsync(functionOf(facts, value) ?? value)) return undefined;
+  return {
+    problem: 'This assertion sees only what is thrown at once, and this function reports a failure by its promise.',
+    help: 'Await `assert.rejects`, `assert.doesNotReject` or `expect(…).rejects` instead.',
+  };
+}
+
+function verdictOnDrop(facts: Facts, callback: AsyncCallback): Verdict {
+  const { value, slot } = callback;
+  const owner = slot.name ? `\`${slot.name}\`` : 'Its caller';
+  const rejects = callbackCanReject(facts, value);
+  const overtaker = callbackCanSuspend(facts, value) ? overtakerOf(facts, callback) : undefined;
+  const harms = [overtaker && 'the code after it runs first', rejects && 'a failure goes unhandled'].filter(Boolean);
+  return {
+    level: overtaker ? 'error' : levelOfLostFailure(facts, callback, rejects),
+    problem: `${owner} does not wait for this async function${harms.length > 0 ? `, so ${harms.join(', and ')}` : ''}.`,
+    help: helpFor(slot),
+    related: [overtaker ?? relatedAt(slot.declaration, 'the slot is declared here')],
+  };
+}
+
+/** What is seen to go on while the function is still at work. */
+function overtakerOf(facts: Facts, { value, slot }: AsyncCallback): Related | undefined {
+  if (slot.hastyCall) return relatedAt(slot.hastyCall, 'called here, without an await');
+  const call = ts.isMethodDeclaration(value) ? undefined : hostCallOf(withChoices(value))?.call;
+  if (!call || isWaitedFor(call)) return undefined;
+  if (slot.name !== 'forEach')
+    return relatedAt(isInPage(facts, call) ? undefined : milestoneAfter(call), 'this runs first');
+  const container = containerOf(call);
+  const ending = isAsync(container) ? relatedAt(container, 'this function resolves first') : undefined;
+  return relatedAt(workAfter(call), 'this runs first') ?? ending;
+}
+
+function levelOfLostFailure(facts: Facts, { value, slot }: AsyncCallback, rejects: boolean): Level {
+  if (!rejects) return 'strict';
+  return slot.name !== 'forEach' && isInPage(facts, value) ? 'strict' : 'warn';
+}
+
+function helpFor({ kind, name, declaration }: Slot): string {
+  if (name === 'forEach') return 'Use `for…of` with `await`, or `Promise.all` with `map`.';
+  if (kind === 'generic') return 'Make the owner await the callback.';
+  return declaration
+    ? 'Let the slot accept a promise and await it, or catch errors inside the function.'
+    : 'Catch errors inside it, and let nothing depend on its end.';
 }
 
 function repairOf(facts: Facts, { value, slot }: AsyncCallback): Repair | undefined {

@@ -4,9 +4,21 @@ import { type Type, TypeFlags } from 'typescript/sync';
 import { asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
 import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import type { Facts } from '../../analysis/facts.js';
+import { executorOf } from '../../analysis/flow/promise-flow.js';
+import { isInTest, isPageHandler } from '../../analysis/runtime/realm.js';
+import { bodyBehind } from '../../analysis/summaries/bodies.js';
 import { callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
-import { declaredNameOf } from '../../analysis/syntax/expressions.js';
-import { isAsync, isFunction, isInlineFunction, returnedBy } from '../../analysis/syntax/functions.js';
+import { declaredNameOf, hostCallOf } from '../../analysis/syntax/expressions.js';
+import {
+  enclosingFunctions,
+  isAsync,
+  isFunction,
+  isInlineFunction,
+  parametersOf,
+  returnedBy,
+} from '../../analysis/syntax/functions.js';
+import { usesOf } from '../../analysis/syntax/scope.js';
+import { contains } from '../../analysis/syntax/tree.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { membersOf, returnTypesOf } from '../../analysis/types/types.js';
 import { byFix, type Repair } from '../remedies.js';
@@ -20,6 +32,8 @@ export const unhandledAsyncHandler: Rule = {
   why: `Listeners, timers, subscriptions, \`on…\` properties, lifecycle hooks, callbacks of the platform and members
 that take a completion callback all drop what they are given back. A failure becomes an unhandled rejection; in an
 Express 4 route the request also hangs.`,
+  levels: `Only under the strict preset in a page or a test, where an unhandled rejection is a line in the console or fails
+the run as it should; unless the handler is what settles a promise.`,
   silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can
 reject, is inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects.
 The slot's type accepts a promise, or its visible owner awaits it. It only relays to a function that is declared \`void
@@ -62,11 +76,23 @@ function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, cont
 
 function checkHandler(handler: ts.Node, name: string, { facts, report }: RuleContext): void {
   if (!leavesRejection(facts, handler)) return;
+  const isLoudEnough = isPageHandler(facts, handler) || isInTest(facts, handler);
+  const settles = settlesPromise(handler);
+  const harm = settles ? 'the promise around it never settles' : 'the rejection goes unhandled';
   report({
     at: handler,
-    problem: `Nobody waits for ${name}, so if it rejects, the rejection goes unhandled.`,
-    help: 'Catch errors inside it.',
+    level: isLoudEnough && !settles ? 'strict' : 'warn',
+    problem: `Nobody waits for ${name}, so if it rejects, ${harm}.`,
+    help: settles ? 'Catch errors inside it, and pass them to `reject`.' : 'Catch errors inside it.',
     related: [causeOfRejection(facts, handler)],
+  });
+}
+
+/** Whether a handler calls the `resolve` of a `new Promise` around it. */
+function settlesPromise(handler: ts.Node): boolean {
+  return enclosingFunctions(handler).some(fn => {
+    const [resolve] = executorOf(hostCallOf(fn)?.call ?? fn) === fn ? parametersOf(fn) : [];
+    return resolve !== undefined && usesOf(resolve).some(use => contains(handler, use));
   });
 }
 
@@ -95,7 +121,7 @@ function onlyRelays(facts: Facts, handler: ts.Node): boolean {
 }
 
 function causeOfRejection(facts: Facts, handler: ts.Node): Related | undefined {
-  const fn = functionOf(facts, handler);
+  const fn = bodyBehind(facts, handler);
   const route = fn && rejectionRouteOf(facts, fn);
   return relatedAt(route?.via ?? route?.hit, 'this can reject');
 }

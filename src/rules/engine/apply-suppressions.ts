@@ -1,8 +1,8 @@
 import type * as ts from 'typescript/ast';
 import { firstAtOrAfter } from '../../analysis/syntax/tree.js';
-import type { Severity } from '../../results.js';
 import { didYouMean } from '../../support/spelling.js';
 import { RULE_IDS, RULES, UNUSED_SUPPRESSION } from '../index.js';
+import { type Setting, severityOf } from './levels.js';
 import type { Problem } from './run-rules.js';
 import { lineAt, type Suppression, suppressionsIn } from './suppressions.js';
 
@@ -13,7 +13,7 @@ import { lineAt, type Suppression, suppressionsIn } from './suppressions.js';
 export function applySuppressions(
   file: ts.SourceFile,
   problems: Problem[],
-  enabled: ReadonlyMap<string, Severity>,
+  enabled: ReadonlyMap<string, Setting>,
 ): Problem[] {
   const suppressions = suppressionsIn(file);
   if (suppressions.length === 0) return problems;
@@ -36,10 +36,11 @@ export function applySuppressions(
 function complaintAbout(
   file: ts.SourceFile,
   { rule, comment }: Suppression,
-  enabled: ReadonlyMap<string, Severity>,
+  enabled: ReadonlyMap<string, Setting>,
 ): Problem | undefined {
-  const severity = enabled.get(UNUSED_SUPPRESSION);
-  if (!severity || !comment) return undefined;
+  const setting = enabled.get(UNUSED_SUPPRESSION);
+  if (!setting || !comment) return undefined;
+  const severity = severityOf('warn', setting);
   const complaint = { at: file, rule: UNUSED_SUPPRESSION, severity, range: comment };
   if (rule !== undefined && !RULE_IDS.includes(rule)) {
     const problem = `There is no rule "${rule}".${didYouMean(rule, RULE_IDS)}`;
@@ -52,7 +53,7 @@ function complaintAbout(
 }
 
 /** Whether a rule ran or, for none in particular, whether all of the default preset did. */
-function didRun(rule: string | undefined, enabled: ReadonlyMap<string, Severity>): boolean {
+function didRun(rule: string | undefined, enabled: ReadonlyMap<string, Setting>): boolean {
   if (rule !== undefined) return enabled.has(rule);
   return RULES.every(({ id, level }) => level === 'strict' || enabled.has(id));
 }

@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto';
 import * as ts from 'typescript/ast';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
 import { ancestorsOf, fileOf } from '../../analysis/syntax/tree.js';
-import type { Finding, Location } from '../../results.js';
+import type { Finding, Location, RelatedLocation } from '../../results.js';
 import type { Workspace } from '../../workspace/workspace.js';
+import type { Related } from '../rule.js';
 import { type Problem, rangeOf } from './run-rules.js';
 
 export function locate(workspace: Workspace, file: ts.SourceFile, position: number): Location {
@@ -16,9 +17,12 @@ export function toFinding(workspace: Workspace, problem: Problem): Finding {
   const file = at.getSourceFile();
   const start = locate(workspace, file, range.pos);
   const end = locate(workspace, file, range.end);
-  const related = (problem.related ?? [])
-    .filter(each => each !== undefined)
-    .filter(({ node }) => !workspace.isExternal(fileOf(node)));
+  const place = (related: Related | undefined): RelatedLocation[] => {
+    if (!related || workspace.isExternal(fileOf(related.node))) return [];
+    const { node, message } = related;
+    return [{ ...locate(workspace, node.getSourceFile(), rangeOf(node).pos), message }];
+  };
+  const [cause] = place(problem.cause);
   return {
     rule,
     severity,
@@ -27,10 +31,8 @@ export function toFinding(workspace: Workspace, problem: Problem): Finding {
     endColumn: end.column,
     message: `${problem.problem} ${help}`,
     help,
-    related: related.map(({ node, message }) => ({
-      ...locate(workspace, node.getSourceFile(), rangeOf(node).pos),
-      message,
-    })),
+    related: (problem.related ?? []).flatMap(place),
+    ...(cause && { cause }),
     repair: problem.repair?.by ?? null,
     fingerprint: fingerprintOf(problem),
     excerpt: excerptAt(file, start),

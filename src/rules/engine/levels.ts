@@ -1,8 +1,9 @@
 import type { Severity } from '../../results.js';
-import { type Config, globMatcher, type Preset, PRESETS } from '../../workspace/config.js';
 import { AwaitfulError } from '../../support/errors.js';
 import { didYouMean } from '../../support/spelling.js';
+import { type Config, globMatcher, type Preset, PRESETS } from '../../workspace/config.js';
 import { requireKnownRule, RULES, UNUSED_SUPPRESSION } from '../index.js';
+import type { Level } from '../rule.js';
 
 export interface RuleChoice {
   readonly preset?: Preset | undefined;
@@ -10,14 +11,21 @@ export interface RuleChoice {
   readonly rules?: readonly string[] | undefined;
 }
 
+/** A level from the config holds for all of a rule's findings. Without one, each has the level of its evidence. */
+export type Setting = Severity | 'by-evidence';
+
 export interface Levels {
   readonly strict: boolean;
   /** The rules that are on for a file. */
-  readonly of: (file: string) => ReadonlyMap<string, Severity>;
+  readonly of: (file: string) => ReadonlyMap<string, Setting>;
 }
 
-type Level = Severity | 'off';
-type LevelsById = Readonly<Record<string, Level>>;
+type SettingsById = Readonly<Record<string, Setting | 'off'>>;
+
+export function severityOf(level: Level, setting: Setting): Severity {
+  if (setting !== 'by-evidence') return setting;
+  return level === 'strict' ? 'warn' : level;
+}
 
 export function resolveLevels({ name, folder, settings }: Config, choice: RuleChoice): Levels {
   const preset = choice.preset ?? settings.preset ?? 'recommended';
@@ -44,20 +52,19 @@ export function resolveLevels({ name, folder, settings }: Config, choice: RuleCh
 }
 
 /** The levels before any override. A rule that `only` leaves out is absent, so that no override can turn it on. */
-function baseLevels(configured: LevelsById, strict: boolean, only: readonly string[]): Map<string, Level> {
-  const levels = new Map<string, Level>();
+function baseLevels(configured: SettingsById, strict: boolean, only: readonly string[]): SettingsById {
+  const settings: Record<string, Setting | 'off'> = {};
   for (const { id, level } of [...RULES, { id: UNUSED_SUPPRESSION, level: 'warn' } as const]) {
-    const whenOn = level === 'strict' ? 'warn' : level;
     const isInPreset = strict || level !== 'strict';
-    const chosen = configured[id] ?? (isInPreset ? whenOn : 'off');
-    if (only.length === 0) levels.set(id, chosen);
-    else if (only.includes(id)) levels.set(id, chosen === 'off' ? whenOn : chosen);
+    const chosen = configured[id] ?? (isInPreset ? 'by-evidence' : 'off');
+    if (only.length === 0) settings[id] = chosen;
+    else if (only.includes(id)) settings[id] = chosen === 'off' ? 'by-evidence' : chosen;
   }
-  return levels;
+  return settings;
 }
 
-function enabledRules(base: ReadonlyMap<string, Level>, overrides: readonly LevelsById[]): Map<string, Severity> {
-  const changes = overrides.flatMap(rules => Object.entries(rules)).filter(([id]) => base.has(id));
-  const levels = new Map([...base, ...changes]);
-  return new Map([...levels].filter((entry): entry is [string, Severity] => entry[1] !== 'off'));
+function enabledRules(base: SettingsById, overrides: readonly SettingsById[]): Map<string, Setting> {
+  const changes = overrides.flatMap(rules => Object.entries(rules)).filter(([id]) => id in base);
+  const settings = new Map([...Object.entries(base), ...changes]);
+  return new Map([...settings].filter((entry): entry is [string, Setting] => entry[1] !== 'off'));
 }

@@ -8,7 +8,7 @@ import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { RULE_IDS, RULES } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
 import { applySuppressions } from './apply-suppressions.js';
-import type { Levels } from './levels.js';
+import { type Levels, type Setting, severityOf } from './levels.js';
 
 /** A finding that still has its syntax nodes, as the codemods need it. */
 export interface Problem extends Report {
@@ -86,17 +86,19 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
 
   return [...reportsByFile].map(([file, reports]) => {
     const enabled = levels.of(file.fileName);
-    const problems = applySuppressions(file, toProblems(reports, enabled), enabled);
+    // A comment that suppresses what only the strict preset shows is still in use.
+    const unsuppressed = applySuppressions(file, toProblems(reports, enabled), enabled);
+    const problems = unsuppressed.filter(({ level }) => levels.strict || level !== 'strict');
     return { file, problems, failure: failures.get(file) };
   });
 }
 
 /** One defect gives one finding, whatever order the jobs finished in. */
-function toProblems(reports: Reports, enabled: ReadonlyMap<string, Severity>): Problem[] {
+function toProblems(reports: Reports, enabled: ReadonlyMap<string, Setting>): Problem[] {
   const problems = withoutYielding(reports).map(({ rule, report }): Problem => ({
     ...report,
     rule: rule.id,
-    severity: enabled.get(rule.id) ?? 'warn',
+    severity: severityOf(report.level ?? rule.level, enabled.get(rule.id) ?? 'by-evidence'),
     range: rangeOf(report.at),
   }));
   return problems.sort(inReportOrder).filter((problem, index) => !repeats(problem, problems[index - 1]));
@@ -105,7 +107,9 @@ function toProblems(reports: Reports, enabled: ReadonlyMap<string, Severity>): P
 /** Leaves out what a rule that `yields` says about a defect which another report has. */
 function withoutYielding(reports: Reports): Reports {
   const covered = reports.flatMap(({ report }) => report.covers ?? []);
-  const claimed = reports.filter(({ rule }) => !rule.yields).map(({ report }) => report.at);
+  const claimed = reports
+    .filter(({ rule, report }) => !rule.yields && report.level !== 'strict')
+    .map(({ report }) => report.at);
   const taken = new Set([...covered, ...claimed]);
   return reports.filter(({ rule, report }) => !rule.yields || !taken.has(report.at));
 }

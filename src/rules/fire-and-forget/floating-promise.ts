@@ -1,20 +1,30 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { discardedOperandsOf, isFreshPromise, unownedWorkAt } from '../../analysis/flow/dropped-promises.js';
+import {
+  discardedOperandsOf,
+  isFreshPromise,
+  leavesPromiseOut,
+  unownedWorkAt,
+} from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { destinationOf, executorOf } from '../../analysis/flow/promise-flow.js';
 import { consumingUsesOf, dropsOf } from '../../analysis/flow/promise-locals.js';
-import { isWorkerModule } from '../../analysis/runtime/workers.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
-import { alternativesOf, asMethodCall, asPlainAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
-import { hasAwait, isAsync } from '../../analysis/syntax/functions.js';
+import {
+  alternativesOf,
+  asMethodCall,
+  asPlainAssignment,
+  calleeOf,
+  quote,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf } from '../../analysis/syntax/tree.js';
 import { couldBePromise, isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { byAwaiting, byAwaitingAt, type Repair } from '../remedies.js';
-import { relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { relatedAt, type Report, type Rule, type RuleContext } from '../rule.js';
+import { verdictOn, verdictOnList } from './floating-verdicts.js';
 
 export const floatingPromise: Rule = {
   id: 'floating-promise',
@@ -22,13 +32,18 @@ export const floatingPromise: Rule = {
   level: 'error',
   summary: 'A promise that nothing awaits, returns, handles or hands on.',
   why: `The code after it runs before the work has finished, and a failure becomes an unhandled rejection, which ends a
-Node process. This covers thenables, arrays of promises, a promise in a local that some path drops, \`void p\` directly
-in a \`try\` with a \`catch\`, \`void p.finally(f)\`, and a lazy query that is dropped or voided and so never runs.`,
+Node process. This covers thenables, arrays of promises, a promise in a local that some path drops or in a tuple that is
+only partly read, a \`.catch\` that always throws, \`void p\` directly in a \`try\` with a \`catch\`,
+\`void p.finally(f)\`, and a lazy query that is dropped or voided and so never runs.`,
+  levels: `An error where the code shows that its author counted on the result: the call stands in a \`try\` with a
+\`catch\`, it is a lazy query or a sleep, or it can reject and an await or the end of the process follows it. A warning
+for other background work. Only under the strict preset, which makes all of them errors, where nothing is lost: the call
+cannot reject and has finished when it returns, only waits for a gate, or stands in a function that is not async; it
+goes through a throttle; it is the last statement of a program.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
 parameter. It is only taken out of a collection. A builder returns its own receiver. The call answers through the
-callback that it is given. The library table says that it is safe to float. It is the last statement of a Node worker,
-whose failure becomes the Worker's \`error\` event. In a function that is not async, the callee's visible body cannot
-reject: nothing is then lost, since the caller could not have waited (the strict preset reports this too).`,
+callback that it is given. The library table says that it is safe to float. It is a promise only because an \`any\`
+picked that overload.`,
   repairs:
     '`fix` adds the `await` in an async function and at the top level of an ES module; ' +
     'elsewhere `migrate propagate` does.',
@@ -73,72 +88,50 @@ function checkVoid(voided: ts.VoidExpression, context: RuleContext): void {
   for (const operand of discardedOperandsOf(voided.expression)) checkVoided(voided, operand, context);
 }
 
-function checkDeclaration({ initializer }: ts.VariableDeclaration, context: RuleContext): void {
-  if (initializer) checkLocal(initializer, context);
+function checkDeclaration({ name, initializer }: ts.VariableDeclaration, context: RuleContext): void {
+  if (!initializer) return;
+  if (ts.isArrayBindingPattern(name)) checkTuple(name, initializer, context);
+  else checkLocal(initializer, context);
+}
+
+/** Teams that come from typescript-eslint want every floating promise to be an error. */
+function reportFloating(finding: Report, { strict, report }: RuleContext): void {
+  report(strict ? { ...finding, level: 'error' } : finding);
 }
 
 /** A value that goes nowhere. */
 function checkDropped(node: ts.Node, context: RuleContext): void {
-  const { facts, report } = context;
+  const { facts } = context;
   const work = unownedWorkAt(facts, node);
   if (!work) return;
-  if (isHarmless(node, context)) return;
-  if (isMainOfWorker(facts, node)) return;
-
-  if (work === 'array') {
-    report({
-      at: node,
-      problem:
-        `Nothing waits for the promises that ${quote(node)} makes, ` +
-        'so the code after it runs first and their failures go unhandled.',
-      help: 'Await them with `Promise.all`.',
-      repair: byAwaitingAt(facts, node, { kind: 'join-array', list: node }),
-    });
-  } else if (isLazy(facts, node)) {
-    report({
-      at: node,
-      problem: `${quote(node)} builds a query that runs only when awaited, so it never runs.`,
-      help: 'Await it.',
-      repair: byAwaiting(facts, node),
-    });
-  } else {
-    report({
-      at: node,
-      problem: `Nothing waits for ${quote(node)}, so the code after it runs first and a failure goes unhandled.`,
-      help: 'Await it, return it, or give it a `.catch`.',
-      repair: byAwaiting(facts, node),
-    });
-  }
+  const isList = work === 'array';
+  const repair = isList ? byAwaitingAt(facts, node, { kind: 'join-array', list: node }) : byAwaiting(facts, node);
+  reportFloating({ at: node, ...(isList ? verdictOnList(facts, node) : verdictOn(facts, node)), repair }, context);
 }
 
-/** Code that awaits nothing loses no ordering, so there only a rejection is a hazard. */
-function isHarmless(promise: ts.Node, { facts, strict }: RuleContext): boolean {
-  if (strict) return false;
-  const container = containerOf(promise);
-  if (isAsync(container) || hasAwait(container)) return false;
-  return !isLazy(facts, promise) && !canReject(facts, promise);
-}
-
-/** The failure of a Node worker's main function is meant to become an `error` event of the Worker. */
-function isMainOfWorker(facts: Facts, promise: ts.Node): boolean {
-  const file = promise.getSourceFile();
-  if (promise.parent !== file.statements.at(-1)) return false;
-  return file.text.includes('worker_threads') && isWorkerModule(facts.codebase, file);
+/** `const [stream] = open()`, where the second element tells whether the opening worked. */
+function checkTuple(pattern: ts.ArrayBindingPattern, initializer: ts.Node, context: RuleContext): void {
+  const call = unwrap(initializer);
+  if (!leavesPromiseOut(context.facts, pattern, call)) return;
+  const problem = `${quote(call)} also gives a promise, which this pattern leaves out, so its failure goes unhandled.`;
+  reportFloating(
+    { at: call, level: 'warn', problem, help: 'Take it too, and await it or give it a `.catch`.' },
+    context,
+  );
 }
 
 /** A `void` that does not do what its author meant. */
-function checkVoided(voided: ts.VoidExpression, promise: ts.Node, { facts, report }: RuleContext): void {
+function checkVoided(voided: ts.VoidExpression, promise: ts.Node, context: RuleContext): void {
+  const { facts } = context;
   if (unownedWorkAt(facts, promise) !== 'promise') return;
   const handler = catchFor(voided);
   const problem = problemWithVoiding(facts, promise, handler);
   if (!problem) return;
-  report({
-    at: voided,
-    problem,
-    help: 'Await it, or give it a `.catch`.',
-    related: [relatedAt(handler, 'this catch does not see the failure')],
-    repair: byAwaiting(facts, promise),
-  });
+  // `void` says that nobody is meant to wait, so only a query that never runs is sure to be a fault.
+  const level = isLazy(facts, promise) ? 'error' : 'warn';
+  const related = [relatedAt(handler, 'this catch does not see the failure')];
+  const help = 'Await it, or give it a `.catch`.';
+  reportFloating({ at: voided, level, problem, help, related, repair: byAwaiting(facts, promise) }, context);
 }
 
 function problemWithVoiding(facts: Facts, promise: ts.Node, handler: ts.Node | undefined): string | undefined {
@@ -153,7 +146,7 @@ function problemWithVoiding(facts: Facts, promise: ts.Node, handler: ts.Node | u
 
 /** A promise that is put in a local variable, and that some path leaves there. */
 function checkLocal(value: ts.Node, context: RuleContext): void {
-  const { facts, report } = context;
+  const { facts } = context;
   const calls = alternativesOf(value).filter(node => mayStartWork(facts, node));
   if (calls.length === 0) return;
   const { kind, by: variable } = destinationOf(value);
@@ -162,21 +155,22 @@ function checkLocal(value: ts.Node, context: RuleContext): void {
   if (!promise) return;
   const consumers = consumingUsesOf(facts, variable);
   if (!consumers) return;
-  if (isHarmless(promise, context)) return;
   const isUsed = consumers.length > 0;
   if (isUsed && !isNeededOnEveryPath(facts, promise, value)) return;
   const drops = dropsOf(facts, variable, value);
   if (drops.length === 0) return;
 
-  const returns = isUsed ? drops.filter(ts.isReturnStatement) : [];
-  const fault = isUsed ? 'not awaited on every path' : 'stored but never awaited';
-  report({
+  const verdict = verdictOn(facts, promise);
+  if (!isUsed) return reportFloating({ at: promise, ...verdict, repair: byAwaiting(facts, promise) }, context);
+  const finding: Report = {
     at: promise,
-    problem: `The promise of ${quote(promise)} is ${fault}, so its failure can go unhandled.`,
+    level: verdict.level === 'strict' ? 'strict' : 'warn',
+    problem: `The promise of ${quote(promise)} is not awaited on every path, so the function can end before it has.`,
     help: 'Await it before the function returns, or give it a `.catch`.',
-    related: returns.map(node => relatedAt(node, 'returns without waiting for it')),
-    repair: isUsed ? byAwaitingBefore(facts, drops, promise, variable) : byAwaiting(facts, promise),
-  });
+    related: drops.filter(ts.isReturnStatement).map(node => relatedAt(node, 'returns without waiting for it')),
+    repair: byAwaitingBefore(facts, drops, promise, variable),
+  };
+  reportFloating(finding, context);
 }
 
 function mayStartWork(facts: Facts, node: ts.Node): boolean {

@@ -8,7 +8,8 @@ import { type FunctionNode, isAsync, isFunction, returnedBy } from '../../analys
 import { globalNameOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf, definitionOf } from '../../analysis/types/definitions.js';
-import { callIs } from '../../analysis/types/library-table.js';
+import { isUndeclaredPromise } from '../../analysis/types/false-types.js';
+import { callIs, configuredNames } from '../../analysis/types/library-table.js';
 import { elementTypesOf, isPlatformOrigin } from '../../analysis/types/origins.js';
 import { excludesPromise, holdsPromises } from '../../analysis/types/promise-types.js';
 import { isEvidentPromise, isPromise } from '../../analysis/types/promise-values.js';
@@ -53,13 +54,13 @@ function checkAwait(wait: ts.AwaitExpression, context: RuleContext): void {
   const operand = unwrap(wait.expression);
   if (isDeliberateTick(operand)) return;
   if (isJoin(operand) && ts.isCallExpression(operand)) return checkJoin(wait, operand, context);
-  if (isEvidentPromise(facts, operand)) return;
-  if (isPromise(facts, operand) && excludesPromise(facts, facts.typeOf(operand))) return;
+  if (isEvidentPromise(facts, operand) && configuredNames(facts, 'hangs-when-awaited').length === 0) return;
   if (isAsyncReduce(operand)) return;
 
   const type = facts.typeOf(wait.expression);
-  if (!excludesPromise(facts, type)) checkHang(wait, operand, context);
-  else if (holdsPromises(facts, type)) reportArray(wait, context);
+  if (!excludesPromise(facts, type)) return checkHang(wait, operand, context);
+  if (isPromise(facts, operand) || isUndeclaredPromise(facts, operand)) return;
+  if (holdsPromises(facts, type)) reportArray(wait, context);
   else checkPlainValue(wait, operand, context);
 }
 

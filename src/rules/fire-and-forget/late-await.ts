@@ -6,11 +6,12 @@ import { at, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf, isAwaitedOrReturned } from '../../analysis/flow/promise-flow.js';
 import { consumingUsesOf } from '../../analysis/flow/promise-locals.js';
 import { either, isPast } from '../../analysis/flow/searches.js';
+import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { calleeOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
 import { hasAwait } from '../../analysis/syntax/functions.js';
 import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
-import { statementOf, statementsOf } from '../../analysis/syntax/statements.js';
+import { catchFor, statementOf, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { byFix, type Repair } from '../remedies.js';
@@ -21,8 +22,10 @@ export const lateAwait: Rule = {
   family: 'Fire and forget',
   level: 'warn',
   summary: 'A promise waits in a local, with no handler, while the function awaits something else.',
-  why: `If it rejects during the other await, nothing is listening yet. Node reports an unhandled rejection and exits,
-even though both awaits stand in a \`try\`.`,
+  why: `If it rejects during the other await, nothing is listening yet. The rejection counts as unhandled, which ends a
+Node process even though both awaits stand in a \`try\`.`,
+  levels: `Only under the strict preset in a test that starts work, drives it and then awaits it, unless it expects the
+work to fail: an early rejection fails the run, as it should.`,
   silentWhen: `The promise is joined with \`Promise.all\` or its kin first, gets a handler first, cannot reject, or is
 lazy. It listens for an event that the other await triggers: \`events.once\`, \`waitFor…\`, or a \`new Promise\` that
 wires listeners.`,
@@ -65,11 +68,13 @@ function checkVariable(variable: ts.VariableDeclaration, { facts, report }: Rule
   if (onlyListens(facts, promise)) return;
   if (!canReject(facts, promise)) return;
 
+  const harm = isInPage(facts, promise) ? 'is reported as unhandled' : 'Node exits';
   report({
     at: promise,
+    level: isInTest(facts, promise) && !catchFor(firstUse) ? 'strict' : 'warn',
     problem:
       `If ${quote(promise)} rejects while something else is awaited, it has no handler yet, ` +
-      'and Node exits in spite of any `try`.',
+      `and ${harm} in spite of any \`try\`.`,
     help: 'Await both together with `Promise.all`, or start it later.',
     related: [relatedAt(otherWait, 'this is awaited first'), relatedAt(firstUse, 'it gets a handler only here')],
     repair: joinRepair(otherWait, firstUse),

@@ -39,10 +39,14 @@ export const argumentMutatedInFlight: Rule = {
   summary: 'An object is changed after it was passed to an async call, and before that call is awaited.',
   why: 'The callee holds the object, not a copy. What it reads after its first await is the changed value.',
   silentWhen: `The call is awaited first. The variable is rebound to a new object. The visible callee reads that
-property only before its first await, or only to see whether it should stop. The callee belongs to a library, whose body
-does not show.`,
+property only before its first await, only to see whether it should stop, or only to add to it. The callee belongs to a
+library. Its body cannot be seen, and what changes is one property.`,
   repairs: '`fix` passes a copy of a local plain object or array.',
-  wrong: `declare function post(letter: { to: string }): Promise<void>;
+  wrong: `declare function connect(): Promise<{ send(to: string): void }>;
+
+async function post(letter: { to: string }): Promise<void> {
+  (await connect()).send(letter.to);
+}
 
 export async function postBoth(): Promise<void> {
   const letter = { to: 'sales' };
@@ -50,7 +54,11 @@ export async function postBoth(): Promise<void> {
   letter.to = 'support';
   await Promise.all([first, post(letter)]);
 }`,
-  right: `declare function post(letter: { to: string }): Promise<void>;
+  right: `declare function connect(): Promise<{ send(to: string): void }>;
+
+async function post(letter: { to: string }): Promise<void> {
+  (await connect()).send(letter.to);
+}
 
 export async function postBoth(): Promise<void> {
   await Promise.all([post({ to: 'sales' }), post({ to: 'support' })]);
@@ -160,7 +168,9 @@ function flightOf(facts: Facts, argument: ts.Node, variable: ts.Node): Flight | 
 
 function isSeenBy({ call, reads }: Flight, { node, property }: Mutation): boolean {
   if (contains(node, call)) return false;
-  return property === undefined || reads.some(read => read.property === undefined || read.property === property);
+  if (property === undefined) return true;
+  // An unseen callee surely reads the list that it is given, but perhaps not this property.
+  return reads.some(read => read.property === property || (read.property === undefined && !read.isPresumed));
 }
 
 /** The steps after which a call no longer matters: it has been awaited, or the variable holds a new object. */

@@ -1,6 +1,5 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { findPaths, isBranch, nodesReachedAmong, suspends } from '../../analysis/flow/paths.js';
@@ -33,8 +32,11 @@ import {
   hasAwait,
   thisContainerOf,
 } from '../../analysis/syntax/functions.js';
-import { contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { statementOf } from '../../analysis/syntax/statements.js';
+import { containerOf, contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
+import { kindOfValue } from '../../analysis/types/value-kinds.js';
+import { CLOCKS } from '../../knowledge/platform.js';
 import { groupBy } from '../../support/collections.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
@@ -47,9 +49,11 @@ export const checkThenAwait: Rule = {
   why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again,
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
+  levels: `Only under the strict preset where doing the work twice costs little: it gives a string, a number or a flag, is
+an \`import()\`, or fills a cache that expires anyway.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
-after the await. A lock or a busy flag is claimed before it. Doing the work twice is harmless: it is an \`import()\`, or
-gives only a number picked out of a reply. The state belongs to the hooks of one request, which run in turn.`,
+after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
+runs follow each other in turn.`,
   wrong: `declare function connect(): Promise<object>;
 let connection: object | undefined;
 
@@ -118,27 +122,38 @@ function lateFillsAmong(writes: readonly Write[], place: Place, fn: FunctionNode
   return late.filter(({ node }) => !overwrites.has(node));
 }
 
-/** A path ends at a branch that names the target again, which asks more about it than whether it is there. */
+/**
+ * A path ends at a branch that asks more about the target than whether it is there, and on which the write depends, as
+ * in `if (!client || !client.isOpen)`.
+ */
 function writesReachedFrom(from: readonly Step[], writes: readonly Write[]): ReadonlySet<ts.Node> {
   const bySpelling = groupBy(writes, ({ target }) => (isMethodCall(target) ? undefined : target.getText()));
   const reached = [...bySpelling].flatMap(([spelling, group]) => {
     const nodes = group.map(write => write.node);
     const asksMore = (step: Step): boolean =>
-      spelling !== undefined && isBranch(step) && step.node.getText().includes(spelling);
+      spelling !== undefined && isBranch(step) && step.node.getText().includes(spelling) && decides(step.node, nodes);
     return nodesReachedAmong(nodes, { from, unless: either(isPast(nodes), asksMore) });
   });
   return new Set(reached);
 }
 
-function isHarmful(facts: Facts, { node, value, wait }: LateFill): boolean {
-  if (!value || isPromise(facts, value)) return false;
-  return !isExclusive(node) && !isCheapToRepeat(facts, wait, value);
+/** Whether the statement of a test holds one of the writes, or can jump past them. */
+function decides(test: ts.Node, writes: readonly ts.Node[]): boolean {
+  const statement = statementOf(test);
+  if (!statement || writes.some(write => contains(statement, write))) return true;
+  return ownNodesIn(statement, SyntaxKind.ReturnStatement).length > 0;
 }
 
-function reportFill({ node, target, test, wait }: LateFill, { report }: RuleContext): void {
+function isHarmful(facts: Facts, { node, value }: LateFill): boolean {
+  return value !== undefined && !isPromise(facts, value) && !isExclusive(node);
+}
+
+function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
+  const { node, target, test, wait } = fill;
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
     at: node,
+    level: isCheapToRepeat(facts, fill) ? 'strict' : 'warn',
     problem:
       `${quote(state)} is tested before an await and filled after it, ` +
       'so callers that arrive meanwhile all do the work again.',
@@ -147,12 +162,18 @@ function reportFill({ node, target, test, wait }: LateFill, { report }: RuleCont
   });
 }
 
-function isCheapToRepeat(facts: Facts, wait: ts.Node, value: ts.Node): boolean {
+function isCheapToRepeat(facts: Facts, { node, value, wait, test }: LateFill): boolean {
   // The module loader caches by itself.
   if (ts.isAwaitExpression(wait) && calleeOf(wait.expression)?.kind === SyntaxKind.ImportKeyword) return true;
-  // A number picked out of a reply is the same for every caller, and holds nothing open.
-  return ts.isPropertyAccessExpression(value) && (facts.typeOf(value).flags & TypeFlags.NumberLike) !== 0;
+  const kind = kindOfValue(facts, facts.typeOf(value ?? node));
+  if (kind === 'resource') return false;
+  return kind === 'scalar' || (test !== undefined && expires(containerOf(test)));
 }
+
+/** A function that looks at the clock fills its cache again from time to time, by design. */
+const expires = syntaxFact((fn: ts.Node): boolean =>
+  ownNodesIn(fn, SyntaxKind.CallExpression).some(call => CLOCKS.has(call.expression.getText())),
+);
 
 /** The assignments that empty each field of a class, its constructor's aside. */
 const clearingsIn = syntaxFact((owner: ts.Node): ReadonlyMap<Place | undefined, readonly Write[]> => {

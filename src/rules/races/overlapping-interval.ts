@@ -9,6 +9,7 @@ import { asMethodCall, calleeNameOf, isReference } from '../../analysis/syntax/e
 import { type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
+import { numberOf } from '../../analysis/types/numbers.js';
 import { SET_INTERVAL } from '../../knowledge/platform.js';
 import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -20,6 +21,7 @@ export const overlappingInterval: Rule = {
   summary: '`setInterval` with a callback that awaits.',
   why: `The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the
 system can least bear it.`,
+  levels: 'Only under the strict preset if the period is a constant of a minute or more.',
   silentWhen: `A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the
 callback clears the interval before it awaits.`,
   wrong: `declare function pull(): Promise<void>;
@@ -40,9 +42,11 @@ setTimeout(poll, 1000);`,
 
 /** How many calls deep to look for a busy flag. */
 const MOST_CALLS_FOLLOWED = 2;
+/** Few runs last this long. */
+const LONG_PERIOD_MS = 60_000;
 
 function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext): void {
-  const [callback] = call.arguments;
+  const [callback, period] = call.arguments;
   if (!callback || !startsInterval(facts, call)) return;
   const fn = functionOf(facts, callback);
   if (!fn) return;
@@ -50,6 +54,7 @@ function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext):
   if (!wait) return;
   report({
     at: call,
+    level: period && (numberOf(facts, period) ?? 0) >= LONG_PERIOD_MS ? 'strict' : 'warn',
     problem: 'The interval does not wait for its callback, so a slow run overlaps with the next.',
     help: 'Schedule each run with `setTimeout` when the last has finished, or skip a run while one is going.',
     related: [relatedAt(wait, 'the next run can start during this await')],

@@ -1,0 +1,37 @@
+import * as ts from 'typescript/ast';
+import { writeTargetOf } from '../syntax/expressions.js';
+import { staticMethodOf } from '../syntax/scope.js';
+import { cleanUpFor } from '../syntax/statements.js';
+import { containerOf, syntaxFact } from '../syntax/tree.js';
+import type { Step } from './graph.js';
+import { allSteps, findPath, stepsAt } from './paths.js';
+
+// What comes after a call shows whether its author took it for finished.
+
+/** Whether more of a function's own work follows a call. */
+export function hasCodeAfter(call: ts.Node): boolean {
+  return cleanUpFor(call) !== undefined || workAfter(call) !== undefined;
+}
+
+/** The next call or write. */
+export function workAfter(call: ts.Node): ts.Node | undefined {
+  return findPath({ from: stepsAt(call), to: doesWork })?.end.node;
+}
+
+function doesWork({ kind, node }: Step): boolean {
+  return kind === 'run' && (ts.isCallOrNewExpression(node) || writeTargetOf(node) !== undefined);
+}
+
+/** The next await, or the end of the process: a step that is meant to come after all before it. */
+export function milestoneAfter(call: ts.Node): ts.Node | undefined {
+  return milestonesIn(containerOf(call)).length === 0
+    ? undefined
+    : findPath({ from: stepsAt(call), to: isMilestone })?.end.node;
+}
+
+const milestonesIn = syntaxFact((container: ts.Node): Step[] => allSteps(container).filter(isMilestone));
+
+function isMilestone({ kind, node }: Step): boolean {
+  if (kind === 'suspend') return !ts.isYieldExpression(node);
+  return kind === 'run' && staticMethodOf(node, 'process') === 'exit';
+}

@@ -1,0 +1,99 @@
+import { isBuiltin } from 'node:module';
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { LISTENER_METHODS, PAGE_GLOBALS } from '../../knowledge/platform.js';
+import {
+  DEPENDENCY_FIELDS,
+  PAGE_EVENT_TARGET,
+  PAGE_PACKAGE,
+  SERVER_PACKAGES,
+  SERVER_PATH,
+} from '../../knowledge/realms.js';
+import { isRecord } from '../../support/json.js';
+import { folderOf, relativePath } from '../../support/paths.js';
+import { type Manifest, manifestAt, nearestPackage, type Package } from '../../workspace/projects/packages.js';
+import type { Codebase } from '../codebase.js';
+import { fact, type Facts } from '../facts.js';
+import { asMethodCall, hostCallOf, receiverOf } from '../syntax/expressions.js';
+import { declarationOf, identifiersOf, isVariableUse } from '../syntax/scope.js';
+import { nodesIn, ownAncestorsOf } from '../syntax/tree.js';
+import { extendsType } from '../types/origins.js';
+
+/** Where a file's code runs. `server` is all that is not known to be one of the others: services, tools, libraries. */
+export type Realm = 'test' | 'page' | 'server';
+
+/** Evidence comes from the file and its package's manifest alone, so that one file and a whole run agree. */
+export const realmOf = fact((facts, file: ts.SourceFile): Realm => {
+  if (facts.codebase.isTestFile(file.fileName)) return 'test';
+  if (showsServer(facts, file)) return 'server';
+  return showsPage(file) || isInPagePackage(facts, file) ? 'page' : 'server';
+});
+
+/** In a page a rejection that nobody handles is a line in the console. Elsewhere it ends the process. */
+export function isInPage(facts: Facts, node: ts.Node): boolean {
+  return realmOf(facts, node.getSourceFile()) === 'page';
+}
+
+export function isInTest(facts: Facts, node: ts.Node): boolean {
+  return realmOf(facts, node.getSourceFile()) === 'test';
+}
+
+/** Whether a function handles a page's events, whatever else its file does. */
+export function isPageHandler(facts: Facts, handler: ts.Node): boolean {
+  if (isInPage(facts, handler) || ownAncestorsOf(handler).some(ts.isJsxAttribute)) return true;
+  const registration = asMethodCall(hostCallOf(handler)?.call ?? handler, LISTENER_METHODS);
+  return registration !== undefined && extendsType(facts, facts.typeOf(receiverOf(registration)), PAGE_EVENT_TARGET);
+}
+
+function showsServer({ codebase }: Facts, file: ts.SourceFile): boolean {
+  const ownPath = relativePath(packageAround(codebase, file)?.folder ?? codebase.workspace.root, file.fileName);
+  if (SERVER_PATH.test(ownPath)) return true;
+  return runtimeImportsOf(file).some(name => isBuiltin(name) || SERVER_PACKAGES.has(name) || SERVER_PATH.test(name));
+}
+
+function showsPage(file: ts.SourceFile): boolean {
+  if (runtimeImportsOf(file).some(name => PAGE_PACKAGE.test(name))) return true;
+  if (nodesIn(file, SyntaxKind.JsxExpression).length > 0) return true;
+  const mentioned = [...PAGE_GLOBALS].filter(name => file.text.includes(name));
+  return mentioned.some(name => identifiersOf(file).get(name)?.some(readsGlobal));
+}
+
+/** `typeof window` is how code that runs anywhere asks where it is. */
+function readsGlobal(name: ts.Node): boolean {
+  if (!ts.isIdentifier(name) || !isVariableUse(name) || declarationOf(name)) return false;
+  return !ts.isTypeOfExpression(name.parent);
+}
+
+function isInPagePackage({ codebase }: Facts, file: ts.SourceFile): boolean {
+  const names = dependenciesIn(packageAround(codebase, file)?.manifest);
+  return names.some(name => PAGE_PACKAGE.test(name)) && !names.some(name => SERVER_PACKAGES.has(name));
+}
+
+/** Whether the package of a node's file, or the workspace around it, lists a package among its dependencies. */
+export function dependsOn({ codebase }: Facts, node: ts.Node, name: string): boolean {
+  const manifests = [
+    packageAround(codebase, node.getSourceFile())?.manifest,
+    manifestAt(codebase.disk, codebase.workspace.root),
+  ];
+  return manifests.some(manifest => dependenciesIn(manifest).includes(name));
+}
+
+function dependenciesIn(manifest: Manifest = {}): string[] {
+  return DEPENDENCY_FIELDS.map(field => manifest[field])
+    .filter(isRecord)
+    .flatMap(Object.keys);
+}
+
+function packageAround({ disk }: Codebase, { fileName }: ts.SourceFile): Package | undefined {
+  return nearestPackage(disk, folderOf(fileName));
+}
+
+function runtimeImportsOf(file: ts.SourceFile): string[] {
+  const specifiers = file.imports.filter(ts.isStringLiteralLikeNode).filter(({ pos }) => pos >= 0);
+  return specifiers.filter(({ parent }) => !importsOnlyTypes(parent)).map(({ text }) => text);
+}
+
+function importsOnlyTypes(importer: ts.Node): boolean {
+  if (!ts.isImportDeclaration(importer)) return ts.isLiteralTypeNode(importer);
+  return importer.importClause?.phaseModifier === SyntaxKind.TypeKeyword;
+}

@@ -1,0 +1,81 @@
+import * as ts from 'typescript/ast';
+import { RATE_LIMITED_MEMBERS, RATE_LIMITER_NAME, TRANSPARENT_WRAPPERS } from '../../knowledge/wrappers.js';
+import { type Facts, recursiveFact } from '../facts.js';
+import { asMethodCall, calleeNameOf, invocationOf, receiverOf, unwrap } from '../syntax/expressions.js';
+import { type FunctionNode, hasAwait, isInlineFunction, parametersOf, returnedBy } from '../syntax/functions.js';
+import { usesOf, variableOf } from '../syntax/scope.js';
+import {
+  definitionOf,
+  functionCalledBy,
+  functionOf,
+  isBuiltInMethod,
+  valueOfDeclaration,
+} from '../types/definitions.js';
+import { propertyTypeOf } from '../types/types.js';
+
+// What a call does is decided by the body that runs in the end. Unlike `functionOf`, these facts see through wrappers,
+// so they serve to judge a call, and never to rewrite its callee.
+
+/** The visible function that does the work of a callee or callback. */
+export function bodyBehind(facts: Facts, expression: ts.Node): FunctionNode | undefined {
+  const fn = functionOf(facts, expression);
+  if (fn) return fn;
+  const wrapping = wrappingBehind(facts, expression);
+  return wrapping && bodyWrappedBy(facts, wrapping);
+}
+
+/** The same for the callee of a call. */
+export function bodyCalledBy(facts: Facts, call: ts.Node): FunctionNode | undefined {
+  if (!ts.isCallExpression(call)) return functionCalledBy(facts, call);
+  if (isBuiltInMethod(facts, call.expression)) return undefined;
+  return functionCalledBy(facts, call) ?? bodyBehind(facts, call.expression);
+}
+
+/** Whether a call goes through a throttle or debounce, which gives the result of an earlier run, or nothing. */
+export function isRateLimited(facts: Facts, call: ts.Node): boolean {
+  if (!ts.isCallExpression(call)) return false;
+  const wrapping = wrappingBehind(facts, call.expression);
+  if (wrapping && limitsRate(wrapping)) return true;
+  const callee = facts.typeOf(call.expression);
+  return RATE_LIMITED_MEMBERS.every(name => propertyTypeOf(facts, callee, name));
+}
+
+export function limitsRate(call: ts.Node): boolean {
+  return RATE_LIMITER_NAME.test(calleeNameOf(call) ?? '');
+}
+
+/** The call that made a function, as in `const save = useCallback(…)`. */
+function wrappingBehind(facts: Facts, expression: ts.Node): ts.CallExpression | undefined {
+  const node = unwrap(expression);
+  if (ts.isCallExpression(node)) return node;
+  const { node: declaration } = definitionOf(facts, node);
+  const value = declaration && valueOfDeclaration(declaration);
+  return value && ts.isCallExpression(value) ? value : undefined;
+}
+
+const bodyWrappedBy: (facts: Facts, wrapping: ts.CallExpression) => FunctionNode | undefined = recursiveFact(
+  (facts, wrapping: ts.CallExpression): FunctionNode | undefined => {
+    const bound = asMethodCall(wrapping, 'bind');
+    if (bound) return bodyBehind(facts, receiverOf(bound));
+    const [wrapped] = wrapping.arguments;
+    return wrapped && passesThrough(facts, wrapping) ? bodyBehind(facts, wrapped) : undefined;
+  },
+  undefined,
+);
+
+function passesThrough(facts: Facts, wrapping: ts.CallExpression): boolean {
+  if (TRANSPARENT_WRAPPERS.has(calleeNameOf(wrapping) ?? '') || limitsRate(wrapping)) return true;
+  const wrapper = functionCalledBy(facts, wrapping);
+  const [parameter] = wrapper ? parametersOf(wrapper) : [];
+  const results = wrapper ? returnedBy(wrapper) : [];
+  return parameter !== undefined && results.length > 0 && results.every(result => relaysTo(result, parameter));
+}
+
+/** `fn` itself, or `(...args) => fn(...args)`. */
+function relaysTo(result: ts.Node, parameter: ts.Node): boolean {
+  const node = unwrap(result);
+  if (!isInlineFunction(node)) return variableOf(node) === parameter;
+  const [only, another] = returnedBy(node);
+  if (!only || another || hasAwait(node)) return false;
+  return usesOf(parameter).some(use => invocationOf(use) === unwrap(only));
+}

@@ -1,0 +1,113 @@
+import * as ts from 'typescript/ast';
+import type { Signature } from 'typescript/sync';
+import { NEXT } from '../../knowledge/runtime.js';
+import type { Facts } from '../facts.js';
+import { pipelineOf } from '../flow/promise-flow.js';
+import { dependsOn } from '../runtime/realm.js';
+import {
+  asAssignment,
+  declaredNameOf,
+  isMethodCall,
+  isNullish,
+  isReference,
+  isWritten,
+  lastNameOf,
+  methodNameOf,
+  receiverOf,
+  unwrap,
+  withWrappers,
+} from '../syntax/expressions.js';
+import { isAsync, isGenerator, isInlineFunction, returnedBy } from '../syntax/functions.js';
+import { accessesOf, throughConstant } from '../syntax/scope.js';
+import { containerOf, contains, isJavaScript, syntaxFact } from '../syntax/tree.js';
+import { functionCalledBy } from './definitions.js';
+import { includesPromise, isAlwaysPromise } from './promise-types.js';
+import { declarationsOf, symbolOf } from './symbols.js';
+import { isAny, parameterTypesOf, propertyTypeOf, signaturesOf } from './types.js';
+
+// Places where the compiler's type is not what the value is at run time. No finding may rest on such a type.
+
+/**
+ * Whether a call in JavaScript gives a promise that its type does not show: JSDoc names an async function's value where
+ * it should name the promise, or the receiver is a field whose type comes from a placeholder.
+ */
+export function hidesPromise(facts: Facts, call: ts.Node): boolean {
+  if (!isJavaScript(call) || !ts.isCallExpression(call)) return false;
+  const { head } = pipelineOf(call);
+  const callee = functionCalledBy(facts, head);
+  if (callee) return isAsync(callee) && !isGenerator(callee);
+  const results = hiddenSignaturesOf(facts, head).map(signature => facts.returnTypeOf(signature));
+  return results.length > 0 && results.every(type => isAlwaysPromise(facts, type));
+}
+
+/** The signatures of a method whose receiver JavaScript declares as `field = null`, and sets once in a constructor. */
+export function hiddenSignaturesOf(facts: Facts, call: ts.Node): readonly Signature[] {
+  if (!isJavaScript(call) || !isMethodCall(call)) return [];
+  const receiver = throughConstant(receiverOf(call));
+  const field = ts.isPropertyAccessExpression(receiver) ? symbolOf(facts, receiver) : undefined;
+  const declaration = field && declarationsOf(facts, field).find(ts.isPropertyDeclaration);
+  const value = declaration && valueFromConstructor(declaration);
+  const method = value && propertyTypeOf(facts, facts.typeOf(value), methodNameOf(call));
+  return method ? signaturesOf(facts, method) : [];
+}
+
+const valueFromConstructor = syntaxFact((field: ts.PropertyDeclaration): ts.Node | undefined => {
+  if (field.type || !field.initializer || !isNullish(field.initializer)) return undefined;
+  const [only, another] = valuesAssignedTo(field);
+  return only && !another && ts.isConstructorDeclaration(containerOf(only)) ? only : undefined;
+});
+
+function valuesAssignedTo(field: ts.PropertyDeclaration): ts.Node[] {
+  const accesses = accessesOf(field.getSourceFile(), declaredNameOf(field)).filter(each =>
+    contains(field.parent, each),
+  );
+  return accesses.filter(isWritten).flatMap(target => asAssignment(withWrappers(target).parent)?.right ?? []);
+}
+
+/** Whether a call is a promise only because an `any` fitted the overload for async functions. */
+export function isPromiseByAny(facts: Facts, call: ts.Node): boolean {
+  if (!ts.isCallExpression(call)) return false;
+  const index = call.arguments.findIndex(argument => givesAny(facts, unwrap(argument)));
+  if (index < 0) return false;
+  return signaturesOf(facts, facts.typeOf(call.expression)).some(overload => {
+    const parameters = parameterTypesOf(facts, overload);
+    const slot = parameters[index];
+    if (!slot || parameters.length !== call.arguments.length || signaturesOf(facts, slot).length === 0) return false;
+    return !includesPromise(facts, facts.returnTypeOf(overload));
+  });
+}
+
+function givesAny(facts: Facts, argument: ts.Node): boolean {
+  if (!isInlineFunction(argument) || isAsync(argument)) return false;
+  return returnedBy(argument).some(result => isAny(facts.typeOf(result)));
+}
+
+/** Whether a property's type can be taken at its word that a value is there. */
+export function isAlwaysSet(facts: Facts, declaration: ts.Node): boolean {
+  if (ts.isGetAccessorDeclaration(declaration)) return true;
+  if (ts.isPropertyAssignment(declaration)) return !isNullish(declaration.initializer);
+  if (ts.isPropertyDeclaration(declaration)) return isInitialised(declaration);
+  if (!facts.project.dialect.strictNulls) return false;
+  return ts.isPropertySignatureDeclaration(declaration) || ts.isParameterDeclaration(declaration);
+}
+
+function isInitialised(field: ts.PropertyDeclaration): boolean {
+  if (field.initializer) return !isNullish(field.initializer);
+  return valuesAssignedTo(field).some(value => ts.isConstructorDeclaration(containerOf(value)) && !isNullish(value));
+}
+
+/** Whether a reference is a promise although its type says otherwise. */
+export function isUndeclaredPromise(facts: Facts, reference: ts.Node): boolean {
+  return isReference(reference) && (isNarrowedAway(facts, reference) || isRouteProp(facts, reference));
+}
+
+/** The compiler does not see a callback's assignment, and so may hold a variable to be still `undefined`. */
+function isNarrowedAway(facts: Facts, reference: ts.Node): boolean {
+  const symbol = symbolOf(facts, reference);
+  return symbol !== undefined && includesPromise(facts, facts.typeOfSymbol(symbol));
+}
+
+/** Next.js passes a page its `params` as a promise, whatever the annotation says. */
+function isRouteProp(facts: Facts, reference: ts.Node): boolean {
+  return NEXT.promisedProps.has(lastNameOf(reference) ?? '') && dependsOn(facts, reference, NEXT.name);
+}

@@ -1,0 +1,130 @@
+import * as ts from 'typescript/ast';
+import type { Facts } from '../../analysis/facts.js';
+import { hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
+import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
+import { endsProgram } from '../../analysis/runtime/programs.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
+import { isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
+import { isInCleanUp } from '../../analysis/signals/clean-up.js';
+import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
+import { canReject } from '../../analysis/summaries/rejection.js';
+import { standsForWork } from '../../analysis/summaries/suspension.js';
+import { quote } from '../../analysis/syntax/expressions.js';
+import { type FunctionNode, hasAwait, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
+import { catchFor, statementOf } from '../../analysis/syntax/statements.js';
+import { containerOf, nodesIn } from '../../analysis/syntax/tree.js';
+import { functionCalledBy } from '../../analysis/types/definitions.js';
+import { isLazy } from '../../analysis/types/promise-values.js';
+import { type Level, type Related, relatedAt, type Report } from '../rule.js';
+
+/** What a dropped promise does harm by, and how well the code shows it. */
+export type Verdict = Pick<Report, 'level' | 'problem' | 'help' | 'related' | 'cause'>;
+
+export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
+  const name = quote(promise);
+  if (isLazy(facts, promise)) {
+    return {
+      level: 'error',
+      problem: `${name} builds a query that runs only when awaited, so it never runs.`,
+      help: 'Await it.',
+    };
+  }
+  if (isSleep(facts, promise)) {
+    return { level: 'error', problem: `Nothing waits for ${name}, so there is no pause here.`, help: 'Await it.' };
+  }
+  if (losesNothing(facts, promise)) {
+    return { level: 'strict', problem: `Nothing waits for ${name}.`, help: 'Await it, or mark it with `void`.' };
+  }
+  if (!canReject(facts, promise)) {
+    return {
+      level: 'warn',
+      problem: `${name} runs in the background, so this function can go on and end before it has finished.`,
+      help: 'Await it if that matters, or mark it with `void`.',
+      cause: calleeAsCause(facts, promise),
+    };
+  }
+  return escapesCatch(promise) ?? outrunsNextStep(facts, promise) ?? lacksCatch(facts, promise);
+}
+
+export function verdictOnList(facts: Facts, list: ts.Node): Verdict {
+  const isHarmless = !isInAsyncCode(list) && !canReject(facts, list);
+  return {
+    level: isHarmless ? 'strict' : levelByWhatFollows(list),
+    problem: `Nothing waits for the promises that ${quote(list)} makes, so this function goes on before they have settled.`,
+    help: 'Await them with `Promise.all`.',
+  };
+}
+
+function levelByWhatFollows(list: ts.Node): Level {
+  return isInAsyncCode(list) && hasCodeAfter(list) ? 'error' : 'warn';
+}
+
+function isInAsyncCode(node: ts.Node): boolean {
+  const container = containerOf(node);
+  return isAsync(container) || hasAwait(container);
+}
+
+function isPlainCall(promise: ts.Node): boolean {
+  return pipelineOf(promise).links.length === 0;
+}
+
+/** A timer with nothing to do when it fires. */
+function isSleep(facts: Facts, promise: ts.Node): boolean {
+  if (!isPlainCall(promise) || !timerBehind(facts, promise)) return false;
+  const callee = functionCalledBy(facts, promise);
+  return callee ? isOneStep(callee) : isPromiseTimer(facts, promise);
+}
+
+function isOneStep({ body }: FunctionNode): boolean {
+  if (!body || (ts.isBlock(body) && body.statements.length > 1)) return false;
+  return nodesIn(body, ts.SyntaxKind.CallExpression).length === 1;
+}
+
+function losesNothing(facts: Facts, promise: ts.Node): boolean {
+  if (isRateLimited(facts, promise)) return true;
+  // Node prints the rejection of a program's last statement and exits with 1, which is what is wanted.
+  if (endsProgram(statementOf(promise) ?? promise)) return true;
+  if (canReject(facts, promise)) return false;
+  // Code that awaits nothing could not have waited, and so loses no order.
+  return !isInAsyncCode(promise) || !standsForWork(facts, promise);
+}
+
+function escapesCatch(promise: ts.Node): Verdict | undefined {
+  const handler = catchFor(promise);
+  if (!handler) return undefined;
+  return {
+    level: 'error',
+    problem: `Nothing waits for ${quote(promise)}, so the \`catch\` around it never sees its failure, which goes unhandled.`,
+    help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
+    related: [relatedAt(handler, 'this catch does not see the failure')],
+  };
+}
+
+function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
+  if (!isPlainCall(promise) || isInCleanUp(promise, containerOf(promise))) return undefined;
+  const next = milestoneAfter(promise);
+  if (!next || isInPage(facts, promise)) return undefined;
+  return {
+    level: 'error',
+    problem: `Nothing waits for ${quote(promise)}, so the next step starts before it has finished, and its failure goes unhandled.`,
+    help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
+    related: [relatedAt(next, 'this does not wait for it')],
+  };
+}
+
+function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
+  const isRethrown = pipelineOf(promise).links.some(link => handlersOf(link).onError);
+  const fault = isRethrown ? 'and can still reject after its `.catch`' : 'with no `.catch`';
+  return {
+    level: 'warn',
+    problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so a failure goes unhandled.`,
+    help: isRethrown ? 'End it with a `.catch` that does not throw.' : 'Give it a `.catch`, or await it.',
+    cause: calleeAsCause(facts, promise),
+  };
+}
+
+/** One `try` in the callee mends all its background calls. */
+function calleeAsCause(facts: Facts, promise: ts.Node): Related | undefined {
+  const callee = isPlainCall(promise) ? bodyCalledBy(facts, promise) : undefined;
+  return callee && relatedAt(callee, `\`${qualifiedName(callee)}\` is started in the background`);
+}
