@@ -36,6 +36,8 @@ export interface CheckOptions extends CommonOptions {
 export interface FixOptions extends CommonOptions {
   /** Write nothing, and give diffs. */
   readonly dryRun?: boolean | undefined;
+  /** Also make the changes that may hang, or alter what the author meant. */
+  readonly unsafe?: boolean | undefined;
 }
 
 export interface MigrateOptions extends FixOptions {

@@ -87,6 +87,8 @@ export interface Skipped {
   readonly advice: string;
   /** From where the chain starts to what stops it. */
   readonly path: readonly PathEntry[];
+  /** `--unsafe` lifts this reason. */
+  readonly unsafe?: true;
 }
 
 /** One function or declaration of a chain. */

@@ -25,6 +25,7 @@ export function withReportOptions(command: Command): Command {
 export function withRewriteOptions(command: Command): Command {
   return command
     .addOption(new Option('--format <name>', 'how to report').choices(Object.keys(REWRITE_FORMATS)).default('pretty'))
+    .option('--unsafe', 'also make the changes that may hang, or alter what the author meant')
     .option('--dry-run', 'write nothing, and print a diff that git apply accepts');
 }
 

@@ -20,6 +20,9 @@ export const LISTENER_REGISTRATION_NAME = /^(?:add\w*Listener|subscribe\w+)$/;
 /** A function that waits for something which other code brings about. */
 export const WAITER_NAME = /^wait(?:For|Until)[A-Z]/;
 
+/** `loadSync`, which is there for callers that cannot wait. `startSync` and its kin are about synchronising. */
+export const SYNC_FUNCTION_NAME = /(?<!^#?(?:start|stop|trigger|schedule|request|force|perform|handle|on|do))Sync$/;
+
 /** A helper that runs its callback many times at once. */
 export const FAN_OUT_NAME = /map|each|all|parallel|concurrent/i;
 

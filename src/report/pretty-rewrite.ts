@@ -20,8 +20,9 @@ function formatChain(chain: Chain): string {
 
 function formatSkipped(skipped: Skipped): string {
   const path = skipped.path.length > 1 ? skipped.path : [];
+  const cause = skipped.unsafe ? `${skipped.cause} (unsafe)` : skipped.cause;
   return [
-    `${chalk.yellow('skipped')}  ${chalk.bold(placeOf(skipped))}  ${chalk.dim(skipped.cause)}`,
+    `${chalk.yellow('skipped')}  ${chalk.bold(placeOf(skipped))}  ${chalk.dim(cause)}`,
     ...path.map(entry => `  → ${printable(entry.name)}  ${chalk.dim(placeOf(entry))}`),
     `  ${chalk.bold('why:')} ${printable(skipped.reason)}.`,
     `  ${chalk.bold('help:')} ${printable(skipped.advice)}`,

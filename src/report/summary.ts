@@ -1,4 +1,4 @@
-import type { CheckResult, RewriteResult } from '../results.js';
+import type { CheckResult, RewriteResult, Skipped } from '../results.js';
 import { isUnanalysed, plural } from './text.js';
 
 // The last line of a report.
@@ -36,7 +36,14 @@ export function rewriteSummaryOf(result: RewriteResult): string {
     const advice = `Repair or ignore ${pronounFor(unanalysed)}, or name other paths.`;
     return `Nothing was written: ${plural(unanalysed, 'file')} could not be analysed. ${advice}`;
   }
-  return skipped.length > 0 ? `${outcomeOf(result)} Skipped ${skipped.length}.` : outcomeOf(result);
+  return skipped.length > 0 ? `${outcomeOf(result)} ${skippedSummaryOf(skipped)}` : outcomeOf(result);
+}
+
+function skippedSummaryOf(skipped: readonly Skipped[]): string {
+  const unsafe = skipped.filter(each => each.unsafe).length;
+  if (unsafe === 0) return `Skipped ${skipped.length}.`;
+  const share = unsafe === skipped.length ? '' : `, ${unsafe} of them`;
+  return `Skipped ${skipped.length}${share} as unsafe: --unsafe tries ${pronounFor(unsafe)} too.`;
 }
 
 function outcomeOf({ dryRun, changedFiles, chains, skipped }: RewriteResult): string {

@@ -48,6 +48,7 @@ export async function runRewrite(
       hazards,
       function: options.function,
       allowPublicApi: options.allowPublicApi ?? false,
+      unsafe: options.unsafe ?? false,
       onStage: stage => options.onProgress?.({ stage }),
     });
     if (rewritten.notices.length > 0) return rewritten;

@@ -5,6 +5,7 @@ import { isFunction, qualifiedName } from '../../analysis/syntax/functions.js';
 import { ancestorsOf, containerOf } from '../../analysis/syntax/tree.js';
 import type { Chain, ChainLink, PathEntry, Skipped } from '../../results.js';
 import type { Change } from '../plan/planner.js';
+import { UnsafeRefusal } from '../plan/refusal.js';
 import type { Start } from '../plan/starts.js';
 import type { ChangeGraph } from './change-graph.js';
 
@@ -80,7 +81,8 @@ export function describeSkipped(graph: ChangeGraph, { cause, change }: Start, lo
   if (!blockage) return [];
   const { at: obstacle, reason, advice } = blockage.refusal;
   const path = pathThrough(graph.wayToRefusal(change), obstacle, locate);
-  return [{ ...locate(change.at), cause, reason, advice, path }];
+  const skipped = { ...locate(change.at), cause, reason, advice, path };
+  return [blockage.refusal instanceof UnsafeRefusal ? { ...skipped, unsafe: true } : skipped];
 }
 
 /** One entry for each function on the way, and one for the obstacle if it has a line of its own. */

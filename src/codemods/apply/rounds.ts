@@ -23,6 +23,7 @@ export interface RewriteRequest {
   readonly hazards: Levels;
   readonly function: string | undefined;
   readonly allowPublicApi: boolean;
+  readonly unsafe: boolean;
   readonly onStage: (stage: Stage) => void;
 }
 
@@ -86,9 +87,9 @@ class Rounds {
   }
 
   private startsOf(stage: Stage): Start[] {
-    const { files, allowPublicApi, function: reference } = this.request;
+    const { files, allowPublicApi, unsafe, function: reference } = this.request;
     const codebase = this.history.latest;
-    const planner = new Planner(codebase, { allowPublicApi, widensSlots: stage === 'callbacks' });
+    const planner = new Planner(codebase, { allowPublicApi, unsafe, widensSlots: stage === 'callbacks' });
     const fn = reference === undefined ? undefined : functionNamed(codebase, reference);
     const problems = (): Problem[] => codebase.once(this.analyse).flatMap(each => each.problems);
     return startsOf(planner, stage, problems, files, fn);

@@ -5,6 +5,7 @@ import { keyOf } from '../../analysis/references/references.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
 import type { Edit } from '../editor/edit.js';
 import { Names } from '../editor/names.js';
+import { UnsafeRefusal } from './refusal.js';
 import { SuppressedLines } from './suppressed-lines.js';
 
 /** What one change consists of: its own edits, and the other changes without which it would be wrong. */
@@ -24,6 +25,7 @@ export interface Change {
 
 export interface PlannerOptions {
   readonly allowPublicApi: boolean;
+  readonly unsafe: boolean;
   /** Whether a project's own `void` slot is widened when a chain runs into it. */
   readonly widensSlots: boolean;
 }
@@ -62,6 +64,11 @@ export class Planner {
     const key = `${kind} ${keyOf(subject)}`;
     if (!this.memos.has(key)) this.memos.set(key, decide());
     return this.memos.get(key) as Value;
+  }
+
+  /** Refuses a change that compiles but may do harm, unless `--unsafe` is given. */
+  refuseAsUnsafe(at: ts.Node, reason: string, advice: string): void {
+    if (!this.options.unsafe) throw new UnsafeRefusal(at, reason, advice);
   }
 
   factsAt(node: ts.Node): Facts {

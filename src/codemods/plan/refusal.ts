@@ -13,3 +13,6 @@ export class Refusal {
     this.advice = advice;
   }
 }
+
+/** The refusal of a change that could be made, but may do harm. `--unsafe` lifts it. */
+export class UnsafeRefusal extends Refusal {}

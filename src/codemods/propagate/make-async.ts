@@ -25,6 +25,7 @@ import { addAsyncModifier, promiseReturnType } from '../editor/signatures.js';
 import { joinArray } from '../fix/promises.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { vetAsync } from '../safety/vet-async.js';
 import { arrayCallOf, convertToLoop } from './array-loops.js';
 import { requireCanBeAsync } from './blockers.js';
 import { followDeclaration, followValue } from './follow.js';
@@ -63,7 +64,8 @@ function planAsync(planner: Planner, facts: Facts, fn: ts.Node): Plan {
   // Callers of a function that already returns a promise see no difference.
   if (alwaysReturnsPromise(facts, fn))
     return { edits: asyncEdits(facts, fn, signatures.filter(returnsPromiseLike)), requires: consequences };
-  return { edits: asyncEdits(facts, fn, signatures), requires: [...followCallers(planner, fn), ...consequences] };
+  const requires = [...followCallers(planner, fn), vetAsync(planner, fn), ...consequences];
+  return { edits: asyncEdits(facts, fn, signatures), requires };
 }
 
 export function alwaysReturnsPromise(facts: Facts, fn: FunctionNode): boolean {

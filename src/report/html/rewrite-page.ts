@@ -31,9 +31,10 @@ function chainCard(chain: Chain, hunks: readonly Hunk[]): Html {
 
 function blockerCard(skipped: Skipped): Html {
   const path = skipped.path.map((entry, depth) => treeItem(entry, Math.min(depth, DEEPEST)));
+  const verdict = skipped.unsafe ? 'Unsafe' : 'Blocked';
   return markup`<article class="warn split">
 <div>${headingOf(skipped)}<ul class="tree">${path}</ul></div>
-<div><p><span class="tag">Blocked:</span> ${prose(skipped.reason)}.</p><p>${prose(skipped.advice)}</p></div>
+<div><p><span class="tag">${verdict}:</span> ${prose(skipped.reason)}.</p><p>${prose(skipped.advice)}</p></div>
 </article>
 `;
 }
