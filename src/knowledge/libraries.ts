@@ -24,11 +24,31 @@ const VUE_HOOKS = [
   'onErrorCaptured',
   'onServerPrefetch',
 ];
-const QUERY_CLIENT_CALLS = ['invalidateQueries', 'refetchQueries', 'prefetchQuery', 'prefetchInfiniteQuery', 'refetch'];
+const QUERY_CLIENT_CALLS = [
+  'invalidateQueries',
+  'refetchQueries',
+  'resetQueries',
+  'prefetchQuery',
+  'prefetchInfiniteQuery',
+  'refetch',
+  'fetchNextPage',
+  'fetchPreviousPage',
+];
+const VS_CODE_ONE_WAY_CALLS = [
+  'window.show*Message',
+  'window.showTextDocument',
+  'commands.executeCommand',
+  'env.openExternal',
+  '*postMessage',
+  '*writeText',
+];
+const BCRYPT_ROUNDS = ['*hashSync', '*compareSync'];
+const SVELTEKIT_NAVIGATION = ['goto', 'invalidate', 'invalidateAll', 'refreshAll', 'preloadData', 'preloadCode'];
 
 /**
  * What types do not say about libraries. A package is matched by where its symbols are declared, so `@types/x` counts
- * as `x`, a Node module is `node:name`, and `*` is any text. The manual explains each treatment.
+ * as `x`, a Node module is `node:name`, `*` is any text, and `name/1` is a call with one argument. The manual
+ * explains each treatment.
  */
 export const LIBRARIES: readonly LibraryEntry[] = [
   {
@@ -50,12 +70,56 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   { package: '*', treatment: 'lazy', types: ['PrismaPromise'] },
   { package: '@supabase/postgrest-js', treatment: 'lazy', types: ['PostgrestBuilder'] },
   { package: 'postgres', treatment: 'lazy', types: ['PendingQuery', 'PendingValuesQuery', 'PendingRawQuery'] },
+  { package: 'postgres', treatment: 'eager', calls: ['*.execute'] },
 
+  // A router reports a failed navigation itself.
   { package: 'react-router', treatment: 'safe-to-float', calls: ['NavigateFunction'] },
+  { package: 'vue-router', treatment: 'safe-to-float', calls: ['Router*.push', 'Router*.replace'] },
+  { package: '@sveltejs/kit', treatment: 'safe-to-float', calls: SVELTEKIT_NAVIGATION },
+  { package: '$app/navigation', treatment: 'safe-to-float', calls: SVELTEKIT_NAVIGATION },
+  { package: 'next', treatment: 'safe-to-float', calls: ['*Router.push', '*Router.replace', '*Router.prefetch'] },
+  {
+    package: '@tanstack/router-core',
+    treatment: 'safe-to-float',
+    calls: ['NavigateFn', 'UseNavigateResult', 'InvalidateFn'],
+  },
+
   { package: '@tanstack/query-core', treatment: 'safe-to-float', calls: QUERY_CLIENT_CALLS.map(name => `*.${name}`) },
   // Redux Toolkit's brand for a promise that never rejects, which others copy.
   { package: '*', treatment: 'safe-to-float', types: ['SafePromise'] },
-  { package: 'vscode', treatment: 'safe-to-float', calls: ['window.show*Message'] },
+  { package: '@tanstack/query-core', treatment: 'never-rejects', calls: ['*.cancelQueries'] },
+  // Without new data, SWR's `mutate` only revalidates.
+  { package: 'swr', treatment: 'safe-to-float', calls: ['KeyedMutator/0', 'ScopedMutator/1'] },
+  // Without a callback, `nextTick` does nothing but wait.
+  { package: '@vue/runtime-core', treatment: 'safe-to-float', calls: ['nextTick/1', '*$nextTick/1'] },
+  { package: 'i18next', treatment: 'safe-to-float', calls: ['*init', '*changeLanguage', '*reloadResources'] },
+  { package: 'i18next', treatment: 'never-rejects', calls: ['*loadNamespaces', '*loadLanguages'] },
+  { package: '@sentry/core', treatment: 'never-rejects', calls: ['flush', 'close'] },
+
+  { package: 'lib', treatment: 'safe-to-float', calls: ['*skipWaiting'] },
+  { package: 'vscode', treatment: 'safe-to-float', calls: VS_CODE_ONE_WAY_CALLS },
+  {
+    package: 'electron',
+    treatment: 'safe-to-float',
+    calls: ['Shell.openExternal', 'Shell.openPath', 'Dialog.showMessageBox'],
+  },
+  { package: 'sweetalert2', treatment: 'safe-to-float', calls: ['*fire'] },
+  // The toast shows the failure.
+  { package: 'react-toastify', treatment: 'safe-to-float', calls: ['*promise'] },
+  { package: 'cypress', treatment: 'safe-to-float', calls: ['Session.clear*'] },
+
+  { package: 'p-queue', treatment: 'settled-by-others', calls: ['*.add', '*.addAll', '*.on*'] },
+  { package: 'p-queue', treatment: 'never-rejects', calls: ['*.onIdle', '*.onEmpty', '*.onSizeLessThan'] },
+  { package: 'p-limit', treatment: 'settled-by-others', calls: ['Limit', 'LimitFunction', '*map'] },
+  { package: 'p-throttle', treatment: 'settled-by-others', calls: ['ThrottledFunction'] },
+  { package: 'perfect-debounce', treatment: 'settled-by-others', calls: ['DebouncedReturn'] },
+  { package: 'bottleneck', treatment: 'settled-by-others', calls: ['Bottleneck.schedule', 'Batcher.add'] },
+  { package: 'async-mutex', treatment: 'settled-by-others', calls: ['*.acquire', '*.runExclusive', '*.waitForUnlock'] },
+  { package: 'dataloader', treatment: 'settled-by-others', calls: ['DataLoader.load', 'DataLoader.loadMany'] },
+  { package: 'dataloader', treatment: 'never-rejects', calls: ['DataLoader.loadMany'] },
+  { package: 'lodash', treatment: 'settled-by-others', calls: ['DebouncedFunc'] },
+  // It gives the result of an earlier run, so to await it is not to wait for this call's work.
+  { package: 'lodash', treatment: 'safe-to-float', calls: ['DebouncedFunc'] },
 
   { package: 'react', treatment: 'sync-callback', calls: ['*useEffect', '*useLayoutEffect', '*useInsertionEffect'] },
   { package: 'better-sqlite3', treatment: 'sync-callback', calls: ['Database.transaction'] },
@@ -71,4 +135,6 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   { package: '@vue/runtime-core', treatment: 'awaits-callback', calls: VUE_HOOKS },
 
   { package: 'deasync', treatment: 'blocking', calls: ['*loopWhile', '*sleep', '*runLoopOnce'] },
+  { package: 'bcrypt', treatment: 'blocking', calls: BCRYPT_ROUNDS },
+  { package: 'bcryptjs', treatment: 'blocking', calls: BCRYPT_ROUNDS },
 ];

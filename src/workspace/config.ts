@@ -10,7 +10,10 @@ export const CONFIG_FILE = 'awaitful.config.json';
 export const PRESETS = ['recommended', 'strict'] as const;
 export const TREATMENTS = [
   'safe-to-float',
+  'never-rejects',
+  'settled-by-others',
   'lazy',
+  'eager',
   'not-a-promise',
   'hangs-when-awaited',
   'sync-callback',
@@ -29,7 +32,7 @@ const levels = v.record(v.string(), v.picklist(['error', 'warn', 'off']));
 const libraryEntry = v.strictObject({
   package: v.string(),
   treatment: v.picklist(TREATMENTS),
-  calls: described(names, 'Functions, as "name" or "Type.method"; * stands for any text.'),
+  calls: described(names, 'Functions, as "name" or "Type.method"; * stands for any text, and /2 for two arguments.'),
   types: described(names, 'Classes and interfaces, with all that extend them.'),
 });
 

@@ -7,7 +7,7 @@ import { type FunctionNode, isAsync, isInlineFunction, parametersOf } from '../s
 import { staticMethodOf, usesOf } from '../syntax/scope.js';
 import { catchFor } from '../syntax/statements.js';
 import { ownNodesIn } from '../syntax/tree.js';
-import { valueIs } from '../types/library-table.js';
+import { callIs, valueIs } from '../types/library-table.js';
 import { excludesPromise } from '../types/promise-types.js';
 import { isPromise, returnsPromise } from '../types/promise-values.js';
 import { bodyBehind, bodyCalledBy } from './bodies.js';
@@ -92,6 +92,7 @@ function callSources(facts: Facts, promise: ts.Node): Source[] {
   const callee = bodyCalledBy(facts, promise);
   if (callee && isNeverRejectedDeferred(facts, promise, callee)) return [];
   if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];
+  if (callIs(facts, promise, 'never-rejects')) return [];
   return calleeOf(promise) && valueIs(facts, promise, 'safe-to-float') ? [] : originAt(promise);
 }
 

@@ -1,17 +1,14 @@
-import type * as ts from 'typescript/ast';
+import * as ts from 'typescript/ast';
 import type { Type } from 'typescript/sync';
 import { LIBRARIES } from '../../knowledge/libraries.js';
 import { addTo } from '../../support/collections.js';
-import { folderOf } from '../../support/paths.js';
 import type { LibraryEntry, Treatment } from '../../workspace/config.js';
-import { nearestPackage } from '../../workspace/projects/packages.js';
 import type { Codebase } from '../codebase.js';
 import type { Facts } from '../facts.js';
-import { calleeOf } from '../syntax/expressions.js';
-import { qualifiedName } from '../syntax/functions.js';
-import { fileOf } from '../syntax/tree.js';
+import { argumentsOf, calleeOf } from '../syntax/expressions.js';
 import { apiOf, definitionOf } from './definitions.js';
-import { extendsType, lineageOf, type Origin } from './origins.js';
+import { isPlatformOrigin, lineageOf, type Origin } from './origins.js';
+import { declaredOriginOf, importedOriginOf, packageNameIn } from './written-origins.js';
 
 interface Patterns {
   readonly calls: RegExp | undefined;
@@ -43,20 +40,28 @@ export function typeIs(facts: Facts, type: Type, treatment: Treatment): boolean 
   return lineageOf(facts, type).some(origin => types.test(origin.startsWith('#') ? ownPackage + origin : origin));
 }
 
+/** The treatments of functions that libraries make at run time, which only their type tells apart. */
+const BY_CALLEE_TYPE: ReadonlySet<Treatment> = new Set(['safe-to-float', 'settled-by-others']);
+
 /** Matches the callee itself, or the interface that types it, as for a function that a hook returned. */
 export function callIs(facts: Facts, call: ts.Node, treatment: Treatment): boolean {
   const calls = facts.codebase.once(compileTable).get(treatment)?.calls;
   const callee = calleeOf(call);
   if (!calls || !callee) return false;
-  const api = apiOf(facts, call);
-  if (api) return calls.test(api);
-  if (isConfigured(facts) && calls.test(ownOriginOf(facts, callee))) return true;
-  return treatment === 'safe-to-float' && extendsType(facts, facts.typeOf(callee), calls);
+  const count = ts.isCallOrNewExpression(call) ? argumentsOf(call).length : 0;
+  const matches = (origin: Origin): boolean => calls.test(origin) || calls.test(`${origin}/${count}`);
+  const origin = apiOf(facts, call) ?? originOutsidePackages(facts, callee);
+  if (origin !== undefined && matches(origin)) return true;
+  if (!BY_CALLEE_TYPE.has(treatment) || isPlatformOrigin(origin)) return false;
+  return lineageOf(facts, facts.typeOf(callee)).some(matches);
 }
 
-function ownOriginOf(facts: Facts, callee: ts.Node): Origin {
+/** For a callee that no installed package declares. A config may also describe the project's own code. */
+function originOutsidePackages(facts: Facts, callee: ts.Node): Origin | undefined {
   const { node } = definitionOf(facts, callee);
-  return node ? `${packageNameIn(facts, folderOf(fileOf(node)))}#${qualifiedName(node)}` : '';
+  if (!node) return importedOriginOf(callee);
+  if (isConfigured(facts) || node.getSourceFile().isDeclarationFile) return declaredOriginOf(facts, node);
+  return importedOriginOf(callee);
 }
 
 /** Whether the table says so of an expression, by its type or by the call that makes it. */
@@ -72,9 +77,4 @@ export function configuredNames(facts: Facts, treatment: Treatment): string[] {
 
 function isConfigured(facts: Facts): boolean {
   return facts.codebase.workspace.config.settings.libraries !== undefined;
-}
-
-// A config may also describe the project's own code, under the name in its package.json.
-function packageNameIn({ codebase }: Facts, folder: string): string {
-  return String(nearestPackage(codebase.disk, folder, manifest => 'name' in manifest)?.manifest.name ?? '');
 }

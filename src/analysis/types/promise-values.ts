@@ -6,9 +6,10 @@ import { shapeOf } from '../shapes/values.js';
 import { shapeOfType } from '../shapes/written-types.js';
 import { isSuperCall, withoutParentheses } from '../syntax/expressions.js';
 import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
+import { throughConstant } from '../syntax/scope.js';
 import { isJavaScript } from '../syntax/tree.js';
 import { hidesPromise } from './false-types.js';
-import { typeIs } from './library-table.js';
+import { callIs, typeIs } from './library-table.js';
 import { includesPromise, type Presence, presenceIn } from './promise-types.js';
 import { returnTypeOfFunction, returnTypesOf } from './types.js';
 
@@ -47,7 +48,7 @@ export function couldHoldPromises(facts: Facts, expression: ts.Node): boolean {
 }
 
 export function isLazy(facts: Facts, expression: ts.Node): boolean {
-  return typeIs(facts, facts.typeOf(expression), 'lazy');
+  return typeIs(facts, facts.typeOf(expression), 'lazy') && !callIs(facts, throughConstant(expression), 'eager');
 }
 
 /** Whether a function, or a reference to one, is known to return a promise. */
