@@ -3,7 +3,7 @@ import type { CheckResult, RewriteResult } from './results.js';
 
 export type { CheckOptions, CommonOptions, FixOptions, MigrateOptions, Progress } from './options.js';
 export type * from './results.js';
-export { AwaitfulError } from './support/errors.js';
+export { AwaitfulError, CommandError } from './support/errors.js';
 
 // Each command loads only its own code, so that small runs start fast.
 

@@ -1,11 +1,13 @@
 import type { Codemod, Shard } from './results.js';
 
 export interface Progress {
-  /** `check`, `fix` or a codemod's name. */
+  /** `check`, `fix`, a codemod's name or `verify`. */
   readonly stage: string;
   /** Files analysed so far, and in all. Those that the cache answers for do not count. */
   readonly done?: number;
   readonly total?: number;
+  /** For `verify`: the run of the command that starts, or how one ended. */
+  readonly message?: string;
 }
 
 export interface CommonOptions {
@@ -38,6 +40,8 @@ export interface FixOptions extends CommonOptions {
   readonly dryRun?: boolean | undefined;
   /** Also make the changes that may hang, or alter what the author meant. */
   readonly unsafe?: boolean | undefined;
+  /** A shell command, such as `npm test`. Only the chains with which it still passes are kept. */
+  readonly verify?: string | undefined;
 }
 
 export interface MigrateOptions extends FixOptions {

@@ -89,6 +89,8 @@ export interface Skipped {
   readonly path: readonly PathEntry[];
   /** `--unsafe` lifts this reason. */
   readonly unsafe?: true;
+  /** For a chain that `verify` dropped: the last lines that the command printed. */
+  readonly output?: readonly string[];
 }
 
 /** One function or declaration of a chain. */

@@ -26,7 +26,8 @@ export function withRewriteOptions(command: Command): Command {
   return command
     .addOption(new Option('--format <name>', 'how to report').choices(Object.keys(REWRITE_FORMATS)).default('pretty'))
     .option('--unsafe', 'also make the changes that may hang, or alter what the author meant')
-    .option('--dry-run', 'write nothing, and print a diff that git apply accepts');
+    .option('--dry-run', 'write nothing, and print a diff that git apply accepts')
+    .option('--verify <command>', 'keep only the changes with which this command still passes');
 }
 
 export function withPaths<Options>(paths: readonly string[], flags: Flags<Options>): Options & CommonOptions {

@@ -84,6 +84,7 @@ function addMigrate(program: Command): void {
     );
   addExamples(command, [
     'awaitful migrate all',
+    'awaitful migrate all --verify "npm test"',
     'awaitful migrate propagate --function src/roles.ts#isAdmin',
     'awaitful migrate unblock --dry-run --format html > plan.html',
   ]);

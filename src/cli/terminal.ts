@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import type { Progress } from '../options.js';
-import { noticeLine, printable } from '../report/text.js';
+import { noticeLine, outputLine, printable } from '../report/text.js';
 import type { Notice } from '../results.js';
-import { AwaitfulError, codeOf, detailOf } from '../support/errors.js';
+import { AwaitfulError, codeOf, CommandError, detailOf } from '../support/errors.js';
 
 export const EXIT = { ok: 0, findings: 1, failure: 2 } as const;
 
@@ -26,6 +26,7 @@ export function reportFailure(error: unknown): void {
 }
 
 function describeFailure(error: unknown): string {
+  if (error instanceof CommandError) return [printable(error.message), ...error.output.map(outputLine)].join('\n');
   if (error instanceof AwaitfulError) return printable(error.message);
   return `internal error: ${detailOf(error).split('\n').map(printable).join('\n')}`;
 }
@@ -33,7 +34,7 @@ function describeFailure(error: unknown): string {
 /** A short run shows nothing. */
 const PROGRESS_AFTER_MS = 700;
 
-/** Runs `work` with a line of progress on stderr, if that is a terminal. */
+/** Runs `work` with a line of progress on stderr, if that is a terminal. A message gets a line anywhere. */
 export async function withProgress<Result>(
   work: (onProgress: (progress: Progress) => void) => Promise<Result>,
 ): Promise<Result> {
@@ -43,7 +44,12 @@ export async function withProgress<Result>(
     fs.writeSync(process.stderr.fd, `\r\u001b[K${text}`);
   };
   try {
-    return await work(({ stage, done, total }) => {
+    return await work(({ stage, done, total, message }) => {
+      if (message !== undefined) {
+        if (isShown) draw('');
+        process.stderr.write(`${stage}: ${printable(message)}\n`);
+        return;
+      }
       if (!canRedraw() || performance.now() < PROGRESS_AFTER_MS) return;
       isShown = true;
       draw(total === undefined ? `${stage}: planning and verifying…` : `${stage}: ${done} of ${total} files`);

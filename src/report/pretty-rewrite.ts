@@ -2,7 +2,7 @@ import chalk from 'chalk';
 import type { Chain, RewriteResult, Skipped } from '../results.js';
 import { changeOf, treeOf } from './chain-tree.js';
 import { rewriteSummaryOf } from './summary.js';
-import { placeOf, printable, printableCode } from './text.js';
+import { outputLine, placeOf, printable, printableCode } from './text.js';
 
 export function formatPrettyRewrite(result: RewriteResult): string {
   const blocks = [...result.chains.map(formatChain), ...result.skipped.map(formatSkipped)];
@@ -25,6 +25,7 @@ function formatSkipped(skipped: Skipped): string {
     `${chalk.yellow('skipped')}  ${chalk.bold(placeOf(skipped))}  ${chalk.dim(cause)}`,
     ...path.map(entry => `  → ${printable(entry.name)}  ${chalk.dim(placeOf(entry))}`),
     `  ${chalk.bold('why:')} ${printable(skipped.reason)}.`,
+    ...(skipped.output ?? []).map(outputLine),
     `  ${chalk.bold('help:')} ${printable(skipped.advice)}`,
   ].join('\n');
 }

@@ -40,6 +40,11 @@ export function printableCode(text: string): string {
   return printable(text.replaceAll('\t', '    '));
 }
 
+/** A line that another program printed. The bar keeps a CI runner from obeying it. */
+export function outputLine(text: string): string {
+  return `  │ ${printableCode(text)}`;
+}
+
 export function countBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): [string, number][] {
   const counts = new Map<string, number>();
   for (const item of items) counts.set(keyOf(item), (counts.get(keyOf(item)) ?? 0) + 1);

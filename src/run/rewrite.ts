@@ -1,6 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Codebase } from '../analysis/codebase.js';
-import { rewriteInMemory } from '../codemods/apply/rounds.js';
+import { rewriteInMemory, type RewriteRequest, type Rewritten } from '../codemods/apply/rounds.js';
 import type { FixOptions, MigrateOptions } from '../options.js';
 import { type Codemod, CODEMODS, type Notice, type RewriteResult } from '../results.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
@@ -15,8 +14,11 @@ import { Workspace } from '../workspace/workspace.js';
 import { hasJournal, type Replacement, replaceFiles } from '../workspace/files/writer.js';
 import { diffsOf } from './diff.js';
 import { assemble, unresolvedNotice } from './file-result.js';
+import { withInterruptionsCaught } from './interruptions.js';
 import { openWorkspace } from './recovery.js';
 import { withCodebase } from './session.js';
+import type { Bisected, Candidate } from './verify/bisect.js';
+import { judgeFor, requireSoundVerify, writeVerified } from './verify/verify.js';
 
 export async function runMigration(options: MigrateOptions): Promise<RewriteResult> {
   const { codemod } = options;
@@ -31,41 +33,61 @@ export async function runRewrite(
   command: 'fix' | Codemod,
   options: FixOptions & Partial<MigrateOptions>,
 ): Promise<RewriteResult> {
+  requireSoundVerify(options);
   const dryRun = options.dryRun ?? false;
   const { workspace, notices: recovered } = dryRun
     ? { workspace: new Workspace(options), notices: [] }
     : openWorkspace(options);
   requireNoJournal(workspace);
-  const levels = resolveLevels(workspace.config, options);
-  const hazards = hazardsOf(workspace.config);
+  const request: Request = {
+    command,
+    levels: resolveLevels(workspace.config, options),
+    hazards: hazardsOf(workspace.config),
+    function: options.function,
+    allowPublicApi: options.allowPublicApi ?? false,
+    unsafe: options.unsafe ?? false,
+    onStage: stage => options.onProgress?.({ stage }),
+  };
+  const judge = await judgeFor(workspace, options);
+  const all = await plan(workspace, request);
 
-  const { contents, chains, skipped, notices } = await withCodebase(workspace, codebase => {
-    const files = workspace.targets.filter(file => codebase.projects.isSource(file));
-    const rewritten = rewriteInMemory(codebase, {
-      command,
-      files,
-      levels,
-      hazards,
-      function: options.function,
-      allowPublicApi: options.allowPublicApi ?? false,
-      unsafe: options.unsafe ?? false,
-      onStage: stage => options.onProgress?.({ stage }),
-    });
-    if (rewritten.notices.length > 0) return rewritten;
-    return { ...rewritten, notices: unresolvedNoticesFor(codebase, files) };
-  });
-
-  const replacements = replacementsOf(workspace, contents);
-  if (!dryRun && replacements.length > 0) await withoutInterruption(() => replaceFiles(workspace.root, replacements));
+  const write = async (): Promise<Bisected> => {
+    if (dryRun || all.replacements.length === 0) return { kept: all, dropped: [] };
+    if (judge) return await writeVerified(workspace.root, judge, all, admits => replan(workspace, request, admits));
+    // The run is as good as over, and goes on to report even if it is interrupted.
+    await withInterruptionsCaught(() => replaceFiles(workspace.root, all.replacements));
+    return { kept: all, dropped: [] };
+  };
+  const { kept, dropped } = await write();
   return {
     version: 1,
     dryRun,
-    changedFiles: replacements.map(({ file }) => workspace.display(file)),
-    chains,
-    skipped,
-    notices: assemble([], [...recovered, ...notices], 0).notices,
-    diffs: dryRun ? diffsOf(workspace, replacements) : [],
+    changedFiles: kept.replacements.map(({ file }) => workspace.display(file)),
+    chains: kept.chains,
+    skipped: [...all.skipped, ...dropped],
+    notices: assemble([], [...recovered, ...all.notices], 0).notices,
+    diffs: dryRun ? diffsOf(workspace, kept.replacements) : [],
   };
+}
+
+type Request = Omit<RewriteRequest, 'files'>;
+
+/** Each plan has a compiler of its own, so that none holds memory while a `verify` command runs. */
+async function plan(workspace: Workspace, request: Request): Promise<Rewritten & Candidate> {
+  const rewritten = await withCodebase(workspace, codebase => {
+    const files = workspace.targets.filter(file => codebase.projects.isSource(file));
+    const inMemory = rewriteInMemory(codebase, { ...request, files });
+    if (inMemory.notices.length > 0) return inMemory;
+    return { ...inMemory, notices: unresolvedNoticesFor(codebase, files) };
+  });
+  return { ...rewritten, replacements: replacementsOf(workspace, rewritten.contents) };
+}
+
+async function replan(workspace: Workspace, request: Request, admits: Request['admits']): Promise<Candidate> {
+  const candidate = await plan(workspace, { ...request, admits });
+  const failure = candidate.notices.find(({ kind }) => kind === 'not-analysed');
+  if (failure) throw new AwaitfulError(`${failure.file}: ${failure.message} Nothing was written.`);
+  return candidate;
 }
 
 function requireNoJournal({ root }: Workspace): void {
@@ -96,21 +118,4 @@ function replacementsOf({ disk }: Workspace, contents: ReadonlyMap<string, Buffe
     const source = disk.source(file);
     return source ? [{ file, before: encode(source.text, source.encoding), after }] : [];
   });
-}
-
-const INTERRUPTIONS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-/**
- * With a listener in place a signal waits for synchronous work to end. The run is then as good as over, and goes on to
- * report.
- */
-async function withoutInterruption(work: () => void): Promise<void> {
-  const ignore = (): void => {};
-  for (const signal of INTERRUPTIONS) process.on(signal, ignore);
-  try {
-    work();
-    await nextTurn();
-  } finally {
-    for (const signal of INTERRUPTIONS) process.off(signal, ignore);
-  }
 }

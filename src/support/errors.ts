@@ -3,6 +3,17 @@ export class AwaitfulError extends Error {
   override readonly name: string = 'AwaitfulError';
 }
 
+/** The failure of a command that the user gave. */
+export class CommandError extends AwaitfulError {
+  /** The last lines that it printed. */
+  readonly output: readonly string[];
+
+  constructor(message: string, output: readonly string[]) {
+    super(message);
+    this.output = output;
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

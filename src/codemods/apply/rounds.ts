@@ -15,6 +15,9 @@ import { History } from './history.js';
 import { settle } from './settle.js';
 import { Verifier } from './verifier.js';
 
+/** What tells a chain from the others, in whichever round it is made. */
+export type ChainOrigin = Pick<Chain, 'file' | 'line' | 'cause'>;
+
 export interface RewriteRequest {
   readonly command: 'fix' | Codemod;
   readonly files: readonly string[];
@@ -24,6 +27,8 @@ export interface RewriteRequest {
   readonly function: string | undefined;
   readonly allowPublicApi: boolean;
   readonly unsafe: boolean;
+  /** Only the chains that this accepts are made. */
+  readonly admits?: ((chain: ChainOrigin) => boolean) | undefined;
   readonly onStage: (stage: Stage) => void;
 }
 
@@ -73,7 +78,7 @@ class Rounds {
     while (idleStages < stages.length) {
       const stage = stages[turn % stages.length] ?? 'fix';
       this.request.onStage(stage);
-      const starts = this.startsOf(stage);
+      const starts = this.startsOf(stage).filter(start => this.isAdmitted(start));
       const failures = this.analysisFailures(stage);
       if (failures.length > 0) return stoppedBy(failures);
       if (this.applyRound(stage, starts)) {
@@ -93,6 +98,10 @@ class Rounds {
     const fn = reference === undefined ? undefined : functionNamed(codebase, reference);
     const problems = (): Problem[] => codebase.once(this.analyse).flatMap(each => each.problems);
     return startsOf(planner, stage, problems, files, fn);
+  }
+
+  private isAdmitted({ cause, change }: Start): boolean {
+    return this.request.admits?.({ ...this.history.locate(change.at), cause }) ?? true;
   }
 
   /** One function for all rounds, since `once` knows its result by it. */

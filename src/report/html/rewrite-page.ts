@@ -34,9 +34,14 @@ function blockerCard(skipped: Skipped): Html {
   const verdict = skipped.unsafe ? 'Unsafe' : 'Blocked';
   return markup`<article class="warn split">
 <div>${headingOf(skipped)}<ul class="tree">${path}</ul></div>
-<div><p><span class="tag">${verdict}:</span> ${prose(skipped.reason)}.</p><p>${prose(skipped.advice)}</p></div>
+<div><p><span class="tag">${verdict}:</span> ${prose(skipped.reason)}.</p><p>${prose(skipped.advice)}</p>
+${outputBlock(skipped)}</div>
 </article>
 `;
+}
+
+function outputBlock({ output = [] }: Skipped): Html | undefined {
+  return output.length > 0 ? markup`<pre>${output.map(line => markup`<span>${line}</span>`)}</pre>` : undefined;
 }
 
 function headingOf(start: Chain | Skipped): Html {
