@@ -102,6 +102,16 @@ export const SYNCHRONOUS_REQUEST = {
   api: otherBlockingApi('XMLHttpRequest', 'use fetch'),
 } as const;
 
+/** One change to a folder's entries or a file's attributes. It takes no longer for a large file. */
+export const BRIEF_CALL =
+  /^(?:mkdir|mkdtemp|rename|rmdir|unlink|link|symlink|l?ch(?:mod|own)|l?utimes|mkdirp|mkdirs|ensure\w+)Sync$/;
+
+/** What a package adds to the name of a function to make that of its blocking form. */
+export const SYNC_SUFFIX = 'Sync';
+
+/** Blocking forms that only look a file up, or work briefly in memory. */
+export const CHEAP_SYNC_FORM = /exists|^l?stat|access|realpath|valid|parse|salt/i;
+
 /** The package that makes a blocking function of an asynchronous one. */
 export const DEASYNC = 'deasync';
 

@@ -4,6 +4,8 @@ import { setOf } from './set-of.js';
 
 /** They register a handler of requests. */
 export const ROUTE_METHODS = setOf('get post put patch delete all use route addHook createServer createSecureServer');
+/** Their callback gets each request or connection. */
+export const SERVER_MAKERS = setOf('createServer createSecureServer');
 
 export const RESPONSE_ENDERS = setOf('end send json jsonp sendStatus redirect');
 export const RESPONSE_SERIALISERS = setOf('json jsonp send');

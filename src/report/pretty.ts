@@ -1,5 +1,6 @@
 import chalk, { type ChalkInstance } from 'chalk';
 import type { CheckResult, Finding } from '../results.js';
+import { type Group, groupByCause, headingFor, sampleOf } from './causes.js';
 import { summaryOf } from './summary.js';
 import {
   commandFor,
@@ -18,7 +19,7 @@ const MOST_FIXED_LISTED = 10;
 export function formatPretty(result: CheckResult): string {
   const { findings } = result;
   const summary = colourOf(result).bold(summaryOf(result));
-  const lines = [...findings.map(formatFinding), summary, ...fixedLines(result), ...repairLines(findings)];
+  const lines = [...groupByCause(findings).map(formatGroup), summary, ...fixedLines(result), ...repairLines(findings)];
   return `${lines.join('\n')}\n`;
 }
 
@@ -39,7 +40,7 @@ function repairLines(findings: readonly Finding[]): string[] {
   return counts.map(([command, count]) => `  ${chalk.cyan(command)} can repair ${plural(count, 'finding')}.`);
 }
 
-function formatFinding(finding: Finding): string {
+function formatGroup({ first: finding, others }: Group): string {
   const { severity, rule, related, repair, help } = finding;
   const colour = severity === 'error' ? chalk.red : chalk.yellow;
   return [
@@ -51,8 +52,15 @@ function formatFinding(finding: Finding): string {
     ...related.map(place => `  ${chalk.dim(placeOf(place))}  ${printable(place.message)}`),
     ...(help ? [`  ${chalk.bold('help:')} ${printable(help)}`] : []),
     ...(repair ? [`  ${chalk.bold('repair:')} ${chalk.cyan(commandFor(repair))}`] : []),
+    ...otherPlaces(others),
     '',
   ].join('\n');
+}
+
+function otherPlaces(others: readonly Finding[]): string[] {
+  if (others.length === 0) return [];
+  const places = others.map(other => `    ${placeOf(other)}  ${chalk.dim(printable(sampleOf(other)))}`);
+  return ['', `  ${chalk.bold(headingFor(others))}`, ...places];
 }
 
 function codeFrame(finding: Finding, colour: (text: string) => string): string[] {

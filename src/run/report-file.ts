@@ -7,6 +7,7 @@ import { decodeAsDetected } from '../workspace/files/encoding.js';
 
 const count = v.pipe(v.number(), v.integer(), v.minValue(0));
 const location = { file: v.string(), line: count, column: count };
+const relatedSchema = v.object({ ...location, message: v.string() });
 
 const findingSchema = v.object({
   rule: v.string(),
@@ -16,7 +17,8 @@ const findingSchema = v.object({
   endColumn: count,
   message: v.string(),
   help: v.optional(v.string(), ''),
-  related: v.array(v.object({ ...location, message: v.string() })),
+  related: v.array(relatedSchema),
+  cause: v.exactOptional(relatedSchema),
   repair: v.nullable(v.picklist(['fix', ...CODEMODS])),
   fingerprint: v.optional(v.string(), ''),
   excerpt: v.optional(v.object({ line: count, lines: v.array(v.string()), column: count }), {

@@ -1,8 +1,10 @@
 import type { Codebase } from '../analysis/codebase.js';
 import { rewriteInMemory, type RewriteRequest, type Rewritten } from '../codemods/apply/rounds.js';
+import { stagesOf } from '../codemods/plan/stages.js';
 import type { FixOptions, MigrateOptions } from '../options.js';
 import { type Codemod, CODEMODS, type Notice, type RewriteResult } from '../results.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
+import { blockingCall } from '../rules/blocking/blocking-call.js';
 import { groupByProject } from '../rules/engine/analyse.js';
 import { type Levels, resolveLevels } from '../rules/engine/levels.js';
 import { RULES } from '../rules/index.js';
@@ -41,7 +43,7 @@ export async function runRewrite(
   requireNoJournal(workspace);
   const request: Request = {
     command,
-    levels: resolveLevels(workspace.config, options),
+    levels: { ...resolveLevels(workspace.config, options), unabridged: unabridgedFor(command) },
     hazards: hazardsOf(workspace.config),
     function: options.function,
     allowPublicApi: options.allowPublicApi ?? false,
@@ -94,6 +96,11 @@ function requireNoJournal({ root }: Workspace): void {
   if (!hasJournal(root)) return;
   const advice = 'Run "awaitful check" when it has ended.';
   throw new AwaitfulError(`Another run is writing to this workspace, or was killed while it did. ${advice}`);
+}
+
+/** Whoever asks for `unblock` wants scripts and start-up code converted too. */
+function unabridgedFor(command: 'fix' | Codemod): string | undefined {
+  return stagesOf(command).includes('unblock') ? blockingCall.id : undefined;
 }
 
 /** A rewrite must cause no error of any rule, whichever rules were asked for. */

@@ -2,7 +2,8 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Facts, fact } from '../facts.js';
 import { finalDestinationOf, isJoin, isWaitedFor } from '../flow/promise-flow.js';
-import { reachability, type Route } from '../summaries/reach.js';
+import { lazyFillAround } from '../runtime/lazy-fills.js';
+import { type Local, reachability, type Route } from '../summaries/reach.js';
 import { hostCallOf, invocationOf } from '../syntax/expressions.js';
 import { enclosingFunctions, type FunctionNode, isInlineFunction, runsInPlace } from '../syntax/functions.js';
 import { containerOf, nodesIn } from '../syntax/tree.js';
@@ -21,6 +22,8 @@ export interface Unforwarded {
   readonly signal: Signal;
   readonly target: Cancellable;
   readonly route: Route<ts.CallExpression> | undefined;
+  /** All that it could cancel is a load that fills a cache once, for every caller. */
+  readonly isSharedLoad: boolean;
 }
 
 /** The one signal in scope that a call should get and does not. */
@@ -30,18 +33,31 @@ export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unfo
   if (!signal || another || signal.text.startsWith('_')) return undefined;
   const target = candidateOf(facts, call);
   if (!target || !isOwnWork(call, containerOf(signal.declaration))) return undefined;
-  if ('slot' in target) return { signal, target, route: undefined };
+  if ('slot' in target) return { signal, target, route: undefined, isSharedLoad: false };
   const route = cancellableRouteOf(facts, target.callee);
-  return route && { signal, target, route };
+  if (!route) return undefined;
+  const ownRoute = isInSharedLoad(facts, call) ? undefined : unsharedRouteOf(facts, target.callee);
+  return { signal, target, route: ownRoute ?? route, isSharedLoad: !ownRoute };
 }
 
 /** The way from a function without a signal to a call that accepts one. */
-export const cancellableRouteOf = reachability((facts, fn: FunctionNode) => {
-  const candidates = candidatesIn(facts, fn);
+export const cancellableRouteOf = reachability((facts, fn: FunctionNode) => waysOn(candidatesIn(facts, fn)));
+
+const unsharedRouteOf = reachability((facts, fn: FunctionNode) =>
+  waysOn(cancellablesIn(facts, fn).filter(({ call }) => !isInSharedLoad(facts, call))),
+);
+
+function waysOn(candidates: readonly Cancellable[]): Local<FunctionNode, ts.CallExpression> {
   const hit = candidates.find(candidate => 'slot' in candidate)?.call;
   const links = candidates.filter(candidate => 'callee' in candidate);
   return { hit, links: links.map(({ call, callee }) => ({ via: call, to: callee })) };
-});
+}
+
+/** A cache with a key loads what this caller asked for, and that is the caller's to cancel. */
+function isInSharedLoad(facts: Facts, call: ts.CallExpression): boolean {
+  const target = lazyFillAround(facts, call)?.target;
+  return target !== undefined && (ts.isIdentifier(target) || ts.isPropertyAccessExpression(target));
+}
 
 export function cancellablesIn(facts: Facts, fn: FunctionNode): Cancellable[] {
   return candidatesIn(facts, fn).filter(each => 'slot' in each || cancellableRouteOf(facts, each.callee));

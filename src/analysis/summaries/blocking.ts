@@ -6,6 +6,7 @@ import {
   type BlockingApi,
   DEASYNC,
   otherBlockingApi,
+  SYNC_SUFFIX,
   SYNCHRONOUS_REQUEST,
 } from '../../knowledge/blocking-apis.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
@@ -33,7 +34,7 @@ export function blockingApiOf(facts: Facts, call: ts.CallExpression): BlockingAp
   const known = BLOCKING_APIS.get(origin);
   if (known) return known;
   if (!callIs(facts, call, 'blocking') && !isDeasynced(facts, call)) return undefined;
-  return otherBlockingApi(calleeNameOf(call) ?? 'this call', 'await the asynchronous original');
+  return otherBlockingApi(calleeNameOf(call) ?? 'this call', 'await its asynchronous form');
 }
 
 /** A call of what `deasync(fn)` returned. */
@@ -43,9 +44,9 @@ function isDeasynced(facts: Facts, call: ts.CallExpression): boolean {
   return apiOf(facts, maker)?.startsWith(`${DEASYNC}#`) ?? false;
 }
 
-const BLOCKING_WORD = new RegExp(String.raw`\b(?:${BLOCKING_WORDS.join('|')})\b`);
+const BLOCKING_WORD = new RegExp(String.raw`\b(?:${BLOCKING_WORDS.join('|')})\b|${SYNC_SUFFIX}\b`);
 
-/** A short cut: if none of a program's own files names a blocking API, no call need be followed. */
+/** A short cut: if none of a program's own files names a blocking API or form, no call need be followed. */
 export const mayBlock = fact((facts, _key: null): boolean => {
   if (!TAKES_SHORT_CUTS || configuredNames(facts, 'blocking').length > 0) return true;
   const { codebase, program } = facts;

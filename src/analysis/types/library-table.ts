@@ -59,7 +59,8 @@ export function callIs(facts: Facts, call: ts.Node, treatment: Treatment): boole
 /** For a callee that no installed package declares. A config may also describe the project's own code. */
 function originOutsidePackages(facts: Facts, callee: ts.Node): Origin | undefined {
   const { node } = definitionOf(facts, callee);
-  if (!node) return importedOriginOf(callee);
+  // Every export of a bare `declare module 'x'` leads to that one declaration.
+  if (!node || ts.isModuleDeclaration(node)) return importedOriginOf(callee);
   if (isConfigured(facts) || node.getSourceFile().isDeclarationFile) return declaredOriginOf(facts, node);
   return importedOriginOf(callee);
 }

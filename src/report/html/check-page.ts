@@ -1,4 +1,5 @@
 import type { CheckResult, Finding, RelatedLocation } from '../../results.js';
+import { type Group, groupByCause, headingFor, sampleOf } from '../causes.js';
 import { summaryOf } from '../summary.js';
 import { commandFor, countBy, labelOf, markedSpanOf, placeOf, problemOf } from '../text.js';
 import { type Html, markup, prose } from './markup.js';
@@ -9,14 +10,19 @@ const chosen = {};
 const search = document.getElementById('search');
 const cards = [...document.querySelectorAll('article')];
 const buttons = [...document.querySelectorAll('button')];
+const fitsFacets = ({ dataset }) => Object.entries(chosen).every(([facet, value]) => dataset[facet] === value);
 function update() {
   const words = search.value.toLowerCase();
+  let shown = 0;
   for (const card of cards) {
-    const fitsFacets = Object.entries(chosen).every(([facet, value]) => card.dataset[facet] === value);
-    card.hidden = !fitsFacets || !card.textContent.toLowerCase().includes(words);
+    const others = [...card.querySelectorAll('.other')];
+    for (const other of others) other.hidden = !fitsFacets(other);
+    const fitting = [card, ...others].filter(fitsFacets).length;
+    card.hidden = fitting === 0 || !card.textContent.toLowerCase().includes(words);
+    if (!card.hidden) shown += fitting;
   }
   for (const button of buttons) button.setAttribute('aria-pressed', chosen[button.name] === button.value);
-  document.getElementById('shown').textContent = cards.filter(card => !card.hidden).length;
+  document.getElementById('shown').textContent = shown;
 }
 search.addEventListener('input', update);
 for (const button of buttons) {
@@ -42,7 +48,7 @@ export function formatCheckPage(result: CheckResult): string {
   const shown = markup`<span id="shown">${findings.length}</span> of ${findings.length} shown`;
   const body = markup`<div class="columns">
 <nav aria-label="Filters">${search}${facets}</nav>
-<main><h2 aria-live="polite">${shown}</h2>${findings.map(card)}</main>
+<main><h2 aria-live="polite">${shown}</h2>${groupByCause(findings).map(card)}</main>
 </div>`;
   return page('awaitful check', summaryOf(result), result.notices, body, FILTER_SCRIPT);
 }
@@ -55,17 +61,26 @@ function facetButtons(facet: string, counts: readonly [value: string, count: num
   return markup`<h2>By ${facet}</h2>${buttons}`;
 }
 
-function card(finding: Finding): Html {
+function facetAttributes(finding: Finding): Html[] {
+  return Object.entries(FACETS).map(([facet, valueOf]) => markup` data-${facet}="${valueOf(finding)}"`);
+}
+
+function card({ first: finding, others }: Group): Html {
   const { severity, rule, related, help, repair } = finding;
-  const facets = Object.entries(FACETS).map(([facet, valueOf]) => markup` data-${facet}="${valueOf(finding)}"`);
-  return markup`<article class="${severity}"${facets}>
+  return markup`<article class="${severity}"${facetAttributes(finding)}>
 <h3>${placeOf(finding)} <span class="tag">${labelOf(severity)}</span> <span class="soft">${rule}</span></h3>
 <p>${prose(problemOf(finding))}</p>
 <pre>${codeFrame(finding)}</pre>
 <ul>${related.map(relatedItem)}</ul>
 <p>${prose(help)} ${repair && markup`<span class="soft">Repair:</span> <code>${commandFor(repair)}</code>`}</p>
+${others.length > 0 && markup`<p><b>${headingFor(others)}</b></p><ul>${others.map(otherItem)}</ul>`}
 </article>
 `;
+}
+
+function otherItem(other: Finding): Html {
+  const place = markup`<span class="place">${placeOf(other)}</span>`;
+  return markup`<li class="other"${facetAttributes(other)}>${place} <code>${sampleOf(other)}</code></li>`;
 }
 
 function codeFrame(finding: Finding): Html[] {

@@ -1,30 +1,44 @@
 import * as ts from 'typescript/ast';
 import { exitListenerOf } from '../../analysis/callbacks/events.js';
+import type { Facts } from '../../analysis/facts.js';
+import { isOnEveryWayOut } from '../../analysis/flow/exits.js';
+import { type Frequency, frequencyOf, isClientHandler } from '../../analysis/runtime/frequency.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
+import { lazyFillAround } from '../../analysis/runtime/lazy-fills.js';
+import { servesNobody } from '../../analysis/runtime/purposes.js';
 import { isWorkerModule } from '../../analysis/runtime/workers.js';
 import { type BlockingCall, blockingIn, blockingRouteOf, mayBlock } from '../../analysis/summaries/blocking.js';
-import type { Link, Route } from '../../analysis/summaries/reach.js';
+import { firstCallsOn, type Link, type Route } from '../../analysis/summaries/reach.js';
+import { isBrief, recurringStallRouteOf, stallsIn } from '../../analysis/summaries/stalls.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
-import { byAwaitingAt, type Remedy } from '../remedies.js';
-import { forKinds, relatedAlong, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { byAwaitingAt, type Remedy, type Repair } from '../remedies.js';
+import { forKinds, relatedAlong, type Related, relatedAt, type Report, type Rule, type RuleContext } from '../rule.js';
 
 export const blockingCall: Rule = {
   id: 'blocking-call',
   family: 'Blocking waits',
   level: 'warn',
-  summary: 'A blocking call in an async function or an HTTP request handler.',
+  summary: 'A blocking call in an async function, or in a handler of requests or connections.',
   why: `While it runs, the event loop stands still: no other request, timer or callback gets a turn. This covers
 synchronous \`fs\`, \`child_process\`, \`zlib\` and slow \`crypto\`, \`Atomics.wait\`, synchronous \`XMLHttpRequest\`
-and \`deasync\`, and calls of synchronous project functions that reach one of these.`,
+and \`deasync\`, bcrypt, a package's \`…Sync\` function beside one that returns a promise, and calls of synchronous
+project functions that reach one of these.`,
+  levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
+where its callers cannot be seen, unless the package's manifest lists dependencies or commands and no server, the call
+is brief (\`mkdirSync\`, \`unlinkSync\`), or it lies behind several conditions in helpers. The rest is shown only
+under the strict preset, as is what runs once: start-up, scripts, commands, build plug-ins, and a load behind "if
+empty, fill". A function gets one warning for each blocking call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
 reported only under the strict preset.`,
-  repairs: '`fix` swaps a direct call for its async twin; `migrate unblock` converts the functions in between as well.',
+  repairs:
+    '`fix` swaps a direct call for its async twin; `migrate unblock` converts the functions in between as well, and ' +
+    'code that runs once.',
   wrong: `import { readFileSync } from 'node:fs';
 
 export async function banner(): Promise<string> {
@@ -41,19 +55,41 @@ export async function banner(): Promise<string> {
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 
+/** A call that blocks, or that runs a synchronous project function which does. */
+interface Stall {
+  readonly call: ts.CallExpression;
+  readonly blocker: BlockingCall;
+  /** The way to the blocker, if the call is not the blocker itself. */
+  readonly route: Route<BlockingCall> | undefined;
+  /** Whether it can happen with each run of the function. */
+  readonly recurs: boolean;
+}
+
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
-  const { facts, strict } = context;
-  if (!fn.body) return;
-  if (!isAsync(fn) && !isRequestHandler(facts, fn)) return;
-  if (isExitListener(fn)) return;
+  const { facts, report } = context;
+  if (!fn.body || isExitListener(fn)) return;
+  if (!isAsync(fn) && !isClientHandler(facts, fn)) return;
+  const stalls = stallsOf(fn, context);
+  if (stalls.length === 0 || isWorkerModule(facts.codebase, fn.getSourceFile())) return;
 
-  const { direct, links } = blockingIn(facts, fn, strict);
-  const indirect = facts.questions.within(links, link => indirectCallOf(link, context) ?? []).flat();
-  if (direct.length === 0 && indirect.length === 0) return;
-  if (isWorkerModule(facts.codebase, fn.getSourceFile())) return;
-
-  for (const call of direct) reportDirect(call, context);
-  for (const call of indirect) reportIndirect(call, context);
+  const frequency = frequencyOf(facts, fn);
+  // An async listener would let a connection's messages overtake one another.
+  const isRepairable = isAsync(fn) || isRequestHandler(facts, fn);
+  const warnedOf = new Set<ts.Node>();
+  for (const stall of stalls) {
+    const { call, blocker, route } = stall;
+    const warns = !warnedOf.has(blocker.call) && keepsOthersWaiting(facts, stall, frequency);
+    if (warns) warnedOf.add(blocker.call);
+    const cause = relatedAt(blocker.call, 'this blocks');
+    report({
+      at: call,
+      level: warns ? 'warn' : 'strict',
+      ...wordingFor(stall),
+      related: [...(route ? [...relatedAlong(route), cause] : []), evidenceOf(fn, frequency)],
+      cause,
+      repair: isRepairable ? repairFor(stall, context) : undefined,
+    });
+  }
 }
 
 function isExitListener(fn: FunctionNode): boolean {
@@ -61,20 +97,25 @@ function isExitListener(fn: FunctionNode): boolean {
   return host !== undefined && exitListenerOf(host.call) !== undefined;
 }
 
-/** A call of a synchronous project function that gets to a blocking API. */
-interface IndirectCall {
-  readonly call: ts.CallExpression;
-  readonly route: Route<BlockingCall>;
+function stallsOf(fn: FunctionNode, context: RuleContext): Stall[] {
+  const { facts, strict } = context;
+  const direct = stallsIn(facts, fn, strict).map((blocker): Stall => {
+    const { call, api } = blocker;
+    return { call, blocker, route: undefined, recurs: !api.cheap && !lazyFillAround(facts, call) };
+  });
+  const { links } = blockingIn(facts, fn, strict);
+  return [...direct, ...facts.questions.within(links, link => stallThrough(link, context) ?? []).flat()];
 }
 
-function indirectCallOf(link: Link<FunctionNode>, { facts, strict }: RuleContext): IndirectCall | undefined {
+function stallThrough(link: Link<FunctionNode>, { facts, strict }: RuleContext): Stall | undefined {
   const { via: call, to: callee } = link;
   if (!ts.isCallExpression(call)) return undefined;
   // A request handler gets findings of its own.
   if (isRequestHandler(facts, callee)) return undefined;
   if (isWindingUp(call)) return undefined;
-  const route = blockingRouteOf(facts, callee, strict);
-  return route && { call, route };
+  const recurring = recurringStallRouteOf(facts, callee);
+  const route = recurring ?? blockingRouteOf(facts, callee, strict);
+  return route && { call, blocker: route.hit, route, recurs: recurring !== undefined && !lazyFillAround(facts, call) };
 }
 
 /** A call that exits or reports an error, when nothing else is left to serve. */
@@ -89,14 +130,34 @@ function isErrorVariable(node: ts.Node): boolean {
   return variable !== undefined && ts.isCatchClause(variable.parent);
 }
 
-function reportDirect({ call, api }: BlockingCall, { facts, strict, report }: RuleContext): void {
-  const remedy: Remedy = { kind: 'unblock', call, includeCheap: strict };
-  report({
-    at: call,
-    problem: `${quote(call)} blocks the event loop: nothing else runs until it returns.`,
-    help: helpFor(api),
-    repair: api.twin.kind === 'none' ? undefined : byAwaitingAt(facts, call, remedy, 'unblock'),
-  });
+function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): boolean {
+  if (!stall.recurs || kind === 'once') return false;
+  if (isSeldomReached(stall)) return false;
+  if (kind !== 'per-call') return true;
+  return !isBrief(stall.blocker) && !servesNobody(facts, stall.call.getSourceFile());
+}
+
+const MOST_CONDITIONS = 1;
+
+/** Helpers that each get to the next only on some of their paths, as a look-up does that saves what is new to it. */
+function isSeldomReached({ route, blocker }: Stall): boolean {
+  if (!route) return false;
+  return [...firstCallsOn(route), blocker.call].filter(call => !isOnEveryWayOut(call)).length > MOST_CONDITIONS;
+}
+
+function evidenceOf(fn: FunctionNode, frequency: Frequency): Related | undefined {
+  if (!('by' in frequency) || frequency.by === fn) return undefined;
+  const occasion = frequency.kind === 'per-client' ? 'request or message' : 'tick';
+  return relatedAt(frequency.by, `this runs it for each ${occasion}`);
+}
+
+function wordingFor({ call, blocker, route }: Stall): Pick<Report, 'problem' | 'help'> {
+  const harm = 'blocks the event loop: nothing else runs until it returns.';
+  if (!route) return { problem: `${quote(call)} ${harm}`, help: helpFor(blocker.api) };
+  return {
+    problem: `${quote(call)} reaches ${quote(blocker.call)}, which ${harm}`,
+    help: 'Make the functions in between async, and await them.',
+  };
 }
 
 function helpFor({ twin }: BlockingApi): string {
@@ -105,15 +166,8 @@ function helpFor({ twin }: BlockingApi): string {
   return `Await the asynchronous \`${twin.name}\` instead.`;
 }
 
-function reportIndirect({ call, route }: IndirectCall, { strict, report }: RuleContext): void {
-  const { call: blocker, api } = route.hit;
+function repairFor({ call, blocker, route }: Stall, { facts, strict }: RuleContext): Repair | undefined {
+  if (blocker.api.twin.kind === 'none') return undefined;
   const remedy: Remedy = { kind: 'unblock', call, includeCheap: strict };
-  report({
-    at: call,
-    problem:
-      `${quote(call)} reaches ${quote(blocker)}, ` + 'which blocks the event loop: nothing else runs until it returns.',
-    help: 'Make the functions in between async, and await them.',
-    related: [...relatedAlong(route), relatedAt(blocker, 'this blocks')],
-    repair: api.twin.kind === 'none' ? undefined : { by: 'unblock', remedy },
-  });
+  return route ? { by: 'unblock', remedy } : byAwaitingAt(facts, call, remedy, 'unblock');
 }

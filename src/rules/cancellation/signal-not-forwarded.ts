@@ -12,6 +12,8 @@ export const signalNotForwarded: Rule = {
   why: `The caller aborts, and the work goes on to its end all the same. A call accepts a signal by its type: as a
 parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
 signal but reaches such a call counts too.`,
+  levels: `A call that reaches only a load behind "if empty, fill", which runs once for all callers, is shown only
+under the strict preset.`,
   silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call
 opts out with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener.
 Several signals are in scope. The promise is cached or shared with other callers.`,
@@ -30,10 +32,11 @@ Several signals are in scope. The promise is cached or shared with other callers
 function checkCall(call: ts.CallExpression, { facts, report }: RuleContext): void {
   const unforwarded = unforwardedSignalAt(facts, call);
   if (!unforwarded) return;
-  const { signal, target, route } = unforwarded;
+  const { signal, target, route, isSharedLoad } = unforwarded;
   const { fault, help } = wordingFor(unforwarded);
   report({
     at: call,
+    level: isSharedLoad ? 'strict' : 'warn',
     problem: `${quote(call)} ${fault}, so it runs on after an abort.`,
     help,
     related: route ? [...relatedAlong(route), relatedAt(route.hit, 'this accepts a signal')] : [],

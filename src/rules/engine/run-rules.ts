@@ -88,9 +88,13 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
     const enabled = levels.of(file.fileName);
     // A comment that suppresses what only the strict preset shows is still in use.
     const unsuppressed = applySuppressions(file, toProblems(reports, enabled), enabled);
-    const problems = unsuppressed.filter(({ level }) => levels.strict || level !== 'strict');
+    const problems = unsuppressed.filter(problem => isShown(problem, levels));
     return { file, problems, failure: failures.get(file) };
   });
+}
+
+function isShown({ rule, level }: Problem, { strict, unabridged }: Levels): boolean {
+  return level !== 'strict' || strict || rule === unabridged;
 }
 
 /** One defect gives one finding, whatever order the jobs finished in. */

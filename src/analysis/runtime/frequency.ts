@@ -1,0 +1,151 @@
+import * as ts from 'typescript/ast';
+import {
+  BUILD_HOOKS,
+  DEFERRING_HOSTS,
+  HANDLER_DECORATORS,
+  HTTP_METHOD_EXPORTS,
+  LIFECYCLE_EVENT,
+  ONE_OFF_FUNCTION_NAME,
+  ONE_OFF_HOSTS,
+  REPEATING_HOSTS,
+} from '../../knowledge/lifetimes.js';
+import { type Facts, fact } from '../facts.js';
+import { type Link, reachability } from '../summaries/reach.js';
+import {
+  calleeNameOf,
+  declaredNameOf,
+  hostCallOf,
+  type Invocation,
+  invocationOf,
+  isWritten,
+} from '../syntax/expressions.js';
+import {
+  type FunctionNode,
+  functionName,
+  holderOf,
+  isFunction,
+  isInlineFunction,
+  isPrivateMember,
+  runsInPlace,
+} from '../syntax/functions.js';
+import { accessesOf, isExported, usesOf } from '../syntax/scope.js';
+import { containerOf, syntaxFact } from '../syntax/tree.js';
+import { eventListenedToBy, registersClientHandler } from './connections.js';
+import { isRequestHandler } from './http.js';
+import { lazyFillAround } from './lazy-fills.js';
+import { isOneOffFile } from './purposes.js';
+
+/**
+ * How often a function runs, as far as its own file and the manifest show. Callers in other files are not looked for,
+ * so that one file and a whole run agree.
+ */
+export type Frequency =
+  /** For each request or message of a server's clients, or each tick of a timer. `by` is the handler that runs it. */
+  | { readonly kind: 'per-client' | 'per-tick'; readonly by: FunctionNode }
+  /** At start-up or shut-down, to fill a cache, or as part of a script. */
+  | { readonly kind: 'once' }
+  /** Whenever it is called, by code that cannot be seen from here. */
+  | { readonly kind: 'per-call' };
+
+export function frequencyOf(facts: Facts, fn: FunctionNode): Frequency {
+  const handler = routeToClientHandler(facts, fn)?.hit;
+  if (handler) return { kind: 'per-client', by: handler };
+  if (isOneOffFile(facts, fn.getSourceFile())) return { kind: 'once' };
+  const ticker = routeToTicker(facts, fn)?.hit;
+  if (ticker) return { kind: 'per-tick', by: ticker };
+  return { kind: routeToUnseenCaller(facts, fn) ? 'per-call' : 'once' };
+}
+
+/** Whether a server runs a function for each request, connection or message. */
+export const isClientHandler = fact((facts, fn: FunctionNode): boolean => {
+  if (isRequestHandler(facts, fn) || isDeclaredAsRoute(fn)) return true;
+  return hostsOf(fn).some(call => registersClientHandler(facts, call));
+});
+
+const routeToClientHandler = reachability((facts, fn: FunctionNode) => ({
+  hit: isClientHandler(facts, fn) ? fn : undefined,
+  links: runnersOf(facts, fn),
+}));
+
+const routeToTicker = reachability((facts, fn: FunctionNode) => ({
+  hit: hostsOf(fn).some(call => REPEATING_HOSTS.has(calleeNameOf(call) ?? '')) ? fn : undefined,
+  links: runnersOf(facts, fn),
+}));
+
+const routeToUnseenCaller = reachability((facts, fn: FunctionNode) => {
+  if (isNamedAsOneOff(fn)) return { links: [] };
+  return { hit: escapes(fn) ? fn : undefined, links: runnersOf(facts, fn) };
+});
+
+function isDeclaredAsRoute(fn: FunctionNode): boolean {
+  if (HTTP_METHOD_EXPORTS.has(functionName(fn) ?? '')) return isExported(declarationFor(fn));
+  const decorators = ts.isMethodDeclaration(fn) ? (fn.modifiers?.filter(ts.isDecorator) ?? []) : [];
+  return decorators.some(({ expression }) => HANDLER_DECORATORS.has(calleeNameOf(expression) ?? ''));
+}
+
+function isNamedAsOneOff(fn: FunctionNode): boolean {
+  const name = functionName(fn) ?? '';
+  return ONE_OFF_FUNCTION_NAME.test(name) || BUILD_HOOKS.has(name);
+}
+
+/** The functions of the same file that run a function each time that they run. */
+function runnersOf(facts: Facts, fn: FunctionNode): Link<FunctionNode>[] {
+  return mentionsOf(fn).flatMap(mention => {
+    const via = callThatRuns(mention);
+    const to = via && containerOf(via);
+    return via && to && isFunction(to) && !lazyFillAround(facts, via) ? [{ via, to }] : [];
+  });
+}
+
+/** Whether code that cannot be seen from here may call a function any number of times. */
+function escapes(fn: FunctionNode): boolean {
+  const mentions = mentionsOf(fn);
+  if (mentions.length === 0 || isOpenToOtherFiles(declarationFor(fn))) return true;
+  return mentions.some(mention => !isRunInSight(mention) && !isHandedToOneOffHost(mention));
+}
+
+function isOpenToOtherFiles(declaration: ts.Node): boolean {
+  if (isInlineFunction(declaration)) return false;
+  return isVariableOrFunction(declaration) ? isExported(declaration) : !isPrivateMember(declaration);
+}
+
+/** A field's initialiser runs for each instance, wherever that is made. */
+function isRunInSight(mention: ts.Node): boolean {
+  return callThatRuns(mention) !== undefined && !ts.isPropertyDeclaration(containerOf(mention));
+}
+
+function isHandedToOneOffHost(mention: ts.Node): boolean {
+  const call = hostCallOf(mention)?.call;
+  if (!call) return false;
+  return ONE_OFF_HOSTS.has(calleeNameOf(call) ?? '') || LIFECYCLE_EVENT.test(eventListenedToBy(call) ?? '');
+}
+
+function callThatRuns(mention: ts.Node): ts.Node | undefined {
+  const host = hostCallOf(mention)?.call;
+  if (!host) return invocationOf(mention);
+  return runsInPlace(mention) || DEFERRING_HOSTS.has(calleeNameOf(host) ?? '') ? host : undefined;
+}
+
+/** The calls that take a function as an argument. */
+function hostsOf(fn: FunctionNode): Invocation[] {
+  return mentionsOf(fn).flatMap(mention => hostCallOf(mention)?.call ?? []);
+}
+
+/** Where a function stands as a value in its own file: its name, or the function itself if it has none. */
+const mentionsOf = syntaxFact((fn: FunctionNode): readonly ts.Node[] => {
+  const declaration = declarationFor(fn);
+  if (isInlineFunction(declaration)) return [fn];
+  if (isVariableOrFunction(declaration)) return usesOf(declaration);
+  if (!ts.isClassLikeDeclaration(declaration.parent)) return [];
+  return accessesOf(fn.getSourceFile(), declaredNameOf(declaration)).filter(
+    access => access.expression.kind === ts.SyntaxKind.ThisKeyword && !isWritten(access),
+  );
+});
+
+function declarationFor(fn: FunctionNode): ts.Node {
+  return (isInlineFunction(fn) ? holderOf(fn) : undefined) ?? fn;
+}
+
+function isVariableOrFunction(declaration: ts.Node): boolean {
+  return ts.isVariableDeclaration(declaration) || ts.isFunctionDeclaration(declaration);
+}

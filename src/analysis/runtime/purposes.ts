@@ -1,0 +1,54 @@
+import * as ts from 'typescript/ast';
+import {
+  ONE_OFF_PATH,
+  SERVER_FRAMEWORKS,
+  SERVER_MODULE,
+  SERVER_PACKAGES,
+  TOOL_PACKAGES,
+} from '../../knowledge/lifetimes.js';
+import { SERVER_MAKERS } from '../../knowledge/servers.js';
+import { isRecord } from '../../support/json.js';
+import { folderOf, relativePath } from '../../support/paths.js';
+import { type Manifest, nearestPackage } from '../../workspace/projects/packages.js';
+import { fact } from '../facts.js';
+import { calleeNameOf } from '../syntax/expressions.js';
+import { nodesIn } from '../syntax/tree.js';
+
+// What kind of program a file is part of, going by the file and its package's manifest.
+
+/** A script, a command or a build step. */
+export const isOneOffFile = fact(({ codebase }, file: ts.SourceFile): boolean => {
+  if (file.text.startsWith('#!') || modulesImportedBy(file).some(name => TOOL_PACKAGES.has(name))) return true;
+  const root = nearestPackage(codebase.disk, folderOf(file.fileName))?.folder ?? codebase.workspace.root;
+  return ONE_OFF_PATH.test(relativePath(root, file.fileName));
+});
+
+/** Whether the manifest says what the package is made of, and neither it nor the file has a server. */
+export const servesNobody = fact(({ codebase }, file: ts.SourceFile): boolean => {
+  const manifest = nearestPackage(codebase.disk, folderOf(file.fileName))?.manifest;
+  if (!manifest || hasServer(file)) return false;
+  const needed = [...namesIn(manifest, 'dependencies'), ...namesIn(manifest, 'peerDependencies')];
+  if (needed.some(isServerPackage)) return false;
+  if (namesIn(manifest, 'devDependencies').some(name => SERVER_FRAMEWORKS.has(name))) return false;
+  return needed.length > 0 || 'bin' in manifest;
+});
+
+function hasServer(file: ts.SourceFile): boolean {
+  const modules = modulesImportedBy(file);
+  if (modules.some(isServerPackage)) return true;
+  if (!modules.some(name => SERVER_MODULE.test(name))) return false;
+  return nodesIn(file, ts.SyntaxKind.CallExpression).some(call => SERVER_MAKERS.has(calleeNameOf(call) ?? ''));
+}
+
+function isServerPackage(name: string): boolean {
+  return SERVER_PACKAGES.has(name) || SERVER_FRAMEWORKS.has(name);
+}
+
+function modulesImportedBy(file: ts.SourceFile): string[] {
+  return file.imports.filter(ts.isStringLiteralLikeNode).map(({ text }) => text);
+}
+
+function namesIn(manifest: Manifest, field: string): string[] {
+  const dependencies = manifest[field];
+  return isRecord(dependencies) ? Object.keys(dependencies) : [];
+}
