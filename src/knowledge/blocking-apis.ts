@@ -9,6 +9,8 @@ export type Twin =
   | { readonly kind: 'promisify'; readonly name: string }
   /** As `promisify`, but the result, the default encoding and the error differ. */
   | { readonly kind: 'process'; readonly name: string }
+  /** The function of that name in `fs-extra`, which gives a promise itself. */
+  | { readonly kind: 'fs-extra'; readonly name: string }
   | { readonly kind: 'exists' }
   | { readonly kind: 'none'; readonly advice: string };
 
@@ -22,7 +24,7 @@ export interface BlockingApi {
   readonly writes: boolean;
 }
 
-const FS_METADATA = ['stat', 'lstat', 'access', 'realpath', 'readlink'];
+const FS_METADATA = ['stat', 'lstat', 'access', 'readlink'];
 const FS_READS = ['readFile', 'readdir', 'opendir', 'statfs'];
 const FS_WRITES = [
   'writeFile',
@@ -77,6 +79,8 @@ const noTwin = (advice: string) => (): Twin => ({ kind: 'none', advice });
 const NODE: readonly BlockingApi[] = [
   ...entries('fs', ['exists'], () => ({ kind: 'exists' }), { cheap: true }),
   ...entries('fs', FS_METADATA, inFsPromises, { cheap: true }),
+  // The one in `fs/promises` is `realpath.native`, which treats `..`, case and mapped drives in another way.
+  ...entries('fs', ['realpath'], promisified, { cheap: true }),
   ...entries('fs', FS_READS, inFsPromises),
   ...entries('fs', FS_WRITES, inFsPromises, { writes: true }),
   ...entries('fs', FS_DESCRIPTOR_CALLBACKS, promisified),
@@ -93,6 +97,34 @@ export const BLOCKING_APIS: ReadonlyMap<string, BlockingApi> = new Map([
   ...NODE.map((api): [string, BlockingApi] => [`node:${api.module}#${api.name}`, api]),
   ['lib#Atomics.wait', otherBlockingApi('Atomics.wait', 'use Atomics.waitAsync')],
 ]);
+
+export const FS_EXTRA = 'fs-extra';
+
+const FS_EXTRA_READS = setOf('readJson readJSON');
+const FS_EXTRA_WRITES = setOf(
+  'copy move remove emptyDir emptydir ensureDir mkdirs mkdirp ensureFile createFile ensureLink createLink ' +
+    'ensureSymlink createSymlink outputFile outputJson outputJSON writeJson writeJSON',
+);
+
+/** Node's functions that older versions of `fs-extra` hand on as they are, with a callback. */
+const NOT_PROMISED_BY_FS_EXTRA = setOf('cpSync rmSync opendirSync statfsSync lutimesSync');
+
+const inFsExtra = (name: string): Twin => ({ kind: 'fs-extra', name });
+
+function asInFsExtra(api: BlockingApi): BlockingApi {
+  if (api.twin.kind === 'none' || NOT_PROMISED_BY_FS_EXTRA.has(api.name)) return api;
+  return { ...api, module: FS_EXTRA, twin: inFsExtra('name' in api.twin ? api.twin.name : 'pathExists') };
+}
+
+/** The blocking exports of `fs-extra`, by name: Node's, and its own. */
+export const FS_EXTRA_APIS: ReadonlyMap<string, BlockingApi> = new Map(
+  [
+    ...NODE.filter(({ module }) => module === 'fs').map(asInFsExtra),
+    ...entries(FS_EXTRA, ['pathExists'], inFsExtra, { cheap: true }),
+    ...entries(FS_EXTRA, [...FS_EXTRA_READS], inFsExtra),
+    ...entries(FS_EXTRA, [...FS_EXTRA_WRITES], inFsExtra, { writes: true }),
+  ].map(api => [api.name, api]),
+);
 
 /** `request.open(method, url, false)` makes the request block. */
 export const SYNCHRONOUS_REQUEST = {
@@ -121,6 +153,7 @@ export const BLOCKING_WORDS: readonly string[] = [
   ...LIBRARIES.filter(({ treatment }) => treatment === 'blocking').map(entry => entry.package),
   SYNCHRONOUS_REQUEST.method,
   DEASYNC,
+  FS_EXTRA,
 ];
 
 export function otherBlockingApi(name: string, advice: string): BlockingApi {

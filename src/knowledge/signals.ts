@@ -6,3 +6,6 @@ export const SIGNAL_NAME = /signal/i;
 
 /** A local function that winds work up. */
 export const CLEAN_UP_NAME = /^(?:on)?(?:abort|cancel|clean_?up|dispose|teardown|rollback|close|release)/i;
+
+/** Node's functions that start a child process, which an abort kills. */
+export const CHILD_STARTER = /^node:child_process#(?:spawn|fork|exec|execFile)$/;

@@ -1,23 +1,81 @@
-// Where Node's blocking functions and their asynchronous twins differ.
+// Where blocking functions and their asynchronous twins differ.
 
 import { setOf } from './set-of.js';
 
-/** What code reads of the error of `execSync`, and the error of `exec` lacks or fills with something else. */
-export const SYNC_PROCESS_ERROR_FIELDS = setOf('status output pid code errno');
+/** What the error of `exec` lacks or fills with something else. Its `status` is put back. */
+export const SYNC_PROCESS_ERROR_FIELDS = setOf('output pid code errno error killed cmd');
 
-/** The field of the error that holds a child process's exit status. */
-export const EXIT_STATUS_FIELD = { blocking: 'status', twin: 'code' } as const;
+/** The fields of that error which are Buffers or strings, as the result is. */
+export const PROCESS_OUTPUT_FIELDS = setOf('stdout stderr');
 
 /** Functions whose first two arguments are both paths. */
-export const TWO_PATH_FUNCTIONS = setOf('renameSync copyFileSync cpSync linkSync symlinkSync');
+export const TWO_PATH_FUNCTIONS = setOf('renameSync copyFileSync cpSync linkSync symlinkSync copySync moveSync');
 
-export const STAT_FUNCTIONS = setOf('statSync lstatSync');
+export interface DifferingOption {
+  readonly name: string;
+  /** The position of the options among the arguments. */
+  readonly index: number;
+  /** The value with which both behave the same. */
+  readonly harmless?: 'true' | 'false';
+  /** Whether options that cannot be seen are likely enough to hold it. */
+  readonly isCommon: boolean;
+  /** What the twin does, to follow its name. */
+  readonly difference: string;
+  readonly advice: string;
+}
 
-/** Options of `statSync` that `stat` treats the same way. */
-export const SHARED_STAT_OPTIONS = setOf('bigint');
+const THROW_IF_NO_ENTRY: DifferingOption = {
+  name: 'throwIfNoEntry',
+  index: 1,
+  harmless: 'true',
+  isCommon: true,
+  difference: 'ignores `throwIfNoEntry`',
+  advice: 'Catch ENOENT by hand.',
+};
 
-/** Functions that give a file descriptor, which `fs/promises` does not take. */
+export const RECURSIVE_LISTING: DifferingOption = {
+  name: 'recursive',
+  index: 1,
+  harmless: 'false',
+  isCommon: true,
+  difference: 'lists a `recursive` tree in another order',
+  advice: 'Sort the names with `.sort()`, and run this again.',
+};
+
+const JSON_THROWS: DifferingOption = {
+  name: 'throws',
+  index: 1,
+  harmless: 'true',
+  isCommon: false,
+  difference: 'rejects for a missing file whatever `throws` says',
+  advice: 'Catch ENOENT by hand.',
+};
+
+function signalAt(index: number): DifferingOption {
+  const advice = 'Convert the call by hand, if an abort should stop it.';
+  return { name: 'signal', index, isCommon: false, difference: 'obeys the `signal` that is ignored now', advice };
+}
+
+/** By the name of the blocking function. */
+export const DIFFERING_OPTIONS: ReadonlyMap<string, DifferingOption> = new Map([
+  ['statSync', THROW_IF_NO_ENTRY],
+  ['lstatSync', THROW_IF_NO_ENTRY],
+  ['readdirSync', RECURSIVE_LISTING],
+  ['readJsonSync', JSON_THROWS],
+  ['readJSONSync', JSON_THROWS],
+  ['readFileSync', signalAt(1)],
+  ['writeFileSync', signalAt(2)],
+  ['appendFileSync', signalAt(2)],
+]);
+
+/** Functions that take a file descriptor in place of a path, which `fs/promises` does not. */
+export const DESCRIPTOR_TAKERS = setOf('readFileSync writeFileSync appendFileSync truncateSync');
+
+/** Functions that give a file descriptor. */
 export const DESCRIPTOR_SOURCES = setOf('openSync');
 
 /** How an expression that holds a file descriptor usually ends. */
-export const DESCRIPTOR_NAME: RegExp = /(?:^|\.|_)fd$|Fd$/;
+export const DESCRIPTOR_NAME: RegExp = /(?:^|\.|_)(?:fd|descriptor)$|Fd$|FD$|Descriptor$|FILENO$/;
+
+/** Functions that give a file's content, which a later write may be made from. */
+export const CONTENT_READERS = setOf('readFileSync readJsonSync readJSONSync');

@@ -6,10 +6,12 @@ import { lazyFillAround } from '../runtime/lazy-fills.js';
 import { type Local, reachability, type Route } from '../summaries/reach.js';
 import { hostCallOf, invocationOf } from '../syntax/expressions.js';
 import { enclosingFunctions, type FunctionNode, isInlineFunction, runsInPlace } from '../syntax/functions.js';
-import { containerOf, nodesIn } from '../syntax/tree.js';
+import { usesOf } from '../syntax/scope.js';
+import { containerOf, contains, nodesIn } from '../syntax/tree.js';
 import { functionCalledBy } from '../types/definitions.js';
 import { couldBePromise, isPromise } from '../types/promise-values.js';
 import { isInCleanUp } from './clean-up.js';
+import { childSlotOf, settlesWaitedPromise, startsChild } from './executors.js';
 import { type SignalSlot, signalSlotOf, signalsGivenIn } from './signal-slots.js';
 import { type Signal, signalsInScope, signalsOf } from './signals.js';
 
@@ -28,9 +30,13 @@ export interface Unforwarded {
 
 /** The one signal in scope that a call should get and does not. */
 export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unforwarded | undefined {
-  if (ts.isSourceFile(containerOf(call)) || !isWaitedFor(call) || !couldBePromise(facts, call)) return undefined;
+  if (ts.isSourceFile(containerOf(call))) return undefined;
+  const isInExecutor = settlesWaitedPromise(call);
+  if (!isInExecutor && (!isWaitedFor(call) || !couldBePromise(facts, call))) return undefined;
   const [signal, another] = signalsInScope(facts, call);
   if (!signal || another || signal.text.startsWith('_')) return undefined;
+  // An executor often listens for the abort, and ends the work itself.
+  if (isInExecutor && isUsedAround(call, signal)) return undefined;
   const target = candidateOf(facts, call);
   if (!target || !isOwnWork(call, containerOf(signal.declaration))) return undefined;
   if ('slot' in target) return { signal, target, route: undefined, isSharedLoad: false };
@@ -38,6 +44,10 @@ export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unfo
   if (!route) return undefined;
   const ownRoute = isInSharedLoad(facts, call) ? undefined : unsharedRouteOf(facts, target.callee);
   return { signal, target, route: ownRoute ?? route, isSharedLoad: !ownRoute };
+}
+
+function isUsedAround(call: ts.CallExpression, { declaration }: Signal): boolean {
+  return usesOf(declaration).some(use => contains(containerOf(call), use));
 }
 
 /** The way from a function without a signal to a call that accepts one. */
@@ -70,7 +80,8 @@ const candidatesIn = fact((facts, fn: FunctionNode): Cancellable[] => {
 });
 
 function candidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undefined {
-  if (isJoin(call) || !isPromise(facts, call)) return undefined;
+  if (isJoin(call)) return undefined;
+  if (!isPromise(facts, call)) return childCandidateOf(facts, call);
   const slot = signalSlotOf(facts, call);
   if (slot === 'given') return undefined;
   if (slot !== 'none') return { call, slot };
@@ -78,6 +89,12 @@ function candidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undef
   if (!callee || hasSignal(facts, callee)) return undefined;
   const isGivenSignal = call.arguments.some(argument => signalsGivenIn(facts, argument).length > 0);
   return isGivenSignal ? undefined : { call, callee };
+}
+
+function childCandidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undefined {
+  if (!settlesWaitedPromise(call) || !startsChild(facts, call)) return undefined;
+  const slot = childSlotOf(facts, call);
+  return slot && { call, slot };
 }
 
 function hasSignal(facts: Facts, fn: FunctionNode): boolean {
@@ -94,7 +111,8 @@ function isPartOf(fn: FunctionNode, node: ts.Node): boolean {
 
 /** Whether cancelling a call would cancel only the work of the function `within`. */
 function isOwnWork(call: ts.CallExpression, within: ts.Node): boolean {
-  return isWaitedFor(call) && !isInCleanUp(call, within) && !enclosingFunctions(call).some(runsForCachedPromise);
+  if (!isWaitedFor(call) && !settlesWaitedPromise(call)) return false;
+  return !isInCleanUp(call, within) && !enclosingFunctions(call).some(runsForCachedPromise);
 }
 
 /** A promise that is cached belongs to more than one caller. */

@@ -5,6 +5,8 @@ import {
   BLOCKING_WORDS,
   type BlockingApi,
   DEASYNC,
+  FS_EXTRA,
+  FS_EXTRA_APIS,
   otherBlockingApi,
   SYNC_SUFFIX,
   SYNCHRONOUS_REQUEST,
@@ -13,6 +15,7 @@ import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { type Facts, fact } from '../facts.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, isAsync, isGenerator } from '../syntax/functions.js';
+import { packageExportOf } from '../syntax/package-exports.js';
 import { throughConstant } from '../syntax/scope.js';
 import { apiOf, functionCalledBy, isBuiltInMethod } from '../types/definitions.js';
 import { callIs, configuredNames } from '../types/library-table.js';
@@ -26,6 +29,9 @@ export interface BlockingCall {
 /** The blocking API that a call is, if any. */
 export function blockingApiOf(facts: Facts, call: ts.CallExpression): BlockingApi | undefined {
   if (isBuiltInMethod(facts, call.expression)) return undefined;
+  // By its import, since it often has no types, and those that it has lead to Node's own functions.
+  const ofFsExtra = FS_EXTRA_APIS.get(packageExportOf(call.expression, FS_EXTRA) ?? '');
+  if (ofFsExtra) return ofFsExtra;
   const origin = apiOf(facts, call) ?? '';
   if (origin === SYNCHRONOUS_REQUEST.origin) {
     const isSynchronous = call.arguments[SYNCHRONOUS_REQUEST.asyncArgument]?.kind === SyntaxKind.FalseKeyword;

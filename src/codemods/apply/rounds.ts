@@ -12,6 +12,7 @@ import { type Start, startsOf } from '../plan/starts.js';
 import { describeChains, describeSkipped } from './chain-report.js';
 import { ChangeGraph } from './change-graph.js';
 import { History } from './history.js';
+import { describeLeftCalls } from './left-report.js';
 import { settle } from './settle.js';
 import { Verifier } from './verifier.js';
 
@@ -92,12 +93,17 @@ class Rounds {
   }
 
   private startsOf(stage: Stage): Start[] {
-    const { files, allowPublicApi, unsafe, function: reference } = this.request;
+    const { files, function: reference } = this.request;
     const codebase = this.history.latest;
-    const planner = new Planner(codebase, { allowPublicApi, unsafe, widensSlots: stage === 'callbacks' });
+    const planner = this.plannerFor(stage);
     const fn = reference === undefined ? undefined : functionNamed(codebase, reference);
     const problems = (): Problem[] => codebase.once(this.analyse).flatMap(each => each.problems);
     return startsOf(planner, stage, problems, files, fn);
+  }
+
+  private plannerFor(stage: Stage): Planner {
+    const { allowPublicApi, unsafe } = this.request;
+    return new Planner(this.history.latest, { allowPublicApi, unsafe, widensSlots: stage === 'callbacks' });
   }
 
   private isAdmitted({ cause, change }: Start): boolean {
@@ -122,7 +128,7 @@ class Rounds {
     const { accepted, files, after } = settle(codebase, graph, changes, new Verifier(codebase, this.request.hazards));
     if (!after) {
       const skipped = starts.flatMap(start => describeSkipped(graph, start, locate));
-      this.skipped.set(stage, skipped);
+      this.skipped.set(stage, [...skipped, ...this.leftCalls(graph, starts)]);
       return false;
     }
     if (this.chainsByRound.length === MOST_ROUNDS) {
@@ -133,6 +139,14 @@ class Rounds {
     this.chainsByRound.push(describeChains(graph, made, locate));
     this.history.record(files, after);
     return true;
+  }
+
+  /** Whoever asks for `unblock` by name learns of every blocking call that stays. */
+  private leftCalls(graph: ChangeGraph, starts: readonly Start[]): Skipped[] {
+    const { command, files, levels, function: reference } = this.request;
+    if (command !== 'unblock' || reference !== undefined) return [];
+    const round = { planner: this.plannerFor(command), graph, starts, files, includesCheap: levels.strict };
+    return describeLeftCalls(round, this.history.locate);
   }
 
   private result(): Rewritten {

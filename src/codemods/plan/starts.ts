@@ -2,21 +2,19 @@ import type * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import { cancellableRouteOf, cancellablesIn } from '../../analysis/signals/cancellable.js';
 import { signalsOf } from '../../analysis/signals/signals.js';
-import { blockingIn } from '../../analysis/summaries/blocking.js';
 import { quote } from '../../analysis/syntax/expressions.js';
-import { callsMadeBy, type FunctionNode, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
+import { type FunctionNode, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
 import { contains } from '../../analysis/syntax/tree.js';
-import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import { SIGNAL_NAME } from '../../knowledge/signals.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import type { Remedy } from '../../rules/remedies.js';
-import { closureOf } from '../../support/collections.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { makeAsync } from '../propagate/make-async.js';
 import { forwardSignal, takeSignal } from '../signals/signals.js';
 import { convertPipeline } from '../then-to-await/convert.js';
 import { pipelinesIn } from '../then-to-await/pipelines.js';
+import { blockingCallsReachedBy } from '../unblock/reached.js';
 import { unblock } from '../unblock/unblock.js';
 import type { Change, Plan, Planner } from './planner.js';
 import { Refusal } from './refusal.js';
@@ -113,20 +111,8 @@ function offerSignal(planner: Planner, fn: FunctionNode): Change {
   throw new Refusal(fn, `${quotedName(fn)} reaches no call that accepts a signal`, advice);
 }
 
-/** Every blocking call that a function reaches, cheap ones too. */
 function unblockStarts(planner: Planner, fn: FunctionNode): Start[] {
-  const name = quotedName(fn);
-  const reached = closureOf([fn], caller => calleesOf(planner, caller));
-  return [...reached]
-    .flatMap(each => blockingIn(planner.factsAt(each), each, true).direct)
-    .map(({ call }) =>
-      startWith('unblock', `${name} reaches ${quote(call)}`, call, () => unblock(planner, call, true)),
-    );
-}
-
-function calleesOf(planner: Planner, caller: FunctionNode): FunctionNode[] {
-  const facts = planner.factsAt(caller);
-  return callsMadeBy(caller)
-    .flatMap(call => functionCalledBy(facts, call) ?? [])
-    .map(callee => planner.codebase.ownNode(callee));
+  return blockingCallsReachedBy(planner, fn).map(call =>
+    startWith('unblock', `${quotedName(fn)} reaches ${quote(call)}`, call, () => unblock(planner, call, true)),
+  );
 }

@@ -4,6 +4,7 @@ import type { Facts } from '../../analysis/facts.js';
 import type { SignalSlot } from '../../analysis/signals/signal-slots.js';
 import type { Signal } from '../../analysis/signals/signals.js';
 import { isNullish, quote, unwrap } from '../../analysis/syntax/expressions.js';
+import { isInlineFunction } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { isNullishType, membersOf, objectMembersOf } from '../../analysis/types/types.js';
@@ -26,6 +27,7 @@ export function passSignal(facts: Facts, call: ts.CallExpression, signal: Signal
   }
   const entry = entryFor(property, signal);
   const options = unwrap(argument);
+  if (isInlineFunction(options)) return [wrap(argument, `{ ${entry} }, `)];
   if (isNullish(options)) return [replace(argument, [`{ ${entry} }`])];
   if (ts.isObjectLiteralExpression(options)) return [appendTo(options, options.properties, [entry])];
   const holdsItAlready = signal.property === property && variableOf(options) === signal.declaration;

@@ -2,19 +2,23 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Facts, fact } from '../../analysis/facts.js';
 import { always, at, findPath, stepsAt } from '../../analysis/flow/paths.js';
+import { referencesIn } from '../../analysis/references/references.js';
+import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { blockingApiOf } from '../../analysis/summaries/blocking.js';
 import { quote } from '../../analysis/syntax/expressions.js';
+import { enclosingFunction, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { containerOf, ownNodesIn, rowOf } from '../../analysis/syntax/tree.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
-import { TWO_PATH_FUNCTIONS } from '../../knowledge/twins.js';
-import { addTo } from '../../support/collections.js';
+import { CONTENT_READERS, TWO_PATH_FUNCTIONS } from '../../knowledge/twins.js';
+import { addTo, closureOf } from '../../support/collections.js';
+import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 
 type Calls = readonly ts.CallExpression[];
 
 /** A check and a write of the same path are one step only while nothing awaits between them. */
 export function requireNoCheckAndWrite(facts: Facts, call: ts.CallExpression, api: BlockingApi): void {
-  const partner = partnerOf(facts, call, api);
+  const partner = partnerOf(facts, call, api, 'check');
   if (!partner) return;
   throw new Refusal(
     call,
@@ -23,15 +27,43 @@ export function requireNoCheckAndWrite(facts: Facts, call: ts.CallExpression, ap
   );
 }
 
-/** The first write that can follow a check, or the first check that can precede a write. */
-function partnerOf(facts: Facts, call: ts.CallExpression, api: BlockingApi): ts.CallExpression | undefined {
-  if (!api.cheap && !api.writes) return undefined;
-  const { checks, writes } = fileCallsIn(facts, containerOf(call));
-  const counterparts = api.cheap ? writes : checks;
+/** The same goes for a read and a write, which matters where requests run side by side. */
+export function requireNoLostUpdate(planner: Planner, call: ts.CallExpression, api: BlockingApi): void {
+  const partner = partnerOf(planner.factsAt(call), call, api, 'read');
+  if (!partner || !servesRequests(planner, call)) return;
+  planner.refuseAsUnsafe(
+    call,
+    `${quote(call)} and ${quote(partner)} update one file for a request, and two requests could then lose an update`,
+    'Make the change with --unsafe, and put the read and the write under a lock.',
+  );
+}
+
+function servesRequests(planner: Planner, call: ts.CallExpression): boolean {
+  const functionsAround = (nodes: readonly ts.Node[]): FunctionNode[] =>
+    nodes.flatMap(node => enclosingFunction(node) ?? []);
+  const callers = closureOf(functionsAround([call]), fn => functionsAround(referencesIn(planner.codebase).callsOf(fn)));
+  return [...callers].some(fn => isRequestHandler(planner.factsAt(fn), fn));
+}
+
+/** What a call does to a path. A write may rely on a check or a read before it. */
+type Role = 'check' | 'read' | 'write';
+
+function roleOf({ cheap, writes, name }: BlockingApi): Role | undefined {
+  if (cheap) return 'check';
+  if (writes) return 'write';
+  return CONTENT_READERS.has(name) ? 'read' : undefined;
+}
+
+/** The first write that can follow a check or read, or the first of those that can precede a write. */
+function partnerOf(facts: Facts, call: ts.CallExpression, api: BlockingApi, look: Role): ts.CallExpression | undefined {
+  const role = roleOf(api);
+  if (role !== look && role !== 'write') return undefined;
+  const calls = fileCallsIn(facts, containerOf(call));
+  const wanted = role === look ? 'write' : look;
   const candidates = pathsOf(call, api)
-    .flatMap(path => counterparts.get(path) ?? [])
+    .flatMap(path => calls.get(`${wanted} ${path}`) ?? [])
     .sort((left, right) => rowOf(left) - rowOf(right));
-  return firstOf(candidates, some => (api.cheap ? canLead([call], some) : canLead(some, [call])));
+  return firstOf(candidates, some => (role === look ? canLead([call], some) : canLead(some, [call])));
 }
 
 function canLead(checks: Calls, writes: Calls): boolean {
@@ -46,19 +78,16 @@ function firstOf(calls: Calls, hasMatch: (some: Calls) => boolean): ts.CallExpre
   return firstOf(calls.slice(0, middle), hasMatch) ?? firstOf(calls.slice(middle), hasMatch);
 }
 
-/** A function's blocking checks and writes, by the text of each path that they are given. */
+/** A function's blocking calls, by their role and the text of each path that they are given. */
 const fileCallsIn = fact((facts, container: ts.Node) => {
-  const checks = new Map<string, ts.CallExpression[]>();
-  const writes = new Map<string, ts.CallExpression[]>();
+  const calls = new Map<string, ts.CallExpression[]>();
   for (const call of ownNodesIn(container, SyntaxKind.CallExpression)) {
     const api = blockingApiOf(facts, call);
-    if (!api) continue;
-    for (const path of pathsOf(call, api)) {
-      if (api.cheap) addTo(checks, path, call);
-      if (api.writes) addTo(writes, path, call);
-    }
+    const role = api && roleOf(api);
+    if (!api || !role) continue;
+    for (const path of pathsOf(call, api)) addTo(calls, `${role} ${path}`, call);
   }
-  return { checks, writes };
+  return calls;
 });
 
 function pathsOf(call: ts.CallExpression, api: BlockingApi): string[] {

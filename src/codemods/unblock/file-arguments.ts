@@ -1,32 +1,56 @@
 import * as ts from 'typescript/ast';
-import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
-import { calleeNameOf, declaredNameOf, quote } from '../../analysis/syntax/expressions.js';
-import { throughConstant } from '../../analysis/syntax/scope.js';
-import { membersOf } from '../../analysis/types/types.js';
+import {
+  alternativesOf,
+  declaredNameOf,
+  methodCallOn,
+  methodNameOf,
+  propertyOf,
+  quote,
+  valueOfProperty,
+} from '../../analysis/syntax/expressions.js';
+import { isOpaque, membersOf, objectMembersOf, signaturesOf } from '../../analysis/types/types.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
-import { DESCRIPTOR_NAME, DESCRIPTOR_SOURCES, SHARED_STAT_OPTIONS, STAT_FUNCTIONS } from '../../knowledge/twins.js';
+import { DIFFERING_OPTIONS, type DifferingOption, RECURSIVE_LISTING } from '../../knowledge/twins.js';
 import { Refusal } from '../plan/refusal.js';
 
-/** Refuses arguments that the twin in `fs/promises` would treat differently. */
-export function requireSameFileArguments(facts: Facts, call: ts.CallExpression, api: BlockingApi): void {
-  const [path, options] = call.arguments;
-  if (path && mayBeDescriptor(facts, path)) {
-    const reason = `${quote(call)} may be given a file descriptor, which its twin does not take`;
-    throw new Refusal(call, reason, 'Use a FileHandle or a stream.');
-  }
-  if (STAT_FUNCTIONS.has(api.name) && options && !hasOnlySharedStatOptions(options)) {
-    throw new Refusal(call, 'the asynchronous `stat` ignores `throwIfNoEntry`', 'Catch ENOENT by hand.');
-  }
+/** Refuses options that the twin would treat differently. */
+export function requireSameOptions(facts: Facts, call: ts.CallExpression, api: BlockingApi, twin: string): void {
+  const option = DIFFERING_OPTIONS.get(api.name);
+  const options = option && call.arguments[option.index];
+  if (!option || !options || !mayHold(facts, options, option)) return;
+  if (option === RECURSIVE_LISTING && areNamesSorted(call, options)) return;
+  throw new Refusal(call, `unlike ${quote(call)}, the asynchronous \`${twin}\` ${option.difference}`, option.advice);
 }
 
-function mayBeDescriptor(facts: Facts, path: ts.Node): boolean {
-  if (membersOf(facts, facts.typeOf(path)).some(type => type.flags & TypeFlags.NumberLike)) return true;
-  if (DESCRIPTOR_NAME.test(path.getText())) return true;
-  return DESCRIPTOR_SOURCES.has(calleeNameOf(throughConstant(path)) ?? '');
+function mayHold(facts: Facts, options: ts.Node, option: DifferingOption): boolean {
+  return alternativesOf(options).some(value => {
+    if (ts.isObjectLiteralExpression(value)) return value.properties.some(each => maySet(facts, each, option));
+    if (!option.isCommon) return false;
+    const type = facts.typeOf(value);
+    return isOpaque(type) || objectMembersOf(facts, type).some(member => facts.propertyOf(member, option.name));
+  });
 }
 
-function hasOnlySharedStatOptions(options: ts.Node): boolean {
-  if (!ts.isObjectLiteralExpression(options)) return false;
-  return options.properties.every(property => SHARED_STAT_OPTIONS.has(declaredNameOf(property) ?? ''));
+function maySet(facts: Facts, property: ts.Node, option: DifferingOption): boolean {
+  const value = valueOfProperty(property);
+  if (ts.isSpreadAssignment(property)) return mayHold(facts, value, option);
+  const name = declaredNameOf(property);
+  if (name === undefined) return option.isCommon;
+  return name === option.name && value.getText() !== option.harmless;
+}
+
+/** Entries, unlike names, have no order of their own to be sorted in. */
+function areNamesSorted(call: ts.CallExpression, options: ts.Node): boolean {
+  const sorting = methodCallOn(call);
+  if (!sorting || !/^(?:sort|toSorted)$/.test(methodNameOf(sorting)) || sorting.arguments.length > 0) return false;
+  if (!ts.isObjectLiteralExpression(options) || options.properties.some(ts.isSpreadAssignment)) return false;
+  return propertyOf(options, 'withFileTypes') === undefined;
+}
+
+/** `copySync(from, to, filter)` is allowed, and `copy` would take the filter for its callback. */
+export function requireNoTrailingFunction(facts: Facts, call: ts.CallExpression, twin: string): void {
+  const last = call.arguments.at(-1);
+  if (!last || !membersOf(facts, facts.typeOf(last)).some(type => signaturesOf(facts, type).length > 0)) return;
+  throw new Refusal(last, `\`${twin}\` would take ${quote(last)} for its callback`, 'Pass it in an options object.');
 }

@@ -16,7 +16,7 @@ import { appendTo, removeFrom } from '../editor/lists.js';
 import { styleAt } from '../editor/style.js';
 import { Refusal } from '../plan/refusal.js';
 
-/** `execSync` gives a Buffer unless told an encoding, and `exec` a string. `isUsed` is about that result. */
+/** `execSync` gives a Buffer unless told an encoding, and `exec` a string. `isUsed` is about that output. */
 export function processOptionEdits(facts: Facts, call: ts.CallExpression, twin: string, isUsed: boolean): Edit[] {
   const { quote: mark } = styleAt(call);
   const asBuffer = `encoding: ${mark}buffer${mark}`;
@@ -33,6 +33,11 @@ export function processOptionEdits(facts: Facts, call: ts.CallExpression, twin: 
   const stdio = redundantStdioOf(options);
   if (stdio) return [needsBuffer ? replace(stdio, [asBuffer]) : removeFrom(options.properties, stdio)];
   return needsBuffer ? [appendTo(options, options.properties, [asBuffer])] : [];
+}
+
+/** `execSync` writes its child's stderr to its own, unless it is told what to do with it. */
+export function passesStderr(facts: Facts, call: ts.CallExpression, twin: string): boolean {
+  return propertyOf(optionsArgumentOf(facts, call, twin), 'stdio') === undefined;
 }
 
 /** `execFile` may have a list of arguments before its options. */

@@ -2,17 +2,22 @@ import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { calleeOf, quote } from '../../analysis/syntax/expressions.js';
+import { bindingsOf, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { propertyTypeOf } from '../../analysis/types/types.js';
-import type { BlockingApi } from '../../knowledge/blocking-apis.js';
-import { needsGuard, replaceWithUnary } from '../editor/awaits.js';
-import { type Edit, joinParts, LAYERS, replace, sourceOf } from '../editor/edit.js';
-import type { Planner } from '../plan/planner.js';
+import { type BlockingApi, FS_EXTRA } from '../../knowledge/blocking-apis.js';
+import { replaceWithUnary } from '../editor/awaits.js';
+import { type Edit, joinParts, LAYERS, type Part, replace, sourceOf } from '../editor/edit.js';
+import type { Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
-import { requireNoCheckAndWrite } from './check-and-write.js';
-import { exitStatusEdits } from './exit-status.js';
-import { requireSameFileArguments } from './file-arguments.js';
-import { processOptionEdits } from './process-options.js';
+import { requireNoCheckAndWrite, requireNoLostUpdate } from './check-and-write.js';
+import { requireNoDescriptor } from './descriptors.js';
+import { requireNoTrailingFunction, requireSameOptions } from './file-arguments.js';
+import { useHelper } from './file-helper.js';
+import { existsHelper, outputHelper } from './helper-texts.js';
+import { isOutputReadFromError, requireSameError } from './process-errors.js';
+import { passesStderr, processOptionEdits } from './process-options.js';
+import { requireNoStub } from './stubs.js';
 
 /** A call of a blocking API that is being replaced. */
 interface Site {
@@ -23,50 +28,80 @@ interface Site {
 }
 
 /** Turns a blocking call into an awaited call of its twin. */
-export function twinEdits(site: Site): Edit[] {
-  const { facts, call, api } = site;
-  const { twin } = api;
-  if (twin.kind === 'none') {
-    throw new Refusal(call, `${quote(call)} has no twin that can take its place`, `Instead, ${twin.advice}.`);
-  }
+export function planTwin(site: Site): Plan {
+  const { planner, facts, call, api } = site;
   if (ts.isOptionalChain(call) || call.arguments.some(ts.isSpreadElement)) {
     throw new Refusal(call, `${quote(call)} is optional, or spreads its arguments`);
   }
+  const plan = planByKind(site);
   requireNoCheckAndWrite(facts, call, api);
+  // What `--unsafe` lifts comes last, so that it is named only where it helps.
+  requireNoStub(planner, call, api);
+  requireNoLostUpdate(planner, call, api);
+  return plan;
+}
 
+function planByKind(site: Site): Plan {
+  const { planner, facts, call, api } = site;
+  const { twin } = api;
   switch (twin.kind) {
+    case 'none':
+      throw new Refusal(call, `${quote(call)} has no twin that can take its place`, `Instead, ${twin.advice}.`);
     case 'exists':
-      return [promiseCallee(site, 'access'), ...awaitCall(call, '.then(() => true, () => false)')];
+      return planExists(site);
     case 'fs':
-      requireSameFileArguments(facts, call, api);
-      return [promiseCallee(site, twin.name), ...awaitCall(call)];
+      requireNoDescriptor(planner.codebase, call, api);
+      requireSameOptions(facts, call, api, twin.name);
+      return { edits: [promiseCallee(site, twin.name), ...awaitCall(call)] };
+    case 'fs-extra':
+      requireNoTrailingFunction(facts, call, twin.name);
+      requireSameOptions(facts, call, api, twin.name);
+      return { edits: [fsExtraCallee(site, twin.name), ...awaitCall(call)] };
     case 'promisify':
-      if (twin.name === 'scrypt' && !isJavaScript(call)) return scryptEdits(site);
-      return [promisifiedCallee(site, twin.name), ...awaitCall(call)];
+      if (twin.name === 'scrypt' && !isJavaScript(call)) return { edits: scryptEdits(site) };
+      return { edits: [promisifiedCallee(site, twin.name), ...awaitCall(call)] };
     case 'process':
-      return processEdits(site, twin.name);
+      return planProcess(site, twin.name);
   }
 }
 
-function awaitCall(call: ts.CallExpression, suffix = ''): Edit[] {
-  if (ts.isAwaitExpression(call.parent) && suffix === '') return [];
-  return replaceWithUnary(call, ['await ', sourceOf(call), suffix], LAYERS.wrapper);
+/** `promise` is what is written for the call. */
+function awaitCall(call: ts.CallExpression, promise: readonly Part[] = [sourceOf(call)]): Edit[] {
+  if (ts.isAwaitExpression(call.parent)) return [replace(call, promise, LAYERS.wrapper)];
+  return replaceWithUnary(call, ['await ', ...promise], LAYERS.wrapper);
 }
 
-function processEdits(site: Site, name: string): Edit[] {
-  const { facts, call } = site;
-  const isUsed = destinationOf(call).kind !== 'dropped';
-  return [
-    promisifiedCallee(site, name),
-    ...(isUsed ? [awaitOutput(call)] : awaitCall(call)),
-    ...processOptionEdits(facts, call, name, isUsed),
-    ...exitStatusEdits(facts, call),
-  ];
+function planExists(site: Site): Plan {
+  const { planner, call } = site;
+  const file = call.getSourceFile();
+  const callee = calleeOf(call) ?? call;
+  const object = ts.isPropertyAccessExpression(callee) ? callee.expression : undefined;
+  const accessCallee = promiseCallee(site, 'access');
+  // A file system that is handed in is out of a helper's sight.
+  if (object && !isTopLevelName(object)) {
+    return { edits: [accessCallee, ...awaitCall(call, [sourceOf(call), '.then(() => true, () => false)'])] };
+  }
+  const access = object
+    ? { local: `${object.getText()}.promises.access`, imports: [] }
+    : planner.names.fromNode(file, 'fs/promises', 'access');
+  const { name, requires } = useHelper(planner, call, existsHelper(planner, file, access));
+  return { edits: [{ ...replace(callee, [name]), releases: accessCallee.releases }, ...awaitCall(call)], requires };
 }
 
-function awaitOutput(call: ts.CallExpression): Edit {
-  const guard = needsGuard(call) ? ';' : '';
-  return replace(call, [`${guard}(await `, sourceOf(call), ').stdout'], LAYERS.wrapper);
+function isTopLevelName(node: ts.Node): boolean {
+  const variable = variableOf(node);
+  return variable !== undefined && bindingsOf(node.getSourceFile()).get(node.getText()) === variable;
+}
+
+function planProcess(site: Site, twin: string): Plan {
+  const { planner, facts, call } = site;
+  const isUsed = destinationOf(call).kind !== 'dropped' || isOutputReadFromError(planner.codebase, call);
+  const optionEdits = processOptionEdits(facts, call, twin, isUsed);
+  requireSameError(planner.codebase, call);
+  const helper = outputHelper(planner, call.getSourceFile(), passesStderr(facts, call, twin));
+  const { name, requires } = useHelper(planner, call, helper);
+  const output = awaitCall(call, [`${name}(`, sourceOf(call), ')']);
+  return { edits: [promisifiedCallee(site, twin), ...output, ...optionEdits], requires };
 }
 
 /** The typings of `promisify(scrypt)` lose the result's type, so the promise is written out. */
@@ -84,6 +119,13 @@ function scryptEdits(site: Site): Edit[] {
 /** `fs.readFileSync` becomes `fs.promises.readFile`, and an imported `readFileSync` an imported `readFile`. */
 function promiseCallee(site: Site, name: string): Edit {
   return renameCallee(site, name, 'fs/promises', ['promises', name]);
+}
+
+/** `fs.copySync` becomes `fs.copy`. Unlike Node's modules, the package may have no types to ask. */
+function fsExtraCallee(site: Site, name: string): Edit {
+  const callee = calleeOf(site.call);
+  if (callee && ts.isPropertyAccessExpression(callee)) return replace(callee.name, [name]);
+  return renameCallee(site, name, FS_EXTRA, [name]);
 }
 
 /** `gzipSync` becomes `gzip`. */

@@ -5,7 +5,7 @@ import type { FunctionNode } from '../../analysis/syntax/functions.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { allowAwaitAt } from '../propagate/make-async.js';
-import { twinEdits } from './twins.js';
+import { planTwin } from './twins.js';
 
 /** Replaces a blocking call with its async twin. For a call of a project's function, does so with all it blocks on. */
 export function unblock(planner: Planner, blocking: ts.CallExpression, includeCheap: boolean): Change {
@@ -15,7 +15,10 @@ export function unblock(planner: Planner, blocking: ts.CallExpression, includeCh
       throw new Refusal(call, reason, 'Remove the comment, or suppress the caller too.');
     }
     const api = blockingApiOf(facts, call);
-    if (api) return { edits: twinEdits({ planner, facts, call, api }), requires: allowAwaitAt(planner, call) };
+    if (api) {
+      const { edits = [], requires = [] } = planTwin({ planner, facts, call, api });
+      return { edits, requires: [...requires, ...allowAwaitAt(planner, call)] };
+    }
     const callee = syncCalleeOf(facts, call);
     return { requires: callee ? [unblockFunction(planner, callee, includeCheap)] : [] };
   });

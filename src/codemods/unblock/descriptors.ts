@@ -1,0 +1,66 @@
+import * as ts from 'typescript/ast';
+import { TypeFlags } from 'typescript/sync';
+import type { Codebase } from '../../analysis/codebase.js';
+import { referencesIn } from '../../analysis/references/references.js';
+import {
+  alternativesOf,
+  asAssignment,
+  calleeNameOf,
+  quote,
+  valueOfProperty,
+  withWrappers,
+} from '../../analysis/syntax/expressions.js';
+import { isFunction, parametersOf, returnedBy } from '../../analysis/syntax/functions.js';
+import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
+import { fileOf } from '../../analysis/syntax/tree.js';
+import { definitionOf, functionCalledBy } from '../../analysis/types/definitions.js';
+import { isAny, membersOf } from '../../analysis/types/types.js';
+import type { BlockingApi } from '../../knowledge/blocking-apis.js';
+import { DESCRIPTOR_NAME, DESCRIPTOR_SOURCES, DESCRIPTOR_TAKERS } from '../../knowledge/twins.js';
+import { closureOf } from '../../support/collections.js';
+import { Refusal } from '../plan/refusal.js';
+
+export function requireNoDescriptor(codebase: Codebase, call: ts.CallExpression, api: BlockingApi): void {
+  const [path] = call.arguments;
+  if (!path || !DESCRIPTOR_TAKERS.has(api.name)) return;
+  const values = closureOf(alternativesOf(path), value => originsOf(codebase, value).flatMap(alternativesOf));
+  if (![...values].some(value => isDescriptor(codebase, value))) return;
+  const reason = `${quote(call)} may be given a file descriptor, which its twin does not take`;
+  throw new Refusal(call, reason, 'Use a FileHandle or a stream.');
+}
+
+function isDescriptor(codebase: Codebase, value: ts.Node): boolean {
+  const facts = codebase.factsFor(fileOf(value));
+  const type = facts.typeOf(value);
+  if (!isAny(type)) return membersOf(facts, type).some(member => member.flags & TypeFlags.NumberLike);
+  return DESCRIPTOR_NAME.test(value.getText()) || DESCRIPTOR_SOURCES.has(calleeNameOf(value) ?? '');
+}
+
+/** Where an untyped value comes from. A type would have told what it is. */
+function originsOf(codebase: Codebase, value: ts.Node): ts.Node[] {
+  const facts = codebase.factsFor(fileOf(value));
+  if (!isAny(facts.typeOf(value))) return [];
+  const own = (nodes: readonly ts.Node[]): ts.Node[] => nodes.map(node => codebase.ownNode(node));
+  const callee = functionCalledBy(facts, value);
+  if (callee) return own(returnedBy(callee));
+  const variable = variableOf(value);
+  if (variable) return own([...assignedTo(variable), ...argumentsFor(codebase, variable)]);
+  const { node } = definitionOf(facts, value);
+  return node ? own([asAssignment(node)?.right ?? valueOfProperty(node)].filter(each => each !== node)) : [];
+}
+
+function assignedTo(variable: ts.Node): ts.Node[] {
+  const { initializer } = variable as { initializer?: ts.Node };
+  const assigned = usesOf(variable).flatMap(use => {
+    const assignment = asAssignment(withWrappers(use).parent);
+    return assignment?.left === withWrappers(use) ? [assignment.right] : [];
+  });
+  return initializer ? [initializer, ...assigned] : assigned;
+}
+
+function argumentsFor(codebase: Codebase, parameter: ts.Node): ts.Node[] {
+  if (!ts.isParameterDeclaration(parameter) || !isFunction(parameter.parent)) return [];
+  const index = parametersOf(parameter.parent).indexOf(parameter);
+  const calls = referencesIn(codebase).callsOf(parameter.parent).filter(ts.isCallExpression);
+  return calls.flatMap(call => call.arguments[index] ?? []);
+}

@@ -1,0 +1,58 @@
+import type * as ts from 'typescript/ast';
+import type { Codebase } from '../../analysis/codebase.js';
+import { quote } from '../../analysis/syntax/expressions.js';
+import { fileOf } from '../../analysis/syntax/tree.js';
+import type { BlockingApi } from '../../knowledge/blocking-apis.js';
+import {
+  DEPENDENCY_INJECTORS,
+  DEPENDENCY_KEY,
+  FILE_SYSTEM_MOCKS,
+  FILE_SYSTEM_MODULES,
+  FUNCTION_STUBS,
+  MANUAL_MOCK_PATH,
+  MODULE_STUBS,
+} from '../../knowledge/stubs.js';
+import { addTo } from '../../support/collections.js';
+import { folderOf, isInside } from '../../support/paths.js';
+import { nearestPackage } from '../../workspace/projects/packages.js';
+import type { Planner } from '../plan/planner.js';
+
+/** A test that replaces the blocking function would no longer be in the way of its twin, which does the real thing. */
+export function requireNoStub(planner: Planner, call: ts.CallExpression, api: BlockingApi): void {
+  const { codebase } = planner;
+  const stubs = codebase.once(stubsIn);
+  const modules = FILE_SYSTEM_MODULES.includes(api.module) ? FILE_SYSTEM_MODULES : [api.module];
+  for (const name of [api.name, ...modules]) {
+    const stubbing = stubs.get(name)?.find(file => mayRun(codebase, file, fileOf(call)));
+    if (stubbing === undefined) continue;
+    const stubber = codebase.workspace.display(stubbing);
+    const reason = `${stubber} stubs or mocks \`${name}\`, and the twin of ${quote(call)} would get past that`;
+    planner.refuseAsUnsafe(call, reason, 'Make the change with --unsafe, and stub the asynchronous function too.');
+  }
+}
+
+/** The files that replace a function or module, by its name. Text is enough, and spares loading the tests' projects. */
+function stubsIn(codebase: Codebase): Map<string, string[]> {
+  const stubs = new Map<string, string[]>();
+  for (const file of codebase.workspace.files) {
+    for (const name of new Set(namesReplacedBy(file, codebase.textOf(file)))) addTo(stubs, name, file);
+  }
+  return stubs;
+}
+
+function namesReplacedBy(file: string, text: string): string[] {
+  const patterns = [...FUNCTION_STUBS, ...MODULE_STUBS];
+  if (DEPENDENCY_INJECTORS.test(text)) patterns.push(DEPENDENCY_KEY);
+  const matches = [MANUAL_MOCK_PATH.exec(file), ...patterns.flatMap(pattern => [...text.matchAll(pattern)])];
+  const names = matches.flatMap(match => match?.[1] ?? []);
+  return FILE_SYSTEM_MOCKS.test(text) ? [...names, 'fs'] : names;
+}
+
+/** Set-up files and mocked loaders hide what a test imports, so all of its package counts, and what that depends on. */
+function mayRun({ disk }: Codebase, test: string, file: string): boolean {
+  const tested = nearestPackage(disk, folderOf(test), ({ name }) => name !== undefined);
+  if (!tested || isInside(tested.folder, file)) return true;
+  const owner = nearestPackage(disk, folderOf(file), ({ name }) => name !== undefined);
+  if (!owner || isInside(owner.folder, test)) return true;
+  return JSON.stringify(tested.manifest).includes(`${JSON.stringify(owner.manifest.name)}:`);
+}

@@ -1,0 +1,44 @@
+// How tests replace a function or a module. The first group of each pattern is the name of what is replaced.
+
+const QUOTED = String.raw`\s*['"\x60](?:node:)?([\w-]+)['"\x60]`;
+
+function pattern(source: string): RegExp {
+  return new RegExp(source, 'g');
+}
+
+export const FUNCTION_STUBS: readonly RegExp[] = [
+  // `sinon.stub(fs, 'f')`, `jest.spyOn(fs, 'f')`, `mock.method(fs, 'f')`, `Object.defineProperty(fs, 'f')`
+  pattern(String.raw`\b(?:stub|spy|spyOn|method|mock|mm|replace\w*|patch|defineProperty)\(\s*[^,;\n]{1,80},${QUOTED}`),
+  // `sinon.mock(fs).expects('f')`, and rewire's `__set__('f')`
+  pattern(String.raw`\.(?:expects|__set__)\(${QUOTED}`),
+  // `fs.f = …`, but not a module's own export
+  pattern(String.raw`(?<!\b(?:exports|this|prototype))\.(\w+Sync)\s*=(?!=)`),
+  pattern(String.raw`\[${QUOTED}\]\s*=(?!=)`),
+  // `f.mockReturnValue(…)`, `vi.mocked(fs.f)`
+  pattern(String.raw`\b(\w+Sync)(?: as [^)\n]{1,80})?\)?\.mock`),
+  pattern(String.raw`\bmocked\((?:\w+\.)?(\w+Sync)\b`),
+];
+
+export const MODULE_STUBS: readonly RegExp[] = [
+  // Jest, Vitest, `node:test`, Bun, mockery, mock-require, testdouble, quibble and rewire
+  pattern(String.raw`\b(?:mock|doMock|setMock|\w*[mM]ockModule|mock\.module|mockRequire)\(${QUOTED}`),
+  pattern(
+    String.raw`\b(?:registerMock|registerSubstitute|td\.replace\w*|quibble(?:\.esm)?|rewiremock|__set__)\(${QUOTED}`,
+  ),
+  // `sinon.stub(fs)`
+  pattern(String.raw`\.stub\(\s*(\w+)\s*\)`),
+];
+
+/** Tools that load a module with other dependencies, which are the keys of an object. */
+export const DEPENDENCY_INJECTORS = /\b(?:proxyquire|esmock|mockRequire|mockImport|requireInject|t\.mock\()/;
+
+export const DEPENDENCY_KEY: RegExp = pattern(String.raw`[{,]\s*['"]?(?:node:)?([\w-]+)['"]?\s*(?=[:,}])`);
+
+/** Packages that put another file system under `fs`. */
+export const FILE_SYSTEM_MOCKS = /['"](?:mock-fs|fs-monkey)['"]/;
+
+/** A file that Jest or Vitest loads in place of a module. */
+export const MANUAL_MOCK_PATH = /(?:^|\/)__mocks__\/(?:node:)?([\w-]+)(?:\/index)?\.[cm]?[jt]s$/;
+
+/** The modules through which a test can replace a blocking function of `fs`. */
+export const FILE_SYSTEM_MODULES: readonly string[] = ['fs', 'graceful-fs', 'fs-extra'];

@@ -1,0 +1,230 @@
+import { describe, expect, test } from 'vitest';
+import { Project } from '../support/project.js';
+
+const UNBLOCK = ['migrate', 'unblock', '--preset', 'strict'];
+const MODULE = { 'package.json': { private: true, type: 'module' } };
+
+/** Runs `main` before and after, which must print the same on both streams. Gives the report. */
+function migrateAlike(project, main, ...args) {
+  const run = () => {
+    const { stdout, stderr, status } = project.spawn(process.execPath, [main], { timeout: 60_000 });
+    return { stdout, stderr, status };
+  };
+  const before = run();
+  expect(before).toMatchObject({ status: 0, stdout: expect.stringMatching(/\w/) });
+  const result = project.json(...args);
+  expect(run()).toEqual(before);
+  return result;
+}
+
+const reasonsByLine = ({ skipped }) => Object.fromEntries(skipped.map(({ line, reason }) => [line, reason]));
+const saying = text => expect.stringContaining(text);
+
+describe('a child process', () => {
+  test('keeps its closed stdin, its stderr and its status, wherever that is read', () => {
+    const project = new Project({
+      ...MODULE,
+      'main.js': `import { execFileSync, execSync } from 'node:child_process';
+const statusOf = error => error.status;
+async function count() { return execFileSync('wc', ['-c']).toString().trim(); }
+async function loud() { execSync('echo loud >&2'); }
+async function quiet() { execSync('echo quiet >&2', { stdio: 'pipe' }); }
+async function fail() { execSync('exit 3'); }
+async function absent() { execFileSync('./absent'); }
+async function killed() { execSync('kill -9 $$'); }
+async function has() { try { execSync('exit 4'); } catch (error) { return 'status' in error; } }
+async function bytes() { try { execSync('echo a; exit 1'); } catch ({ stdout }) { return stdout; } }
+console.log(await count(), await loud(), await quiet(), await has(), await bytes());
+console.log(await fail().catch(statusOf), await absent().catch(statusOf), await killed().catch(statusOf));
+`,
+    });
+    expect(migrateAlike(project, 'main.js', ...UNBLOCK).skipped).toEqual([]);
+    expect(project.read('main.js')).not.toContain('Sync(');
+  });
+
+  test('stays where a field of its error is read that the twin fills differently', () => {
+    const project = new Project({
+      ...MODULE,
+      'main.js': `import { execSync } from 'node:child_process';
+function codeOf(error) { const alias = error; return alias.code; }
+async function helper() { try { execSync('exit 3'); } catch (error) { return codeOf(error); } }
+async function handler() { execSync('exit 3'); }
+async function tested() { try { execSync('exit 3'); } catch (error) { return 'pid' in error; } }
+async function again() { try { try { execSync('exit 3'); } catch (e) { throw e; } } catch (e) { return e['code']; } }
+console.log(await helper(), await handler().then(String).catch(({ output }) => output), await tested(), await again());
+`,
+    });
+    expect(reasonsByLine(migrateAlike(project, 'main.js', ...UNBLOCK))).toEqual({
+      3: saying('`code`'),
+      4: saying('`output`'),
+      5: saying('`pid`'),
+      6: saying('`code`'),
+    });
+  });
+});
+
+test('a descriptor, or an option that the twin treats differently, keeps a call', () => {
+  const project = new Project({
+    ...MODULE,
+    'tree/a/x/1': '',
+    'tree/b/y/2': '',
+    'main.js': `import fs from 'node:fs';
+async function fallback(file) { return fs.readFileSync(file ?? 0, 'utf8'); }
+async function preset(file) { let source = file; source ||= 0; return fs.readFileSync(source, 'utf8'); }
+async function handed(target) { fs.writeFileSync(target, 'out'); }
+async function tree() { return fs.readdirSync('tree', { recursive: true }); }
+async function unseen(options) { return fs.readdirSync('tree', { ...options }); }
+async function aborted() { return fs.readFileSync('tree/a/x/1', { signal: AbortSignal.abort() }); }
+async function sorted() { return fs.readdirSync('tree', { recursive: true }).sort(); }
+async function flat() { return fs.readdirSync('tree', { recursive: false }); }
+async function named(file) { return fs.readFileSync(file || 'tree/a/x/1', 'utf8'); }
+async function real() { return fs.realpathSync('absent/../tree') === fs.realpathSync('tree'); }
+async function relay(target) { await handed(target); }
+console.log(await fallback(), await preset(), await relay(1), await tree(), await unseen({ recursive: true }));
+console.log(await aborted(), await sorted(), await flat(), await named(), await real());
+`,
+  });
+  const result = migrateAlike(project, 'main.js', ...UNBLOCK);
+  expect(reasonsByLine(result)).toEqual({
+    2: saying('descriptor'),
+    3: saying('descriptor'),
+    4: saying('descriptor'),
+    5: saying('another order'),
+    6: saying('another order'),
+    7: saying('`signal`'),
+  });
+  expect(result.chains.map(({ line }) => line)).toEqual([8, 9, 10, 11, 11]);
+});
+
+describe('a helper', () => {
+  test('is written once, in the style of its file, and found again by a later run', () => {
+    const project = new Project({
+      'main.js': `const fs = require("fs")
+async function main() {
+\tconst exists = fs.existsSync("main.js")
+\tconsole.log(exists, !fs.existsSync("absent"), fs.existsSync(undefined))
+}
+main() // last
+`,
+    });
+    migrateAlike(project, 'main.js', ...UNBLOCK);
+    expect(project.read('main.js')).toContain(`main() // last
+
+async function pathExists(file) {
+\ttry {
+\t\tawait fs.promises.access(file)
+`);
+    project.write({ 'main.js': `${project.read('main.js')}async function more() { return fs.existsSync("b") }\n` });
+    migrateAlike(project, 'main.js', ...UNBLOCK);
+    expect(project.read('main.js')).toContain('return await pathExists("b")');
+    expect(project.read('main.js').match(/access/g)).toHaveLength(1);
+  });
+
+  test('compiles in TypeScript and in checked JavaScript', () => {
+    const code = `import { execSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+export async function size() {
+  return existsSync('a') ? execSync('a').byteLength : execSync('b', { encoding: 'utf8', stdio: 'pipe' }).trim();
+}`;
+    const compilerOptions = { strict: true, checkJs: true, noEmit: true, module: 'nodenext', types: ['node'] };
+    const project = Project.typed({ 'tsconfig.json': { compilerOptions }, 'a.ts': code, 'b.js': code });
+    expect(project.json(...UNBLOCK)).toMatchObject({ changedFiles: ['a.ts', 'b.js'], skipped: [] });
+    expect(project.compilerErrors()).toBe('');
+    expect(project.findings('--preset', 'strict')).toEqual([]);
+  });
+});
+
+test("fs-extra's own twins are used", () => {
+  const project = Project.typed({
+    'main.cjs': `const fs = require('fs-extra');
+const { readJsonSync: load } = require('fs-extra');
+async function main() {
+  fs.outputJsonSync('out/a/data.json', { size: 1 });
+  fs.copySync('out/a', 'out/b');
+  console.log(load('out/b/data.json'), fs.readFileSync('out/b/data.json', 'utf8'), fs.existsSync('absent'));
+  console.log(fs.readJsonSync('absent', { throws: false }));
+  fs.copySync('out/a', 'out/c', () => true);
+  fs.removeSync('out');
+}
+main();
+`,
+  });
+  const result = migrateAlike(project, 'main.cjs', ...UNBLOCK);
+  expect(reasonsByLine(result)).toEqual({ 7: saying('`throws`'), 8: saying('for its callback') });
+  for (const call of ['fs.outputJson(', 'fs.copy(', 'readJson(', 'fs.readFile(', 'fs.pathExists(', 'fs.remove(']) {
+    expect(project.read('main.cjs')).toContain(`await ${call}`);
+  }
+});
+
+test('a call that the tests of its package replace is unsafe', () => {
+  const stubs = {
+    sinon: "sinon.stub(fs, 'readFileSync');",
+    whole: 'sandbox.stub(fs);',
+    spy: 'jest.spyOn(\n  fs,\n  "readFileSync",\n);',
+    jest: "jest.mock('fs');",
+    vitest: "vi.mock('node:fs', () => ({}));",
+    proxyquire: "proxyquire('./a.js', { 'graceful-fs': fake });",
+    mockery: "mockery.registerMock('fs', fake);",
+    disk: "const mock = require('mock-fs');",
+    assigned: "fs.readFileSync = () => '';",
+  };
+  const harmless = { other: "sinon.stub(fs, 'statSync'); jest.mock('./fs'); fs.readFileSync === original;" };
+  const code = "const fs = require('fs');\nexports.load = async () => fs.readFileSync('a');\n";
+  const project = new Project({ 'package.json': { private: true, workspaces: ['*'] }, 'manual/__mocks__/fs.js': '' });
+  for (const [name, stub] of Object.entries({ ...stubs, ...harmless, manual: '' })) {
+    project.write({
+      [`${name}/package.json`]: { name, private: true },
+      [`${name}/a.js`]: code,
+      [`${name}/a.test.js`]: stub,
+    });
+  }
+  const { changedFiles, skipped } = project.json(...UNBLOCK, '--dry-run');
+  expect(changedFiles).toEqual(['other/a.js']);
+  const unsafe = skipped.filter(each => each.unsafe).map(({ file }) => file.replace('/a.js', ''));
+  expect(unsafe).toEqual([...Object.keys(stubs), 'manual'].sort());
+  expect(project.json(...UNBLOCK, '--unsafe').skipped).toEqual([]);
+});
+
+test('a read and a write of one file are unsafe only for a request', () => {
+  const project = Project.typed({
+    'a.ts': `import fs from 'node:fs';
+import express from 'express';
+async function count(): Promise<void> { fs.writeFileSync('n', fs.readFileSync('n') + '.'); }
+export async function bump(): Promise<void> { fs.writeFileSync('v', fs.readFileSync('v') + '.'); }
+express().post('/', (_request, response, next) => { count().then(() => response.end(), next); });
+`,
+  });
+  const result = project.json(...UNBLOCK);
+  expect(reasonsByLine(result)).toEqual({ 3: saying('lose an update') });
+  expect(result.chains.map(({ line }) => line)).toEqual([4, 4]);
+});
+
+test('every blocking call that is left is reported', () => {
+  const project = new Project({
+    ...MODULE,
+    'a.js': `import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+fs.readFileSync('top');
+export function alone() { return fs.readFileSync('alone'); }
+export async function cheap() { return fs.statSync('cheap'); }
+export async function twinless() { return spawnSync('ls'); }
+export async function kept() { return fs.readFileSync('kept'); } // awaitful-disable-line blocking-call
+function both() {
+  fs.readFileSync('sibling');
+  fs.readFileSync(0);
+}
+export async function blocked() { both(); }
+export async function fine() { return fs.readFileSync('fine'); }
+`,
+  });
+  expect(reasonsByLine(project.json('migrate', 'unblock'))).toEqual({
+    3: saying('while its module loads'),
+    4: saying('no async function or request waits'),
+    5: saying('metadata'),
+    6: saying('no twin'),
+    7: saying('suppresses'),
+    9: saying('chain that is skipped'),
+    10: saying('descriptor'),
+    12: saying('descriptor'),
+  });
+});
