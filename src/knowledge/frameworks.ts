@@ -6,8 +6,10 @@ export const HOOK_NAME = /^use[A-Z]/;
 export const COMPONENT_NAME = /^[A-Z]/;
 /** In the `extends` clause of a class component. */
 export const COMPONENT_BASE_CLASS = /Component\b/;
-/** The start of a module specifier of a library that has components and hooks. */
-export const COMPONENT_LIBRARY_SPECIFIER = /['"](?:react|preact|vue|solid-js)\b/;
+/** The libraries that have components and hooks. */
+export const COMPONENT_LIBRARIES: readonly string[] = ['react', 'preact', 'vue', 'solid-js'];
+/** The start of a module specifier of one of them. */
+export const COMPONENT_LIBRARY_SPECIFIER = new RegExp(`['"](?:${COMPONENT_LIBRARIES.join('|')})\\b`);
 /** A JSX tag, or the call that it is compiled to. */
 export const MARKUP = /<[\w>]|createElement\(/;
 
@@ -42,3 +44,48 @@ export const COLLECTION_KINDS: ReadonlyMap<string, CollectionKind> = new Map([
 export const TYPED_ARRAY_NAME = /.Array$/;
 /** Methods of a typed array that give another typed array, which has no `push`. */
 export const TYPED_ARRAY_BUILDERS = setOf('map filter');
+
+/** Packages whose promises have methods or timing of their own, which `async` and `await` would take away. */
+export const PROMISE_LIBRARIES = setOf('bluebird q when rsvp promise jquery angular dexie');
+/** The names that such promises, and the command chains of browser drivers, start from. */
+export const PROMISE_LIBRARY_GLOBALS = setOf('$ jQuery $q $http Q Bluebird RSVP cy Cypress browser');
+/** Functions of the platform that reject, and never throw. */
+export const NEVER_THROWS_AT_ONCE =
+  /^(?:lib#(?:fetch|Body\.\w+|PromiseConstructor\.(?:resolve|reject|all|allSettled|race|any))|node:fs\/promises#\w+)$/;
+
+/** `twins` has, for each assertion about throwing, the one about rejecting. */
+export const NODE_ASSERT = {
+  name: 'assert',
+  module: /^(?:node:)?assert(?:\/strict)?$/,
+  origin: /^node:(?:assert|test)\b/,
+  twins: new Map(Object.entries({ throws: 'rejects', doesNotThrow: 'doesNotReject' })),
+} as const;
+
+export const AVA = {
+  module: /^ava$/,
+  twins: new Map(Object.entries({ throws: 'throwsAsync', notThrows: 'notThrowsAsync' })),
+} as const;
+
+export const EXPECT = {
+  name: 'expect',
+  negation: 'not',
+  throwMatcher: /^toThrow(?:Error(?:Matching(?:Inline)?Snapshot)?)?$/,
+  runnersWithRejects: ['jest', 'vitest'],
+  runnersWithoutRejects: ['jasmine', 'jasmine-core'],
+  /** From these versions on, `rejects` calls a function that it is given. */
+  firstMajorsThatCall: new Map(Object.entries({ jest: 27, vitest: 1 })),
+  moduleThatCallsNothing: /^bun:test$/,
+} as const;
+
+/** Members that no other collection has. */
+export const ARRAY_ONLY_MEMBERS = setOf('push pop shift unshift splice join indexOf');
+/** They give an array if they are called on one. */
+export const ARRAY_PRESERVERS = setOf('map filter slice concat sort reverse flat flatMap');
+/** A selection of jQuery or Cheerio has these and a `length` too, and calls back with other arguments. */
+export const METHODS_OF_SELECTIONS = setOf('map filter find');
+
+/** What a process hears of an error that nothing catches. */
+export const CRASH_EVENT = /\buncaughtException\b/;
+
+/** Calls that make one prototype inherit from another. */
+export const INHERITANCE_CALLS = setOf('inherits create setPrototypeOf');

@@ -24,11 +24,19 @@ describe('a new name', () => {
     expect(names.within(program.node('b(error)'), 'error')).toBe('error2');
   });
 
-  test('can be claimed once in a function, and not after the top level has it', () => {
+  test('can be claimed once in a function, and not both there and around it', () => {
     const program = new Program('function f() { a(); } function g() { b(); } function h() { c(); } top();');
     const names = new Names();
     const claim = place => names.claim(program.node(place), 'x');
-    expect(['a', 'a', 'b', 'top', 'c'].map(claim)).toEqual([true, false, true, true, false]);
+    expect(['a', 'a', 'b', 'top', 'c'].map(claim)).toEqual([true, false, true, false, true]);
+  });
+
+  test('need not avoid the functions beside its own, nor the other tests of a suite', () => {
+    const program = new Program(
+      "describe('s', () => { it('t', value => {}); it('u', () => a()); function f() { b(); } });",
+    );
+    const names = new Names();
+    expect(['a', 'b'].map(place => names.fresh(program.node(place), 'value'))).toEqual(['value', 'value']);
   });
 });
 

@@ -16,12 +16,17 @@ const surfacesOf = (): Map<string, ReadonlySet<string>> => new Map();
 
 /** The name of the published package whose users can reach a function or member, if there is one. */
 export function publisherOf(codebase: Codebase, declaration: ts.Node): string | undefined {
-  const owner = nearestPackage(codebase.disk, folderOf(fileOf(declaration)), manifest => 'name' in manifest);
-  if (!owner || isPrivate(owner)) return undefined;
+  const owner = publishedPackageAround(codebase, declaration);
+  if (!owner) return undefined;
   const surfaces = codebase.once(surfacesOf);
   const surface = surfaces.get(owner.folder) ?? surfaceOf(codebase, owner);
   surfaces.set(owner.folder, surface);
   return surface.has(keyOf(declaration)) ? String(owner.manifest.name) : undefined;
+}
+
+export function publishedPackageAround({ disk }: Codebase, node: ts.Node): Package | undefined {
+  const owner = nearestPackage(disk, folderOf(fileOf(node)), manifest => 'name' in manifest);
+  return owner && !isPrivate(owner) ? owner : undefined;
 }
 
 function isPrivate({ manifest }: Package): boolean {

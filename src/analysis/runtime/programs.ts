@@ -37,7 +37,7 @@ export function endsProgram(statement: ts.Node): boolean {
   return [statement, ...ancestorsOf(statement, mainBranch ?? file)].every(isLastToRun);
 }
 
-function asksIfMain(node: ts.Node): boolean {
+export function asksIfMain(node: ts.Node): boolean {
   return ts.isIfStatement(node) && IS_MAIN_TEST.test(throughConstant(node.expression).getText());
 }
 
@@ -46,7 +46,7 @@ function isLastToRun(statement: ts.Node): boolean {
   return !siblings || siblings.findLast(runsCode) === statement;
 }
 
-function runsCode(statement: ts.Statement): boolean {
+export function runsCode(statement: ts.Statement): boolean {
   if (ts.isFunctionDeclaration(statement) || ts.isEmptyStatement(statement)) return false;
   return !ts.isExportDeclaration(statement) && !onlyDeclaresType(statement);
 }

@@ -102,8 +102,9 @@ class Rounds {
   }
 
   private plannerFor(stage: Stage): Planner {
-    const { allowPublicApi, unsafe } = this.request;
-    return new Planner(this.history.latest, { allowPublicApi, unsafe, widensSlots: stage === 'callbacks' });
+    const { allowPublicApi, unsafe, function: reference } = this.request;
+    const widensSlots = stage === 'callbacks' || reference !== undefined;
+    return new Planner(this.history.latest, { allowPublicApi, unsafe, widensSlots });
   }
 
   private isAdmitted({ cause, change }: Start): boolean {

@@ -54,6 +54,9 @@ export interface Edit {
 /** On one node, a statement put in front goes outside a wrapper like `await`, which goes outside a replacement. */
 export const LAYERS = { statement: 0, wrapper: 1, replacement: 2 } as const;
 
+/** The rank of an edit that goes outside all others of the same stretch. */
+export const OUTERMOST = -1;
+
 /** One for each layer, and one for what goes inside them all. */
 const RANKS_PER_NODE = 4;
 

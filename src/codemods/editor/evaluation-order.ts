@@ -26,6 +26,7 @@ export function isInert(expression: ts.Node): boolean {
 }
 
 function isFixedValue(node: ts.Node): boolean {
+  if (ts.isPrefixUnaryExpression(node)) return ts.isNumericLiteral(node.operand);
   return isPrimitiveLiteral(node) || isInlineFunction(node) || node.kind === SyntaxKind.ThisKeyword;
 }
 

@@ -1,10 +1,12 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { isMember } from '../../analysis/references/references.js';
-import { nameNodeOf } from '../../analysis/syntax/expressions.js';
+import { hostCallOf, lastNameOf, nameNodeOf, rootOf } from '../../analysis/syntax/expressions.js';
 import { enclosingFunctions, isFunction } from '../../analysis/syntax/functions.js';
 import { isVariableUse } from '../../analysis/syntax/scope.js';
-import { nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { ancestorsOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { TEST_CALLS } from '../../knowledge/testing.js';
+import { getOrCompute } from '../../support/collections.js';
 import type { ImportNeed } from './edit.js';
 import { importedNameAt, importStyleOf, specifierFor } from './node-imports.js';
 
@@ -13,9 +15,13 @@ export interface Imported {
   readonly imports: readonly ImportNeed[];
 }
 
-/** The names that edits have taken in one function or file. */
+/** The names that edits have taken at one node. */
 interface Taken {
-  readonly names: Set<string>;
+  /** New names, which no edit above or below the node may introduce as well. */
+  readonly reserved: Set<string>;
+  readonly reservedBelow: Set<string>;
+  /** The variables that edits declare right in this scope. */
+  readonly declared: Set<string>;
   /** For each wanted name, the number to try next: the 3 of `value3`. */
   readonly nextNumbers: Map<string, number>;
 }
@@ -25,16 +31,10 @@ export class Names {
   private readonly taken = new Map<ts.Node, Taken>();
   private readonly imported = new Map<string, Imported>();
 
-  /** A name for a new variable near a node. Callbacks may be inlined, so it is unique in the outermost function. */
+  /** A name for a new variable near a node. It is unique in the nearest function that no edit may inline. */
   fresh(near: ts.Node, wanted: string): string {
-    const scope = outermostScopeOf(near);
-    const { nextNumbers } = this.takenIn(scope);
-    for (let number = nextNumbers.get(wanted) ?? 1; ; number++) {
-      const name = number === 1 ? wanted : `${wanted}${number}`;
-      if (variableNamesIn(scope).has(name) || !this.claim(near, name)) continue;
-      nextNumbers.set(wanted, number + 1);
-      return name;
-    }
+    const scope = lastingScopeOf(near);
+    return this.numbered(scope, wanted, name => !variableNamesIn(scope).has(name) && this.reserve(scope, name));
   }
 
   /** A name for a variable that lives only within one node, and so need only be unique there. */
@@ -44,9 +44,34 @@ export class Names {
 
   /** Reserves a name that a variable already has, for when it moves to a wider scope. False if some edit has it. */
   claim(near: ts.Node, name: string): boolean {
-    const { names } = this.takenIn(outermostScopeOf(near));
-    if (names.has(name) || this.takenIn(near.getSourceFile()).names.has(name)) return false;
-    names.add(name);
+    return this.reserve(lastingScopeOf(near), name);
+  }
+
+  /** The first of `value`, `value2`, `value3` and so on that `take` accepts. */
+  numbered(scope: ts.Node, wanted: string, take: (name: string) => boolean): string {
+    if (take(wanted)) return wanted;
+    const { nextNumbers } = this.takenAt(scope);
+    let number = nextNumbers.get(wanted) ?? 2;
+    while (!take(`${wanted}${number}`)) number++;
+    nextNumbers.set(wanted, number + 1);
+    return `${wanted}${number}`;
+  }
+
+  /** Takes a new name for all of a node. False if an edit of that node, or of one around or inside it, has it. */
+  reserve(region: ts.Node, name: string): boolean {
+    const own = this.takenAt(region);
+    const around = ancestorsOf(region).map(above => this.takenAt(above));
+    if (own.reservedBelow.has(name) || [own, ...around].some(({ reserved }) => reserved.has(name))) return false;
+    own.reserved.add(name);
+    for (const { reservedBelow } of around) reservedBelow.add(name);
+    return true;
+  }
+
+  /** Takes a name in one scope only, so that other blocks may have it too. False if some edit has it there. */
+  declare(scope: ts.Node, name: string): boolean {
+    const { declared } = this.takenAt(scope);
+    if (declared.has(name)) return false;
+    declared.add(name);
     return true;
   }
 
@@ -67,14 +92,18 @@ export class Names {
     return { local, imports: [need] };
   }
 
-  private takenIn(scope: ts.Node): Taken {
-    const taken = this.taken.get(scope) ?? { names: new Set(), nextNumbers: new Map() };
-    this.taken.set(scope, taken);
-    return taken;
+  private takenAt(node: ts.Node): Taken {
+    return getOrCompute(this.taken, node, () => ({
+      reserved: new Set(),
+      reservedBelow: new Set(),
+      declared: new Set(),
+      nextNumbers: new Map(),
+    }));
   }
 }
 
-const variableNamesIn = syntaxFact((root: ts.Node): ReadonlySet<string> => {
+/** The names of all variables that some code declares or uses. */
+export const variableNamesIn = syntaxFact((root: ts.Node): ReadonlySet<string> => {
   const variables = nodesIn(root, SyntaxKind.Identifier).filter(name => isVariableUse(name) || declaresVariable(name));
   return new Set(variables.map(name => name.text));
 });
@@ -85,10 +114,13 @@ function declaresVariable(name: ts.Identifier): boolean {
   return nameNodeOf(parent) === name;
 }
 
-function outermostScopeOf(node: ts.Node): ts.Node {
+function lastingScopeOf(node: ts.Node): ts.Node {
   if (ts.isSourceFile(node)) return node;
-  const outermost = enclosingFunctions(node).at(-1) ?? node;
-  if (!isFunction(outermost)) return node.getSourceFile();
-  // A callback at the top level may be inlined there.
-  return ts.isCallExpression(outermost.parent) ? node.getSourceFile() : outermost;
+  const functions = isFunction(node) ? [...enclosingFunctions(node), node] : enclosingFunctions(node);
+  return functions.find(fn => !mayBeInlined(fn)) ?? node.getSourceFile();
+}
+
+function mayBeInlined(fn: ts.Node): boolean {
+  const host = hostCallOf(fn);
+  return host !== undefined && !TEST_CALLS.has(lastNameOf(rootOf(host.call.expression)) ?? '');
 }

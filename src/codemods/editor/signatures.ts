@@ -45,16 +45,14 @@ function promisedBy(type: ts.TypeNode): ts.TypeNode | undefined {
 
 /** Adds a last parameter, and the parentheses that `x => …` then needs. */
 export function addParameter(fn: FunctionNode, parameter: string): Edit {
-  const bare = bareParameterOf(fn);
+  const bare = fn.parameters.find(isBareParameter);
   if (bare) return replace(bare, ['(', sourceOf(bare), `, ${parameter})`]);
   return appendTo(fn, fn.parameters, [parameter]);
 }
 
 /** The `x` of `x => …`. */
-function bareParameterOf(fn: FunctionNode): ts.ParameterDeclaration | undefined {
-  if (!ts.isArrowFunction(fn)) return undefined;
-  const [first] = fn.parameters;
-  return first?.end === fn.equalsGreaterThanToken.pos ? first : undefined;
+export function isBareParameter({ parent, end }: ts.ParameterDeclaration): boolean {
+  return ts.isArrowFunction(parent) && end === parent.equalsGreaterThanToken.pos;
 }
 
 const ANNOTATION_FORMAT: TypeFormatFlags =

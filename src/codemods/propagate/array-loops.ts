@@ -2,8 +2,10 @@ import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { asMethodCall, hostCallOf, type MethodCall, methodNameOf } from '../../analysis/syntax/expressions.js';
 import { isAsync } from '../../analysis/syntax/functions.js';
+import { isVar } from '../../analysis/syntax/statements.js';
 import { nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
+import { untypedCollectionKindOf } from '../../analysis/untyped/collections.js';
 import { ARRAY_COMPARATORS, ARRAY_ITERATORS } from '../../knowledge/collections.js';
 import { replaceWithUnary } from '../editor/awaits.js';
 import { anchor, type Edit, END, LAYERS, replace } from '../editor/edit.js';
@@ -22,7 +24,9 @@ export function arrayCallOf(facts: Facts, value: ts.Node): MethodCall | undefine
   const host = ts.isExpression(value) ? hostCallOf(value) : undefined;
   const call = host?.index === 0 ? asMethodCall(host.call, ARRAY_ITERATORS) : undefined;
   if (!call || ARRAY_COMPARATORS.has(methodNameOf(call))) return undefined;
-  return apiOf(facts, call)?.startsWith('lib#') ? call : undefined;
+  const isBuiltIn =
+    apiOf(facts, call)?.startsWith('lib#') ?? untypedCollectionKindOf(facts.codebase, call) !== undefined;
+  return isBuiltIn ? call : undefined;
 }
 
 /** Turns such a call into a loop that awaits each turn before the next. This decides where the loop goes. */
@@ -85,7 +89,8 @@ function withAwait(call: MethodCall): ts.Node {
 function soleVariableOf(value: ts.Node): ts.VariableDeclaration | undefined {
   const variable = value.parent;
   if (!ts.isVariableDeclaration(variable) || !ts.isIdentifier(variable.name)) return undefined;
-  if (!isDeclaredAlone(variable)) return undefined;
+  // A `var` can be read while the loop runs, and keeps its old value if that throws or finds nothing.
+  if (!isDeclaredAlone(variable) || isVar(variable)) return undefined;
   const name = variable.name.text;
   const isMentionedInside = nodesIn(value, ts.SyntaxKind.Identifier).some(identifier => identifier.text === name);
   return isMentionedInside ? undefined : variable;

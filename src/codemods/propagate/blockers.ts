@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { executorOf } from '../../analysis/flow/promise-flow.js';
+import { dependsOn } from '../../analysis/runtime/realm.js';
 import { calleeNameOf, hostCallOf } from '../../analysis/syntax/expressions.js';
 import {
   enclosingClass,
@@ -18,6 +19,7 @@ import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { isAny } from '../../analysis/types/types.js';
 import {
   COMPONENT_BASE_CLASS,
+  COMPONENT_LIBRARIES,
   COMPONENT_LIBRARY_SPECIFIER,
   COMPONENT_NAME,
   HOOK_NAME,
@@ -49,7 +51,7 @@ export function blockerOf(facts: Facts, container: ts.Node): Blocker | undefined
     return being(container, 'a static block', 'Move the work to a static async method.');
   return (
     syntaxBlockerOf(container) ??
-    roleBlockerOf(container) ??
+    roleBlockerOf(facts, container) ??
     unseenCallerBlockerOf(facts, container) ??
     thenableBlockerOf(facts, container)
   );
@@ -73,11 +75,12 @@ function syntaxBlockerOf(fn: FunctionNode): Blocker | undefined {
   return being(fn, fn.type.assertsModifier ? 'an assertion function' : 'a type predicate', COMPUTE_FIRST);
 }
 
-function roleBlockerOf(fn: FunctionNode): Blocker | undefined {
+function roleBlockerOf(facts: Facts, fn: FunctionNode): Blocker | undefined {
   if (executorOf(hostCallOf(fn)?.call ?? fn))
     return being(fn, 'a Promise executor', 'Await outside the `new Promise`.');
   if (isProtocolMethod(fn)) return being(fn, 'a method that the language calls for an immediate answer', COMPUTE_FIRST);
-  if (isReactCode(fn)) return being(fn, 'a React component or hook', 'Do the work in an effect or an event handler.');
+  if (isReactCode(facts, fn))
+    return being(fn, 'a React component or hook', 'Do the work in an effect or an event handler.');
   return undefined;
 }
 
@@ -122,14 +125,24 @@ function isProtocolMethod(fn: FunctionNode): boolean {
   return ITERATOR_METHODS.has(name) && ITERATOR_SIGNS.test(owner.getText());
 }
 
-function isReactCode(fn: FunctionNode): boolean {
+function isReactCode(facts: Facts, fn: FunctionNode): boolean {
   const name = functionName(fn) ?? '';
   if (ts.isMethodDeclaration(fn)) return REACT_CLASS_METHODS.has(name) && isInComponentClass(fn);
-  if (HOOK_NAME.test(name)) return true;
+  if (HOOK_NAME.test(name)) return isHook(facts, fn);
   const file = fn.getSourceFile();
-  if (!allowsJsx(file) && !namesComponentLibrary(file)) return false;
+  if (!isComponentFile(file)) return false;
   if (callsHook(fn)) return true;
   return COMPONENT_NAME.test(name) && (allowsJsx(file) || returnsMarkup(fn));
+}
+
+/** A name like `useTheme` is not enough. If a component calls the function all the same, the chain ends there. */
+function isHook(facts: Facts, fn: FunctionNode): boolean {
+  if (isComponentFile(fn.getSourceFile())) return true;
+  return callsHook(fn) && COMPONENT_LIBRARIES.some(library => dependsOn(facts, fn, library));
+}
+
+function isComponentFile(file: ts.SourceFile): boolean {
+  return allowsJsx(file) || namesComponentLibrary(file);
 }
 
 function isInComponentClass(method: ts.MethodDeclaration): boolean {

@@ -17,6 +17,8 @@ import {
 import { hasModifier } from '../../analysis/syntax/functions.js';
 import { isExported, throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { untypedUsesOfMember } from '../../analysis/untyped/members.js';
+import { constructorWith, inheritanceOf, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import {
   COMMONJS_EXPORTS_OBJECT,
   MODULE_KEYWORDS,
@@ -41,7 +43,8 @@ export function requireFollowable(planner: Planner, facts: Facts, declaration: t
   requireReadableMentions(planner, declaration, name);
 
   const owner = declaration.parent;
-  if (isExport || isExportsLiteral(owner)) requireFollowableExport(planner, declaration, name);
+  if (prototypeOwnerOf(declaration)) requireFollowablePrototype(planner, declaration, name);
+  else if (isExport || isExportsLiteral(owner)) requireFollowableExport(planner, declaration, name);
   else requireFollowableMember(planner, facts, declaration, name);
 }
 
@@ -72,14 +75,31 @@ function requireFollowableExport(planner: Planner, declaration: ts.Node, name: s
   const literal = isExportsLiteral(declaration.parent) ? declaration.parent : undefined;
   requireOnlyNamedAccess(planner, literal ?? file, name, () => usesOfModule(planner, file, literal));
   if (isJavaScriptPath(file.fileName))
-    requireNoUntypedUse(planner, name, use => MODULE_KEYWORDS.test(sourceTextOf(use)));
+    requireNoUntypedUse(planner, declaration, use => MODULE_KEYWORDS.test(sourceTextOf(use)));
+}
+
+function requireFollowablePrototype(planner: Planner, member: ts.Node, name: string): void {
+  requireNoHandWrittenTypes(planner, member);
+  requireNoUntypedUse(planner, member, () => true);
+  requireNoComputedOwnAccess(member.getSourceFile(), name);
+  const { codebase } = planner;
+  const constructor = constructorWith(codebase, member);
+  if (!constructor) throw new Refusal(member, `\`${name}\` is added to a prototype that is not the project's own`);
+  const kinship = inheritanceOf(codebase, constructor);
+  if (!kinship) return;
+  const reason = `\`${name}\` may override or be overridden, by way of an inheritance that cannot be followed`;
+  throw new Refusal(kinship, reason, 'Write it as a class, and run this again.');
+}
+
+function requireNoComputedOwnAccess(owner: ts.Node, name: string): void {
+  const computed = computedOwnAccessIn(owner);
+  if (computed) throw new Refusal(computed, `${quote(computed)} may be \`${name}\`, and cannot be followed`, ADD_TYPES);
 }
 
 function requireFollowableMember(planner: Planner, facts: Facts, member: ts.Node, name: string): void {
-  if (!hasModifier(member, SyntaxKind.PrivateKeyword)) requireNoUntypedUse(planner, name, () => true);
+  if (!hasModifier(member, SyntaxKind.PrivateKeyword)) requireNoUntypedUse(planner, member, () => true);
   const owner = member.parent;
-  const computed = computedOwnAccessIn(owner);
-  if (computed) throw new Refusal(computed, `${quote(computed)} may be \`${name}\`, and cannot be followed`, ADD_TYPES);
+  requireNoComputedOwnAccess(owner, name);
   if (ts.isObjectLiteralExpression(owner) && !implementsContract(facts, member))
     requireFollowableLiteral(planner, owner, name);
 }
@@ -157,10 +177,13 @@ function usesOfModule(planner: Planner, file: ts.SourceFile, literal: ts.Node | 
     .flatMap((binding): readonly ts.Node[] => (ts.isCallExpression(binding) ? [binding] : usesOf(binding)));
 }
 
-function requireNoUntypedUse(planner: Planner, name: string, counts: (use: ts.Node) => boolean): void {
-  const use = referencesIn(planner.codebase)
-    .untypedUsesOf(name)
-    .find(each => mayBeCalled(each) && counts(each));
+function requireNoUntypedUse({ codebase }: Planner, declaration: ts.Node, counts: (use: ts.Node) => boolean): void {
+  const name = memberNameOf(declaration) ?? '';
+  const isMethod = isMember(declaration) || prototypeOwnerOf(declaration) !== undefined;
+  const uses = isMethod
+    ? untypedUsesOfMember(codebase, declaration).possible
+    : referencesIn(codebase).untypedUsesOf(name);
+  const use = uses.find(each => mayBeCalled(each) && counts(each));
   if (use)
     throw new Refusal(use, `${quote(use)} is on a value of unknown type, and may be this \`${name}\``, ADD_TYPES);
 }

@@ -4,6 +4,7 @@ import type { Facts } from '../../analysis/facts.js';
 import { publisherOf } from '../../analysis/references/public-api.js';
 import { isMember, memberNameOf, referencesIn } from '../../analysis/references/references.js';
 import {
+  argumentsOf,
   asLogical,
   asMethodCall,
   asPlainAssignment,
@@ -13,12 +14,16 @@ import {
   lastNameOf,
   methodCallOn,
   methodNameOf,
+  rootOf,
   typeNodeOf,
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
-import { isFunction, qualifiedName } from '../../analysis/syntax/functions.js';
+import { isFunction, isInlineFunction, qualifiedName } from '../../analysis/syntax/functions.js';
+import { untypedUsesOfMember } from '../../analysis/untyped/members.js';
+import { constructorWith, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import { COMMONJS_EXPORT_TARGET } from '../../knowledge/frameworks.js';
 import { LISTENER_REMOVALS } from '../../knowledge/platform.js';
+import { TEST_CALLS } from '../../knowledge/testing.js';
 import { promiseReturnType } from '../editor/signatures.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -26,6 +31,7 @@ import { arrayCallOf, convertToLoop } from './array-loops.js';
 import { followContracts } from './contracts.js';
 import { requireFollowable } from './escapes.js';
 import { awaitCall } from './make-async.js';
+import { expectRejection, throwAssertionOf } from './rejection-assertions.js';
 import { followIntoSlot, goesNowhere } from './value-slots.js';
 
 /** All that must change because a declaration holds a function that is about to return a promise. */
@@ -34,17 +40,22 @@ export function followDeclaration(planner: Planner, holder: ts.Node): Change {
     requireNotPublic(planner, declaration);
     const contracts = isMember(declaration) ? followContracts(planner, facts, declaration) : [];
     requireFollowable(planner, facts, declaration);
-    const uses = referencesIn(planner.codebase)
-      .usesOf(declaration)
+    const uses = allUsesOf(planner, declaration)
       .filter(use => !isWritten(use))
       .map(use => (ts.isBindingElement(use) ? followDeclaration(planner, use) : followValue(planner, use)));
     return { requires: [...contracts, ...uses] };
   });
 }
 
+function allUsesOf({ codebase }: Planner, declaration: ts.Node): ts.Node[] {
+  const typed = referencesIn(codebase).usesOf(declaration);
+  const isMethod = isMember(declaration) || prototypeOwnerOf(declaration) !== undefined;
+  return isMethod ? [...typed, ...untypedUsesOfMember(codebase, declaration).certain] : typed;
+}
+
 function requireNotPublic({ codebase, options }: Planner, declaration: ts.Node): void {
   if (options.allowPublicApi) return;
-  const publisher = publisherOf(codebase, declaration);
+  const publisher = publisherOf(codebase, constructorWith(codebase, declaration) ?? declaration);
   if (!publisher) return;
   throw new Refusal(
     declaration,
@@ -79,8 +90,9 @@ function followOnward(planner: Planner, facts: Facts, value: ts.Node): Change[] 
   const { parent } = withWrappers(value);
   if (ts.isConditionalExpression(parent) || asLogical(parent)) return [followValue(planner, parent)];
   if (ts.isExportAssignment(parent) || isPropertyOfLiteral(parent)) return [followDeclaration(planner, parent)];
-  if (isCommonJsExport(parent)) return [followDeclaration(planner, parent), followValue(planner, parent)];
+  if (declaresMember(parent)) return [followDeclaration(planner, parent), followValue(planner, parent)];
   if (isRebinding(parent, value)) return [];
+  if (throwAssertionOf(facts, value)) return [expectRejection(planner, value)];
   const arrayCall = arrayCallOf(facts, value);
   return arrayCall ? [convertToLoop(planner, arrayCall)] : followIntoSlot(planner, facts, value);
 }
@@ -89,9 +101,11 @@ function isPropertyOfLiteral(node: ts.Node): boolean {
   return ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node);
 }
 
-function isCommonJsExport(node: ts.Node): boolean {
+/** As `exports.load = …` and `Shape.prototype.area = …` do. */
+function declaresMember(node: ts.Node): boolean {
   const assignment = asPlainAssignment(node);
-  return assignment !== undefined && COMMONJS_EXPORT_TARGET.test(assignment.left.getText());
+  if (!assignment) return false;
+  return COMMONJS_EXPORT_TARGET.test(assignment.left.getText()) || prototypeOwnerOf(assignment) !== undefined;
 }
 
 /** As in `this.save = this.save.bind(this)`, which leaves the function under the name that is being followed. */
@@ -106,7 +120,14 @@ function isRebinding(node: ts.Node, value: ts.Node): boolean {
 function isOnlyInspected(value: ts.Node): boolean {
   const { parent } = withWrappers(value);
   if (ts.isPropertyAccessExpression(parent) || ts.isTypeOfExpression(parent)) return true;
-  return ts.isExportSpecifier(parent) || isRemovedAsListener(value) || goesNowhere(value);
+  return ts.isExportSpecifier(parent) || isRemovedAsListener(value) || isTitleOfTest(value) || goesNowhere(value);
+}
+
+/** As in `describe(load, () => …)`, which reads only its name. */
+function isTitleOfTest(value: ts.Node): boolean {
+  const host = hostCallOf(value);
+  if (host?.index !== 0 || !argumentsOf(host.call).slice(1).some(isInlineFunction)) return false;
+  return TEST_CALLS.has(lastNameOf(rootOf(host.call.expression, true)) ?? '');
 }
 
 function isRemovedAsListener(value: ts.Node): boolean {

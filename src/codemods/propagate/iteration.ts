@@ -14,6 +14,7 @@ import { type InlineFunction, isInlineFunction, parametersOf } from '../../analy
 import { throughConstant } from '../../analysis/syntax/scope.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { signaturesOf } from '../../analysis/types/types.js';
+import { untypedCollectionKindOf } from '../../analysis/untyped/collections.js';
 import {
   COLLECTION_KINDS,
   type CollectionKind,
@@ -36,7 +37,7 @@ const OBSTACLE_TEXTS: Readonly<Record<Obstacle, string>> = {
   recursion: 'calls itself',
   'default-or-rest': 'has a default or rest parameter',
   'extra-parameter': 'has more parameters than it gets arguments',
-  var: 'declares a `var`',
+  var: 'uses a `var` outside its block, or before it is set',
   using: 'declares a `using`',
 };
 
@@ -101,7 +102,9 @@ export function iterationOf(facts: Facts, call: MethodCall): Iteration {
 
 function collectionKindOf(facts: Facts, call: MethodCall): CollectionKind | undefined {
   if (mayHaveHoles(receiverOf(call))) return undefined;
-  const owner = OWNER_OF_BUILT_IN.exec(apiOf(facts, call) ?? '')?.[1] ?? '';
+  const api = apiOf(facts, call);
+  if (!api) return untypedCollectionKindOf(facts.codebase, call);
+  const owner = OWNER_OF_BUILT_IN.exec(api)?.[1] ?? '';
   const kind = COLLECTION_KINDS.get(owner);
   if (kind) return kind;
   return TYPED_ARRAY_NAME.test(owner) && !TYPED_ARRAY_BUILDERS.has(methodNameOf(call)) ? 'array' : undefined;
@@ -121,7 +124,8 @@ function parametersByRole(inline: InlineFunction | undefined, isReduce: boolean)
 function arityOf(facts: Facts, callback: ts.Node): number {
   if (isInlineFunction(callback)) return parametersOf(callback).length;
   const signatures = signaturesOf(facts, facts.typeOf(callback));
-  return Math.max(0, ...signatures.map(each => (each.hasRestParameter ? ARGUMENTS_OF_A_TURN : each.parameters.length)));
+  const takesAny = signatures.length === 0 || signatures.some(each => each.hasRestParameter);
+  return takesAny ? ARGUMENTS_OF_A_TURN + 1 : Math.max(...signatures.map(each => each.parameters.length));
 }
 
 function refusalOf(call: MethodCall, fault: string): Refusal {
@@ -131,13 +135,14 @@ function refusalOf(call: MethodCall, fault: string): Refusal {
 function requirePlainCall(call: MethodCall): void {
   const method = methodNameOf(call);
   const count = call.arguments.length;
-  if (method === 'reduce' && count !== 2) throw refusalOf(call, 'has no initial value');
+  if (method === 'reduce' && count < 2) throw refusalOf(call, 'has no initial value');
+  if (method === 'reduce' && count > 2) throw refusalOf(call, 'has a third argument, which `reduce` does not take');
   if (method !== 'reduce' && count > 1) throw refusalOf(call, 'has a `this` argument');
   if (method !== 'forEach' && ts.isOptionalChain(call)) throw refusalOf(call, 'stands in an optional chain');
 }
 
 function requireInlinable(fn: InlineFunction, argumentCount: number): void {
-  const obstacle = obstacleToInlining(fn, { argumentCount, keepsBlock: true });
+  const obstacle = obstacleToInlining(fn, { argumentCount, keepsBlock: true, scopesVars: true });
   if (!obstacle) return;
   throw new Refusal(fn, `the callback ${OBSTACLE_TEXTS[obstacle]}, so its body cannot move into a loop`, BY_HAND);
 }

@@ -11,6 +11,7 @@ import { awaited } from '../editor/awaits.js';
 import { type Edit, END, type Part, replace, sourceOf } from '../editor/edit.js';
 import { asStatement, blockOf, contentsOf, indentFor, type Line, replaceStatement } from '../editor/statements.js';
 import { indentOf, styleAt } from '../editor/style.js';
+import { blockScopeVars } from './inlining.js';
 import type { Iteration } from './iteration.js';
 import type { LoopVariables } from './loop-variables.js';
 
@@ -36,7 +37,7 @@ export function writeBody(turn: Turn, indent: string): LoopBody {
 
   const edits = ownNodesIn(inline, SyntaxKind.ReturnStatement).map(statement => endTurnAt(turn, statement, body));
   const ending = canFallOffTheEnd(inline) ? handOverUndefined(turn, indent) : [];
-  return { lines: [...contentsOf(body, indent), ...ending], edits };
+  return { lines: [...contentsOf(body, indent), ...ending], edits: [...edits, ...blockScopeVars(inline)] };
 }
 
 function awaitedCallOf({ iteration, variables }: Turn): Part[] {

@@ -130,9 +130,12 @@ export function declareResult(
   variable: ts.VariableDeclaration | undefined,
 ): Line[] {
   if (iteration.method === 'forEach') return [];
-  const isConstant = iteration.accumulation.start === '[]' && !(variable && isReassigned(variable));
   const annotation = resultAnnotationOf(facts, iteration, variable);
-  return [[`${isConstant ? 'const' : 'let'} ${result}`, annotation, ...initialiserOf(iteration), END]];
+  return [[`${resultKeywordOf(iteration, variable)} ${result}`, annotation, ...initialiserOf(iteration), END]];
+}
+
+function resultKeywordOf({ accumulation }: Iteration, variable: ts.VariableDeclaration | undefined): string {
+  return accumulation.start === '[]' && !(variable && isReassigned(variable)) ? 'const' : 'let';
 }
 
 function resultAnnotationOf(facts: Facts, iteration: Iteration, variable: ts.VariableDeclaration | undefined): Part {

@@ -28,7 +28,10 @@ import { Refusal } from '../plan/refusal.js';
 import { vetAsync } from '../safety/vet-async.js';
 import { arrayCallOf, convertToLoop } from './array-loops.js';
 import { requireCanBeAsync } from './blockers.js';
+import { allowAwaitInDoneTest, doneParameterOf } from './done-tests.js';
+import { moveIntoMain, reportFailureOfLastCall } from './entry-scripts.js';
 import { followDeclaration, followValue } from './follow.js';
+import { expectRejection, soleCallOf } from './rejection-assertions.js';
 
 /** What it takes for `await` to be allowed at a node. This is where every chain goes up a level. */
 export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
@@ -40,12 +43,7 @@ export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
     );
   const container = containerOf(node);
   if (!ts.isSourceFile(container)) return isAsync(container) ? [] : [makeAsync(planner, container)];
-  if (allowsTopLevelAwait(planner.factsAt(container), container)) return [];
-  throw new Refusal(
-    node,
-    `${quote(node)} stands at the top level of a CommonJS module or script, where \`await\` is not allowed`,
-    'Move it into an async `main`, or make the file an ES module.',
-  );
+  return allowsTopLevelAwait(planner.factsAt(container), container) ? [] : [moveIntoMain(planner, node)];
 }
 
 export function makeAsync(planner: Planner, container: ts.Node): Change {
@@ -59,6 +57,9 @@ function planAsync(planner: Planner, facts: Facts, fn: ts.Node): Plan {
   const consequences = consequencesIn(planner, facts, fn);
   const arrayCall = arrayCallOf(facts, fn);
   if (arrayCall) return { requires: [convertToLoop(planner, arrayCall), ...consequences] };
+  const done = doneParameterOf(facts, fn);
+  if (done) return { edits: allowAwaitInDoneTest(facts, fn, done), requires: consequences };
+  if (soleCallOf(facts, fn)) return { requires: [expectRejection(planner, fn)] };
 
   const signatures = withOverloads(fn);
   // Callers of a function that already returns a promise see no difference.
@@ -133,6 +134,8 @@ export function requireItEnds(facts: Facts, promise: ts.Node): void {
 export function awaitPromise(planner: Planner, expression: ts.Node): Change {
   return planner.change('await', expression, (promise, facts) => {
     requireItEnds(facts, promise);
+    const report = reportFailureOfLastCall(planner, promise);
+    if (report) return { edits: [report] };
     const outer = withWrappers(promise);
     const isOnlyParenthesised = withoutParentheses(outer) === promise && !ts.isVoidExpression(outer.parent);
     return { edits: awaitInPlace(isOnlyParenthesised ? promise : outer), requires: allowAwaitAt(planner, promise) };
@@ -153,6 +156,8 @@ export function awaitCall(planner: Planner, invocation: ts.Node): Change {
       );
     }
     if (kind === 'dropped' || kind === 'voided') requireItEnds(facts, call);
+    const report = reportFailureOfLastCall(planner, call);
+    if (report) return { edits: [report] };
     return { edits: isTailCall(facts, call) ? [] : awaitInPlace(call), requires: allowAwaitAt(planner, call) };
   });
 }

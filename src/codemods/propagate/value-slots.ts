@@ -1,19 +1,22 @@
 // Where a call chain ends: at the place that a function is handed to, which waits for its promise or does not.
 
 import * as ts from 'typescript/ast';
-import { exitListenerOf } from '../../analysis/callbacks/events.js';
+import { exitListenerOf, isEventName } from '../../analysis/callbacks/events.js';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { asMethodCall, hostCallOf, invocationOf, quote } from '../../analysis/syntax/expressions.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
-import { ancestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
+import { ancestorsOf, isJavaScript, syntaxFact } from '../../analysis/syntax/tree.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
+import { signaturesOf } from '../../analysis/types/types.js';
 import { ARRAY_COMPARATORS } from '../../knowledge/collections.js';
 import { widenSlot } from '../callbacks/widen.js';
+import { variableNamesIn } from '../editor/names.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { followDeclaration } from './follow.js';
 
 /** A chain ends well at a slot that waits, and at no other. */
 export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): Change[] {
@@ -21,6 +24,8 @@ export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): 
   const { kind, name, declaration } = slotOf(facts, value);
   if (kind === 'waits') return [];
   if (kind === 'handles' && isAwaitedByHost(facts, value)) return [];
+  const parameter = untypedParameterFor(facts, value);
+  if (parameter && planner.options.widensSlots) return [followDeclaration(planner, parameter)];
 
   const goesTo = name ? `goes to \`${name}\`` : 'goes to its caller';
   if (kind === 'event' || kind === 'express-4') {
@@ -45,6 +50,16 @@ function requireHostCanWait(value: ts.Node): void {
   }
   if (asMethodCall(host.call, ARRAY_COMPARATORS))
     throw refusalOf(value, 'is a comparator, which must answer at once', 'Await the keys first, then sort by them.');
+}
+
+/** JavaScript has no type to widen. The project's own function can be followed instead, if it only calls the value. */
+function untypedParameterFor(facts: Facts, value: ts.Node): ts.ParameterDeclaration | undefined {
+  const host = hostCallOf(value);
+  const parameter = host && parameterFor(facts, host.call, host.index);
+  if (!parameter || !isJavaScript(parameter) || !ts.isIdentifier(parameter.name)) return undefined;
+  if (signaturesOf(facts, facts.typeOf(parameter)).length > 0 && parameter.type) return undefined;
+  if (isEventName(parameter.name.text) || variableNamesIn(parameter.parent).has('arguments')) return undefined;
+  return usesOf(parameter).length > 0 ? parameter : undefined;
 }
 
 function isAwaitedByHost(facts: Facts, value: ts.Node): boolean {

@@ -1,8 +1,6 @@
 import * as ts from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
 import { canAwaitAt } from '../../analysis/runtime/awaitability.js';
 import type { MethodCall } from '../../analysis/syntax/expressions.js';
-import { isAsync } from '../../analysis/syntax/functions.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { anchor, type Edit, LAYERS, type Part, replace, replaceRange } from '../editor/edit.js';
 import { blockOf, indentFor, type Line, replaceStatement } from '../editor/statements.js';
@@ -10,14 +8,15 @@ import { indentOf, styleAt } from '../editor/style.js';
 import { addAsync } from '../fix/promises.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
-import { type Blocker, blockerOf } from '../propagate/blockers.js';
-import { alwaysReturnsPromise } from '../propagate/make-async.js';
+import { requireCanGainAsync } from './gaining-async.js';
 import { PipelineWriter } from './pipeline-writer.js';
+import { requireConvertible } from './pipelines.js';
 import { isAwaited, isGuarded, sinkOf } from './sinks.js';
 
 /** Replaces the pipeline that ends in this link with statements that await. */
 export function convertPipeline(planner: Planner, lastLink: MethodCall): Change {
   return planner.change('then', lastLink, (end, facts): Plan => {
+    requireConvertible(facts, end);
     const whole = withAwaitAndParentheses(end);
     const sink = sinkOf(whole);
     if (!isAwaited(whole) && isGuarded(end)) {
@@ -43,19 +42,6 @@ function withAwaitAndParentheses(end: MethodCall): ts.Node {
 
 function withParentheses(node: ts.Node): ts.Node {
   return ts.isParenthesizedExpression(node.parent) ? withParentheses(node.parent) : node;
-}
-
-/** Decided once for a function, however many pipelines it returns. */
-function requireCanGainAsync(planner: Planner, facts: Facts, container: ts.Node): void {
-  const blocker = planner.decide('gains async', container, () => {
-    return blockerOf(facts, container) ?? returnTypeBlockerOf(facts, container);
-  });
-  if (blocker) throw new Refusal(container, blocker.reason, blocker.advice);
-}
-
-function returnTypeBlockerOf(facts: Facts, fn: ts.Node): Blocker | undefined {
-  if (ts.isFunctionLikeDeclaration(fn) && !isAsync(fn) && alwaysReturnsPromise(facts, fn)) return undefined;
-  return { reason: 'the function does not always return a promise, so making it async would change its type' };
 }
 
 /** Clashes with an edit that dissolves the function, so a pipeline in another's handler waits for the next round. */

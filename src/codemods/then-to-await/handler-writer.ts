@@ -4,7 +4,7 @@ import type { Facts } from '../../analysis/facts.js';
 import { canFallOffTheEnd } from '../../analysis/flow/paths.js';
 import { isBinary, isPrimitiveLiteral, withoutParentheses } from '../../analysis/syntax/expressions.js';
 import { type InlineFunction, isInlineFunction } from '../../analysis/syntax/functions.js';
-import { ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { excludesPromise } from '../../analysis/types/promise-types.js';
 import { returnTypesOf } from '../../analysis/types/types.js';
 import { awaited } from '../editor/awaits.js';
@@ -19,6 +19,9 @@ import {
 } from '../editor/statements.js';
 import { indentOf } from '../editor/style.js';
 import { Refusal } from '../plan/refusal.js';
+import { blockScopeVars } from '../propagate/inlining.js';
+import { addElse, type Guard, guardsAbove, invert, isInTailPosition, loneReturnOf } from './early-returns.js';
+import { callOf } from './named-handlers.js';
 import type { PipelineVariables } from './pipeline-variables.js';
 import { deliver, type Sink, takesPromise } from './sinks.js';
 
@@ -43,30 +46,41 @@ export class HandlerWriter {
 
   private call(handler: ts.Node, argument: string, sink: Sink): Line {
     const results = returnTypesOf(this.facts, this.facts.typeOf(handler));
-    const needsAwait = !takesPromise(sink) && !results.every(type => excludesPromise(this.facts, type));
-    return deliver(sink, [needsAwait ? 'await ' : '', sourceOf(handler), `(${argument})`]);
+    const givesNoPromise = results.length > 0 && results.every(type => excludesPromise(this.facts, type));
+    const call = callOf(this.facts, handler, argument);
+    return deliver(sink, takesPromise(sink) || givesNoPromise ? call : ['await ', ...call]);
   }
 
   private inlineBlock(handler: InlineFunction, body: ts.Block, sink: Sink, indent: string): Line[] {
     const returns = ownNodesIn(handler, SyntaxKind.ReturnStatement);
     if (sink.kind !== 'return' && !returns.every(isInTailPosition))
-      throw new Refusal(handler, 'a handler returns early, and is not the last link of a returned chain');
+      throw new Refusal(handler, 'a handler returns from inside a loop, a `try` or a branch that may also go on');
     const isStraight = returns.length === 1 && returns[0]?.parent === body;
     const { before, sink: target, after } = isStraight ? { before: [], sink, after: [] } : this.variables.hoist(sink);
-    for (const statement of returns) this.redirect(statement, body, target);
+    const gone = sink.kind === 'return' ? [] : guardsAbove(returns).flatMap(guard => this.skipRestAfter(guard, target));
+    for (const statement of returns.filter(each => !gone.includes(each))) this.redirect(statement, target);
+    this.edits.push(...blockScopeVars(handler));
 
     const contents = contentsOf(body, indent);
     const lines = canFallOffTheEnd(handler) ? withImplicitResult(contents, target, returns.length > 0) : contents;
     return [...before, ...lines, ...after];
   }
 
+  /** Gives the `return` that this does away with, if there is one. */
+  private skipRestAfter(guard: Guard, sink: Sink): ts.Node[] {
+    const lone = sink.kind === 'discard' ? loneReturnOf(guard) : undefined;
+    const onlyLeaves = lone !== undefined && (!lone.expression || this.hasNoEffect(lone.expression));
+    this.edits.push(onlyLeaves ? invert(guard) : addElse(guard));
+    return onlyLeaves ? [lone] : [];
+  }
+
   /** Makes a `return` give its value to the sink. */
-  private redirect(statement: ts.ReturnStatement, body: ts.Block, sink: Sink): void {
+  private redirect(statement: ts.ReturnStatement, sink: Sink): void {
     const { expression } = statement;
     const isRightAlready = expression ? takesPromise(sink) : sink.kind === 'return';
     if (isRightAlready) return;
     const lines = expression ? this.handOver(expression, sink, indentFor(statement)) : handOverUndefined(sink);
-    const isRemovable = lines.length === 0 && statement.parent === body && body.statements.length > 1;
+    const isRemovable = lines.length === 0 && ts.isBlock(statement.parent) && statement.parent.statements.length > 1;
     this.edits.push(isRemovable ? removeStatement(statement) : replaceStatement(statement, lines));
   }
 
@@ -106,11 +120,3 @@ function withImplicitResult(contents: readonly Line[], sink: Sink, hasReturns: b
   const reset = deliver(sink, ['undefined']);
   return hasReturns ? [reset, ...contents] : [...contents, reset];
 }
-
-/** Whether nothing more of its function runs after a statement. */
-const isInTailPosition: (statement: ts.Node) => boolean = syntaxFact((statement: ts.Node): boolean => {
-  const { parent } = statement;
-  if (isInlineFunction(parent)) return true;
-  if (ts.isBlock(parent)) return parent.statements.at(-1) === statement && isInTailPosition(parent);
-  return ts.isIfStatement(parent) && isInTailPosition(parent);
-});

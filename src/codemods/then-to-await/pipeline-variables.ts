@@ -4,12 +4,14 @@ import { handlersOf } from '../../analysis/flow/promise-flow.js';
 import { declaredNameOf, type MethodCall, nameNodeOf } from '../../analysis/syntax/expressions.js';
 import { type InlineFunction, isInlineFunction, parametersOf } from '../../analysis/syntax/functions.js';
 import { bindingsOf, boundBy, declarationOf, lookUp, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
-import { containerOf, contains, syntaxFact } from '../../analysis/syntax/tree.js';
+import { isVar, statementOf, statementsOf } from '../../analysis/syntax/statements.js';
+import { containerOf, contains, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { addTo } from '../../support/collections.js';
 import { type Edit, END, type Part, replace } from '../editor/edit.js';
-import type { Names } from '../editor/names.js';
+import { type Names, variableNamesIn } from '../editor/names.js';
 import { annotationFor } from '../editor/signatures.js';
 import type { Line } from '../editor/statements.js';
+import { isUsed } from '../propagate/variables.js';
 import { deliver, type NewVariable, type Sink, writtenAnnotationOf } from './sinks.js';
 
 /** A sink that can be used inside a block, and the statements that this takes on either side of the block. */
@@ -26,6 +28,10 @@ export class PipelineVariables {
   private readonly names: Names;
   private readonly facts: Facts;
   private readonly end: MethodCall;
+  /** What the statements are put into. */
+  private readonly block: ts.Node;
+  /** The names that this pipeline declares. */
+  private readonly declared = new Set<string>();
   private readonly renamed = new Map<ts.Node, string>();
   /** The variables that handlers' results may be assigned to, which a handler's own variables must not hide. */
   private readonly targets = new Set<string>();
@@ -34,10 +40,15 @@ export class PipelineVariables {
     this.names = names;
     this.facts = facts;
     this.end = end;
+    this.block = blockAround(end);
   }
 
   fresh(wanted: string): string {
-    return this.names.fresh(this.end, wanted);
+    const isUnknownHere = (name: string): boolean =>
+      !variableNamesIn(this.end).has(name) && !this.isTakenAround(this.end, name, this.block);
+    const take = (name: string): boolean =>
+      isUnknownHere(name) && this.names.reserve(this.end, name) && this.declare(name, this.block);
+    return this.names.numbered(this.block, wanted, take);
   }
 
   noteTargets(sink: Sink, links: readonly MethodCall[]): void {
@@ -49,14 +60,17 @@ export class PipelineVariables {
     }
   }
 
-  /** For a `then` handler, whose variables move into the function around the pipeline. */
-  moveOutOf(handler: InlineFunction): void {
-    this.renameWhere(handler, name => this.isTakenAround(handler, name) || !this.names.claim(this.end, name));
+  /** For a `then` handler, whose variables move into the block around the pipeline, or into a new `try` there. */
+  moveOutOf(handler: InlineFunction, isInsideTry: boolean): void {
+    const scope = isInsideTry ? (statementOf(this.end) ?? this.block) : this.block;
+    const variables = [...parametersOf(handler).filter(isUsed).flatMap(boundBy), ...localsOf(handler)];
+    this.renameWhere(variables, name => this.isTakenAround(handler, name, scope) || !this.declare(name, scope));
   }
 
   /** For any other handler, whose variables get a block of their own. */
   keepInside(handler: InlineFunction): void {
-    this.renameWhere(handler, name => this.targets.has(name));
+    const variables = [...parametersOf(handler).flatMap(boundBy), ...localsOf(handler)];
+    this.renameWhere(variables, name => this.targets.has(name));
   }
 
   /** A variable that is set inside a `try` or an `if` has to be declared before it. */
@@ -84,17 +98,23 @@ export class PipelineVariables {
     return annotationFor(this.facts, this.facts.checker.getAwaitedType(type) ?? type, this.end);
   }
 
-  /** Whether the function around a handler declares a name, or uses it for something from further out. */
-  private isTakenAround(handler: InlineFunction, name: string): boolean {
+  private declare(name: string, scope: ts.Node): boolean {
+    if (this.declared.has(name) || !this.names.declare(scope, name)) return false;
+    this.declared.add(name);
+    return true;
+  }
+
+  /** Whether the function around the pipeline has a name, or `scope` uses it, outside `own`, for something else. */
+  private isTakenAround(own: ts.Node, name: string, scope: ts.Node): boolean {
     const container = containerOf(this.end);
     const outer = lookUp(name, this.end);
     if (outer && (containerOf(outer) === container || outer.parent === container)) return true;
-    const uses = usesByMeaning(container).get(outer ?? name) ?? [];
-    return uses.some(use => !contains(handler, use));
+    const uses = usesByMeaning(scope).get(outer ?? name) ?? [];
+    return uses.some(use => !contains(own, use));
   }
 
-  private renameWhere(handler: InlineFunction, collides: (name: string) => boolean): void {
-    for (const declaration of topLevelVariablesOf(handler)) {
+  private renameWhere(declarations: readonly ts.Node[], collides: (name: string) => boolean): void {
+    for (const declaration of declarations) {
       const name = declaredNameOf(declaration) ?? '';
       if (collides(name)) this.rename(declaration, this.fresh(name));
     }
@@ -116,9 +136,19 @@ const usesByMeaning = syntaxFact((root: ts.Node): ReadonlyMap<ts.Node | string, 
   return uses;
 });
 
-function topLevelVariablesOf(handler: InlineFunction): ts.Node[] {
-  const locals = ts.isBlock(handler.body) ? bindingsOf(handler.body).values() : [];
-  return [...parametersOf(handler).flatMap(boundBy), ...locals];
+/** A statement that is not in a block gets one when it is replaced, and so does an arrow function's expression. */
+function blockAround(end: ts.Node): ts.Node {
+  const statement = statementOf(end);
+  if (!statement) return containerOf(end);
+  const { parent } = statement;
+  if (ts.isCaseOrDefaultClause(parent)) return parent.parent;
+  return statementsOf(parent) ? parent : statement;
+}
+
+function localsOf(handler: InlineFunction): ts.Node[] {
+  const blockScoped = ts.isBlock(handler.body) ? bindingsOf(handler.body).values() : [];
+  const vars = ownNodesIn(handler, ts.SyntaxKind.VariableDeclaration).filter(isVar);
+  return [...blockScoped, ...vars.flatMap(boundBy)];
 }
 
 /** Whether a name stands for a property as well as for a variable, as in `{ name }`. */

@@ -5,7 +5,6 @@ import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { type MethodCall, withoutParentheses } from '../../analysis/syntax/expressions.js';
 import { isInlineFunction, parametersOf } from '../../analysis/syntax/functions.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
-import { signaturesOf } from '../../analysis/types/types.js';
 import { awaited } from '../editor/awaits.js';
 import { type Edit, END, type Part, sourceOf } from '../editor/edit.js';
 import type { Names } from '../editor/names.js';
@@ -14,8 +13,10 @@ import { styleAt } from '../editor/style.js';
 import { Refusal } from '../plan/refusal.js';
 import { isUsed } from '../propagate/variables.js';
 import { mayThrowAtOnce } from './early-throws.js';
-import { requireCallableLater, requireInlinable } from './handler-checks.js';
+import { isAwaitedAllTheWayUp, isEmptyPromise } from './empty-heads.js';
+import { requireInlinable } from './handler-checks.js';
 import { HandlerWriter, movedTo } from './handler-writer.js';
+import { requireCallableLater, takesArgument } from './named-handlers.js';
 import { PipelineVariables } from './pipeline-variables.js';
 import { deliver, DISCARD, guarded, type Sink } from './sinks.js';
 
@@ -76,9 +77,14 @@ export class PipelineWriter {
         continue;
       }
       requireInlinable(handler, handler === onSettled ? 0 : 1);
-      if (handler === onValue) this.variables.moveOutOf(handler);
+      if (handler === onValue) this.variables.moveOutOf(handler, this.isInsideTry(link));
       else this.variables.keepInside(handler);
     }
+  }
+
+  private isInsideTry(link: MethodCall): boolean {
+    const last = this.links.findLast(needsTry);
+    return last !== undefined && link.end < last.end;
   }
 
   /** An error thrown before there is a promise never reached the handlers, so it must stay outside the `try`. */
@@ -108,7 +114,7 @@ export class PipelineWriter {
   /** What a run of plain `then` links starts from: the `try` for the link at `index`, or else the head. */
   private opening(index: number, sink: Sink, indent: string): Line[] {
     const link = this.links[index];
-    if (!link) return [deliver(sink, this.awaitedHead(indent))];
+    if (!link) return this.isHeadNeedless(sink) ? [] : [deliver(sink, this.awaitedHead(indent))];
     const { onValue, onError, onSettled } = handlersOf(link);
     if (onValue && onError) return this.eitherHandler(link, index, { onValue, onError }, sink, indent);
 
@@ -116,6 +122,11 @@ export class PipelineWriter {
     const attempt = this.tryBlock(index, guarded(target), indent);
     const clause = onError ? this.catchClause(onError, target, indent) : this.finallyClause(onSettled ?? link, indent);
     return [...before, [...attempt, ...clause], ...after];
+  }
+
+  private isHeadNeedless(sink: Sink): boolean {
+    if (sink.kind !== 'discard' || !isEmptyPromise(this.head)) return false;
+    return isAwaitedAllTheWayUp(this.facts.codebase, this.end);
   }
 
   private awaitedHead(indent: string): Part[] {
@@ -168,8 +179,7 @@ export class PipelineWriter {
   }
 
   private isCalledWithArgument(handler: ts.Node): boolean {
-    if (isInlineFunction(handler)) return false;
-    return signaturesOf(this.facts, this.facts.typeOf(handler)).some(signature => signature.parameters.length > 0);
+    return !isInlineFunction(handler) && takesArgument(this.facts, handler);
   }
 
   /** Comments that stand between the links and handlers, and so are in none of the code that is copied. */

@@ -1,0 +1,49 @@
+import * as ts from 'typescript/ast';
+import type { Codebase } from '../codebase.js';
+import { keyOf, memberNameOf, referencesIn } from '../references/references.js';
+import { declarationsOf } from '../types/symbols.js';
+import { objectMembersOf } from '../types/types.js';
+import { prototypeMemberOf } from './prototypes.js';
+import { factsAt, isUntyped, sourcesOf } from './sources.js';
+
+/** The accesses on untyped values that have a member's name, by whether they mean it. Those that mean another are left out. */
+export interface UntypedUses {
+  readonly certain: readonly ts.Node[];
+  readonly possible: readonly ts.Node[];
+}
+
+export function untypedUsesOfMember(codebase: Codebase, member: ts.Node): UntypedUses {
+  const name = memberNameOf(member) ?? '';
+  const key = keyOf(member);
+  const certain: ts.Node[] = [];
+  const possible: ts.Node[] = [];
+  for (const use of referencesIn(codebase).untypedUsesOf(name)) {
+    const meanings = meaningsOf(codebase, use, name);
+    if (meanings?.every(each => each === key)) certain.push(use);
+    else if (!meanings || meanings.includes(key)) possible.push(use);
+  }
+  return { certain, possible };
+}
+
+/** Stands for every member that is declared outside the project. */
+const EXTERNAL = 'external';
+
+/** The keys of the members that an access may mean; nothing unless all that is put into its receiver is known. */
+export function meaningsOf(codebase: Codebase, access: ts.Node, name: string): string[] | undefined {
+  if (!ts.isAccessExpression(access)) return undefined;
+  const meanings = sourcesOf(codebase, access.expression).map(source => meaningsOn(codebase, source, name));
+  const isKnown = meanings.length > 0 && meanings.every(each => each.length > 0);
+  return isKnown ? meanings.flat() : undefined;
+}
+
+function meaningsOn(codebase: Codebase, source: ts.Node, name: string): string[] {
+  const inherited = prototypeMemberOf(codebase, source, name);
+  if (inherited) return [keyOf(inherited)];
+  if (isUntyped(codebase, source)) return [];
+  const facts = factsAt(codebase, source);
+  const properties = objectMembersOf(facts, facts.typeOf(source)).flatMap(type => facts.propertyOf(type, name) ?? []);
+  return properties.flatMap(property => {
+    const own = declarationsOf(facts, property);
+    return own.length > 0 ? own.map(keyOf) : [EXTERNAL];
+  });
+}

@@ -1,0 +1,89 @@
+// Classes that are written as a constructor function and its prototype. The compiler gives their instances no type.
+
+import * as ts from 'typescript/ast';
+import { INHERITANCE_CALLS } from '../../knowledge/frameworks.js';
+import type { Codebase } from '../codebase.js';
+import { memberNameOf, referencesIn } from '../references/references.js';
+import { asPlainAssignment, calleeNameOf, calleeOf, hostCallOf, unwrap, withWrappers } from '../syntax/expressions.js';
+import { holderOf, isInlineFunction, thisContainerOf } from '../syntax/functions.js';
+import { accessesOf, staticMethodOf } from '../syntax/scope.js';
+import { fileOf } from '../syntax/tree.js';
+import { definitionOf } from '../types/definitions.js';
+
+/** The `Shape` of `Shape.prototype.area = …`, or of a member of a literal that becomes `Shape.prototype`. */
+export function prototypeOwnerOf(member: ts.Node): ts.Node | undefined {
+  const prototype = objectThatGets(member);
+  if (!prototype || !ts.isPropertyAccessExpression(prototype)) return undefined;
+  return prototype.name.text === 'prototype' ? prototype.expression : undefined;
+}
+
+function objectThatGets(member: ts.Node): ts.Node | undefined {
+  const target = asPlainAssignment(member)?.left;
+  if (target) return ts.isPropertyAccessExpression(target) ? unwrap(target.expression) : undefined;
+  const literal = member.parent;
+  if (!ts.isObjectLiteralExpression(literal)) return undefined;
+  const host = hostCallOf(literal)?.call;
+  if (host) return staticMethodOf(host, 'Object') === 'assign' ? host.arguments?.[0] : undefined;
+  return asPlainAssignment(withWrappers(literal).parent)?.left;
+}
+
+/** Whatever puts a member of this name on some prototype. */
+export function prototypeMembersNamed(codebase: Codebase, name: string): ts.Node[] {
+  const references = referencesIn(codebase);
+  const assignments = references
+    .filesMentioning(name)
+    .flatMap(path => codebase.sourceFile(path) ?? [])
+    .flatMap(file => accessesOf(file, name))
+    .flatMap(access => (asPlainAssignment(access.parent)?.left === access ? [access.parent] : []));
+  return [...assignments, ...references.membersNamed(name)].filter(member => prototypeOwnerOf(member));
+}
+
+/** The member of this name that a `new` expression or a `this` has from the prototype of its constructor. */
+export function prototypeMemberOf(codebase: Codebase, instance: ts.Node, name: string): ts.Node | undefined {
+  const own = definitionOfConstructor(codebase, constructorOf(instance));
+  if (!own) return undefined;
+  const isOwn = (member: ts.Node): boolean => constructorWith(codebase, member) === own;
+  const [member, another] = prototypeMembersNamed(codebase, name).filter(isOwn);
+  return another ? undefined : member;
+}
+
+function constructorOf(instance: ts.Node): ts.Node | undefined {
+  if (ts.isNewExpression(instance)) return calleeOf(instance);
+  if (instance.kind !== ts.SyntaxKind.ThisKeyword) return undefined;
+  const fn = thisContainerOf(instance);
+  return prototypeOwnerOf(memberHolding(fn)) ?? fn;
+}
+
+function definitionOfConstructor(codebase: Codebase, constructor: ts.Node | undefined): ts.Node | undefined {
+  if (!constructor || ts.isSourceFile(constructor)) return undefined;
+  const { node } = definitionOf(codebase.factsFor(fileOf(constructor)), constructor);
+  return node && codebase.ownNode(node);
+}
+
+function memberHolding(fn: ts.Node): ts.Node {
+  return (isInlineFunction(fn) ? holderOf(fn) : undefined) ?? fn;
+}
+
+/** The name under which a function is put on a prototype, if it is. */
+export function prototypeNameOf(fn: ts.Node): string | undefined {
+  const member = memberHolding(fn);
+  return !ts.isSourceFile(member) && prototypeOwnerOf(member) ? memberNameOf(member) : undefined;
+}
+
+/** The declaration of the constructor on whose prototype a member is put. */
+export function constructorWith(codebase: Codebase, member: ts.Node): ts.Node | undefined {
+  return definitionOfConstructor(codebase, prototypeOwnerOf(member));
+}
+
+/** A place where a constructor is made to inherit or is inherited from, as by `inherits` or `Object.create`. */
+export function inheritanceOf(codebase: Codebase, constructor: ts.Node): ts.Node | undefined {
+  const uses = referencesIn(codebase).usesOf(memberHolding(constructor));
+  return uses.find(use => {
+    const { parent } = use;
+    if (!ts.isPropertyAccessExpression(parent) || parent.name.text !== 'prototype')
+      return ts.isExpressionWithTypeArguments(parent) || INHERITANCE_CALLS.has(calleeNameOf(parent) ?? '');
+    const assigned = asPlainAssignment(parent.parent)?.right;
+    if (assigned) return !ts.isObjectLiteralExpression(assigned);
+    return INHERITANCE_CALLS.has(calleeNameOf(parent.parent) ?? '');
+  });
+}

@@ -1,0 +1,254 @@
+import { describe, expect, test } from 'vitest';
+import { Project } from '../support/project.js';
+
+/** Makes one function async. The program must print the same before and after. */
+function propagate(files, name, main, ...flags) {
+  const project = Project.typed(files);
+  const output = project.execute(main);
+  const { skipped } = project.json('migrate', 'propagate', '--function', name, ...flags);
+  expect(project.execute(main)).toEqual(output);
+  return { project, output, reasons: skipped.map(({ reason }) => reason).join('\n') };
+}
+
+const PRICE = `function price(amount) {
+  if (amount < 0) throw new Error('negative');
+  return amount * 2;
+}
+`;
+
+describe('a CommonJS script', () => {
+  const library = { 'price.cjs': `${PRICE}module.exports = { price };\n` };
+  const REQUIRE = "const { price } = require('./price.cjs');\n";
+  const run = (main, others) => propagate({ ...library, ...others, 'main.cjs': main }, 'price.cjs#price', 'main.cjs');
+
+  test('takes what uses its results into main, and still stops at a failure', () => {
+    const { project, output } = run(`${REQUIRE}const unit = 'kg';
+function show() {
+  console.log(total, unit);
+}
+setInterval(() => {}, 1000);
+const total = price(2); // doubled
+show();
+price(-1);
+console.log('never');
+`);
+    expect(output).toEqual(['4 kg', 'exit 1']);
+    expect(project.read('main.cjs')).toContain("const unit = 'kg';\nasync function main() {\n  function show() {");
+  });
+
+  test('that ends in one call needs no other main', () => {
+    const { project } = run(`${REQUIRE}function main() {\n  console.log(price(1));\n}\nmain();\n`);
+    expect(project.read('main.cjs')).toContain('}\nmain().catch(error => {');
+    expect(project.read('main.cjs').match(/async function/g)).toHaveLength(1);
+  });
+
+  test('that is a module too gets main where it asks whether it is the program', () => {
+    const { project } = run(
+      `${REQUIRE}if (require.main === module) {\n  console.log(price(1));\n  console.log('end');\n}\nexports.unit = 1;\n`,
+    );
+    expect(project.read('main.cjs')).toContain(
+      'module) {\n  async function main() {\n    console.log(await price(1));',
+    );
+  });
+
+  test.each([
+    ['is loaded by another', `${REQUIRE}globalThis.total = price(1);\n`, 'main.cjs loads it'],
+    ['exports something', `${REQUIRE}globalThis.total = exports.total = price(1);\n`, 'its exports would be used'],
+  ])('that %s is refused', (_title, setup, reason) => {
+    const { output, reasons } = run("require('./setup.cjs');\nconsole.log(total);\n", { 'setup.cjs': setup });
+    expect(output).toEqual(['2']);
+    expect(reasons).toContain(reason);
+  });
+});
+
+describe('tests', () => {
+  const library = { 'price.js': `export ${PRICE}` };
+
+  test('of node:test follow, with and without done', () => {
+    const files = {
+      ...library,
+      'main.js': `import { spawnSync } from 'node:child_process';
+const { stdout } = spawnSync(process.execPath, ['--test-reporter=tap', 'price.test.js'], { encoding: 'utf8' });
+console.log(stdout.match(/^# (?:pass|fail) \\d+/gm).join());
+`,
+      'price.test.js': `import assert, { throws } from 'node:assert';
+import { it } from 'node:test';
+import { price } from './price.js';
+
+it('ends with done', (t, done) => {
+  assert.equal(price(1), 2);
+  done();
+});
+it('calls done later', (t, done) => {
+  const total = price(2);
+  setTimeout(() => done(total === 4 ? undefined : new Error('wrong')), 1);
+});
+it('fails before done', (t, done) => {
+  price(-1);
+  setTimeout(done, 1);
+});
+it('throws', () => {
+  const refund = () => price(-1);
+  throws(refund, /negative/);
+  assert.doesNotThrow(() => {
+    price(1);
+  });
+});
+it('does not throw, and so fails', () => assert.throws(() => price(1)));
+`,
+    };
+    const { project, output, reasons } = propagate(files, 'price.js#price', 'main.js');
+    expect(reasons).toBe('');
+    expect(output).toEqual(['# pass 3,# fail 2']);
+    const text = project.read('price.test.js');
+    expect(text).toContain("it('ends with done', async (t) => {\n  assert.equal(await price(1), 2);\n});");
+    expect(text).toContain(
+      "it('calls done later', (t, done) => {\n  (async () => {\n    const total = await price(2);",
+    );
+    expect(text).toContain('await rejects(refund, /negative/);');
+    expect(text).toContain('await assert.doesNotReject(async () => {');
+  });
+
+  test('with expect use rejects and resolves', () => {
+    const files = {
+      ...library,
+      'expect.js': `const outcome = fn => {
+  try {
+    fn();
+    return 'returned';
+  } catch {
+    return 'threw';
+  }
+};
+const settled = promise => promise.then(() => 'returned', () => 'threw');
+globalThis.expect = subject => ({
+  toThrow: () => console.log(outcome(subject)),
+  not: { toThrow: () => console.log(outcome(subject)) },
+  rejects: { toThrow: async () => console.log(await settled(subject)) },
+  resolves: { not: { toThrow: async () => console.log(await settled(subject)) } },
+});
+`,
+      'main.js': `import './expect.js';
+import { price } from './price.js';
+
+const refund = () => price(-1);
+expect(() => price(-1)).toThrow('negative');
+expect(() => price(JSON.parse('{'))).toThrow();
+expect(refund).toThrow();
+expect(() => {
+  price(1);
+}).not.toThrow();
+console.log('end');
+`,
+    };
+    const { project, output, reasons } = propagate(files, 'price.js#price', 'main.js');
+    expect(reasons).toBe('');
+    expect(output).toEqual(['threw', 'threw', 'threw', 'returned', 'end']);
+    expect(project.read('main.js')).toContain("await expect(price(-1)).rejects.toThrow('negative');");
+  });
+});
+
+describe('plain JavaScript', () => {
+  const run = body => propagate({ 'main.js': PRICE + body }, 'main.js#price', 'main.js');
+
+  test('follows untyped collections, callbacks and prototype methods', () => {
+    const { project, reasons } = run(`function Cart(amounts) {
+  this.amounts = amounts;
+}
+Cart.prototype.total = function () {
+  var prices = this.amounts.map(function (amount) {
+    var doubled = price(amount);
+    return doubled;
+  });
+  return prices.join('+');
+};
+Cart.prototype.print = function () {
+  var self = this;
+  console.log(self.total());
+};
+class Till {
+  ring(amount) {
+    return price(amount);
+  }
+}
+function checkOut(cart, till, other) {
+  cart.print();
+  console.log(till.ring(1), other.ring().length);
+}
+function list(byName) {
+  byName.forEach((amount, name) => console.log(name, price(amount)));
+}
+function framed(step) {
+  console.log('begin');
+  step();
+  console.log('end');
+}
+function scoped(amounts) {
+  if (amounts.length > 0) {
+    var all = amounts.map(amount => price(amount));
+  }
+  return all;
+}
+checkOut(new Cart([1, 2]), new Till(), { ring: () => 'bell' });
+list(new Map([['pear', 3]]));
+framed(() => console.log(price(4)));
+console.log(scoped([5]));
+`);
+    expect(reasons).toBe('');
+    const text = project.read('main.js');
+    expect(text).toContain('Cart.prototype.print = async function');
+    expect(text).toContain('console.log(await till.ring(1), other.ring().length);');
+    expect(text).toContain('for (const [name, amount] of byName)');
+    expect(text).toContain('await step();');
+    expect(text).toContain('var all = ');
+  });
+
+  test.each([
+    [
+      "a collection of the project's own",
+      'function show(list) {\n  list.forEach(each => console.log(price(each)));\n}\nshow({ forEach: fn => fn(1) });\n',
+      'would not wait for it',
+    ],
+    [
+      'a method on a value that nothing shows',
+      `function Cart() {}
+Cart.prototype.total = function () {
+  return price(1);
+};
+[new Cart()].forEach(cart => console.log(cart.total()));
+`,
+      'may be this `total`',
+    ],
+    [
+      'a method of a prototype that is inherited from',
+      `function Cart() {}
+Cart.prototype.total = function () {
+  return price(1);
+};
+function Basket() {}
+Basket.prototype = Object.create(Cart.prototype);
+console.log(new Cart().total());
+`,
+      'inheritance',
+    ],
+    [
+      'a reduce with a third argument',
+      'console.log([1].reduce((sum, each) => sum + price(each), 0, null));\n',
+      'has a third argument',
+    ],
+    [
+      'a var that the closures of a loop share',
+      '[1].forEach(function (each) {\n  for (var i = 0; i < price(each); i++) setTimeout(() => console.log(i));\n});\n',
+      'uses a `var`',
+    ],
+  ])('refuses %s', (_title, body, reason) => expect(run(body).reasons).toContain(reason));
+});
+
+test('a function named like a hook is one where it calls a hook of a React project', () => {
+  const files = {
+    'package.json': { private: true, type: 'module', dependencies: { react: '19' } },
+    'hooks.js': 'export const useStore = () => 1;\n',
+    'main.js': `import { useStore } from './hooks.js';\n${PRICE}export const usePrice = () => price(useStore());\n`,
+  };
+  expect(propagate(files, 'main.js#price', 'main.js').reasons).toContain('a React component or hook');
+});
