@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { writeTargetOf } from '../syntax/expressions.js';
 import { staticMethodOf } from '../syntax/scope.js';
-import { cleanUpFor } from '../syntax/statements.js';
+import { cleanUpFor, statementOf } from '../syntax/statements.js';
 import { containerOf, syntaxFact } from '../syntax/tree.js';
 import type { Step } from './graph.js';
 import { allSteps, findPath, stepsAt } from './paths.js';
@@ -34,4 +34,11 @@ const milestonesIn = syntaxFact((container: ts.Node): Step[] => allSteps(contain
 function isMilestone({ kind, node }: Step): boolean {
   if (kind === 'suspend') return !ts.isYieldExpression(node);
   return kind === 'run' && staticMethodOf(node, 'process') === 'exit';
+}
+
+/** The same, if it is in the very next statement, so that the two read as steps of one sequence. */
+export function milestoneRightAfter(call: ts.Node): ts.Node | undefined {
+  const statement = statementOf(call);
+  const milestone = statement && milestoneAfter(call);
+  return milestone && statementOf(milestone)?.pos === statement.end ? milestone : undefined;
 }

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { fact, type Facts } from '../facts.js';
 import { testAt } from '../shared-state/tests.js';
-import { isWritten, methodCallOn } from '../syntax/expressions.js';
+import { isBinary, isWritten, methodCallOn, stringValueOf } from '../syntax/expressions.js';
 import { usesOf } from '../syntax/scope.js';
 import { containerOf, contains } from '../syntax/tree.js';
 import { includesPromise } from '../types/promise-types.js';
@@ -42,8 +42,17 @@ const endsDutyFor = fact((facts, variable: ts.Node): ((step: Step) => boolean) =
   const isConsumed = at(...(consumingUsesOf(facts, variable) ?? []));
   const findsItEmpty = (step: Step): boolean =>
     testAt(step)?.isSet === false && usesOf(variable).some(use => contains(step.node, use));
-  return step => isConsumed(step) || findsItEmpty(step);
+  return step => isConsumed(step) || findsItEmpty(step) || failsLastCase(facts, step);
 });
+
+/** No path leaves `if (kind === 'a') … else if (kind === 'b') …` at its end, where those are all the kinds. */
+function failsLastCase(facts: Facts, { kind, node }: Step): boolean {
+  if (kind !== 'false' || !ts.isBinaryExpression(node)) return false;
+  const literal = isBinary(node, ts.SyntaxKind.EqualsEqualsEqualsToken) ? stringValueOf(node.right) : undefined;
+  if (literal === undefined) return false;
+  const type = facts.typeOf(node.left);
+  return type.isStringLiteralType() && type.value === literal;
+}
 
 function leaves(step: Step): boolean {
   return exits(step) || (ts.isReturnStatement(step.node) && step.next.every(exits));

@@ -2,9 +2,11 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { PROMISE } from '../../knowledge/origins.js';
 import { type Facts, recursiveFact } from '../facts.js';
+import { placeOf, writesIn } from '../shared-state/places.js';
 import { isStoredPromise } from '../summaries/stored-promises.js';
 import { calleeOf, isBinary, isMethodCall, withoutParentheses, withWrappers } from '../syntax/expressions.js';
 import { constantValueOf, declarationOf, usesOf } from '../syntax/scope.js';
+import { containerOf } from '../syntax/tree.js';
 import { isAlwaysSet, isPromiseByAny } from '../types/false-types.js';
 import { valueIs } from '../types/library-table.js';
 import { extendsType } from '../types/origins.js';
@@ -74,7 +76,12 @@ function isPromiseAware(use: ts.Node): boolean {
 
 function presenceOfProperty(facts: Facts, access: ts.PropertyAccessExpression): Certainty {
   if (presenceOf(facts, access) !== 'always' || !isAlwaysThere(facts, access)) return undefined;
-  return valueIs(facts, access, 'safe-to-float') ? undefined : 'always';
+  return valueIs(facts, access, 'safe-to-float') || isFilledNearby(access) ? undefined : 'always';
+}
+
+/** A function that sets a property knows better than its type whether it can be empty. */
+function isFilledNearby(access: ts.Node): boolean {
+  return writesIn(containerOf(access)).some(({ place, node }) => place === placeOf(access) && node.pos > access.pos);
 }
 
 /** Whether a property's type can be taken at its word that the promise is there. */

@@ -1,9 +1,19 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { CLOCKS } from '../../knowledge/platform.js';
 import { CALLBACK_TIMERS_MODULE, PROMISE_TIMER, TIMER_RELEASE_OPTIONS } from '../../knowledge/runtime.js';
 import type { Facts } from '../facts.js';
 import { destinationOf, executorOf, pipelineOf } from '../flow/promise-flow.js';
-import { calleeNameOf, calleeOf, isWritten, propertyOf, unwrap } from '../syntax/expressions.js';
+import {
+  argumentsOf,
+  asMethodCall,
+  calleeNameOf,
+  calleeOf,
+  isWritten,
+  propertyOf,
+  receiverOf,
+  unwrap,
+} from '../syntax/expressions.js';
 import { awaitsIn, type FunctionNode, returnedBy } from '../syntax/functions.js';
 import { globalNameOf, throughConstant, usesOf, variableOf } from '../syntax/scope.js';
 import { ownNodesIn, syntaxFact } from '../syntax/tree.js';
@@ -66,3 +76,12 @@ function isHandleKept(timer: ts.CallExpression): boolean {
 }
 
 const isEverRead = syntaxFact((variable: ts.Node): boolean => usesOf(variable).some(use => !isWritten(use)));
+
+/** Whether a node reads the time. */
+export function isClock(node: ts.Node): boolean {
+  const callee = calleeOf(node);
+  if (!callee) return false;
+  if (ts.isNewExpression(node)) return globalNameOf(callee) === 'Date' && argumentsOf(node).length === 0;
+  const getTime = asMethodCall(node, 'getTime');
+  return getTime ? isClock(receiverOf(getTime)) : CLOCKS.has(callee.getText());
+}

@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { FAN_OUT_NAME, HOOKS_TYPE_NAME } from '../../knowledge/conventions.js';
 import { addTo, closureOf } from '../../support/collections.js';
+import { milestoneAfter } from '../flow/followers.js';
 import { isWaitedFor } from '../flow/promise-flow.js';
 import { calleeNameOf, hostCallOf, type Invocation, invocationOf, rootOf, unwrap } from '../syntax/expressions.js';
 import {
@@ -13,9 +14,9 @@ import {
   isInlineFunction,
   runsInPlace,
 } from '../syntax/functions.js';
-import { constantValueOf, usesOf, variableOf } from '../syntax/scope.js';
+import { constantValueOf, isExported, usesOf, variableOf } from '../syntax/scope.js';
 import { isLoop } from '../syntax/statements.js';
-import { ancestorsOf, containerOf, nodesIn, ownAncestorsOf, syntaxFact } from '../syntax/tree.js';
+import { ancestorsOf, containerOf, contains, nodesIn, ownAncestorsOf, syntaxFact } from '../syntax/tree.js';
 
 // A variable's *home* is the function or file that declares it. Its closures share it, but that does no harm while they
 // run in turn. A closure runs in turn if all who start it wait for it, and run in turn themselves.
@@ -71,9 +72,24 @@ function waitingStartersOf(closure: ts.Node, home: ts.Node): ts.Node[] | undefin
   }
   const declaration = (isInlineFunction(closure) && holderOf(closure)) || closure;
   if (ts.isObjectLiteralElementLike(declaration)) return servesOnePieceOfWork(home) ? [] : undefined;
-  if (ts.isSourceFile(home) || !isLocalName(declaration)) return undefined;
+  if (!isLocalName(declaration)) return undefined;
+  if (onlySchedulesItself(closure, declaration)) return [];
+  if (ts.isSourceFile(home)) return undefined;
   const uses = usesOf(declaration);
   return uses.every(isCalledAndWaitedFor) ? uses.flatMap(use => closuresAround(use, home)) : undefined;
+}
+
+/** A poller: it is started in one place, and each run ends by setting a timer for the next. */
+function onlySchedulesItself(closure: ts.Node, declaration: ts.Node): boolean {
+  if (isExported(declaration)) return false;
+  const uses = usesOf(declaration);
+  const own = uses.filter(use => contains(closure, use));
+  return own.length > 0 && uses.length === own.length + 1 && own.every(isScheduledLast);
+}
+
+function isScheduledLast(use: ts.Node): boolean {
+  const timer = hostCallOf(use)?.call;
+  return timer !== undefined && calleeNameOf(timer) === 'setTimeout' && !milestoneAfter(timer);
 }
 
 function isLocalName(declaration: ts.Node): boolean {

@@ -4,7 +4,7 @@ import { type AsyncCallback, asyncCallbacksIn } from '../../analysis/callbacks/a
 import type { Slot } from '../../analysis/callbacks/slots.js';
 import { throwExpectedBy } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
-import { milestoneAfter, workAfter } from '../../analysis/flow/followers.js';
+import { milestoneRightAfter, workAfter } from '../../analysis/flow/followers.js';
 import { isWaitedFor } from '../../analysis/flow/promise-flow.js';
 import { isInPage } from '../../analysis/runtime/realm.js';
 import { callbackCanReject } from '../../analysis/summaries/rejection.js';
@@ -110,7 +110,7 @@ function overtakerOf(facts: Facts, { value, slot }: AsyncCallback): Related | un
   const call = ts.isMethodDeclaration(value) ? undefined : hostCallOf(withChoices(value))?.call;
   if (!call || isWaitedFor(call)) return undefined;
   if (slot.name !== 'forEach')
-    return relatedAt(isInPage(facts, call) ? undefined : milestoneAfter(call), 'this runs first');
+    return relatedAt(isInPage(facts, call) ? undefined : milestoneRightAfter(call), 'this runs first');
   const container = containerOf(call);
   const ending = isAsync(container) ? relatedAt(container, 'this function resolves first') : undefined;
   return relatedAt(workAfter(call), 'this runs first') ?? ending;

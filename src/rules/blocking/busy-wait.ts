@@ -1,24 +1,21 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { isClock } from '../../analysis/runtime/timers.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
 import { placeOf } from '../../analysis/shared-state/places.js';
 import {
-  argumentsOf,
-  asMethodCall,
   calleeOf,
   isBinary,
   isPrimitiveLiteral,
   isWritten,
-  receiverOf,
   rootOf,
   unwrap,
   writeTargetOf,
 } from '../../analysis/syntax/expressions.js';
 import { isAsync } from '../../analysis/syntax/functions.js';
-import { globalNameOf, staticMethodOf, usesOf, variableOf } from '../../analysis/syntax/scope.js';
+import { staticMethodOf, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, type ConditionalLoop, conditionOf } from '../../analysis/syntax/statements.js';
 import { containerOf, contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
-import { CLOCKS } from '../../knowledge/platform.js';
 import { closureOf } from '../../support/collections.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 import { byFix, type Repair } from '../remedies.js';
@@ -94,14 +91,6 @@ function descendantsOf(node: ts.Node): ts.Node[] {
 
 function isRead(node: ts.Node): boolean {
   return ts.isAccessExpression(node) || (ts.isIdentifier(node) && variableOf(node) !== undefined);
-}
-
-function isClock(node: ts.Node): boolean {
-  const callee = calleeOf(node);
-  if (!callee) return false;
-  if (ts.isNewExpression(node)) return globalNameOf(callee) === 'Date' && argumentsOf(node).length === 0;
-  const getTime = asMethodCall(node, 'getTime');
-  return getTime ? isClock(receiverOf(getTime)) : CLOCKS.has(callee.getText());
 }
 
 function readsClock(node: ts.Node): boolean {

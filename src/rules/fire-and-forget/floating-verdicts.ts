@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
+import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
 import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
 import { isInPage } from '../../analysis/runtime/realm.js';
@@ -12,7 +12,7 @@ import { standsForWork } from '../../analysis/summaries/suspension.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, hasAwait, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
 import { catchFor, statementOf } from '../../analysis/syntax/statements.js';
-import { containerOf, nodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { type Level, type Related, relatedAt, type Report } from '../rule.js';
@@ -43,7 +43,7 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
       cause: calleeAsCause(facts, promise),
     };
   }
-  return escapesCatch(promise) ?? outrunsNextStep(facts, promise) ?? lacksCatch(facts, promise);
+  return outrunsNextStep(facts, promise) ?? escapesCatch(promise) ?? lacksCatch(facts, promise);
 }
 
 export function verdictOnList(facts: Facts, list: ts.Node): Verdict {
@@ -85,15 +85,19 @@ function losesNothing(facts: Facts, promise: ts.Node): boolean {
   // Node prints the rejection of a program's last statement and exits with 1, which is what is wanted.
   if (endsProgram(statementOf(promise) ?? promise)) return true;
   if (canReject(facts, promise)) return false;
-  // Code that awaits nothing could not have waited, and so loses no order.
-  return !isInAsyncCode(promise) || !standsForWork(facts, promise);
+  // Code that awaits nothing could not have waited, and a `.then` says what is meant to come afterwards.
+  return !isPlainCall(promise) || !isInAsyncCode(promise) || !standsForWork(facts, promise);
 }
+
+/** A short `try` was written for the calls in it. A long one is a net under everything, and shows no intent. */
+const MOST_CALLS_IN_PURPOSEFUL_TRY = 5;
 
 function escapesCatch(promise: ts.Node): Verdict | undefined {
   const handler = catchFor(promise);
   if (!handler) return undefined;
+  const guarded = ownNodesIn((handler.parent as ts.TryStatement).tryBlock, ts.SyntaxKind.CallExpression);
   return {
-    level: 'error',
+    level: guarded.length <= MOST_CALLS_IN_PURPOSEFUL_TRY ? 'error' : 'warn',
     problem: `Nothing waits for ${quote(promise)}, so the \`catch\` around it never sees its failure, which goes unhandled.`,
     help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
     related: [relatedAt(handler, 'this catch does not see the failure')],
@@ -102,7 +106,7 @@ function escapesCatch(promise: ts.Node): Verdict | undefined {
 
 function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
   if (!isPlainCall(promise) || isInCleanUp(promise, containerOf(promise))) return undefined;
-  const next = milestoneAfter(promise);
+  const next = milestoneRightAfter(promise);
   if (!next || isInPage(facts, promise)) return undefined;
   return {
     level: 'error',

@@ -3,6 +3,8 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { findPaths, isBranch, nodesReachedAmong, suspends } from '../../analysis/flow/paths.js';
+import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
+import { isClock } from '../../analysis/runtime/timers.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
 import {
@@ -27,19 +29,18 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import {
   enclosingClass,
+  enclosingFunctions,
   FUNCTION_KINDS,
   type FunctionNode,
   hasAwait,
   thisContainerOf,
 } from '../../analysis/syntax/functions.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
-import { containerOf, contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { kindOfValue } from '../../analysis/types/value-kinds.js';
-import { CLOCKS } from '../../knowledge/platform.js';
 import { groupBy } from '../../support/collections.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
 
 export const checkThenAwait: Rule = {
   id: 'check-then-await',
@@ -162,18 +163,19 @@ function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
   });
 }
 
-function isCheapToRepeat(facts: Facts, { node, value, wait, test }: LateFill): boolean {
+function isCheapToRepeat(facts: Facts, { node, value, wait }: LateFill): boolean {
   // The module loader caches by itself.
   if (ts.isAwaitExpression(wait) && calleeOf(wait.expression)?.kind === SyntaxKind.ImportKeyword) return true;
   const kind = kindOfValue(facts, facts.typeOf(value ?? node));
   if (kind === 'resource') return false;
-  return kind === 'scalar' || (test !== undefined && expires(containerOf(test)));
+  return kind === 'scalar' || enclosingFunctions(node).some(looksAtClock);
 }
 
 /** A function that looks at the clock fills its cache again from time to time, by design. */
-const expires = syntaxFact((fn: ts.Node): boolean =>
-  ownNodesIn(fn, SyntaxKind.CallExpression).some(call => CLOCKS.has(call.expression.getText())),
-);
+const looksAtClock = syntaxFact((fn: ts.Node): boolean => {
+  const calls = [...ownNodesIn(fn, SyntaxKind.CallExpression), ...ownNodesIn(fn, SyntaxKind.NewExpression)];
+  return calls.some(isClock);
+});
 
 /** The assignments that empty each field of a class, its constructor's aside. */
 const clearingsIn = syntaxFact((owner: ts.Node): ReadonlyMap<Place | undefined, readonly Write[]> => {

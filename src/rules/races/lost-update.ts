@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
+import { awaitsOnTheWayTo, isPast } from '../../analysis/flow/searches.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
 import {
@@ -23,13 +24,12 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { declarationOf, isVariableUse } from '../../analysis/syntax/scope.js';
-import { containerOf, contains } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, ownAncestorsOf } from '../../analysis/syntax/tree.js';
 import { addTo } from '../../support/collections.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
 import { byFix, type Repair } from '../remedies.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { awaitsOnTheWayTo, isPast } from '../../analysis/flow/searches.js';
 
 export const lostUpdate: Rule = {
   id: 'lost-update',
@@ -38,6 +38,7 @@ export const lostUpdate: Rule = {
   summary: 'Shared state is written from a value that was read before an await.',
   why: `During the await another run can change the same field or variable, and this write then undoes that change. In
 \`this.total += await price()\` the read of \`this.total\` comes before the await.`,
+  levels: 'Only under the strict preset in a `catch`, where a write rolls a failed change back.',
   silentWhen: `The variable is a local that no concurrent closure shares. The write does not depend on the read, or only
 puts the old value back. The state is checked again after the await. A lock or a busy flag is held.`,
   repairs: '`fix` moves the await in front of the assignment.',
@@ -93,6 +94,7 @@ function checkUpdate({ node, target, reads }: Update, waits: Waits, { report }: 
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
     at: node,
+    level: ownAncestorsOf(node).some(ts.isCatchClause) ? 'strict' : 'warn',
     problem: `${quote(state)} is read before an await and written after it, so a change made meanwhile is lost.`,
     help: 'Await first, then read and write in one step.',
     related: [
