@@ -6,6 +6,7 @@ export const OBJECT = /^lib#Object$/;
 export const PROMISE = /^lib#Promise/;
 export const ARRAY = /^lib#(?:Readonly)?Array$/;
 export const ARRAY_OR_SET = /^lib#(?:Readonly)?(?:Array|Set)$/;
+export const MAP = /^lib#(?:Readonly)?Map$/;
 export const DOM_NODE = /^lib#Node$/;
 
 export const MAP_OR_ARRAY_METHOD = /^lib#(?:Readonly|Weak)?(?:Map|Array)\./;

@@ -12,6 +12,7 @@ export const LISTENER_REMOVALS = setOf('off removeListener removeEventListener u
 export const TIMERS = setOf(
   'setTimeout setInterval setImmediate queueMicrotask requestAnimationFrame requestIdleCallback',
 );
+export const TIMER_CLEARERS = setOf('clearTimeout clearInterval');
 
 /** Calls that tell the time. */
 export const CLOCKS = setOf('Date.now performance.now process.hrtime process.hrtime.bigint process.uptime');

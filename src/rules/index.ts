@@ -8,6 +8,7 @@ import { blockingCall } from './blocking/blocking-call.js';
 import { busyWait } from './blocking/busy-wait.js';
 import { abortListenerLeak } from './cancellation/abort-listener-leak.js';
 import { leakyTimeout } from './cancellation/leaky-timeout.js';
+import { listenerLeak } from './cancellation/listener-leak.js';
 import { missingSignal } from './cancellation/missing-signal.js';
 import { signalIgnored } from './cancellation/signal-ignored.js';
 import { signalInCleanup } from './cancellation/signal-in-cleanup.js';
@@ -21,11 +22,14 @@ import { ineffectiveAwait } from './fire-and-forget/ineffective-await.js';
 import { lateAwait } from './fire-and-forget/late-await.js';
 import { promiseAsValue } from './fire-and-forget/promise-as-value.js';
 import { promiseEscapesTry } from './fire-and-forget/promise-escapes-try.js';
+import { unsettledPromise } from './fire-and-forget/unsettled-promise.js';
 import { argumentMutatedInFlight } from './races/argument-mutated-in-flight.js';
 import { checkThenAwait } from './races/check-then-await.js';
 import { lostUpdate } from './races/lost-update.js';
 import { overlappingInterval } from './races/overlapping-interval.js';
+import { poisonedChain } from './races/poisoned-chain.js';
 import { sleepInTest } from './races/sleep-in-test.js';
+import { staleResult } from './races/stale-result.js';
 import { unreleasedGuard } from './races/unreleased-guard.js';
 import type { Rule } from './rule.js';
 
@@ -36,6 +40,7 @@ export const RULES: readonly Rule[] = [
   promiseEscapesTry,
   lateAwait,
   ineffectiveAwait,
+  unsettledPromise,
   asyncVoidCallback,
   unhandledAsyncHandler,
   asyncOverride,
@@ -46,6 +51,7 @@ export const RULES: readonly Rule[] = [
   signalIgnored,
   signalInCleanup,
   abortListenerLeak,
+  listenerLeak,
   leakyTimeout,
   missingSignal,
   expiredContext,
@@ -55,6 +61,8 @@ export const RULES: readonly Rule[] = [
   lostUpdate,
   checkThenAwait,
   unreleasedGuard,
+  poisonedChain,
+  staleResult,
   overlappingInterval,
   sleepInTest,
 ];

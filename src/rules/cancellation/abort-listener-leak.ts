@@ -1,19 +1,14 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { mayBindToSignal } from '../../analysis/callbacks/registrations.js';
+import { isGivenSignalField } from '../../analysis/signals/signal-fields.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
 import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
-import {
-  asMethodCall,
-  hostCallOf,
-  propertyOf,
-  receiverOf,
-  stringValueOf,
-  unwrap,
-} from '../../analysis/syntax/expressions.js';
+import { asMethodCall, hostCallOf, receiverOf, stringValueOf, unwrap } from '../../analysis/syntax/expressions.js';
 import { enclosingClass } from '../../analysis/syntax/functions.js';
-import { throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
+import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, containerOf, contains, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { functionOf } from '../../analysis/types/definitions.js';
 import { ADD_ABORT_LISTENER, LISTENER_REMOVALS } from '../../knowledge/platform.js';
@@ -27,7 +22,8 @@ export const abortListenerLeak: Rule = {
   level: 'warn',
   summary: "An `abort` listener on a caller's signal that is never removed on success.",
   why: `A caller's signal often outlives many calls. Each one then leaves its listener behind, with all that the
-listener holds. \`once: true\` is no cure, since it removes the listener only when the signal fires.`,
+listener holds. \`once: true\` is no cure, since it removes the listener only when the signal fires. A signal that
+an object was given and keeps in a field counts too.`,
   silentWhen: 'The listener is removed, disposed, or bound to another signal. The controller is local.',
   wrong: `declare const job: { finished(): Promise<void>; stop(): void };
 
@@ -56,13 +52,13 @@ function checkRegistration(call: ts.CallExpression, { facts, report }: RuleConte
   const source = signalListenedTo(facts, call);
   if (!source) return;
   const signal = signalsInScope(facts, call).find(each => isSignal(source, each));
-  if (!signal) return;
-  if (options && mayBindToSignal(options)) return;
-  if (isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal.declaration))) return;
+  if (!signal && !isGivenSignalField(facts, source)) return;
+  if (mayBindToSignal(options)) return;
+  if (isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal?.declaration ?? call))) return;
   report({
     at: call,
     problem:
-      `This listener stays on \`${signal.text}\` after the work has succeeded, ` +
+      `This listener stays on \`${signal?.text ?? source.getText()}\` after the work has succeeded, ` +
       'so a long-lived signal gathers one for each call.',
     help: 'Remove it when the work ends, in a `finally`.',
   });
@@ -74,12 +70,6 @@ function signalListenedTo(facts: Facts, call: ts.CallExpression): ts.Node | unde
   if (registration) return receiverOf(registration);
   if (destinationOf(call).kind !== 'dropped') return undefined;
   return callsPlatform(facts, call, ADD_ABORT_LISTENER) ? call.arguments[0] : undefined;
-}
-
-function mayBindToSignal(options: ts.Node): boolean {
-  const literal = throughConstant(options);
-  if (!ts.isObjectLiteralExpression(literal)) return !ts.isBooleanLiteral(literal);
-  return propertyOf(literal, 'signal') !== undefined || literal.properties.some(ts.isSpreadAssignment);
 }
 
 /** `owner` is the function that was given the signal. */

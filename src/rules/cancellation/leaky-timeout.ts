@@ -1,8 +1,17 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { canBeStopped, timerBehind } from '../../analysis/runtime/timers.js';
-import { staticMethodOf, throughConstant } from '../../analysis/syntax/scope.js';
-import { containerOf, contains } from '../../analysis/syntax/tree.js';
+import type { Facts } from '../../analysis/facts.js';
+import { type HandMadePromise, handMadePromiseAt, settlersOutside, settles } from '../../analysis/flow/executors.js';
+import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
+import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { rejectionThatSkipsRelease, releaseOnSuccess, seesTo } from '../../analysis/flow/skipped-releases.js';
+import { realmOf } from '../../analysis/runtime/realm.js';
+import { asMethodCall, calleeNameOf, hostCallOf, invocationOf, isWritten } from '../../analysis/syntax/expressions.js';
+import { numberOf } from '../../analysis/types/numbers.js';
+import { TIMER_CLEARERS } from '../../knowledge/platform.js';
+import { canBeStopped, isTimerCall, timerBehind } from '../../analysis/runtime/timers.js';
+import { staticMethodOf, throughConstant, usesOf } from '../../analysis/syntax/scope.js';
+import { ancestorsOf, containerOf, contains, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { byFix } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -10,9 +19,12 @@ export const leakyTimeout: Rule = {
   id: 'leaky-timeout',
   family: 'Cancellation',
   level: 'warn',
-  summary: 'A timer in a `Promise.race` that is never cleared.',
+  levels: `Only under \`strict\`: a hand-made deadline in a page or of under a second, a skipped \`clearTimeout\` whose timer
+only aborts the work that has failed, and either of them in a test.`,
+  summary: 'A timer that runs on after the work that it guards has ended.',
   why: `When the work wins the race, the timer runs on. It keeps the process alive until it fires, and under load such
-timers pile up.`,
+timers pile up. The same goes for a deadline inside \`new Promise\`, and for a \`clearTimeout\` or \`clearInterval\` that
+a rejection skips.`,
   silentWhen: 'The timer is cleared, `unref`ed or aborted, or has no delay to speak of.',
   repairs: '`fix` clears or aborts a timer of the same function when the race has settled.',
   wrong: `declare function work(): Promise<string>;
@@ -29,9 +41,18 @@ export function bounded(): Promise<string> {
   return Promise.race([work(), late]).finally(() => clearTimeout(timer));
 }`,
   counterparts: {},
-  appliesTo: mentions('race'),
-  visit: { [SyntaxKind.CallExpression]: checkRace },
+  appliesTo: mentions('race', 'setTimeout', 'setInterval'),
+  visit: {
+    [SyntaxKind.CallExpression]: (call, context) => {
+      checkRace(call, context);
+      checkClearing(call, context);
+    },
+    [SyntaxKind.NewExpression]: checkDeadlines,
+  },
 };
+
+/** A timer shorter than this holds nothing up for long. */
+const NOTICEABLE_DELAY = 1000;
 
 function checkRace(race: ts.CallExpression, { facts, report }: RuleContext): void {
   const timers = runnersOf(race)
@@ -57,4 +78,72 @@ function runnersOf(call: ts.CallExpression): readonly ts.Node[] {
 
 function isTick(timer: ts.CallExpression): boolean {
   return timer.arguments.some(value => ts.isNumericLiteral(value) && value.text === '0');
+}
+
+function checkDeadlines(node: ts.NewExpression, { facts, report }: RuleContext): void {
+  const promise = handMadePromiseAt(node);
+  if (!promise) return;
+  for (const timer of ownNodesIn(promise.executor, SyntaxKind.CallExpression)) {
+    const [callback, delay] = timer.arguments;
+    if (!callback || !delay || !isTimerCall(facts, timer, 'setTimeout') || !settles(promise, callback)) continue;
+    const rival = rivalOf(facts, timer, promise);
+    if (!rival || isTick(timer) || canBeStopped(facts, timer)) continue;
+    const isBrief = (numberOf(facts, delay) ?? Infinity) < NOTICEABLE_DELAY;
+    report({
+      at: timer,
+      level: isBrief || realmOf(facts, node.getSourceFile()) !== 'server' ? 'strict' : undefined,
+      problem: 'When the promise is settled first, this timer keeps running, and holds on to its work until it fires.',
+      help: 'Keep its handle, and clear it wherever the promise is settled.',
+      related: [relatedAt(rival, 'this can settle the promise first')],
+    });
+  }
+}
+
+/** What else can settle a promise while its timer is running. */
+function rivalOf(facts: Facts, timer: ts.CallExpression, promise: HandMadePromise): ts.Node | undefined {
+  return settlersOutside(promise, timer).find(settler => {
+    const around = ancestorsOf(settler, promise.executor);
+    if (around.some(above => isTimerCall(facts, above, 'setTimeout'))) return false;
+    const start = [settler, ...around].find(each => containerOf(each) === promise.executor) ?? settler;
+    const isCalledAtOnce = start === settler && invocationOf(settler) !== undefined;
+    return !isCalledAtOnce && (leadsTo(start, timer) || leadsTo(timer, start));
+  });
+}
+
+function leadsTo(first: ts.Node, second: ts.Node): boolean {
+  return findPath({ from: stepsAt(first), to: at(second) }) !== undefined;
+}
+
+function checkClearing(timer: ts.CallExpression, { facts, report }: RuleContext): void {
+  const repeats = isTimerCall(facts, timer, 'setInterval');
+  if (!repeats && !isTimerCall(facts, timer, 'setTimeout')) return;
+  const clearings = clearingsOf(timer);
+  if (clearings.length === 0) return;
+  const clearing = releaseOnSuccess({ taken: timer, isOver: () => false }, clearings);
+  const rejection = clearing && rejectionThatSkipsRelease(facts, { taken: timer, isOver: seesTo(clearings, timer) });
+  if (!rejection) return;
+  const isHarmless = realmOf(facts, timer.getSourceFile()) === 'test' || (!repeats && onlyAborts(timer));
+  report({
+    at: timer,
+    level: isHarmless ? 'strict' : undefined,
+    problem: `If an await fails, this timer is not cleared, and ${repeats ? 'goes on firing' : 'still fires'}.`,
+    help: 'Clear it in a `finally`.',
+    related: [relatedAt(rejection, 'this can reject'), relatedAt(clearing, 'cleared only here')],
+  });
+}
+
+/** The calls that clear a timer, if all are in its own function, and its handle goes nowhere else. */
+function clearingsOf(timer: ts.CallExpression): ts.Node[] {
+  const { kind, by: handle } = destinationOf(timer);
+  if (kind !== 'local') return [];
+  const reads = usesOf(handle).filter(use => !isWritten(use) && destinationOf(use).kind !== 'tested');
+  const calls = reads.map(use => hostCallOf(use)?.call ?? use);
+  const clears = (call: ts.Node): boolean =>
+    TIMER_CLEARERS.has(calleeNameOf(call) ?? '') && containerOf(call) === containerOf(timer);
+  return calls.every(clears) ? calls : [];
+}
+
+function onlyAborts({ arguments: [callback] }: ts.CallExpression): boolean {
+  const calls = callback ? nodesIn(callback, SyntaxKind.CallExpression) : [];
+  return calls.length > 0 && calls.every(call => asMethodCall(call, 'abort'));
 }

@@ -2,18 +2,27 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Type } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
-import { isJoin } from '../../analysis/flow/promise-flow.js';
-import { alternativesOf, asMethodCall, calleeOf, isNullish, quote, unwrap } from '../../analysis/syntax/expressions.js';
+import { destinationOf, isJoin } from '../../analysis/flow/promise-flow.js';
+import {
+  alternativesOf,
+  asMethodCall,
+  calleeOf,
+  isNullish,
+  isReference,
+  quote,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, isAsync, isFunction, returnedBy } from '../../analysis/syntax/functions.js';
 import { globalNameOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf, definitionOf } from '../../analysis/types/definitions.js';
 import { isUndeclaredPromise } from '../../analysis/types/false-types.js';
 import { callIs, configuredNames } from '../../analysis/types/library-table.js';
-import { elementTypesOf, isPlatformOrigin } from '../../analysis/types/origins.js';
+import { elementTypesOf, extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
 import { excludesPromise, holdsPromises } from '../../analysis/types/promise-types.js';
 import { isEvidentPromise, isPromise } from '../../analysis/types/promise-values.js';
 import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/types.js';
+import { MAP } from '../../knowledge/origins.js';
 import { TIMERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
 import type { Rule, RuleContext } from '../rule.js';
@@ -22,10 +31,12 @@ export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
+  levels: 'A `Map` or an uncalled function in `Promise.all` is a warning.',
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
-\`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or with a nested array, or \`for await\`
-over plain values. Awaiting a setter of a Fastify reply does the opposite, and hangs.`,
+\`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
+array or an uncalled function, or \`for await\` over plain values.
+Awaiting a setter of a Fastify reply does the opposite, and hangs.`,
   silentWhen: `The value may be a promise, or some of the values given to \`Promise.all\` may be. \`await using\` of a
 resource that disposes synchronously loses nothing. The value comes from calling a \`() => void\` parameter, property or
 interface method, which may be async in spite of its type. In JavaScript, it comes from a method or a variable, whose
@@ -45,6 +56,7 @@ export async function purgeAll(keys: string[]): Promise<void> {
   counterparts: { typescriptEslint: ['await-thenable'], biome: ['useAwaitThenable'] },
   visit: {
     [SyntaxKind.AwaitExpression]: checkAwait,
+    [SyntaxKind.CallExpression]: checkJoinOfMap,
     [SyntaxKind.ForOfStatement]: checkLoop,
   },
 };
@@ -107,7 +119,8 @@ function checkPlainValue(wait: ts.AwaitExpression, operand: ts.Node, { facts, re
   });
 }
 
-function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, { facts, report }: RuleContext): void {
+function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, context: RuleContext): void {
+  const { facts, report } = context;
   const [list] = join.arguments;
   if (!list) return;
   const nested = nestedPromisesIn(facts, list);
@@ -126,7 +139,35 @@ function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, { facts, r
       problem: `None of the values given to ${quote(join)} is a promise, so it waits for nothing.`,
       help: 'Return the promises from the callback, or drop the join.',
     });
+  } else {
+    checkUncalled(wait, list, context);
   }
+}
+
+function checkUncalled(wait: ts.AwaitExpression, list: ts.Node, { facts, report }: RuleContext): void {
+  if (!ts.isArrayLiteralExpression(list) || destinationOf(wait).kind !== 'dropped') return;
+  const uncalled = list.elements
+    .filter(element => isReference(element) || isFunction(element))
+    .find(element => isCallable(facts, element) && excludesPromise(facts, facts.typeOf(element)));
+  if (!uncalled) return;
+  report({
+    at: wait,
+    level: 'warn',
+    problem: `${quote(uncalled)} is a function that nothing calls here, so its work is neither started nor waited for.`,
+    help: 'Call it.',
+  });
+}
+
+function checkJoinOfMap(join: ts.CallExpression, { facts, report }: RuleContext): void {
+  const list = isJoin(join) ? join.arguments[0] : undefined;
+  if (!list || !isReference(list)) return;
+  if (!membersOf(facts, facts.typeOf(list)).every(member => extendsType(facts, member, MAP))) return;
+  report({
+    at: join,
+    level: 'warn',
+    problem: `A \`Map\` yields pairs of key and value, so ${quote(join)} waits for no promise in ${quote(list)}.`,
+    help: 'Pass its `.values()`, or its `.keys()`.',
+  });
 }
 
 function nestedPromisesIn(facts: Facts, list: ts.Node): ts.Node | undefined {

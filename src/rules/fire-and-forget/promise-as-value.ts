@@ -22,18 +22,20 @@ import { globalNameOf, staticMethodOf, throughConstant } from '../../analysis/sy
 import { CONDITIONAL_LOOP_KINDS, conditionOf } from '../../analysis/syntax/statements.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
+import { misreadingOf } from '../../analysis/types/mixed-variables.js';
 import { excludesPromise } from '../../analysis/types/promise-types.js';
 import { isLazy, returnsPromise } from '../../analysis/types/promise-values.js';
 import { ARRAY_DECIDERS, ARRAY_PREDICATES } from '../../knowledge/collections.js';
 import { SEQUENCE_METHOD } from '../../knowledge/origins.js';
 import { RESPONSE_SERIALISERS } from '../../knowledge/servers.js';
 import { byAwaiting, byAwaitingAt } from '../remedies.js';
-import { forKinds, type Rule, type RuleContext } from '../rule.js';
+import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const promiseAsValue: Rule = {
   id: 'promise-as-value',
   family: 'Fire and forget',
   level: 'error',
+  levels: 'In JavaScript, a promise put in a variable that elsewhere holds an awaited value is a warning.',
   summary: 'A promise used where its value was meant.',
   why: `A promise is always truthy, equals no other value, prints as \`[object Promise]\` and serialises as \`{}\`. So a
 missing \`await\` in a condition, comparison, template, spread or JSON gives a wrong answer and no error. The same goes
@@ -64,7 +66,10 @@ export async function greeting(): Promise<string> {
     [SyntaxKind.SwitchStatement]: ({ expression }, context) => check(expression, 'which matches no case', context),
     [SyntaxKind.SpreadAssignment]: checkSpread,
     [SyntaxKind.TemplateSpan]: checkTemplateSpan,
-    [SyntaxKind.BinaryExpression]: checkOperands,
+    [SyntaxKind.BinaryExpression]: (node, context) => {
+      checkOperands(node, context);
+      checkAssignment(node, context);
+    },
     [SyntaxKind.CallExpression]: checkCall,
   },
 };
@@ -89,6 +94,18 @@ function checkTested(test: ts.Node | undefined, context: RuleContext): void {
   const logical = asLogical(withoutParentheses(test));
   if (logical) checkTested(logical.right, context);
   else check(test, 'which is always truthy', context);
+}
+
+function checkAssignment(assignment: ts.BinaryExpression, { facts, report }: RuleContext): void {
+  const misreading = misreadingOf(facts, assignment);
+  if (!misreading) return;
+  report({
+    at: assignment.right,
+    level: 'warn',
+    problem: `${quote(assignment.right)} is not awaited, but elsewhere ${quote(assignment.left)} holds an awaited value.`,
+    help: 'Await it.',
+    related: [relatedAt(misreading, 'this would take the promise for its value')],
+  });
 }
 
 function checkSpread({ expression }: ts.SpreadAssignment, context: RuleContext): void {

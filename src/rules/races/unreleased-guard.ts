@@ -1,30 +1,42 @@
 import * as ts from 'typescript/ast';
-import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
-import { findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
-import { destinationOf } from '../../analysis/flow/promise-flow.js';
-import { asAcquire, claimsIn } from '../../analysis/shared-state/locks.js';
-import { isClearing, placeOf, type Write, writeAt } from '../../analysis/shared-state/places.js';
-import { raises } from '../../analysis/summaries/rejection.js';
-import { asMethodCall, calleeOf, type MethodCall, quote, receiverOf } from '../../analysis/syntax/expressions.js';
+import { destinationOf, handlersOf } from '../../analysis/flow/promise-flow.js';
+import { rejectionThatSkipsRelease, releaseOnSuccess } from '../../analysis/flow/skipped-releases.js';
+import { frequencyOf } from '../../analysis/runtime/frequency.js';
+import { isInTest } from '../../analysis/runtime/realm.js';
+import {
+  callbackReleases,
+  type Guard,
+  guardsOf,
+  isForAnotherInput,
+  releases,
+  releasesIn,
+} from '../../analysis/shared-state/guards.js';
+import { type Resource, resourcesOf, returnThatSkipsRelease } from '../../analysis/shared-state/resources.js';
+import { canReject } from '../../analysis/summaries/rejection.js';
+import { asMethodCall, hostCallOf, type MethodCall, quote, receiverOf } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
-import { variableOf } from '../../analysis/syntax/scope.js';
-import { containerOf, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
-import { functionCalledBy } from '../../analysis/types/definitions.js';
-import { addTo } from '../../support/collections.js';
+import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { apiOf } from '../../analysis/types/definitions.js';
+import { COLLECTED_RESOURCE } from '../../knowledge/resources.js';
 import { byFix } from '../remedies.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { either, isPast } from '../../analysis/flow/searches.js';
 
 export const unreleasedGuard: Rule = {
   id: 'unreleased-guard',
   family: 'Races',
   level: 'warn',
-  summary: 'A busy flag or lock is taken before an await that can reject, and released only on success.',
-  why: 'After one failure the guard stays taken, and every later call is turned away or waits for ever.',
+  levels: `Only under \`strict\`: a resource in a test, or in code that runs once, and a file handle or stream reader of
+the platform that only a failure leaves open.`,
+  summary: 'A busy flag, lock or connection is taken, and released only on success.',
+  why: `After one failure a flag or lock stays taken, and every later call is turned away or waits for ever. A promise
+that is kept while it is in flight hands its failure to every later call. A busy state in React, Vue or Svelte leaves
+the spinner turning. A connection, session or handle stays open, also after an early \`return\`, until the pool is
+empty.`,
   silentWhen: `It is released in a \`finally\`, or in the \`catch\` too. Nothing in between can reject. It is a latch
-that is never released.`,
+that is never released, or a state that a call with other arguments ends. The resource was only looked up, is handed on,
+or is closed with its parent.`,
   repairs: '`fix` moves the release into a `finally`.',
   wrong: `declare function persist(): Promise<void>;
 let saving = false;
@@ -48,131 +60,94 @@ export async function save(): Promise<void> {
   }
 }`,
   counterparts: {},
-  appliesTo: mentions('await'),
+  appliesTo: mentions('await', 'then'),
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 
-/** A busy flag or a lock that a function takes. */
-interface Guard {
-  readonly taking: ts.Node;
-  /** Once this has been evaluated, the guard is held. */
-  readonly taken: ts.Node;
-  /** The flag or lock itself. */
-  readonly subject: ts.Node;
-  readonly keys: readonly Key[];
-}
-
-/** What a release shares with its guard: the place of the flag or lock, or the variable with the lock's handle. */
-type Key = string | ts.Node;
-
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
-  if (!hasAwait(fn)) return;
-  const flags = claimsIn(fn).filter(raisesFlag).map(flagGuard);
-  const locks = ownNodesIn(fn, SyntaxKind.CallExpression)
-    .flatMap(call => asAcquire(call) ?? [])
-    .map(lockGuard);
-  for (const guard of [...flags, ...locks]) checkGuard(fn, guard, context);
+  if (!hasAwait(fn) && !hasThen(fn)) return;
+  for (const guard of guardsOf(context.facts, fn)) checkGuard(fn, guard, context);
+  if (hasAwait(fn)) for (const resource of resourcesOf(fn)) checkResource(fn, resource, context);
 }
 
-/** `busy = true` or `busy.add(key)`, as against filling a cache. */
-function raisesFlag({ value }: Write): boolean {
-  return !value || value.kind === SyntaxKind.TrueKeyword;
+function hasThen(fn: ts.Node): boolean {
+  return ownNodesIn(fn, ts.SyntaxKind.CallExpression).some(call => asMethodCall(call, 'then'));
 }
 
-function flagGuard({ node, target, place }: Write): Guard {
-  const subject = asMethodCall(target, 'add')?.expression.expression ?? target;
-  return { taking: node, taken: node, subject, keys: [`flag ${place}`] };
+function checkGuard(fn: FunctionNode, guard: Guard, context: RuleContext): void {
+  const all = releasesIn(fn, guard);
+  if (all.every(release => isForAnotherInput(release, guard))) return;
+  if (all.every(release => containerOf(release) === fn)) checkAwaits(guard, all, context);
+  else checkPipeline(guard, all, context);
 }
 
-/** A lock is released by `lock.release()`, or through what `acquire` gave: `handle.release()` or `handle()`. */
-function lockGuard(acquire: MethodCall): Guard {
-  const lock = receiverOf(acquire);
-  const taken = ts.isAwaitExpression(acquire.parent) ? acquire.parent : acquire;
-  const { kind, by: handle } = destinationOf(taken);
-  const handles = kind === 'local' ? [handle] : [];
-  return { taking: acquire, taken, subject: lock, keys: [`lock ${placeOf(lock)}`, ...handles] };
-}
-
-/** The keys of the guards that a node would release. */
-function keysReleasedBy(node: ts.Node): Key[] {
-  const write = writeAt(node);
-  if (write && isClearing(write)) return [`flag ${write.place}`];
-  const release = asMethodCall(node, 'release');
-  const handle = variableOf(release ? receiverOf(release) : (calleeOf(node) ?? node));
-  const handles = handle && ts.isCallExpression(node) ? [handle] : [];
-  return release ? [`lock ${placeOf(receiverOf(release))}`, ...handles] : handles;
-}
-
-function isRelease(node: ts.Node, { keys }: Guard): boolean {
-  return keysReleasedBy(node).some(key => keys.includes(key));
-}
-
-/** All that could release one key within a function. */
-interface Releases {
-  /** In source order. */
-  readonly nodes: readonly ts.Node[];
-  readonly isAnyInCallback: boolean;
-}
-
-const releasesByKey = syntaxFact((fn: ts.Node): ReadonlyMap<Key, Releases> => {
-  const candidates = [...nodesIn(fn, SyntaxKind.BinaryExpression), ...nodesIn(fn, SyntaxKind.CallExpression)];
-  const byKey = new Map<Key, ts.Node[]>();
-  for (const node of candidates.sort((left, right) => left.end - right.end)) {
-    for (const key of keysReleasedBy(node)) addTo(byKey, key, node);
-  }
-  const isInCallback = (node: ts.Node): boolean => containerOf(node) !== fn;
-  return new Map([...byKey].map(([key, nodes]) => [key, { nodes, isAnyInCallback: nodes.some(isInCallback) }]));
-});
-
-function releasesIn(fn: ts.Node, { keys }: Guard): Releases[] {
-  return keys.flatMap(key => releasesByKey(fn).get(key) ?? []);
-}
-
-function checkGuard(fn: FunctionNode, guard: Guard, { facts, report }: RuleContext): void {
-  const { taking, taken, subject } = guard;
-  const releases = releasesIn(fn, guard);
-  const [release, another] = releases.flatMap(({ nodes }) => nodes.slice(0, 2));
-  if (!release) return;
-  // A release in a callback may run at any time.
-  if (releases.some(each => each.isAnyInCallback)) return;
-
-  const released = (step: Step): boolean => step.kind === 'run' && isReleasedBy(facts, step.node, guard);
-  const lastReleases = releases.flatMap(({ nodes }) => nodes.slice(-1));
-  const onSuccess = findPath({
-    from: stepsAt(taken),
-    via: suspends,
-    to: step => step.kind === 'run' && isRelease(step.node, guard),
-    unless: either(isPast(lastReleases), released),
-  });
-  if (!onSuccess) return;
-  const leaks = (step: Step): boolean => suspends(step) && leaksOnFailure(facts, step, released);
-  const leak = findPath({ from: stepsAt(taken), to: leaks, unless: released })?.end;
-  if (!leak) return;
+function checkAwaits(guard: Guard, all: readonly ts.Node[], { facts, report }: RuleContext): void {
+  const { taking, taken } = guard;
+  const holding = { taken, isOver: (step: Step) => step.kind === 'run' && releases(facts, step.node, guard) };
+  const release = releaseOnSuccess(holding, all);
+  const rejection = release && rejectionThatSkipsRelease(facts, holding);
+  if (!release || !rejection) return;
   report({
     at: taking,
-    problem:
-      `If an await fails while ${quote(subject)} is taken, ` +
-      'it is never released, and all later calls are kept out.',
+    problem: problemWith(guard, 'an await fails'),
     help: 'Release it in a `finally`.',
-    related: [relatedAt(leak.node, 'this can reject'), relatedAt(onSuccess.end.node, 'released only here')],
-    repair: another ? undefined : byFix({ kind: 'release-in-finally', taking, release }),
+    related: [relatedAt(rejection, 'this can reject'), relatedAt(release, 'released only here')],
+    repair: all.length === 1 ? byFix({ kind: 'release-in-finally', taking, release }) : undefined,
   });
 }
 
-/** Whether a node releases a guard, itself or by calling a helper in the same file. */
-function isReleasedBy(facts: Facts, node: ts.Node, guard: Guard): boolean {
-  if (isRelease(node, guard)) return true;
-  if (!ts.isCallExpression(node)) return false;
-  const helper = functionCalledBy(facts, node);
-  if (!helper || helper === containerOf(node)) return false;
-  return helper.getSourceFile() === node.getSourceFile() && releasesIn(helper, guard).length > 0;
+/** A release in any callback but that of a `then` may run at any time. */
+function checkPipeline(guard: Guard, all: readonly ts.Node[], { facts, report }: RuleContext): void {
+  const [link, ...others] = all.map(thenAround);
+  if (!link || others.some(other => other !== link) || containerOf(link) !== containerOf(guard.taking)) return;
+  if (!canReject(facts, receiverOf(link)) || isReleasedFurtherOn(facts, link, guard)) return;
+  report({
+    at: guard.taking,
+    problem: problemWith(guard, 'the promise rejects'),
+    help: 'Release it in a `.finally`.',
+    related: [relatedAt(receiverOf(link), 'this can reject'), relatedAt(all[0], 'released only here')],
+  });
 }
 
-/** Whether an await can reject, and the function then end with no release. */
-function leaksOnFailure(facts: Facts, wait: Step, released: (step: Step) => boolean): boolean {
-  const throws = raises(facts);
-  if (!wait.onThrow || !throws(wait)) return false;
-  const failure: Step = { ...wait, next: [wait.onThrow] };
-  const ends = (step: Step): boolean => step.kind === 'exit' || step.kind === 'fail';
-  return findPath({ from: [failure], to: ends, unless: released, throws }) !== undefined;
+/** The `then` that runs a node on success. */
+function thenAround(node: ts.Node): MethodCall | undefined {
+  const host = hostCallOf(containerOf(node));
+  return host?.index === 0 ? asMethodCall(host.call, 'then') : undefined;
+}
+
+function isReleasedFurtherOn(facts: Facts, link: MethodCall, guard: Guard): boolean {
+  const { onError, onSettled } = handlersOf(link);
+  const handler = onError ?? onSettled;
+  if (handler && callbackReleases(facts, handler, guard)) return true;
+  const { kind, by } = destinationOf(link);
+  return kind === 'piped' && isReleasedFurtherOn(facts, by as MethodCall, guard);
+}
+
+function problemWith({ kind, name }: Guard, failure: string): string {
+  if (kind === 'view') return `If ${failure}, ${name} is not reset, and the view goes on showing that it is busy.`;
+  if (kind === 'promise') return `If ${failure}, ${name} keeps the promise, and later calls get its old outcome.`;
+  return `If ${failure} while ${name} is taken, it is never released, and all later calls are kept out.`;
+}
+
+function checkResource(fn: FunctionNode, resource: Resource, { facts, report }: RuleContext): void {
+  const { variable, maker, taken } = resource;
+  const release = releaseOnSuccess({ taken, isOver: () => false }, resource.releases);
+  if (!release) return;
+  const earlyReturn = returnThatSkipsRelease(resource);
+  const rejection = earlyReturn ? undefined : rejectionThatSkipsRelease(facts, resource);
+  if (!earlyReturn && !rejection) return;
+  const cause = earlyReturn ? 'An early `return`' : 'A failed await';
+  const isCollected = !earlyReturn && COLLECTED_RESOURCE.test(apiOf(facts, maker) ?? '');
+  const isRare = isInTest(facts, fn) || frequencyOf(facts, fn).kind === 'once';
+  report({
+    at: taken,
+    level: isCollected || isRare ? 'strict' : undefined,
+    problem: `${cause} skips ${quote(release)}, so ${quote(variable.name)} is left open.`,
+    help: 'Start a `try` as soon as it has been taken, and release it in the `finally`.',
+    related: [
+      relatedAt(earlyReturn, 'this leaves without the release'),
+      relatedAt(rejection, 'this can reject'),
+      relatedAt(release, 'released here'),
+    ],
+  });
 }
