@@ -32,6 +32,8 @@ export interface Finding extends Location {
   readonly repair: 'fix' | Codemod | null;
   /** Identifies the finding within its file, whatever its line and formatting. Copies of the same code share one. */
   readonly fingerprint: string;
+  /** What a baseline may know it by, if its rule has taken findings over from another. */
+  readonly formerly?: { readonly rule: string; readonly fingerprint: string };
   /** The source around it, as it was checked. */
   readonly excerpt: { readonly line: number; readonly lines: readonly string[]; readonly column: number };
 }

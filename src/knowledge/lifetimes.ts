@@ -41,16 +41,16 @@ export const HANDLER_DECORATORS = setOf('Get Post Put Patch Delete All Mutation 
 /** For a path relative to its package: scripts, commands, migrations and the configs of tools. */
 export const ONE_OFF_PATH = new RegExp(
   '(?:^|/)(?:scripts?|bin|cli|migrations?|seeds?|seeders|examples?|bench|benchmarks?|e2e|\\.github)/|' +
-    '^(?:tools|build|extra)/|(?:^|/)(?:cli|gulpfile|[^/]+\\.config)\\.[cm]?[jt]s$',
+    '^(?:tools|build|extra)/|(?:^|/)(?:cli|setup|install|postinstall|migrate|seed|gulpfile|[^/]+\\.config)\\.[cm]?[jt]s$',
 );
 
 /** A file that imports one of these is a command or a build step. */
 export const TOOL_PACKAGES = setOf('commander yargs cac meow citty @oclif/core esbuild rollup vite webpack gulp');
 
-/** A program with one of these has many clients at once. */
+/** A program with one of these has many clients at once. `ws` is left out, since it is as often a client. */
 export const SERVER_PACKAGES = setOf(
   'express fastify koa hono h3 restify polka elysia @hapi/hapi @nestjs/common @nestjs/core @adonisjs/core ' +
-    '@feathersjs/feathers @trpc/server @apollo/server graphql-yoga @grpc/grpc-js ws socket.io ' +
+    '@feathersjs/feathers @trpc/server @apollo/server graphql-yoga @grpc/grpc-js socket.io ' +
     'discord.js telegraf grammy @slack/bolt bull bullmq',
 );
 /** The same, but these are often installed as development dependencies. */

@@ -78,6 +78,8 @@ export interface Rule {
   /** The same module put right. */
   readonly right: string;
   readonly counterparts: Counterparts;
+  /** The rule under which a release has reported some of these findings. What hid them there hides them here. */
+  readonly formerly?: string;
   /** Stays silent where another rule reports the same defect. */
   readonly yields?: true;
   /** The files that the rule is about, if not all. This is part of its meaning. */

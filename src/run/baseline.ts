@@ -17,8 +17,10 @@ export function subtract<Known extends BaselineEntry>(
     inAnyFile ? identityOf(entry) : `${entry.file} ${identityOf(entry)}`;
   const spare = new Map<string, Known[]>();
   for (const entry of known) addTo(spare, keyOf(entry), entry);
+  const take = (entry: BaselineEntry): boolean => spare.get(keyOf(entry))?.pop() !== undefined;
+  const unknown = findings.filter(finding => !take(finding));
   return {
-    fresh: findings.filter(finding => !spare.get(keyOf(finding))?.pop()),
+    fresh: unknown.filter(({ file, formerly }) => !formerly || !take({ file, ...formerly })),
     unmatched: [...spare.values()].flat(),
   };
 }

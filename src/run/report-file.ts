@@ -21,6 +21,7 @@ const findingSchema = v.object({
   cause: v.exactOptional(relatedSchema),
   repair: v.nullable(v.picklist(['fix', ...CODEMODS])),
   fingerprint: v.optional(v.string(), ''),
+  formerly: v.exactOptional(v.object({ rule: v.string(), fingerprint: v.string() })),
   excerpt: v.optional(v.object({ line: count, lines: v.array(v.string()), column: count }), {
     line: 1,
     lines: [],

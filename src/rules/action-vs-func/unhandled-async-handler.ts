@@ -54,6 +54,7 @@ setTimeout(async () => {
   }
 }, 1000);`,
   counterparts: { typescriptEslint: ['no-misused-promises'], biome: ['noMisusedPromises'], dotnet: ['VSTHRD100'] },
+  formerly: 'async-void-callback',
   yields: true,
   visit: {
     [SyntaxKind.SourceFile]: checkSlots,

@@ -13,6 +13,7 @@ import { isBrief, recurringStallRouteOf, stallsIn } from '../../analysis/summari
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
+import { fileOf } from '../../analysis/syntax/tree.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
 import { byAwaitingAt, type Remedy, type Repair } from '../remedies.js';
@@ -29,9 +30,9 @@ and \`deasync\`, bcrypt, a package's \`…Sync\` function beside one that return
 project functions that reach one of these.`,
   levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
 where its callers cannot be seen, unless the package's manifest lists dependencies or commands and no server, the call
-is brief (\`mkdirSync\`, \`unlinkSync\`), or it lies behind several conditions in helpers. The rest is shown only
-under the strict preset, as is what runs once: start-up, scripts, commands, build plug-ins, and a load behind "if
-empty, fill". A function gets one warning for each blocking call that it reaches.`,
+is brief (\`mkdirSync\`, \`unlinkSync\`), or it is file access two modules away. The rest is shown only under the
+strict preset. So is a call behind several conditions in helpers, and what runs once: start-up, scripts, commands,
+build plug-ins, and a load behind "if empty, fill". A function gets one warning for each blocking call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
@@ -134,7 +135,18 @@ function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): bo
   if (!stall.recurs || kind === 'once') return false;
   if (isSeldomReached(stall)) return false;
   if (kind !== 'per-call') return true;
-  return !isBrief(stall.blocker) && !servesNobody(facts, stall.call.getSourceFile());
+  if (isBrief(stall.blocker) || isDistantFileAccess(stall)) return false;
+  return !servesNobody(facts, stall.call.getSourceFile());
+}
+
+const MOST_MODULES = 1;
+
+/** A store that goes through a module of its own to get at the disk is synchronous by design. */
+function isDistantFileAccess({ call, route, blocker }: Stall): boolean {
+  if (!route || blocker.api.twin.kind !== 'fs') return false;
+  const modules = new Set([...firstCallsOn(route), blocker.call].map(fileOf));
+  modules.delete(fileOf(call));
+  return modules.size > MOST_MODULES;
 }
 
 const MOST_CONDITIONS = 1;

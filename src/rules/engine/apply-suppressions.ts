@@ -1,8 +1,10 @@
 import type * as ts from 'typescript/ast';
+import type { Facts } from '../../analysis/facts.js';
 import { firstAtOrAfter } from '../../analysis/syntax/tree.js';
 import { didYouMean } from '../../support/spelling.js';
 import { RULE_IDS, RULES, UNUSED_SUPPRESSION } from '../index.js';
 import { type Setting, severityOf } from './levels.js';
+import { coversLookalike } from './lookalikes.js';
 import type { Problem } from './run-rules.js';
 import { lineAt, type Suppression, suppressionsIn } from './suppressions.js';
 
@@ -11,6 +13,7 @@ import { lineAt, type Suppression, suppressionsIn } from './suppressions.js';
  * They come and go in source order.
  */
 export function applySuppressions(
+  facts: Facts,
   file: ts.SourceFile,
   problems: Problem[],
   enabled: ReadonlyMap<string, Setting>,
@@ -24,12 +27,17 @@ export function applySuppressions(
   for (const suppression of suppressions) {
     const { firstLine, lastLine, rule } = suppression;
     const inRange = problems.slice(firstAtOrAfter(lines, firstLine), firstAtOrAfter(lines, lastLine + 1));
-    const matching = inRange.filter(problem => rule === undefined || problem.rule === rule);
+    const matching = inRange.filter(
+      problem => rule === undefined || problem.rule === rule || problem.formerly === rule,
+    );
     for (const problem of matching) suppressed.add(problem);
     if (matching.length === 0) unused.push(suppression);
   }
   const kept = problems.filter(problem => !suppressed.has(problem));
-  const complaints = unused.flatMap(suppression => complaintAbout(file, suppression, enabled) ?? []);
+  const complaints = unused.flatMap(suppression => {
+    const complaint = complaintAbout(file, suppression, enabled);
+    return complaint && !coversLookalike(facts, file, suppression) ? [complaint] : [];
+  });
   return [...kept, ...complaints].sort((left, right) => left.range.pos - right.range.pos);
 }
 

@@ -13,7 +13,7 @@ export function locate(workspace: Workspace, file: ts.SourceFile, position: numb
 }
 
 export function toFinding(workspace: Workspace, problem: Problem): Finding {
-  const { rule, severity, at, range, help } = problem;
+  const { rule, severity, at, range, help, formerly } = problem;
   const file = at.getSourceFile();
   const start = locate(workspace, file, range.pos);
   const end = locate(workspace, file, range.end);
@@ -35,6 +35,7 @@ export function toFinding(workspace: Workspace, problem: Problem): Finding {
     ...(cause && { cause }),
     repair: problem.repair?.by ?? null,
     fingerprint: fingerprintOf(problem),
+    ...(formerly && { formerly: { rule: formerly, fingerprint: fingerprintOf({ ...problem, rule: formerly }) } }),
     excerpt: excerptAt(file, start),
   };
 }

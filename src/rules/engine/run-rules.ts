@@ -13,6 +13,7 @@ import { type Levels, type Setting, severityOf } from './levels.js';
 /** A finding that still has its syntax nodes, as the codemods need it. */
 export interface Problem extends Report {
   readonly rule: string;
+  readonly formerly?: string | undefined;
   readonly severity: Severity;
   readonly range: ts.TextRange;
 }
@@ -87,7 +88,7 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
   return [...reportsByFile].map(([file, reports]) => {
     const enabled = levels.of(file.fileName);
     // A comment that suppresses what only the strict preset shows is still in use.
-    const unsuppressed = applySuppressions(file, toProblems(reports, enabled), enabled);
+    const unsuppressed = applySuppressions(facts, file, toProblems(reports, enabled), enabled);
     const problems = unsuppressed.filter(problem => isShown(problem, levels));
     return { file, problems, failure: failures.get(file) };
   });
@@ -102,6 +103,7 @@ function toProblems(reports: Reports, enabled: ReadonlyMap<string, Setting>): Pr
   const problems = withoutYielding(reports).map(({ rule, report }): Problem => ({
     ...report,
     rule: rule.id,
+    formerly: rule.formerly,
     severity: severityOf(report.level ?? rule.level, enabled.get(rule.id) ?? 'by-evidence'),
     range: rangeOf(report.at),
   }));
