@@ -95,6 +95,7 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   { package: 'i18next', treatment: 'safe-to-float', calls: ['*init', '*changeLanguage', '*reloadResources'] },
   { package: 'i18next', treatment: 'never-rejects', calls: ['*loadNamespaces', '*loadLanguages'] },
   { package: '@sentry/core', treatment: 'never-rejects', calls: ['flush', 'close'] },
+  { package: 'copy-to-clipboard', treatment: 'never-rejects', calls: ['*'] },
 
   { package: 'lib', treatment: 'safe-to-float', calls: ['*skipWaiting'] },
   { package: 'vscode', treatment: 'safe-to-float', calls: VS_CODE_ONE_WAY_CALLS },

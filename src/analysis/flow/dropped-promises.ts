@@ -4,6 +4,7 @@ import { CALLBACK_NAME } from '../../knowledge/conventions.js';
 import { HOOK_NAME } from '../../knowledge/frameworks.js';
 import { LIST_MAKERS, RETURNS_ITS_ARGUMENT } from '../../knowledge/origins.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
+import { ERROR_VARIABLES } from '../../knowledge/words.js';
 import type { Facts } from '../facts.js';
 import { canReject, isHandled } from '../summaries/rejection.js';
 import { isStoredPromise } from '../summaries/stored-promises.js';
@@ -24,7 +25,7 @@ import {
 } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isFunction, parametersOf, returnedBy } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
-import { containerOf } from '../syntax/tree.js';
+import { containerOf, isJavaScript } from '../syntax/tree.js';
 import { apiOf, definitionOf, functionCalledBy, functionOf } from '../types/definitions.js';
 import { isPromiseByAny } from '../types/false-types.js';
 import { valueIs } from '../types/library-table.js';
@@ -99,10 +100,20 @@ function answersByCallback(facts: Facts, call: ts.Node): boolean {
   if (!last) return false;
   if (lastNameOf(last) === 'reject') return !canReject(facts, call);
   if (!isFunction(last) && !CALLBACK_NAME.test(lastNameOf(last) ?? '')) return false;
-  if (isAlwaysPromise(facts, facts.typeOf(call))) return false;
+  // Overloads tell the two forms apart in TypeScript. In JavaScript the type is that of both together.
+  if (!isJavaScript(call) && isAlwaysPromise(facts, facts.typeOf(call))) return false;
   const callee = functionCalledBy(facts, call);
-  const parameter = callee && !isAsync(callee) ? parametersOf(callee).at(-1) : undefined;
-  return parameter !== undefined && CALLBACK_NAME.test(declaredNameOf(parameter) ?? '');
+  if (!callee) return !asMethodCall(call, PROMISE_METHODS) && takesErrorFirst(last);
+  return !isAsync(callee) && (takesErrorFirst(last) || endsWithCallback(callee));
+}
+
+function takesErrorFirst(callback: ts.Node): boolean {
+  const [first] = isFunction(callback) ? parametersOf(callback) : [];
+  return first !== undefined && ERROR_VARIABLES.has(declaredNameOf(first) ?? '');
+}
+
+function endsWithCallback(fn: FunctionNode): boolean {
+  return CALLBACK_NAME.test(declaredNameOf(parametersOf(fn).at(-1) ?? fn) ?? '');
 }
 
 function returnsItsArgument(facts: Facts, call: ts.Node): boolean {

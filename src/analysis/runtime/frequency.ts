@@ -114,7 +114,8 @@ function isRunInSight(mention: ts.Node): boolean {
   return callThatRuns(mention) !== undefined && !ts.isPropertyDeclaration(containerOf(mention));
 }
 
-function isHandedToOneOffHost(mention: ts.Node): boolean {
+/** Whether a function is called back as a program starts up or shuts down. */
+export function isHandedToOneOffHost(mention: ts.Node): boolean {
   const call = hostCallOf(mention)?.call;
   if (!call) return false;
   return ONE_OFF_HOSTS.has(calleeNameOf(call) ?? '') || LIFECYCLE_EVENT.test(eventListenedToBy(call) ?? '');

@@ -5,12 +5,17 @@ import { asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
 import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import type { Facts } from '../../analysis/facts.js';
 import { executorOf } from '../../analysis/flow/promise-flow.js';
+import { isHandedToOneOffHost } from '../../analysis/runtime/frequency.js';
 import { isInTest, isPageHandler } from '../../analysis/runtime/realm.js';
+import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyBehind } from '../../analysis/summaries/bodies.js';
-import { callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
+import { awaitCanReject, callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
+import { uncaughtThrowsIn } from '../../analysis/summaries/rejection-sources.js';
 import { declaredNameOf, hostCallOf } from '../../analysis/syntax/expressions.js';
 import {
+  awaitsIn,
   enclosingFunctions,
+  type FunctionNode,
   isAsync,
   isFunction,
   isInlineFunction,
@@ -18,8 +23,10 @@ import {
   returnedBy,
 } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
+import { catchFor } from '../../analysis/syntax/statements.js';
 import { contains } from '../../analysis/syntax/tree.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import { membersOf, returnTypesOf } from '../../analysis/types/types.js';
 import { byFix, type Repair } from '../remedies.js';
 import { forKinds, type Related, relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -32,8 +39,9 @@ export const unhandledAsyncHandler: Rule = {
   why: `Listeners, timers, subscriptions, \`on…\` properties, lifecycle hooks, callbacks of the platform and members
 that take a completion callback all drop what they are given back. A failure becomes an unhandled rejection; in an
 Express 4 route the request also hangs.`,
-  levels: `Only under the strict preset in a page or a test, where an unhandled rejection is a line in the console or fails
-the run as it should; unless the handler is what settles a promise.`,
+  levels: `Only under the strict preset where a rejection does little harm: in a page it is a line in the console, in a
+test it fails the run as it should, and at start-up or shut-down the process ends anyway. Likewise if only an await in
+the handler's own \`catch\` can reject. A handler that is what settles a promise is always a warning.`,
   silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can
 reject, is inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects.
 The slot's type accepts a promise, or its visible owner awaits it. It only relays to a function that is declared \`void
@@ -77,16 +85,31 @@ function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, cont
 
 function checkHandler(handler: ts.Node, name: string, { facts, report }: RuleContext): void {
   if (!leavesRejection(facts, handler)) return;
-  const isLoudEnough = isPageHandler(facts, handler) || isInTest(facts, handler);
   const settles = settlesPromise(handler);
   const harm = settles ? 'the promise around it never settles' : 'the rejection goes unhandled';
   report({
     at: handler,
-    level: isLoudEnough && !settles ? 'strict' : 'warn',
+    level: settles || !doesLittleHarm(facts, handler) ? 'warn' : 'strict',
     problem: `Nobody waits for ${name}, so if it rejects, ${harm}.`,
     help: settles ? 'Catch errors inside it, and pass them to `reject`.' : 'Catch errors inside it.',
     related: [causeOfRejection(facts, handler)],
   });
+}
+
+function doesLittleHarm(facts: Facts, handler: ts.Node): boolean {
+  if (isPageHandler(facts, handler) || isInTest(facts, handler)) return true;
+  // A process that fails to start or to stop may as well end with the error.
+  if (isHandedToOneOffHost(handler)) return true;
+  const fn = bodyBehind(facts, handler);
+  return fn !== undefined && failsOnlyTwice(facts, fn);
+}
+
+/** Whether a function has a `catch` for its work, and only that handler's own awaits can reject. */
+function failsOnlyTwice(facts: Facts, fn: FunctionNode): boolean {
+  if (uncaughtThrowsIn(fn).length > 0) return false;
+  if (returnedBy(fn).some(result => isPromise(facts, result))) return false;
+  const unguarded = awaitsIn(fn).filter(wait => !catchFor(wait) && awaitCanReject(facts, wait));
+  return unguarded.every(wait => isInCleanUp(wait, fn));
 }
 
 /** Whether a handler calls the `resolve` of a `new Promise` around it. */
@@ -124,7 +147,7 @@ function onlyRelays(facts: Facts, handler: ts.Node): boolean {
 function causeOfRejection(facts: Facts, handler: ts.Node): Related | undefined {
   const fn = bodyBehind(facts, handler);
   const route = fn && rejectionRouteOf(facts, fn);
-  return relatedAt(route?.via ?? route?.hit, 'this can reject');
+  return relatedAt(route?.via ?? route?.hit, 'a failure here is not caught');
 }
 
 function forwardingRepair(facts: Facts, handler: ts.Node): Repair | undefined {

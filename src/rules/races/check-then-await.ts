@@ -3,6 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { findPaths, isBranch, nodesReachedAmong, suspends } from '../../analysis/flow/paths.js';
+import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
 import { isClock } from '../../analysis/runtime/timers.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
@@ -20,6 +21,7 @@ import {
 import { branchesThatTest, isReadApartFrom, testAt, testsOf } from '../../analysis/shared-state/tests.js';
 import {
   asMethodCall,
+  calleeNameOf,
   calleeOf,
   isBinary,
   isMethodCall,
@@ -39,6 +41,7 @@ import { statementOf } from '../../analysis/syntax/statements.js';
 import { contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { kindOfValue } from '../../analysis/types/value-kinds.js';
+import { READING_NAME, RESOURCE_NAME } from '../../knowledge/conventions.js';
 import { groupBy } from '../../support/collections.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -51,7 +54,7 @@ export const checkThenAwait: Rule = {
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
   levels: `Only under the strict preset where doing the work twice costs little: it gives a string, a number or a flag, is
-an \`import()\`, or fills a cache that expires anyway.`,
+an \`import()\` or an untyped read, or fills a cache that expires anyway.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
 runs follow each other in turn.`,
@@ -168,7 +171,15 @@ function isCheapToRepeat(facts: Facts, { node, value, wait }: LateFill): boolean
   if (ts.isAwaitExpression(wait) && calleeOf(wait.expression)?.kind === SyntaxKind.ImportKeyword) return true;
   const kind = kindOfValue(facts, facts.typeOf(value ?? node));
   if (kind === 'resource') return false;
+  if (kind === 'unknown' && onlyReads(wait)) return true;
   return kind === 'scalar' || enclosingFunctions(node).some(looksAtClock);
+}
+
+/** Where no type tells, the name of the call must: reading twice leaves nothing behind. */
+function onlyReads(wait: ts.Node): boolean {
+  const call = ts.isAwaitExpression(wait) ? pipelineOf(wait.expression).head : wait;
+  const name = calleeNameOf(call) ?? '';
+  return READING_NAME.test(name) && !RESOURCE_NAME.test(name);
 }
 
 /** A function that looks at the clock fills its cache again from time to time, by design. */
