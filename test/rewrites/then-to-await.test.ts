@@ -91,6 +91,42 @@ function nestedRenames(cell) {
   return ok(cell + 1).then(cell => Promise.all([1].map(step => ok(cell + step).then(cell => cell * 2))));
 }
 
+function passesAlong(isFull) {
+  const readers = [];
+  return ok(new Shelf())
+    .then(shelf => shelf.add(1).then(() => shelf))
+    .then(shelf => {
+      if (!isFull) return shelf;
+      return shelf.tryAdd(8).then(() => shelf);
+    })
+    .then(shelf => {
+      if (shelf.count > 1) return shelf;
+    })
+    .then(shelf => {
+      readers.push(() => shelf?.count);
+      return new Shelf();
+    })
+    .then(shelf => [shelf.count, readers[0]()]);
+}
+
+function hidesTarget(isSet) {
+  return ok(isSet)
+    .then(flag => {
+      if (flag) {
+        let amount = 1;
+        return amount + 1;
+      }
+      return 0;
+    })
+    .then(amount => amount);
+}
+
+async function assignsLast() {
+  let state = 'old';
+  state = await ok('new').finally(() => log(state));
+  return state;
+}
+
 function sleeps() {
   return sleep(1).then(() => 'slept').finally(() => log('woke'));
 }
@@ -103,6 +139,7 @@ log(await new Shelf().tryAdd(2), await new Shelf().tryAdd(-1));
 for (const size of [0, 1, 4]) log(await guards(size));
 log(await oldVariables([1, 2]), await bound(), await branches(true), await branches(false));
 log(await unusedParameter(), await nestedRenames(1), await sleeps());
+log(await passesAlong(true), await passesAlong(false), await hidesTarget(true), await assignsLast());
 const later = deferred();
 log('first');
 await later;
@@ -120,6 +157,10 @@ await later;
   test.each([
     ['a guard gets an else', "word = 'none';\n  } else {\n    // Only for what is there."],
     ['a guard that only leaves is inverted', "if (word !== 'none') {\n    log('some', word);\n  }"],
+    [
+      'one variable serves a value that is passed along',
+      'let shelf = await ok(new Shelf());\n  await shelf.add(1);\n  if (isFull) {',
+    ],
     ['a var keeps to its block', 'for (let i = 0;'],
     ['a bound handler is called directly', "return label('a', value);"],
     ['a call that cannot throw at once needs no temporary', 'try {\n    await sleep(1);'],
@@ -144,6 +185,11 @@ console.log(await Promise.all([ok('joined').then(text => text)]));
 function sometimes(isEmpty) {
   if (isEmpty) return 'nothing';
   return ok('sometimes').then(text => text);
+}
+/** @returns {Promise<string>} */
+function promisesTooMuch(isEmpty) {
+  if (isEmpty) return;
+  return ok('documented').then(text => text);
 }
 function checksFirst(text) {
   if (!text) throw new Error('no text');
@@ -177,6 +223,7 @@ await leavesLoop();
     ["'idiom'", 'only give constants'],
     ["'joined'", 'kept or passed on'],
     ["'sometimes'", 'does not always return a promise'],
+    ["'documented'", 'does not always return a promise'],
     ["'checked'", 'expects the function to throw at once'],
     ["'foreign'", 'may be a promise of `$`'],
     ["'fallback'", 'nothing shows that it is a promise'],

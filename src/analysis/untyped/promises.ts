@@ -36,7 +36,7 @@ export const returnsOnlyPlainPromises: (facts: Facts, fn: FunctionNode) => boole
   false,
 );
 
-function mayReturnNothing(fn: FunctionNode): boolean {
+export function mayReturnNothing(fn: FunctionNode): boolean {
   if (!fn.body || !ts.isBlock(fn.body)) return false;
   return canFallOffTheEnd(fn) || ownNodesIn(fn, ts.SyntaxKind.ReturnStatement).some(({ expression }) => !expression);
 }

@@ -4,9 +4,17 @@ import * as ts from 'typescript/ast';
 import { INHERITANCE_CALLS } from '../../knowledge/frameworks.js';
 import type { Codebase } from '../codebase.js';
 import { memberNameOf, referencesIn } from '../references/references.js';
-import { asPlainAssignment, calleeNameOf, calleeOf, hostCallOf, unwrap, withWrappers } from '../syntax/expressions.js';
-import { holderOf, isInlineFunction, thisContainerOf } from '../syntax/functions.js';
-import { accessesOf, staticMethodOf } from '../syntax/scope.js';
+import {
+  asPlainAssignment,
+  calleeNameOf,
+  calleeOf,
+  hostCallOf,
+  isMethodCall,
+  unwrap,
+  withWrappers,
+} from '../syntax/expressions.js';
+import { holderOf, isFunction, isInlineFunction, returnedBy, thisContainerOf } from '../syntax/functions.js';
+import { accessesOf, identifiersOf, staticMethodOf } from '../syntax/scope.js';
 import { fileOf } from '../syntax/tree.js';
 import { definitionOf } from '../types/definitions.js';
 
@@ -86,4 +94,16 @@ export function inheritanceOf(codebase: Codebase, constructor: ts.Node): ts.Node
     if (assigned) return !ts.isObjectLiteralExpression(assigned);
     return INHERITANCE_CALLS.has(calleeNameOf(parent.parent) ?? '');
   });
+}
+
+/** Whether an expression makes an instance of one of the project's constructor functions, with no `then` to await. */
+export function isPlainInstance(codebase: Codebase, value: ts.Node): boolean {
+  const constructor = ts.isNewExpression(value) ? definitionOfConstructor(codebase, calleeOf(value)) : undefined;
+  if (!constructor || !isFunction(constructor) || returnedBy(constructor).length > 0) return false;
+  return !inheritanceOf(codebase, constructor) && !mayDefineThen(constructor.getSourceFile());
+}
+
+function mayDefineThen(file: ts.SourceFile): boolean {
+  const mentions = identifiersOf(file).get('then') ?? [];
+  return mentions.some(({ parent }) => !isMethodCall(parent.parent));
 }

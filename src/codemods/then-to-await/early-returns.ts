@@ -6,8 +6,8 @@ import { asNegation, withoutParentheses } from '../../analysis/syntax/expression
 import { isInlineFunction } from '../../analysis/syntax/functions.js';
 import { bindingsOf, usesOf } from '../../analysis/syntax/scope.js';
 import { ownAncestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
-import { type Edit, type Part, replaceRange, sourceBetween, sourceOf } from '../editor/edit.js';
-import { blockOf } from '../editor/statements.js';
+import { type Edit, type Part, replace, replaceRange, sourceBetween, sourceOf } from '../editor/edit.js';
+import { blockOf, removeStatement, replaceStatement } from '../editor/statements.js';
 import { indentOf, styleAt } from '../editor/style.js';
 
 /** An `if` without `else` that never goes on to the statements after it. */
@@ -44,9 +44,22 @@ function alwaysLeaves(statement: ts.Node | undefined): boolean {
 
 /** The `return` of a guard that has nothing else in it, not even a comment. */
 export function loneReturnOf({ thenStatement }: Guard): ts.ReturnStatement | undefined {
-  const statement = ts.isBlock(thenStatement) ? thenStatement.statements[0] : thenStatement;
+  return loneReturnIn(thenStatement);
+}
+
+/** The `if` whose `else` has nothing in it but this `return`, and that cannot be taken for the `else` of another. */
+function ifWithLoneElse(statement: ts.ReturnStatement): ts.IfStatement | undefined {
+  const branch = ts.isBlock(statement.parent) ? statement.parent : statement;
+  const { parent } = branch;
+  if (!ts.isIfStatement(parent) || parent.elseStatement !== branch || !ts.isBlock(parent.parent)) return undefined;
+  const keyword = parent.getSourceFile().text.slice(parent.thenStatement.end, branch.pos);
+  return keyword.trim() === 'else' && loneReturnIn(branch) === statement ? parent : undefined;
+}
+
+function loneReturnIn(branch: ts.Statement): ts.ReturnStatement | undefined {
+  const statement = ts.isBlock(branch) ? branch.statements[0] : branch;
   const isAlone =
-    thenStatement
+    branch
       .getFullText()
       .replace(/^\s*\{|\}$/g, '')
       .trim() === statement?.getText();
@@ -92,4 +105,13 @@ function negationOf(condition: ts.Node): Part[] {
   const opposite = OPPOSITES.get(condition.operatorToken.kind);
   if (!opposite) return ['!(', sourceOf(condition), ')'];
   return [sourceOf(condition.left), ` ${opposite} `, sourceOf(condition.right)];
+}
+
+/** Removes a `return` that has nothing left to do, and an `else` that this would leave empty. */
+export function removeReturn(statement: ts.ReturnStatement): Edit {
+  const owner = ifWithLoneElse(statement);
+  if (owner) return replaceRange(statement.getSourceFile(), owner.thenStatement.end, owner.end, []);
+  const { parent } = statement;
+  if (!ts.isBlock(parent)) return replaceStatement(statement, []);
+  return parent.statements.length > 1 ? removeStatement(statement) : replace(statement, []);
 }

@@ -2,7 +2,6 @@
 
 import * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
-import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { publisherOf } from '../../analysis/references/public-api.js';
 import { referencesIn } from '../../analysis/references/references.js';
 import { invocationOf } from '../../analysis/syntax/expressions.js';
@@ -11,6 +10,7 @@ import { staticMethodOf } from '../../analysis/syntax/scope.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { factsAt } from '../../analysis/untyped/sources.js';
 import { isResultAlwaysResolved } from './gaining-async.js';
+import { isWaitedForAtOnce } from './pipelines.js';
 
 export function isEmptyPromise(head: ts.Node): boolean {
   return ts.isCallExpression(head) && head.arguments.length === 0 && staticMethodOf(head, 'Promise') === 'resolve';
@@ -35,9 +35,4 @@ function allCallsOf(codebase: Codebase, fn: ts.Node): ts.Node[] | undefined {
   const uses = referencesIn(codebase).usesOf(declaration);
   const calls = uses.flatMap(use => invocationOf(use) ?? []);
   return calls.length > 0 && calls.length === uses.length ? calls : undefined;
-}
-
-function isWaitedForAtOnce(call: ts.Node): boolean {
-  const { kind, by } = destinationOf(call);
-  return kind === 'piped' ? isWaitedForAtOnce(by) : kind === 'awaited' || kind === 'returned';
 }

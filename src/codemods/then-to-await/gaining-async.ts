@@ -9,8 +9,8 @@ import { referencesIn } from '../../analysis/references/references.js';
 import { asMethodCall, hostCallOf, quote, withWrappers } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, isAsync, isFunction } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
-import { isPlainPromise, returnsOnlyPlainPromises } from '../../analysis/untyped/promises.js';
+import { containerOf, isJavaScript, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { isPlainPromise, mayReturnNothing, returnsOnlyPlainPromises } from '../../analysis/untyped/promises.js';
 import { factsAt } from '../../analysis/untyped/sources.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import type { Planner } from '../plan/planner.js';
@@ -30,13 +30,19 @@ export function requireCanGainAsync(planner: Planner, facts: Facts, container: t
 function visibleChangeOf(facts: Facts, fn: FunctionNode): Blocker | undefined {
   if (doneParameterOf(facts, fn)) return { reason: 'the test takes a callback, so it must not be async as well' };
   if (isResultAlwaysResolved(facts, fn)) return undefined;
-  if (isAsync(fn) || !(alwaysReturnsPromise(facts, fn) || returnsOnlyPlainPromises(facts, fn)))
+  if (isAsync(fn) || !keepsItsType(facts, fn))
     return { reason: 'the function does not always return a promise, so making it async would change its type' };
   const calls = referencesIn(facts.codebase).callsOf(fn);
   const extended = calls.find(usesMoreThanPromise);
   if (extended) return { reason: `${quote(extended.parent)} needs more of the result than a native promise has` };
   if (!isExpectedToThrow(facts, fn) && !calls.some(call => expectsThrowAtOnce(facts, fn, call))) return undefined;
   return { reason: 'a caller expects the function to throw at once, and an async one would reject instead' };
+}
+
+function keepsItsType(facts: Facts, fn: FunctionNode): boolean {
+  // Nothing checks what JSDoc says.
+  if (isJavaScript(fn) && mayReturnNothing(fn)) return false;
+  return alwaysReturnsPromise(facts, fn) || returnsOnlyPlainPromises(facts, fn);
 }
 
 /** A test runner and a promise treat a value like a promise of it, and an error like a rejection. */

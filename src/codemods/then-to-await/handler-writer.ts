@@ -4,25 +4,29 @@ import type { Facts } from '../../analysis/facts.js';
 import { canFallOffTheEnd } from '../../analysis/flow/paths.js';
 import { isBinary, isPrimitiveLiteral, withoutParentheses } from '../../analysis/syntax/expressions.js';
 import { type InlineFunction, isInlineFunction } from '../../analysis/syntax/functions.js';
+import { variableUsesIn } from '../../analysis/syntax/scope.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { excludesPromise } from '../../analysis/types/promise-types.js';
 import { returnTypesOf } from '../../analysis/types/types.js';
+import { isPlainInstance } from '../../analysis/untyped/prototypes.js';
 import { awaited } from '../editor/awaits.js';
 import { type Edit, END, type Part, sourceOf } from '../editor/edit.js';
-import {
-  asStatement,
-  contentsOf,
-  indentFor,
-  type Line,
-  removeStatement,
-  replaceStatement,
-} from '../editor/statements.js';
+import { asStatement, contentsOf, indentFor, type Line, replaceStatement } from '../editor/statements.js';
 import { indentOf } from '../editor/style.js';
 import { Refusal } from '../plan/refusal.js';
 import { blockScopeVars } from '../propagate/inlining.js';
-import { addElse, type Guard, guardsAbove, invert, isInTailPosition, loneReturnOf } from './early-returns.js';
+import {
+  addElse,
+  type Guard,
+  guardsAbove,
+  invert,
+  isInTailPosition,
+  loneReturnOf,
+  removeReturn,
+} from './early-returns.js';
 import { callOf } from './named-handlers.js';
-import type { PipelineVariables } from './pipeline-variables.js';
+import { holdsSettledValue } from './passed-along.js';
+import type { HoistedSink, PipelineVariables } from './pipeline-variables.js';
 import { deliver, type Sink, takesPromise } from './sinks.js';
 
 /** Writes the statements that run one handler of a pipeline and hand its result to a sink. */
@@ -55,21 +59,34 @@ export class HandlerWriter {
     const returns = ownNodesIn(handler, SyntaxKind.ReturnStatement);
     if (sink.kind !== 'return' && !returns.every(isInTailPosition))
       throw new Refusal(handler, 'a handler returns from inside a loop, a `try` or a branch that may also go on');
-    const isStraight = returns.length === 1 && returns[0]?.parent === body;
-    const { before, sink: target, after } = isStraight ? { before: [], sink, after: [] } : this.variables.hoist(sink);
+    const { before, sink: target, after } = this.hoistFor(handler, returns, sink);
     const gone = sink.kind === 'return' ? [] : guardsAbove(returns).flatMap(guard => this.skipRestAfter(guard, target));
     for (const statement of returns.filter(each => !gone.includes(each))) this.redirect(statement, target);
     this.edits.push(...blockScopeVars(handler));
 
     const contents = contentsOf(body, indent);
-    const lines = canFallOffTheEnd(handler) ? withImplicitResult(contents, target, returns.length > 0) : contents;
+    const startsUndefined = before.length > 0;
+    const lines =
+      canFallOffTheEnd(handler) && !startsUndefined
+        ? withImplicitResult(contents, target, returns.length > 0)
+        : contents;
     return [...before, ...lines, ...after];
+  }
+
+  private hoistFor(handler: InlineFunction, returns: readonly ts.Node[], sink: Sink): HoistedSink {
+    const isStraight = returns.length === 1 && returns[0]?.parent === handler.body;
+    if (isStraight) return { before: [], sink, after: [] };
+    // The target of a body that returns only some of the time is reset before it, which the body must not see.
+    const resetsTarget = sink.kind === 'assign' && returns.length > 0 && canFallOffTheEnd(handler);
+    const seesReset = resetsTarget && variableUsesIn(handler).some(use => this.variables.nameAt(use) === sink.target);
+    return seesReset ? this.variables.throughTemporary(sink) : this.variables.hoist(sink);
   }
 
   /** Gives the `return` that this does away with, if there is one. */
   private skipRestAfter(guard: Guard, sink: Sink): ts.Node[] {
-    const lone = sink.kind === 'discard' ? loneReturnOf(guard) : undefined;
-    const onlyLeaves = lone !== undefined && (!lone.expression || this.hasNoEffect(lone.expression));
+    const lone = loneReturnOf(guard);
+    const onlyLeaves =
+      lone !== undefined && (lone.expression ? this.hasNoEffect(lone.expression, sink) : sink.kind === 'discard');
     this.edits.push(onlyLeaves ? invert(guard) : addElse(guard));
     return onlyLeaves ? [lone] : [];
   }
@@ -80,25 +97,26 @@ export class HandlerWriter {
     const isRightAlready = expression ? takesPromise(sink) : sink.kind === 'return';
     if (isRightAlready) return;
     const lines = expression ? this.handOver(expression, sink, indentFor(statement)) : handOverUndefined(sink);
-    const isRemovable = lines.length === 0 && ts.isBlock(statement.parent) && statement.parent.statements.length > 1;
-    this.edits.push(isRemovable ? removeStatement(statement) : replaceStatement(statement, lines));
+    this.edits.push(lines.length === 0 ? removeReturn(statement) : replaceStatement(statement, lines));
   }
 
   private handOver(result: ts.Node, sink: Sink, indent: string): Line[] {
     const value = withoutParentheses(result);
-    if (sink.kind === 'discard' && this.hasNoEffect(value)) return [];
+    if (this.hasNoEffect(value, sink)) return [];
     const keepsParentheses = isBinary(value, SyntaxKind.CommaToken);
     const source = movedTo(indent, keepsParentheses ? result : value);
     const parts: Part[] = !takesPromise(sink) && this.mayBePromise(value) ? awaited(value, source) : [source];
     return [deliver(sink, sink.kind === 'discard' ? asStatement(value, parts) : parts)];
   }
 
-  private hasNoEffect(value: ts.Node): boolean {
-    return isPrimitiveLiteral(value) || (ts.isIdentifier(value) && !this.mayBePromise(value));
+  private hasNoEffect(value: ts.Node, sink: Sink): boolean {
+    if (!ts.isIdentifier(value) || this.mayBePromise(value))
+      return sink.kind === 'discard' && isPrimitiveLiteral(value);
+    return sink.kind === 'discard' || (sink.kind === 'assign' && sink.target === this.variables.nameAt(value));
   }
 
   private mayBePromise(value: ts.Node): boolean {
-    if (ts.isAwaitExpression(value) || isPrimitiveLiteral(value) || ts.isObjectLiteralExpression(value)) return false;
+    if (holdsSettledValue(value) || isPlainInstance(this.facts.codebase, value)) return false;
     return !excludesPromise(this.facts, this.facts.typeOf(value));
   }
 }

@@ -36,8 +36,10 @@ function isSurelyFunction(facts: Facts, value: ts.Node): boolean {
 }
 
 export function takesArgument(facts: Facts, handler: ts.Node): boolean {
-  const signatures = signaturesOf(facts, facts.typeOf(handler));
-  return signatures.length === 0 || signatures.some(signature => signature.parameters.length > 0);
+  const binding = asMethodCall(handler, 'bind');
+  const boundCount = binding?.arguments.slice(1).length ?? 0;
+  const signatures = signaturesOf(facts, facts.typeOf(binding ? receiverOf(binding) : handler));
+  return signatures.some(signature => signature.hasRestParameter || signature.parameters.length > boundCount);
 }
 
 /** `argument` is empty if the handler takes none. */

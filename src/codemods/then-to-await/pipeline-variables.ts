@@ -12,6 +12,7 @@ import { type Names, variableNamesIn } from '../editor/names.js';
 import { annotationFor } from '../editor/signatures.js';
 import type { Line } from '../editor/statements.js';
 import { isUsed } from '../propagate/variables.js';
+import { canShareVariable } from './passed-along.js';
 import { deliver, type NewVariable, type Sink, writtenAnnotationOf } from './sinks.js';
 
 /** A sink that can be used inside a block, and the statements that this takes on either side of the block. */
@@ -32,6 +33,13 @@ export class PipelineVariables {
   private readonly block: ts.Node;
   /** The names that this pipeline declares. */
   private readonly declared = new Set<string>();
+  /** By name, with the link whose `try` each is declared in. */
+  private readonly latestParameters = new Map<
+    string,
+    { parameter: ts.ParameterDeclaration; attempt: ts.Node | undefined }
+  >();
+  /** For a parameter that needs no variable of its own, the earlier one whose variable it takes over. */
+  private readonly sharedWith = new Map<ts.Node, ts.ParameterDeclaration>();
   private readonly renamed = new Map<ts.Node, string>();
   /** The variables that handlers' results may be assigned to, which a handler's own variables must not hide. */
   private readonly targets = new Set<string>();
@@ -60,17 +68,44 @@ export class PipelineVariables {
     }
   }
 
-  /** For a `then` handler, whose variables move into the block around the pipeline, or into a new `try` there. */
-  moveOutOf(handler: InlineFunction, isInsideTry: boolean): void {
-    const scope = isInsideTry ? (statementOf(this.end) ?? this.block) : this.block;
-    const variables = [...parametersOf(handler).filter(isUsed).flatMap(boundBy), ...localsOf(handler)];
+  /**
+   * For a `then` handler, whose variables move into the block around the pipeline or, given `attempt`, into the `try`
+   * that is written for that link.
+   */
+  moveOutOf(handler: InlineFunction, attempt: MethodCall | undefined): void {
+    const scope = attempt ? (statementOf(this.end) ?? this.block) : this.block;
+    const parameters = parametersOf(handler).filter(each => isUsed(each) && !this.shareVariable(each, attempt));
+    const variables = [...parameters.flatMap(boundBy), ...localsOf(handler)];
     this.renameWhere(variables, name => this.isTakenAround(handler, name, scope) || !this.declare(name, scope));
+    this.uncoverTargetsIn(handler);
+  }
+
+  /** Where the value for a handler's parameter goes. */
+  sinkFor(parameter: ts.ParameterDeclaration, value: ts.Node): Sink {
+    const first = this.sharedWith.get(parameter);
+    if (first) return { kind: 'assign', target: this.plainNameOf(first) ?? '' };
+    const isReused = [...this.sharedWith.values()].includes(parameter);
+    return { kind: 'declare', variable: parameter, value, isReused };
+  }
+
+  /** For an assignment that must not take effect until all of a handler, or a `finally`, has run. */
+  throughTemporary(sink: Sink): HoistedSink {
+    if (sink.kind !== 'assign') return this.hoist(sink);
+    const target = this.fresh('result');
+    return { before: [[`let ${target}`, END]], sink: { kind: 'assign', target }, after: [deliver(sink, [target])] };
+  }
+
+  /** The name that a variable has in the new code. */
+  nameAt(use: ts.Identifier): string {
+    const declaration = declarationOf(use);
+    return (declaration && this.renamed.get(declaration)) ?? use.text;
   }
 
   /** For any other handler, whose variables get a block of their own. */
   keepInside(handler: InlineFunction): void {
     const variables = [...parametersOf(handler).flatMap(boundBy), ...localsOf(handler)];
     this.renameWhere(variables, name => this.targets.has(name));
+    this.uncoverTargetsIn(handler);
   }
 
   /** A variable that is set inside a `try` or an `if` has to be declared before it. */
@@ -96,6 +131,29 @@ export class PipelineVariables {
   private annotationOfAwaited(value: ts.Node): Part {
     const type = this.facts.typeOf(value);
     return annotationFor(this.facts, this.facts.checker.getAwaitedType(type) ?? type, this.end);
+  }
+
+  private shareVariable(parameter: ts.ParameterDeclaration, attempt: MethodCall | undefined): boolean {
+    const name = parameter.name.getText();
+    const earlier = this.latestParameters.get(name);
+    this.latestParameters.set(name, { parameter, attempt });
+    if (!earlier || earlier.attempt !== attempt) return false;
+    if (!canShareVariable(this.facts, earlier.parameter, parameter)) return false;
+    const first = this.sharedWith.get(earlier.parameter) ?? earlier.parameter;
+    this.sharedWith.set(parameter, first);
+    const newName = this.renamed.get(first);
+    if (newName) this.rename(parameter, newName);
+    return true;
+  }
+
+  /** A `return` in an inner block becomes an assignment, whose target a variable of that block must not hide. */
+  private uncoverTargetsIn(handler: InlineFunction): void {
+    const own = new Set([...parametersOf(handler).flatMap(boundBy), ...localsOf(handler)]);
+    const visible = ownNodesIn(handler, ts.SyntaxKind.ReturnStatement).flatMap(statement =>
+      [...this.targets].flatMap(target => lookUp(target, statement) ?? []),
+    );
+    const hiding = [...new Set(visible)].filter(each => contains(handler.body, each) && !own.has(each));
+    this.renameWhere(hiding, () => true);
   }
 
   private declare(name: string, scope: ts.Node): boolean {

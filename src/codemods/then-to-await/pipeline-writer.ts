@@ -36,6 +36,8 @@ export class PipelineWriter {
   private readonly end: MethodCall;
   private readonly head: ts.Node;
   private readonly links: readonly MethodCall[];
+  /** The links that take a `try`. */
+  private readonly attempts: readonly MethodCall[];
   private readonly unit: string;
   private readonly variables: PipelineVariables;
   private readonly handlers: HandlerWriter;
@@ -47,6 +49,7 @@ export class PipelineWriter {
     this.facts = facts;
     this.end = end;
     this.links = pipelineOf(end).links;
+    this.attempts = this.links.filter(needsTry);
     this.head = withoutParentheses(inputOf(this.links[0] ?? end));
     this.unit = styleAt(end).indent;
     this.variables = new PipelineVariables(names, facts, end);
@@ -77,19 +80,19 @@ export class PipelineWriter {
         continue;
       }
       requireInlinable(handler, handler === onSettled ? 0 : 1);
-      if (handler === onValue) this.variables.moveOutOf(handler, this.isInsideTry(link));
+      if (handler === onValue) this.variables.moveOutOf(handler, this.attemptAround(link));
       else this.variables.keepInside(handler);
     }
   }
 
-  private isInsideTry(link: MethodCall): boolean {
-    const last = this.links.findLast(needsTry);
-    return last !== undefined && link.end < last.end;
+  /** The link for which the innermost `try` around a link's handler is written. */
+  private attemptAround(link: MethodCall): MethodCall | undefined {
+    return this.attempts.find(later => later.end > link.end);
   }
 
   /** An error thrown before there is a promise never reached the handlers, so it must stay outside the `try`. */
   private startAhead(indent: string): Line[] {
-    if (!this.links.some(needsTry) || !mayThrowAtOnce(this.facts, this.head)) return [];
+    if (this.attempts.length === 0 || !mayThrowAtOnce(this.facts, this.head)) return [];
     this.pending = this.variables.fresh('pending');
     return [[`const ${this.pending} = `, movedTo(indent, this.head), END]];
   }
@@ -118,7 +121,11 @@ export class PipelineWriter {
     const { onValue, onError, onSettled } = handlersOf(link);
     if (onValue && onError) return this.eitherHandler(link, index, { onValue, onError }, sink, indent);
 
-    const { before, sink: target, after } = this.variables.hoist(sink);
+    const {
+      before,
+      sink: target,
+      after,
+    } = onError ? this.variables.hoist(sink) : this.variables.throughTemporary(sink);
     const attempt = this.tryBlock(index, guarded(target), indent);
     const clause = onError ? this.catchClause(onError, target, indent) : this.finallyClause(onSettled ?? link, indent);
     return [...before, [...attempt, ...clause], ...after];
@@ -175,7 +182,7 @@ export class PipelineWriter {
     }
     const parameter = inlineParameterOf(handler);
     if (!parameter || !isUsed(parameter)) return { receiver: DISCARD, argument: '' };
-    return { receiver: { kind: 'declare', variable: parameter, value }, argument: '' };
+    return { receiver: this.variables.sinkFor(parameter, value), argument: '' };
   }
 
   private isCalledWithArgument(handler: ts.Node): boolean {

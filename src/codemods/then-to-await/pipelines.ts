@@ -79,3 +79,9 @@ function isIdiom(end: MethodCall): boolean {
 function givesOnlyConstant(handler: ts.Node): boolean {
   return ts.isArrowFunction(handler) && handler.parameters.length === 0 && CONSTANT_BODY.test(handler.body.getText());
 }
+
+/** Whether a promise, or the pipeline that starts from it, is awaited or returned on the spot. */
+export function isWaitedForAtOnce(promise: ts.Node): boolean {
+  const { kind, by } = destinationOf(promise);
+  return kind === 'piped' ? isWaitedForAtOnce(by) : kind === 'awaited' || kind === 'returned';
+}

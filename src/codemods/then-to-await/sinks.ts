@@ -16,7 +16,8 @@ export type Sink =
   | { readonly kind: 'return'; readonly isLast: boolean; readonly isGuarded: boolean }
   | { readonly kind: 'discard' }
   | { readonly kind: 'assign'; readonly target: string }
-  | { readonly kind: 'declare'; readonly variable: NewVariable; readonly value: ts.Node };
+  /** `isReused`: later values are assigned to the variable too. */
+  | { readonly kind: 'declare'; readonly variable: NewVariable; readonly value: ts.Node; readonly isReused?: boolean };
 
 export const DISCARD: Sink = { kind: 'discard' };
 
@@ -84,7 +85,11 @@ function openingOf(sink: Sink): Part[] {
   if (sink.kind === 'assign') return [`${sink.target} = `];
   const { variable } = sink;
   if (typeof variable === 'string') return [`const ${variable} = `];
-  return [`${keywordFor([variable])} `, sourceOf(variable.name), `${writtenAnnotationOf(variable)} = `];
+  return [
+    `${sink.isReused ? 'let' : keywordFor([variable])} `,
+    sourceOf(variable.name),
+    `${writtenAnnotationOf(variable)} = `,
+  ];
 }
 
 export function writtenAnnotationOf(variable: NewVariable): string {
