@@ -42,3 +42,10 @@ export const MANUAL_MOCK_PATH = /(?:^|\/)__mocks__\/(?:node:)?([\w-]+)(?:\/index
 
 /** The modules through which a test can replace a blocking function of `fs`. */
 export const FILE_SYSTEM_MODULES: readonly string[] = ['fs', 'graceful-fs', 'fs-extra'];
+
+/** A file of test cases, as against a helper or set-up file, whose stubs serve other files too. */
+export const TEST_CASES_PATH = /\.(?:test|spec)\.[^/]+$/;
+
+/** Ways to load a module that no import shows. */
+export const HIDDEN_LOAD =
+  /\b(?:require|import)\((?!\s*['"][^'"]*['"]\s*\))|\b(?:(?:require|import)Actual|rewire|createRequire|mockery)\b/;

@@ -185,6 +185,24 @@ test('a call that the tests of its package replace is unsafe', () => {
   expect(project.json(...UNBLOCK, '--unsafe').skipped).toEqual([]);
 });
 
+test.each([
+  ['its imports show what it runs', '', ['free.js']],
+  ['it loads a module by a computed name', 'require(name);', []],
+  ['it imports an alias', "require('@/free');", []],
+  ['it imports build output', "require('./dist/index.js');", []],
+])('the reach of a stub, if %s', (_, more, changedFiles) => {
+  const code = "const fs = require('fs');\nexports.load = async () => fs.readFileSync('a');\n";
+  const project = new Project({
+    '.gitignore': 'dist\n',
+    'dist/index.js': code,
+    'free.js': code,
+    'deep.js': code,
+    'tested.js': "module.exports = require('./deep');",
+    'tested.test.js': `jest.mock('fs');\nrequire('./tested');\n${more}`,
+  });
+  expect(project.json(...UNBLOCK).changedFiles).toEqual(changedFiles);
+});
+
 test('a read and a write of one file are unsafe only for a request', () => {
   const project = Project.typed({
     'a.ts': `import fs from 'node:fs';

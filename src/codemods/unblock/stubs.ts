@@ -13,9 +13,8 @@ import {
   MODULE_STUBS,
 } from '../../knowledge/stubs.js';
 import { addTo } from '../../support/collections.js';
-import { folderOf, isInside } from '../../support/paths.js';
-import { nearestPackage } from '../../workspace/projects/packages.js';
 import type { Planner } from '../plan/planner.js';
+import { mayRun } from './test-reach.js';
 
 /** A test that replaces the blocking function would no longer be in the way of its twin, which does the real thing. */
 export function requireNoStub(planner: Planner, call: ts.CallExpression, api: BlockingApi): void {
@@ -46,13 +45,4 @@ function namesReplacedBy(file: string, text: string): string[] {
   const matches = [MANUAL_MOCK_PATH.exec(file), ...patterns.flatMap(pattern => [...text.matchAll(pattern)])];
   const names = matches.flatMap(match => match?.[1] ?? []);
   return FILE_SYSTEM_MOCKS.test(text) ? [...names, 'fs'] : names;
-}
-
-/** Set-up files and mocked loaders hide what a test imports, so all of its package counts, and what that depends on. */
-function mayRun({ disk }: Codebase, test: string, file: string): boolean {
-  const tested = nearestPackage(disk, folderOf(test), ({ name }) => name !== undefined);
-  if (!tested || isInside(tested.folder, file)) return true;
-  const owner = nearestPackage(disk, folderOf(file), ({ name }) => name !== undefined);
-  if (!owner || isInside(owner.folder, test)) return true;
-  return JSON.stringify(tested.manifest).includes(`${JSON.stringify(owner.manifest.name)}:`);
 }
