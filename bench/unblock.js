@@ -112,7 +112,9 @@ function compare(name, scenario) {
   const after = observe();
   const isSame = isDeepStrictEqual(before.behaviour, after.behaviour);
   if (!isSame) console.error(name, before.behaviour.outcomes, after.behaviour.outcomes);
-  const counts = [before.calls, before.calls - after.calls, after.calls, skipped.length];
+  // The other entries are calls at which no chain starts.
+  const refused = skipped.filter(({ cause }) => cause === 'blocking-call');
+  const counts = [before.calls, before.calls - after.calls, after.calls, refused.length];
   return [`${name} ${scenario.version}`, ...counts, isSame ? 'same' : 'CHANGED'];
 }
 

@@ -71,7 +71,7 @@ test('a descriptor, or an option that the twin treats differently, keeps a call'
     'main.js': `import fs from 'node:fs';
 async function fallback(file) { return fs.readFileSync(file ?? 0, 'utf8'); }
 async function preset(file) { let source = file; source ||= 0; return fs.readFileSync(source, 'utf8'); }
-async function handed(target) { fs.writeFileSync(target, 'out'); }
+async function handed(target = 'out.txt') { fs.writeFileSync(target, 'out'); }
 async function tree() { return fs.readdirSync('tree', { recursive: true }); }
 async function unseen(options) { return fs.readdirSync('tree', { ...options }); }
 async function aborted() { return fs.readFileSync('tree/a/x/1', { signal: AbortSignal.abort() }); }

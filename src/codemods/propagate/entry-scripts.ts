@@ -5,6 +5,7 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
 import { publishedPackageAround } from '../../analysis/references/public-api.js';
+import { importGraphOf } from '../../analysis/references/file-imports.js';
 import { referencesIn } from '../../analysis/references/references.js';
 import { allowsTopLevelAwait } from '../../analysis/runtime/awaitability.js';
 import { asksIfMain, endsProgram, isProgram, runsCode } from '../../analysis/runtime/programs.js';
@@ -25,7 +26,6 @@ import { isPromise } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
 import { SYNC_FUNCTION_NAME } from '../../knowledge/conventions.js';
 import { COMMONJS_EXPORT_TARGET, CRASH_EVENT } from '../../knowledge/frameworks.js';
-import { ImportGraph } from '../../workspace/projects/import-graph.js';
 import {
   type Edit,
   END,
@@ -112,9 +112,6 @@ function isLoadedByPackageUsers({ codebase, options }: Planner, file: ts.SourceF
   const owner = publishedPackageAround(codebase, file);
   return owner !== undefined && [...codebase.projects.entryPointsOf(owner).values()].flat().includes(file.fileName);
 }
-
-const importGraphOf = ({ compiler, workspace, projects, disk }: Codebase): ImportGraph =>
-  new ImportGraph(compiler.api, workspace, projects, disk);
 
 function importerOf(codebase: Codebase, file: ts.SourceFile): string | undefined {
   const graph = codebase.once(importGraphOf);

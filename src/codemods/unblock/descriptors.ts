@@ -12,7 +12,7 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { isFunction, parametersOf, returnedBy } from '../../analysis/syntax/functions.js';
 import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
-import { fileOf } from '../../analysis/syntax/tree.js';
+import { fileOf, isJavaScript } from '../../analysis/syntax/tree.js';
 import { definitionOf, functionCalledBy } from '../../analysis/types/definitions.js';
 import { isAny, membersOf } from '../../analysis/types/types.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
@@ -32,14 +32,15 @@ export function requireNoDescriptor(codebase: Codebase, call: ts.CallExpression,
 function isDescriptor(codebase: Codebase, value: ts.Node): boolean {
   const facts = codebase.factsFor(fileOf(value));
   const type = facts.typeOf(value);
-  if (!isAny(type)) return membersOf(facts, type).some(member => member.flags & TypeFlags.NumberLike);
+  if (membersOf(facts, type).some(member => member.flags & TypeFlags.NumberLike)) return true;
+  if (!isAny(type)) return false;
   return DESCRIPTOR_NAME.test(value.getText()) || DESCRIPTOR_SOURCES.has(calleeNameOf(value) ?? '');
 }
 
-/** Where an untyped value comes from. A type would have told what it is. */
+/** Where a value comes from, unless its type is to be trusted. In JavaScript it is only that of the first value. */
 function originsOf(codebase: Codebase, value: ts.Node): ts.Node[] {
   const facts = codebase.factsFor(fileOf(value));
-  if (!isAny(facts.typeOf(value))) return [];
+  if (!isJavaScript(value) && !isAny(facts.typeOf(value))) return [];
   const own = (nodes: readonly ts.Node[]): ts.Node[] => nodes.map(node => codebase.ownNode(node));
   const callee = functionCalledBy(facts, value);
   if (callee) return own(returnedBy(callee));

@@ -1,9 +1,10 @@
 import { isBuiltin } from 'node:module';
 import type { Codebase } from '../../analysis/codebase.js';
+import { importGraphOf } from '../../analysis/references/file-imports.js';
 import { DEPENDENCY_INJECTORS, HIDDEN_LOAD, TEST_CASES_PATH } from '../../knowledge/stubs.js';
 import { getOrCompute } from '../../support/collections.js';
 import { folderOf, isInside, isSourcePath } from '../../support/paths.js';
-import { ImportGraph } from '../../workspace/projects/import-graph.js';
+import type { ImportGraph } from '../../workspace/projects/import-graph.js';
 import { possibleSpecifiersIn } from '../../workspace/projects/module-text.js';
 import { installedPackage, nearestPackage, type Package } from '../../workspace/projects/packages.js';
 
@@ -25,10 +26,6 @@ function isInReachOfPackage({ disk }: Codebase, test: string, file: string): boo
 }
 
 const loadedByTest = (): Map<string, ReadonlySet<string> | undefined> => new Map();
-
-function importGraphOf({ compiler, workspace, projects, disk }: Codebase): ImportGraph {
-  return new ImportGraph(compiler.api, workspace, projects, disk);
-}
 
 /** Nothing if its imports do not tell. */
 function filesLoadedBy(codebase: Codebase, test: string): ReadonlySet<string> | undefined {

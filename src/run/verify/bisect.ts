@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { ChainOrigin } from '../../codemods/apply/rounds.js';
 import type { Chain, Skipped } from '../../results.js';
-import { groupBy } from '../../support/collections.js';
+import { getOrCompute, groupBy } from '../../support/collections.js';
 import type { Replacement } from '../../workspace/files/writer.js';
 import type { Outcome } from './command.js';
 import type { Judge } from './judge.js';
@@ -26,7 +26,7 @@ type Unit = readonly Chain[];
 
 /** Finds the chains with which the command passes, given how it failed with all of them. */
 export async function bisect(judge: Judge, all: Candidate, failed: Outcome, replan: Replan): Promise<Bisected> {
-  const bisection = new Bisection(judge, replan, new Map([[hashOf(all), failed]]));
+  const bisection = new Bisection(judge, replan, new Map([[hashOf(all), Promise.resolve(failed)]]));
   await bisection.split([...groupBy(all.chains, keyOf).values()], failed);
   return bisection;
 }
@@ -37,11 +37,12 @@ class Bisection implements Bisected {
   private readonly judge: Judge;
   private readonly replan: Replan;
   /** By the hash of the files, since the second half with a first that passed is the whole again. */
-  private readonly outcomes: Map<string, Outcome>;
-  private accepted: readonly Chain[] = [];
+  private readonly outcomes: Map<string, Promise<Outcome>>;
+  /** The keys of the chains that have passed. */
+  private readonly accepted = new Set<string>();
   private hasPassedAgain = false;
 
-  constructor(judge: Judge, replan: Replan, outcomes: Map<string, Outcome>) {
+  constructor(judge: Judge, replan: Replan, outcomes: Map<string, Promise<Outcome>>) {
     this.judge = judge;
     this.replan = replan;
     this.outcomes = outcomes;
@@ -56,12 +57,11 @@ class Bisection implements Bisected {
   }
 
   private async attempt(group: readonly Unit[]): Promise<void> {
-    const chains = [...this.accepted, ...group.flat()];
-    const keys = new Set(chains.map(keyOf));
-    const candidate = await this.replan(chain => keys.has(keyOf(chain)));
+    const keys = new Set(group.flat().map(keyOf));
+    const candidate = await this.replan(chain => keys.has(keyOf(chain)) || this.accepted.has(keyOf(chain)));
     const outcome = await this.outcomeOf(candidate);
     if (outcome?.failure) return await this.split(group, outcome);
-    this.accepted = chains;
+    for (const key of keys) this.accepted.add(key);
     this.kept = candidate;
   }
 
@@ -69,9 +69,8 @@ class Bisection implements Bisected {
   private async outcomeOf(candidate: Candidate): Promise<Outcome | undefined> {
     const { chains, replacements } = candidate;
     if (replacements.length === 0) return undefined;
-    const hash = hashOf(candidate);
-    const outcome = this.outcomes.get(hash) ?? (await this.judge.run(replacements, `with ${chains.length} of them`));
-    this.outcomes.set(hash, outcome);
+    const run = (): Promise<Outcome> => this.judge.run(replacements, `with ${chains.length} of them`);
+    const outcome = await getOrCompute(this.outcomes, hashOf(candidate), run);
     this.hasPassedAgain ||= !outcome.failure;
     return outcome;
   }

@@ -1,5 +1,4 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { stripVTControlCharacters } from 'node:util';
 import { AwaitfulError, messageOf } from '../../support/errors.js';
 import { guardGroup, HAS_PROCESS_GROUPS, killTree } from './process-tree.js';
@@ -35,10 +34,10 @@ export async function runCommand({ command, cwd, limitMs, interruption }: Comman
   const startedAt = performance.now();
   const child = spawn(command, { cwd, shell: true, detached: HAS_PROCESS_GROUPS, stdio: ['ignore', 'pipe', 'pipe'] });
   const lastLines = collectOutput(child);
-  const closed = new Promise(resolve => child.once('close', resolve));
+  const closed = next(child, 'close');
   const { pid } = child;
   if (pid === undefined) {
-    const [error]: unknown[] = await once(child, 'error');
+    const error = await next(child, 'error');
     throw new AwaitfulError(`Cannot start \`${command}\`: ${messageOf(error)}.`);
   }
 
@@ -70,7 +69,7 @@ async function supervise(
   const timer = limitMs === undefined ? undefined : setTimeout(stopHang, Math.min(limitMs, LONGEST_TIMER_MS), limitMs);
   interruption.addEventListener('abort', stop);
   try {
-    await once(child, 'exit');
+    await next(child, 'exit');
     return hang ?? failureOf(child);
   } finally {
     clearTimeout(timer);
@@ -79,6 +78,10 @@ async function supervise(
     if (HAS_PROCESS_GROUPS) stop();
     guard?.kill('SIGKILL');
   }
+}
+
+function next(child: ChildProcess, event: 'exit' | 'close' | 'error'): Promise<unknown> {
+  return new Promise(resolve => child.once(event, resolve));
 }
 
 function failureOf({ exitCode, signalCode }: ChildProcess): string | undefined {
