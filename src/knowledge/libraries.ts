@@ -43,6 +43,8 @@ const VS_CODE_ONE_WAY_CALLS = [
   '*writeText',
 ];
 const BCRYPT_ROUNDS = ['*hashSync', '*compareSync'];
+/** What `useRouter` gives is a mapped type, whose members belong to no class. */
+const NEXT_NAVIGATION = ['push', 'replace', 'prefetch'];
 const SVELTEKIT_NAVIGATION = ['goto', 'invalidate', 'invalidateAll', 'refreshAll', 'preloadData', 'preloadCode'];
 
 /**
@@ -77,7 +79,7 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   { package: 'vue-router', treatment: 'safe-to-float', calls: ['Router*.push', 'Router*.replace'] },
   { package: '@sveltejs/kit', treatment: 'safe-to-float', calls: SVELTEKIT_NAVIGATION },
   { package: '$app/navigation', treatment: 'safe-to-float', calls: SVELTEKIT_NAVIGATION },
-  { package: 'next', treatment: 'safe-to-float', calls: ['*Router.push', '*Router.replace', '*Router.prefetch'] },
+  { package: 'next', treatment: 'safe-to-float', calls: NEXT_NAVIGATION.flatMap(name => [name, `*Router.${name}`]) },
   {
     package: '@tanstack/router-core',
     treatment: 'safe-to-float',

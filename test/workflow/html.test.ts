@@ -32,10 +32,14 @@ export class Page {
     "import { readFileSync } from 'node:fs';\nexport async function load() {\n  return readFileSync('a');\n}\n",
 });
 
-async function open(...args) {
+async function newPage() {
   const browser = await chromium.launch({ executablePath });
   onTestFinished(() => browser.close());
-  const page = await browser.newPage();
+  return await browser.newPage();
+}
+
+async function open(...args) {
+  const page = await newPage();
   const surprises = [];
   page
     .on('request', request => surprises.push(request.url()))
@@ -58,6 +62,21 @@ inBrowser('the report counts and filters', async () => {
   expect(await shown()).toBe(2);
   await page.fill('#search', 'constructor');
   expect(await shown()).toBe(1);
+});
+
+inBrowser('a filter finds a place that is listed under another with the same cause', async () => {
+  const caller = "import { read } from '../read.js';\nexport const load = async () => read();\n";
+  const shared = new Project({
+    'read.ts': "import { readFileSync } from 'node:fs';\nexport const read = () => readFileSync('a');\n",
+    'a/one.ts': caller,
+    'b/two.ts': caller,
+    'c/three.ts': caller,
+  });
+  const page = await newPage();
+  await page.setContent(shared.run('check', '--format', 'html').stdout);
+  await page.getByRole('button', { name: 'c 1' }).click();
+  expect(await page.locator('.other:visible .place').allInnerTexts()).toEqual(['c/three.ts:2:33']);
+  expect(await page.innerText('#shown')).toBe('1');
 });
 
 inBrowser('a dry run draws each chain beside its diff, and the blockers', async () => {
