@@ -31,6 +31,12 @@ export const DISOWNING_NAME = /^onWatcherCleanup$|abort|cancel|signal/i;
 export const STEADY_INPUT_NAME =
   /(?:token|session|auth|client|api|service|store|config|dispatch|router|navigate|ref|user)$|^(?:t|i18n)$/i;
 
+/** A setting, or what a whole page is about: it changes now and then, and not in quick succession. */
+export const SLOW_INPUT_NAME =
+  /(?:key|secret|password|path|url|host|endpoint|slug|locale|language|(?:workspace|org|tenant|account|team)(?:Id)?)$/i;
+/** Hooks whose result changes only when the user goes to another page, or switches the whole application over. */
+export const SLOW_INPUT_HOOKS = setOf('useParams useRoute useLocation usePathname useLoaderData useContext');
+
 /** The calls by which clients of HTTP, RPC and databases send a request. */
 export const REMOTE_CALL_NAMES = setOf(
   'fetch $fetch axios ajax request get post put query invoke rpc select eq single',

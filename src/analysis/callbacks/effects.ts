@@ -2,6 +2,8 @@ import * as ts from 'typescript/ast';
 import {
   DISOWNING_NAME,
   EFFECT_HOOKS,
+  SLOW_INPUT_HOOKS,
+  SLOW_INPUT_NAME,
   STEADY_INPUT_NAME,
   TRACKING_EFFECTS,
   WATCHER,
@@ -14,12 +16,13 @@ import {
   declaredNameOf,
   isNullish,
   isPrimitiveLiteral,
+  lastNameOf,
   propertyOf,
   stringValueOf,
   unwrap,
 } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isFunction, isInlineFunction, returnedBy } from '../syntax/functions.js';
-import { boundBy, constantValueOf, isImport, variableOf, variableUsesIn } from '../syntax/scope.js';
+import { boundBy, constantValueOf, declarationAround, isImport, variableOf, variableUsesIn } from '../syntax/scope.js';
 import { contains, nodesIn } from '../syntax/tree.js';
 import { specifierOf } from '../types/imports.js';
 
@@ -82,6 +85,15 @@ function isSteady(variable: ts.Node): boolean {
   if (isImport(variable) || localFunctionOf(variable)) return true;
   const value = constantValueOf(variable);
   return (value !== undefined && isPrimitiveLiteral(value)) || STEADY_INPUT_NAME.test(declaredNameOf(variable) ?? '');
+}
+
+/** Whether the input that a name reads seldom changes twice within the time that an answer takes. */
+export function changesSlowly(input: ts.Node): boolean {
+  const names = ts.isPropertyAccessExpression(input.parent) ? [input, input.parent] : [input];
+  if (names.some(name => SLOW_INPUT_NAME.test(lastNameOf(name) ?? ''))) return true;
+  const variable = variableOf(input);
+  const source = variable && constantValueOf(declarationAround(variable));
+  return source !== undefined && SLOW_INPUT_HOOKS.has(calleeNameOf(source) ?? '');
 }
 
 /** The `useCallback(…)` that a variable holds. */

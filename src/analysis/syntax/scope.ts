@@ -109,6 +109,11 @@ export function boundBy(declaration: ts.Node): ts.Node[] {
   return name && ts.isBindingPattern(name) ? [...name.elements].flatMap(boundBy) : [declaration];
 }
 
+/** The declaration or parameter whose pattern has a variable, or else the variable's own. */
+export function declarationAround(variable: ts.Node): ts.Node {
+  return ts.isBindingElement(variable) ? declarationAround(variable.parent.parent) : variable;
+}
+
 /** Every identifier of a file, private ones too, by its text. */
 export const identifiersOf = syntaxFact((file: ts.SourceFile): ReadonlyMap<string, readonly ts.MemberName[]> => {
   const byText = new Map<string, ts.MemberName[]>();

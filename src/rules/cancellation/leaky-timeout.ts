@@ -19,12 +19,12 @@ export const leakyTimeout: Rule = {
   id: 'leaky-timeout',
   family: 'Cancellation',
   level: 'warn',
-  levels: `Only under \`strict\`: a hand-made deadline in a page or of under a second, a skipped \`clearTimeout\` whose timer
-only aborts the work that has failed, and either of them in a test.`,
+  levels: `Only under \`strict\`: a hand-made deadline in a page or of under a second, a skipped \`clearTimeout\`
+whose timer only aborts the work that has failed, and either of them in a test.`,
   summary: 'A timer that runs on after the work that it guards has ended.',
   why: `When the work wins the race, the timer runs on. It keeps the process alive until it fires, and under load such
-timers pile up. The same goes for a deadline inside \`new Promise\`, and for a \`clearTimeout\` or \`clearInterval\` that
-a rejection skips.`,
+timers pile up. The same goes for a deadline inside \`new Promise\`, and for a \`clearTimeout\` or \`clearInterval\`
+that a rejection skips.`,
   silentWhen: 'The timer is cleared, `unref`ed or aborted, or has no delay to speak of.',
   repairs: '`fix` clears or aborts a timer of the same function when the race has settled.',
   wrong: `declare function work(): Promise<string>;

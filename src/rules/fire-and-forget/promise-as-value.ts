@@ -102,7 +102,7 @@ function checkAssignment(assignment: ts.BinaryExpression, { facts, report }: Rul
   report({
     at: assignment.right,
     level: 'warn',
-    problem: `${quote(assignment.right)} is not awaited, but elsewhere ${quote(assignment.left)} holds an awaited value.`,
+    problem: `${quote(assignment.right)} is a promise, but elsewhere ${quote(assignment.left)} holds a value.`,
     help: 'Await it.',
     related: [relatedAt(misreading, 'this would take the promise for its value')],
   });

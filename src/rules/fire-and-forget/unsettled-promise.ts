@@ -51,10 +51,10 @@ export const unsettledPromise: Rule = {
   level: 'warn',
   levels: 'In a test, which fails either way, it is shown only under `strict`.',
   summary: 'A failure inside `new Promise` that never reaches `reject`.',
-  why: `Only what the executor itself throws becomes a rejection. A \`throw\` or a failed \`JSON.parse\` in a callback that
-runs later is an uncaught exception, and so is the \`error\` event of a stream or child process that has no listener for
-it; \`pipe\` passes no error on. An image that fails to load, or a callback that returns when it is given an error, leaves
-the caller waiting for ever.`,
+  why: `Only what the executor itself throws becomes a rejection. A \`throw\` or a failed \`JSON.parse\` in a callback
+that runs later is an uncaught exception, and so is the \`error\` event of a stream or child process that has no
+listener for it; \`pipe\` passes no error on. An image that fails to load, or a callback that returns when it is given
+an error, leaves the caller waiting for ever.`,
   silentWhen: `The callback runs within the executor, catches the error, or settles the promise first. The emitter was
 made elsewhere, or goes to code that may listen to it.`,
   wrong: `import { createWriteStream } from 'node:fs';
@@ -159,7 +159,7 @@ function unheardErrorsIn(facts: Facts, promise: HandMadePromise): Report[] {
     if (!unheard) return [];
     return {
       at: node,
-      problem: `Nothing listens for \`error\` on what ${quote(unheard)} makes, so its failure never rejects the promise.`,
+      problem: `Nothing listens for \`error\` on what ${quote(unheard)} makes, so no failure rejects the promise.`,
       help: 'Add an `error` listener that calls `reject`.',
       related: [relatedAt(unheard, 'this can fail')],
     };

@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { type Effect, effectAt, localFunctionOf, mayDisown } from '../../analysis/callbacks/effects.js';
+import type { Facts } from '../../analysis/facts.js';
+import { changesSlowly, type Effect, effectAt, localFunctionOf, mayDisown } from '../../analysis/callbacks/effects.js';
 import { at, entryOf, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
 import { claimsIn } from '../../analysis/shared-state/locks.js';
@@ -16,7 +17,7 @@ import {
   rootOf,
 } from '../../analysis/syntax/expressions.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
-import { isImport, variableOf, variableUsesIn } from '../../analysis/syntax/scope.js';
+import { declarationAround, isImport, variableOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
 import { EFFECT_HOOKS, TRACKING_EFFECTS, WATCHER } from '../../knowledge/reactivity.js';
 import { closureOf } from '../../support/collections.js';
@@ -28,7 +29,8 @@ export const staleResult: Rule = {
   id: 'stale-result',
   family: 'Races',
   level: 'warn',
-  levels: 'Work that is not seen to leave the machine mostly ends in order, and is shown only under `strict`.',
+  levels: `Only under \`strict\`: work that is not seen to leave the machine, which mostly ends in order, and an input
+that seldom changes, such as a setting, a context or a parameter of the route.`,
   summary: 'An effect or watcher stores an answer that a newer run may already have replaced.',
   why: `A React effect, a Vue watcher or a Svelte effect runs again as soon as its input changes. Answers can arrive in
 any order, so a slow one for the old input overwrites the one for the new, and the view shows the wrong data.`,
@@ -74,24 +76,39 @@ interface Run extends Effect {
   readonly parts: readonly ts.Node[];
 }
 
+/** A write of an answer, and the input whose change makes that answer obsolete. */
+interface Race {
+  readonly write: ts.Node;
+  readonly input: ts.Node;
+  readonly isLikely: boolean;
+}
+
 function checkEffect(call: ts.CallExpression, { facts, report }: RuleContext): void {
   const effect = effectAt(call);
   if (!effect || effect.hasCleanUp || effect.inputs.size === 0) return;
   const run = { ...effect, parts: [effect.body, ...helpersOf(effect)] };
   if (run.parts.some(part => mayDisown(part) || claimsIn(part).length > 0)) return;
-  for (const store of run.parts.flatMap(part => storesIn(part, run))) {
-    const requests = requestsBehind(store, run);
-    const input = requests.map(request => inputOf(request, run)).find(Boolean);
-    if (!input || isTestedFirst(store, requests)) continue;
-    report({
-      at: store.node,
-      level: requests.some(request => mayAskRemotely(facts, request)) ? undefined : 'strict',
-      problem: `If ${quote(input)} changes before the answer has come, a late answer for the old value is still stored.`,
-      help: 'Abort the request in a clean-up, or set a flag there and test it before this write.',
-      related: [relatedAt(call.expression, 'this runs again without calling off its last run')],
-    });
-    return;
-  }
+  const races = run.parts.flatMap(part => storesIn(part, run)).flatMap(store => raceFor(facts, store, run) ?? []);
+  // One clean-up mends them all.
+  const race = races.find(({ isLikely }) => isLikely) ?? races[0];
+  if (!race) return;
+  report({
+    at: race.write,
+    level: race.isLikely ? undefined : 'strict',
+    problem: `If ${quote(race.input)} changes while the request is under way, the old answer is still stored.`,
+    help: 'Abort the request in a clean-up, or set a flag there and test it before this write.',
+    related: [relatedAt(call.expression, 'this runs again without calling off its last run')],
+  });
+}
+
+function raceFor(facts: Facts, store: Store, run: Run): Race | undefined {
+  const requests = requestsBehind(store, run);
+  const inputs = requests.flatMap(request => inputsOf(request, run));
+  const quick = inputs.find(input => !changesSlowly(input));
+  const input = quick ?? inputs[0];
+  if (!input || isTestedFirst(store, requests)) return undefined;
+  const isLikely = quick !== undefined && requests.some(request => mayAskRemotely(facts, request));
+  return { write: store.node, input, isLikely };
 }
 
 function helpersOf({ body }: Effect): ts.Node[] {
@@ -155,11 +172,6 @@ function valuesOf(variable: ts.Node, run: Run): ts.Node[] {
   return value && !isFunction(value) ? [value] : [];
 }
 
-/** The declaration or parameter whose pattern has a variable, or else the variable's own. */
-function declarationAround(variable: ts.Node): ts.Node {
-  return ts.isBindingElement(variable) ? declarationAround(variable.parent.parent) : variable;
-}
-
 function argumentsFor(parameter: ts.ParameterDeclaration, { body }: Run): ts.Node[] {
   const fn = parameter.parent as ts.SignatureDeclaration;
   return nodesIn(body, SyntaxKind.CallExpression)
@@ -178,11 +190,11 @@ function promiseHandledBy(handler: ts.Node): ts.Node | undefined {
   return link && receiverOf(link);
 }
 
-/** The changing input that a request asks about. What it merely calls, such as a client, is not that. */
-function inputOf(request: ts.Node, run: Run): ts.Node | undefined {
+/** The changing inputs that a request asks about. What it merely calls, such as a client, is not one. */
+function inputsOf(request: ts.Node, run: Run): ts.Node[] {
   return [...sourcesOf(request, run)]
     .flatMap(variableUsesIn)
-    .find(use => run.inputs.has(variableOf(use) ?? use) && !isCalledOn(use, request));
+    .filter(use => run.inputs.has(variableOf(use) ?? use) && !isCalledOn(use, request));
 }
 
 function isCalledOn(use: ts.Node, request: ts.Node): boolean {

@@ -16,8 +16,9 @@ import {
 import { type Resource, resourcesOf, returnThatSkipsRelease } from '../../analysis/shared-state/resources.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { asMethodCall, hostCallOf, type MethodCall, quote, receiverOf } from '../../analysis/syntax/expressions.js';
-import { FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
-import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { isFinallyBlock } from '../../analysis/syntax/statements.js';
+import { enclosingFunction, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
+import { containerOf, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { COLLECTED_RESOURCE } from '../../knowledge/resources.js';
 import { byFix } from '../remedies.js';
@@ -27,8 +28,8 @@ export const unreleasedGuard: Rule = {
   id: 'unreleased-guard',
   family: 'Races',
   level: 'warn',
-  levels: `Only under \`strict\`: a resource in a test, or in code that runs once, and a file handle or stream reader of
-the platform that only a failure leaves open.`,
+  levels: `Only under \`strict\`: a resource in a test and, unless a \`finally\` was written for it, one in code that
+runs once, or a file handle or stream reader of the platform that only a failure leaves open.`,
   summary: 'A busy flag, lock or connection is taken, and released only on success.',
   why: `After one failure a flag or lock stays taken, and every later call is turned away or waits for ever. A promise
 that is kept while it is in flight hands its failure to every later call. A busy state in React, Vue or Svelte leaves
@@ -67,7 +68,7 @@ export async function save(): Promise<void> {
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn) && !hasThen(fn)) return;
   for (const guard of guardsOf(context.facts, fn)) checkGuard(fn, guard, context);
-  if (hasAwait(fn)) for (const resource of resourcesOf(fn)) checkResource(fn, resource, context);
+  if (hasAwait(fn)) for (const resource of resourcesOf(fn)) checkResource(resource, context);
 }
 
 function hasThen(fn: ts.Node): boolean {
@@ -129,19 +130,17 @@ function problemWith({ kind, name }: Guard, failure: string): string {
   return `If ${failure} while ${name} is taken, it is never released, and all later calls are kept out.`;
 }
 
-function checkResource(fn: FunctionNode, resource: Resource, { facts, report }: RuleContext): void {
-  const { variable, maker, taken } = resource;
+function checkResource(resource: Resource, { facts, report }: RuleContext): void {
+  const { variable, taken } = resource;
   const release = releaseOnSuccess({ taken, isOver: () => false }, resource.releases);
   if (!release) return;
   const earlyReturn = returnThatSkipsRelease(resource);
   const rejection = earlyReturn ? undefined : rejectionThatSkipsRelease(facts, resource);
   if (!earlyReturn && !rejection) return;
   const cause = earlyReturn ? 'An early `return`' : 'A failed await';
-  const isCollected = !earlyReturn && COLLECTED_RESOURCE.test(apiOf(facts, maker) ?? '');
-  const isRare = isInTest(facts, fn) || frequencyOf(facts, fn).kind === 'once';
   report({
     at: taken,
-    level: isCollected || isRare ? 'strict' : undefined,
+    level: isSlight(facts, resource, earlyReturn !== undefined) ? 'strict' : undefined,
     problem: `${cause} skips ${quote(release)}, so ${quote(variable.name)} is left open.`,
     help: 'Start a `try` as soon as it has been taken, and release it in the `finally`.',
     related: [
@@ -150,4 +149,13 @@ function checkResource(fn: FunctionNode, resource: Resource, { facts, report }: 
       relatedAt(release, 'released here'),
     ],
   });
+}
+
+function isSlight(facts: Facts, { maker, releases: closings }: Resource, needsNoFailure: boolean): boolean {
+  if (isInTest(facts, maker)) return true;
+  // A `finally` shows that its author meant every path to release it.
+  if (closings.flatMap(ownAncestorsOf).some(isFinallyBlock)) return false;
+  const fn = enclosingFunction(maker);
+  if (fn && frequencyOf(facts, fn).kind === 'once') return true;
+  return !needsNoFailure && COLLECTED_RESOURCE.test(apiOf(facts, maker) ?? '');
 }
