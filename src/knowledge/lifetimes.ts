@@ -41,7 +41,8 @@ export const HANDLER_DECORATORS = setOf('Get Post Put Patch Delete All Mutation 
 /** For a path relative to its package: scripts, commands, migrations and the configs of tools. */
 export const ONE_OFF_PATH = new RegExp(
   '(?:^|/)(?:scripts?|bin|cli|migrations?|seeds?|seeders|examples?|bench|benchmarks?|e2e|\\.github)/|' +
-    '^(?:tools|build|extra)/|(?:^|/)(?:cli|setup|install|postinstall|migrate|seed|gulpfile|[^/]+\\.config)\\.[cm]?[jt]s$',
+    '^(?:tools|build|extra)/|' +
+    '(?:^|/)(?:cli|setup|install|postinstall|migrate|seed|gulpfile|[^/]+\\.config)\\.[cm]?[jt]s$',
 );
 
 /** A file that imports one of these is a command or a build step. */

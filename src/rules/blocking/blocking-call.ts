@@ -32,7 +32,8 @@ project functions that reach one of these.`,
 where its callers cannot be seen, unless the package's manifest lists dependencies or commands and no server, the call
 is brief (\`mkdirSync\`, \`unlinkSync\`), or it is file access two modules away. The rest is shown only under the
 strict preset. So is a call behind several conditions in helpers, and what runs once: start-up, scripts, commands,
-build plug-ins, and a load behind "if empty, fill". A function gets one warning for each blocking call that it reaches.`,
+build plug-ins, and a load behind "if empty, fill". A function gets one warning for each blocking call that it
+reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
