@@ -2,7 +2,15 @@
 
 export type Severity = 'error' | 'warn';
 
-export const CODEMODS = ['propagate', 'callbacks', 'unblock', 'signals', 'then-to-await', 'all'] as const;
+export const CODEMODS = [
+  'propagate',
+  'callbacks',
+  'unblock',
+  'signals',
+  'then-to-await',
+  'callback-to-await',
+  'all',
+] as const;
 export type Codemod = (typeof CODEMODS)[number];
 
 /** Lines and columns count from 1, columns in UTF-16 units. Files are relative to the working directory, with `/`. */

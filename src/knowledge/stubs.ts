@@ -17,6 +17,9 @@ export const FUNCTION_STUBS: readonly RegExp[] = [
   // `f.mockReturnValue(…)`, `vi.mocked(fs.f)`
   pattern(String.raw`\b(\w+Sync)(?: as [^)\n]{1,80})?\)?\.mock`),
   pattern(String.raw`\bmocked\((?:\w+\.)?(\w+Sync)\b`),
+  // Assignments and mocks of the functions of `fs` that take a callback
+  pattern(String.raw`\bfs\.(\w+)(?:\s*=(?!=)|\.mock)`),
+  pattern(String.raw`\bmocked\(fs\.(\w+)`),
 ];
 
 export const MODULE_STUBS: readonly RegExp[] = [
@@ -31,6 +34,9 @@ export const MODULE_STUBS: readonly RegExp[] = [
 
 /** Tools that load a module with other dependencies, which are the keys of an object. */
 export const DEPENDENCY_INJECTORS = /\b(?:proxyquire|esmock|mockRequire|mockImport|requireInject|t\.mock\()/;
+
+/** A call that replaces one of the project's own modules. */
+export const OWN_MODULE_MOCK = /\b(?:mock|doMock|setMock|\w*[mM]ockModule|mock\.module|rewire)\(\s*['"`][.@~#]/;
 
 export const DEPENDENCY_KEY: RegExp = pattern(String.raw`[{,]\s*['"]?(?:node:)?([\w-]+)['"]?\s*(?=[:,}])`);
 

@@ -23,7 +23,7 @@ test.each(fs.readdirSync(CASES))('%s', name => {
   expect(project.compilerErrors()).toBe('');
   expect(project.execute(main)).toEqual(output);
   // These change how the code is written, and must not change what it does.
-  if (args.includes('then-to-await') || result.changedFiles.length === 0) expect(before.output).toEqual(output);
+  if (args[1]?.endsWith('-to-await') || result.changedFiles.length === 0) expect(before.output).toEqual(output);
   expect(result.skipped.length).toBeGreaterThanOrEqual(skipped);
   for (const file of unchanged) expect(project.read(file)).toBe(files[file]);
   for (const [file, texts] of Object.entries(contains))

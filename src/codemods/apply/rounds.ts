@@ -7,7 +7,7 @@ import { uniqueByValue } from '../../support/collections.js';
 import { compareText } from '../../support/paths.js';
 import { functionNamed } from '../plan/named-function.js';
 import { Planner } from '../plan/planner.js';
-import { type Stage, stagesOf } from '../plan/stages.js';
+import { type Stage, stagesOf, startsFromFindings } from '../plan/stages.js';
 import { type Start, startsOf } from '../plan/starts.js';
 import { describeChains, describeSkipped } from './chain-report.js';
 import { ChangeGraph } from './change-graph.js';
@@ -117,7 +117,7 @@ class Rounds {
 
   /** They matter to a stage that starts from the findings of all files. */
   private analysisFailures(stage: Stage): Notice[] {
-    if (stage === 'then-to-await' || this.request.function !== undefined) return [];
+    if (!startsFromFindings(stage) || this.request.function !== undefined) return [];
     return this.history.latest.once(this.analyse).flatMap(each => each.notice ?? []);
   }
 

@@ -15,9 +15,15 @@ const REMEDIES_OF: Readonly<Record<Exclude<Stage, 'fix'>, readonly RemedyKind[]>
   unblock: ['unblock'],
   signals: ['forward-signal', 'offer-signal'],
   'then-to-await': [],
+  'callback-to-await': [],
 };
 
 export function makesRepair(stage: Stage, repair: Repair): boolean {
   if (stage === 'fix') return repair.by === 'fix';
   return REMEDIES_OF[stage].includes(repair.remedy.kind);
+}
+
+/** The other stages look for a style of code, which no rule reports. */
+export function startsFromFindings(stage: Stage): boolean {
+  return stage === 'fix' || REMEDIES_OF[stage].length > 0;
 }

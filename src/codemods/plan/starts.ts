@@ -10,6 +10,7 @@ import { SIGNAL_NAME } from '../../knowledge/signals.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import type { Remedy } from '../../rules/remedies.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
+import { callbackStarts } from '../callback-to-await/starts.js';
 import { makeAsync } from '../propagate/make-async.js';
 import { forwardSignal, takeSignal } from '../signals/signals.js';
 import { convertPipeline } from '../then-to-await/convert.js';
@@ -37,6 +38,7 @@ export function startsOf(
   fn: FunctionNode | undefined,
 ): Start[] {
   if (stage === 'then-to-await') return pipelineStarts(planner, files, fn);
+  if (stage === 'callback-to-await') return callbackStarts(planner, files, fn);
   if (fn && stage === 'propagate') return propagateStarts(planner, fn);
   if (fn && stage === 'signals') return signalStarts(planner, fn);
   if (fn && stage === 'unblock') return unblockStarts(planner, fn);

@@ -47,13 +47,13 @@ export function followDeclaration(planner: Planner, holder: ts.Node): Change {
   });
 }
 
-function allUsesOf({ codebase }: Planner, declaration: ts.Node): ts.Node[] {
+export function allUsesOf({ codebase }: Planner, declaration: ts.Node): ts.Node[] {
   const typed = referencesIn(codebase).usesOf(declaration);
   const isMethod = isMember(declaration) || prototypeOwnerOf(declaration) !== undefined;
   return isMethod ? [...typed, ...untypedUsesOfMember(codebase, declaration).certain] : typed;
 }
 
-function requireNotPublic({ codebase, options }: Planner, declaration: ts.Node): void {
+export function requireNotPublic({ codebase, options }: Planner, declaration: ts.Node): void {
   if (options.allowPublicApi) return;
   const publisher = publisherOf(codebase, constructorWith(codebase, declaration) ?? declaration);
   if (!publisher) return;
@@ -97,12 +97,12 @@ function followOnward(planner: Planner, facts: Facts, value: ts.Node): Change[] 
   return arrayCall ? [convertToLoop(planner, arrayCall)] : followIntoSlot(planner, facts, value);
 }
 
-function isPropertyOfLiteral(node: ts.Node): boolean {
+export function isPropertyOfLiteral(node: ts.Node): boolean {
   return ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node);
 }
 
 /** As `exports.load = …` and `Shape.prototype.area = …` do. */
-function declaresMember(node: ts.Node): boolean {
+export function declaresMember(node: ts.Node): boolean {
   const assignment = asPlainAssignment(node);
   if (!assignment) return false;
   return COMMONJS_EXPORT_TARGET.test(assignment.left.getText()) || prototypeOwnerOf(assignment) !== undefined;

@@ -23,10 +23,14 @@ import { Refusal } from '../plan/refusal.js';
 export function requireNoDescriptor(codebase: Codebase, call: ts.CallExpression, api: BlockingApi): void {
   const [path] = call.arguments;
   if (!path || !DESCRIPTOR_TAKERS.has(api.name)) return;
-  const values = closureOf(alternativesOf(path), value => originsOf(codebase, value).flatMap(alternativesOf));
-  if (![...values].some(value => isDescriptor(codebase, value))) return;
+  if (!mayBeDescriptor(codebase, path)) return;
   const reason = `${quote(call)} may be given a file descriptor, which its twin does not take`;
   throw new Refusal(call, reason, 'Use a FileHandle or a stream.');
+}
+
+export function mayBeDescriptor(codebase: Codebase, path: ts.Node): boolean {
+  const values = closureOf(alternativesOf(path), value => originsOf(codebase, value).flatMap(alternativesOf));
+  return [...values].some(value => isDescriptor(codebase, value));
 }
 
 function isDescriptor(codebase: Codebase, value: ts.Node): boolean {

@@ -23,7 +23,7 @@ export function requireSameOptions(facts: Facts, call: ts.CallExpression, api: B
   throw new Refusal(call, `unlike ${quote(call)}, the asynchronous \`${twin}\` ${option.difference}`, option.advice);
 }
 
-function mayHold(facts: Facts, options: ts.Node, option: DifferingOption): boolean {
+export function mayHold(facts: Facts, options: ts.Node, option: DifferingOption): boolean {
   return alternativesOf(options).some(value => {
     if (ts.isObjectLiteralExpression(value)) return value.properties.some(each => maySet(facts, each, option));
     if (!option.isCommon) return false;

@@ -19,15 +19,20 @@ import { mayRun } from './test-reach.js';
 /** A test that replaces the blocking function would no longer be in the way of its twin, which does the real thing. */
 export function requireNoStub(planner: Planner, call: ts.CallExpression, api: BlockingApi): void {
   const { codebase } = planner;
-  const stubs = codebase.once(stubsIn);
   const modules = FILE_SYSTEM_MODULES.includes(api.module) ? FILE_SYSTEM_MODULES : [api.module];
   for (const name of [api.name, ...modules]) {
-    const stubbing = stubs.get(name)?.find(file => mayRun(codebase, file, fileOf(call)));
+    const stubbing = fileStubbing(codebase, name, call);
     if (stubbing === undefined) continue;
     const stubber = codebase.workspace.display(stubbing);
     const reason = `${stubber} stubs or mocks \`${name}\`, and the twin of ${quote(call)} would get past that`;
     planner.refuseAsUnsafe(call, reason, 'Make the change with --unsafe, and stub the asynchronous function too.');
   }
+}
+
+/** A file that replaces a function or module of this name, in tests that may run a node. */
+export function fileStubbing(codebase: Codebase, name: string, node: ts.Node): string | undefined {
+  const files = codebase.once(stubsIn).get(name);
+  return files?.find(file => mayRun(codebase, file, fileOf(node)));
 }
 
 /** The files that replace a function or module, by its name. Text is enough, and spares loading the tests' projects. */

@@ -1,0 +1,52 @@
+// Functions that answer through an error-first callback, and how to get a promise in its place.
+
+import { setOf } from './set-of.js';
+
+export interface CallbackApi {
+  /** What the callback gets after the error. */
+  readonly gives: 'nothing' | 'value' | 'several';
+  /** Whether the function of the same name in `fs/promises` does just the same. The others go through `promisify`. */
+  readonly hasTwin: boolean;
+}
+
+function entries(module: string, names: string, gives: CallbackApi['gives'], hasTwin = false): [string, CallbackApi][] {
+  return [...setOf(names)].map(name => [`${module}#${name}`, { gives, hasTwin }]);
+}
+
+/** By `module#name`. Each calls back once, and never before it has returned. */
+export const CALLBACK_APIS: ReadonlyMap<string, CallbackApi> = new Map([
+  ...entries('fs', 'readFile readdir readlink stat lstat statfs mkdir mkdtemp opendir', 'value', true),
+  ...entries('fs', 'access writeFile appendFile copyFile cp rename rm rmdir unlink link symlink', 'nothing', true),
+  ...entries('fs', 'truncate chmod chown lchown utimes lutimes', 'nothing', true),
+  // In `fs/promises`, `open` gives a FileHandle, `glob` an iterator, and `realpath` is `realpath.native`.
+  ...entries('fs', 'open glob realpath fstat', 'value'),
+  ...entries('fs', 'close fchmod fchown fdatasync fsync ftruncate futimes', 'nothing'),
+  ...entries('fs', 'read readv write writev', 'several'),
+  ...entries('zlib', 'gzip gunzip deflate deflateRaw inflate inflateRaw unzip', 'value'),
+  ...entries('zlib', 'brotliCompress brotliDecompress zstdCompress zstdDecompress', 'value'),
+  ...entries('crypto', 'pbkdf2 scrypt hkdf randomBytes randomFill randomInt', 'value'),
+  ...entries('crypto', 'generateKey generatePrime checkPrime', 'value'),
+  ...entries('crypto', 'generateKeyPair', 'several'),
+  ...entries('dns', 'resolve resolve4 resolve6 resolveCname resolveMx resolveNs resolveSrv resolveTxt', 'value'),
+  ...entries('dns', 'reverse', 'value'),
+  ...entries('dns', 'lookup lookupService', 'several'),
+  ...entries('child_process', 'exec execFile', 'several'),
+]);
+
+/** Packages with the functions of `fs`. They add behaviour of their own, which `fs/promises` lacks. */
+export const FS_REPLACEMENTS = setOf('graceful-fs fs-extra');
+
+/** These take the callback first, and give it no error. */
+export const CALLBACK_TIMERS = setOf('setTimeout setImmediate process.nextTick');
+
+export const PROMISIFY = 'util#promisify';
+export const CALLBACKIFY = 'util#callbackify';
+
+/** Each makes a function that takes a callback, or gives a promise if there is none. */
+export const UNIVERSALIFY = { fromCallback: 'universalify#fromCallback', fromPromise: 'universalify#fromPromise' };
+
+/** `err`, `closeError` and `e`, and also `makeError`. */
+export const ERROR_NAME = /^_?(?:e|er|ex|err|error|exception)\d*$|(?:Err|Error|Exception|_err|_error)$/;
+
+/** Assertions that run a function to see whether it throws at once. */
+export const THROW_ASSERTIONS = setOf('throws doesNotThrow expect');
