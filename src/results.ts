@@ -38,6 +38,10 @@ export interface Finding extends Location {
   readonly cause?: RelatedLocation;
   /** `fix`, or the codemod that repairs it. */
   readonly repair: 'fix' | Codemod | null;
+  /** With a repair: whether it is safe, so that `fix` or `migrate all` starts from it without `--unsafe`. */
+  readonly safe?: boolean;
+  /** Why it is not. */
+  readonly caveat?: string;
   /** Identifies the finding within its file, whatever its line and formatting. Copies of the same code share one. */
   readonly fingerprint: string;
   /** What a baseline may know it by, if its rule has taken findings over from another. */

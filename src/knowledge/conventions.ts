@@ -23,6 +23,16 @@ export const WAITER_NAME = /^wait(?:For|Until)[A-Z]/;
 /** `loadSync`, which is there for callers that cannot wait. `startSync` and its kin are about synchronising. */
 export const SYNC_FUNCTION_NAME = /(?<!^#?(?:start|stop|trigger|schedule|request|force|perform|handle|on|do))Sync$/;
 
+/** A call that keeps what it is given for other code to pick up. */
+export const QUEUEING_NAME = /^[#_]?(?:push|unshift|add|set|(?:en)?queue\w*(?<!Microtask)|schedule)$/;
+
+/** What a deferred calls its promise. */
+export const DEFERRED_PROMISE_NAME = 'promise';
+
+/** A comment which says that some work is not waited for on purpose. */
+export const BACKGROUND_REMARK =
+  /background|fire.{1,5}forget|(?:not?|n't|without|never)\W+(?:\w+\W+){0,2}(?:a?wait|block)|non.?blocking|on purpose/i;
+
 /** A helper that runs its callback many times at once. */
 export const FAN_OUT_NAME = /map|each|all|parallel|concurrent/i;
 

@@ -9,6 +9,9 @@ export const NEVER_SOURCE_FOLDERS = setOf(
 
 export const MINIFIED_FILE = /\.min\.[cm]?js$/;
 
+/** For a path relative to the workspace. `lib` and `build` hold source as often as not. */
+export const BUILT_PATH = /(?:^|\/)dist\//;
+
 /** In the order in which an import tries them. */
 export const SOURCE_EXTENSIONS: readonly string[] = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs'];
 

@@ -8,6 +8,11 @@ export const COMMON_NODE_MODULES = setOf('fs path util os zlib crypto child_proc
 /** What the header of a generated file says. */
 export const GENERATED_MARK: RegExp = /@generated\b|DO NOT EDIT/;
 
+/** What a compiler or a bundler leaves in its output. */
+export const SOURCE_MAP_MARK: RegExp = /^\/[/*][#@] sourceMappingURL=/m;
+export const BUNDLER_MARK: RegExp =
+  /^(?:\/\*{6}\/|var __(?:defProp|commonJS) = |Object\.defineProperty\(exports, "__esModule")/m;
+
 /** Names of a parameter, and of a type, that hold options as against data. */
 export const OPTIONS_PARAMETER_NAME: RegExp = /opt(?:ion)?s$/i;
 export const OPTIONS_TYPE_NAME: RegExp = /Opt(?:ion)?s\b/;

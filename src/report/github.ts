@@ -1,5 +1,5 @@
 import type { CheckResult, Finding, Notice } from '../results.js';
-import { commandFor, isUnanalysed, labelOf, printable } from './text.js';
+import { safeCommandFor, isUnanalysed, labelOf, printable } from './text.js';
 
 const escapeData = (text: string): string =>
   printable(text.replaceAll('%', '%25').replaceAll('\r', '%0D').replaceAll('\n', '%0A'));
@@ -18,11 +18,12 @@ export function formatGithub({ findings, notices }: CheckResult): string {
 }
 
 function annotateFinding(finding: Finding): string {
-  const { severity, file, line, column, endLine, endColumn, rule, message, related, repair } = finding;
+  const { severity, file, line, column, endLine, endColumn, rule, message, related } = finding;
   // GitHub takes columns only within one line.
   const columns = endLine === line ? { col: column, endColumn } : {};
   const lines = [message, ...related.map(place => `${place.file}:${place.line}: ${place.message}`)];
-  if (repair) lines.push(`Repair: ${commandFor(repair)}`);
+  const command = safeCommandFor(finding);
+  if (command) lines.push(`Repair: ${command}`);
   const properties = { file, line, endLine, ...columns, title: `awaitful ${rule}` };
   return annotation(labelOf(severity), properties, lines.join('\n'));
 }

@@ -3,7 +3,6 @@ import type { CheckResult, Finding } from '../results.js';
 import { type Group, groupByCause, headingFor, sampleOf } from './causes.js';
 import { summaryOf } from './summary.js';
 import {
-  commandFor,
   countBy,
   labelOf,
   markedSpanOf,
@@ -12,6 +11,7 @@ import {
   printable,
   printableCode,
   problemOf,
+  safeCommandFor,
 } from './text.js';
 
 const MOST_FIXED_LISTED = 10;
@@ -35,13 +35,26 @@ function fixedLines({ baseline }: CheckResult): string[] {
 }
 
 function repairLines(findings: readonly Finding[]): string[] {
-  const repairs = findings.flatMap(({ repair }) => repair ?? []);
-  const counts = countBy(repairs, commandFor);
-  return counts.map(([command, count]) => `  ${chalk.cyan(command)} can repair ${plural(count, 'finding')}.`);
+  const commands = findings.flatMap(finding => safeCommandFor(finding) ?? []);
+  const lines = countBy(commands, String).map(([command, count]) => {
+    // A codemod also has to get past every caller, and a check does not look at those.
+    const limit = command.includes('migrate') ? ', callers permitting' : '';
+    return `  ${chalk.cyan(command)} can repair ${plural(count, 'finding')}${limit}.`;
+  });
+  const unsafe = findings.filter(({ safe }) => safe === false).length;
+  if (unsafe === 0) return lines;
+  const subject = plural(unsafe, 'finding has', 'findings have');
+  return [...lines, `  ${subject} no safe repair; ${chalk.cyan('--unsafe')} tries anyway.`];
+}
+
+function repairLinesOf(finding: Finding): string[] {
+  if (finding.caveat) return [`  ${chalk.bold('no safe repair:')} ${printable(finding.caveat)}.`];
+  const command = safeCommandFor(finding);
+  return command ? [`  ${chalk.bold('repair:')} ${chalk.cyan(command)}`] : [];
 }
 
 function formatGroup({ first: finding, others }: Group): string {
-  const { severity, rule, related, repair, help } = finding;
+  const { severity, rule, related, help } = finding;
   const colour = severity === 'error' ? chalk.red : chalk.yellow;
   return [
     `${chalk.bold(placeOf(finding))}  ${colour.bold(labelOf(severity))}  ${chalk.dim(printable(rule))}`,
@@ -51,7 +64,7 @@ function formatGroup({ first: finding, others }: Group): string {
     '',
     ...related.map(place => `  ${chalk.dim(placeOf(place))}  ${printable(place.message)}`),
     ...(help ? [`  ${chalk.bold('help:')} ${printable(help)}`] : []),
-    ...(repair ? [`  ${chalk.bold('repair:')} ${chalk.cyan(commandFor(repair))}`] : []),
+    ...repairLinesOf(finding),
     ...otherPlaces(others),
     '',
   ].join('\n');

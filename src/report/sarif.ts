@@ -62,7 +62,7 @@ function descriptorOf(rule: Rule): Descriptor {
 }
 
 function resultOf(finding: Finding, ruleIndex: number, identity: string | undefined): object {
-  const { rule, severity, message, file, line, column, endLine, endColumn, related, repair } = finding;
+  const { rule, severity, message, file, line, column, endLine, endColumn, related, repair, safe } = finding;
   const region = { startLine: line, startColumn: column, endLine, endColumn };
   return {
     ruleId: rule,
@@ -76,7 +76,7 @@ function resultOf(finding: Finding, ruleIndex: number, identity: string | undefi
       physicalLocation: physicalLocationOf(place.file, { startLine: place.line, startColumn: place.column }),
     })),
     partialFingerprints: { 'awaitful/v1': identity },
-    properties: { repair },
+    properties: { repair, safe },
   };
 }
 

@@ -18,8 +18,13 @@ export function labelOf(severity: Finding['severity']): 'error' | 'warning' {
   return severity === 'error' ? 'error' : 'warning';
 }
 
-export function commandFor(repair: NonNullable<Finding['repair']>): string {
+function commandFor(repair: NonNullable<Finding['repair']>): string {
   return repair === 'fix' ? 'awaitful fix' : `awaitful migrate ${repair}`;
+}
+
+/** The command that repairs a finding without `--unsafe`. A report from an older version calls no repair unsafe. */
+export function safeCommandFor({ repair, safe = true }: Finding): string | undefined {
+  return repair && safe ? commandFor(repair) : undefined;
 }
 
 /** The message without its advice. */

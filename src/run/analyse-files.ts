@@ -1,9 +1,11 @@
 import type { Codebase } from '../analysis/codebase.js';
 import type { Facts } from '../analysis/facts.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
+import type { Safety } from '../codemods/safety/forecast.js';
 import { analyseBatch, batchesOf, groupByProject } from '../rules/engine/analyse.js';
 import { toFinding } from '../rules/engine/findings.js';
 import type { Levels } from '../rules/engine/levels.js';
+import type { Problem } from '../rules/engine/run-rules.js';
 import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
 import { hasSpareCore, Prefetcher } from '../workspace/compiler/prefetcher.js';
 import type { Project } from '../workspace/projects/projects.js';
@@ -40,7 +42,8 @@ export async function analyseToResults(
       const facts = codebase.factsOf(project, request.rootsFor(project, own));
       const stopFetching = prefetcher?.fetchAhead(own);
       for (const batch of batchesOf(codebase, own)) {
-        for (const [file, result] of resultsOf(facts, batch, request.levels)) analysed.results.set(file, result);
+        const results = await resultsOf(facts, batch, request.levels);
+        for (const [file, result] of results) analysed.results.set(file, result);
         request.onFilesDone(analysed.results.size);
       }
       stopFetching?.();
@@ -59,8 +62,12 @@ function isWorthPrefetching(files: readonly string[]): boolean {
   return TAKES_SHORT_CUTS && files.length >= FEWEST_FILES_TO_PREFETCH && hasSpareCore();
 }
 
-function resultsOf(facts: Facts, files: readonly string[], levels: Levels): [string, FileResult][] {
+async function resultsOf(facts: Facts, files: readonly string[], levels: Levels): Promise<[string, FileResult][]> {
   const analysed = analyseBatch(facts, files, levels);
+  const safety = await safetyOf(
+    facts,
+    analysed.flatMap(({ problems }) => problems),
+  );
   const unresolved = facts.questions.map(analysed, ({ file, notice }) => {
     const source = notice ? undefined : facts.program.getSourceFile(file);
     return source ? unresolvedImportsIn(facts, source) : [];
@@ -68,9 +75,16 @@ function resultsOf(facts: Facts, files: readonly string[], levels: Levels): [str
   return analysed.map(({ file, problems, notice }, index) => [
     file,
     {
-      findings: problems.map(problem => toFinding(facts.codebase.workspace, problem)),
+      findings: problems.map(problem => ({ ...toFinding(facts.codebase.workspace, problem), ...safety.get(problem) })),
       notice,
       unresolved: [...(facts.project.tsconfig?.missingBases ?? []), ...(unresolved[index] ?? [])],
     },
   ]);
+}
+
+/** Code with nothing to repair is spared the time that it takes to load the codemods. */
+async function safetyOf(facts: Facts, problems: readonly Problem[]): Promise<ReadonlyMap<Problem, Safety>> {
+  if (!problems.some(({ repair }) => repair)) return new Map();
+  const { forecastSafety } = await import('../codemods/safety/forecast.js');
+  return forecastSafety(facts, problems);
 }

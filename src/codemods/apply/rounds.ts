@@ -6,9 +6,10 @@ import type { Problem } from '../../rules/engine/run-rules.js';
 import { uniqueByValue } from '../../support/collections.js';
 import { compareText } from '../../support/paths.js';
 import { functionNamed } from '../plan/named-function.js';
-import { Planner } from '../plan/planner.js';
 import { type Stage, stagesOf, startsFromFindings } from '../plan/stages.js';
+import { Planner, type PlannerOptions } from '../plan/planner.js';
 import { type Start, startsOf } from '../plan/starts.js';
+import { refuseLongChains } from '../safety/long-chains.js';
 import { describeChains, describeSkipped } from './chain-report.js';
 import { ChangeGraph } from './change-graph.js';
 import { History } from './history.js';
@@ -53,6 +54,12 @@ export function rewriteInMemory(original: Codebase, request: RewriteRequest): Re
 
 function stoppedBy(notices: readonly Notice[]): Rewritten {
   return { contents: new Map(), chains: [], skipped: [], notices };
+}
+
+function plannerOptionsFor(request: RewriteRequest, stage: Stage): PlannerOptions {
+  const { command, allowPublicApi, unsafe } = request;
+  const isAskedByName = (command !== 'fix' && command !== 'all') || request.function !== undefined;
+  return { allowPublicApi, unsafe, needsEvidence: !unsafe && !isAskedByName, widensSlots: stage === 'callbacks' };
 }
 
 function byPlace(left: Skipped, right: Skipped): number {
@@ -102,9 +109,7 @@ class Rounds {
   }
 
   private plannerFor(stage: Stage): Planner {
-    const { allowPublicApi, unsafe, function: reference } = this.request;
-    const widensSlots = stage === 'callbacks' || reference !== undefined;
-    return new Planner(this.history.latest, { allowPublicApi, unsafe, widensSlots });
+    return new Planner(this.history.latest, plannerOptionsFor(this.request, stage));
   }
 
   private isAdmitted({ cause, change }: Start): boolean {
@@ -126,6 +131,7 @@ class Rounds {
     const { latest: codebase, locate } = this.history;
     const changes = starts.map(start => start.change);
     const graph = new ChangeGraph(codebase, changes);
+    refuseLongChains(graph, starts, stage);
     const { accepted, files, after } = settle(codebase, graph, changes, new Verifier(codebase, this.request.hazards));
     if (!after) {
       const skipped = starts.flatMap(start => describeSkipped(graph, start, locate));

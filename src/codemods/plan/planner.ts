@@ -26,6 +26,8 @@ export interface Change {
 export interface PlannerOptions {
   readonly allowPublicApi: boolean;
   readonly unsafe: boolean;
+  /** Whether a repair needs evidence that it is wanted. It has that if the user names its codemod or function. */
+  readonly needsEvidence: boolean;
   /** Whether a project's own `void` slot is widened when a chain runs into it. */
   readonly widensSlots: boolean;
 }

@@ -9,9 +9,11 @@ import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import { SIGNAL_NAME } from '../../knowledge/signals.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import type { Remedy } from '../../rules/remedies.js';
+import type { Level } from '../../rules/rule.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { callbackStarts } from '../callback-to-await/starts.js';
 import { makeAsync } from '../propagate/make-async.js';
+import { evidenceOf, riskOf } from '../safety/repairs.js';
 import { forwardSignal, takeSignal } from '../signals/signals.js';
 import { convertPipeline } from '../then-to-await/convert.js';
 import { pipelinesIn } from '../then-to-await/pipelines.js';
@@ -27,6 +29,8 @@ export interface Start {
   readonly cause: string;
   readonly description: string;
   readonly change: Change;
+  /** Set if the chain may only be as long as its finding is worth. */
+  readonly evidence?: Level;
 }
 
 /** The chains that a stage would make. With `fn`, only those that start at that function. */
@@ -55,11 +59,23 @@ function startWith(cause: Stage, description: string, at: ts.Node, change: () =>
 }
 
 function repairStarts(planner: Planner, stage: Stage, problems: readonly Problem[], fn?: FunctionNode): Start[] {
-  return problems.flatMap(({ rule, at, problem, repair }) => {
+  return problems.flatMap(problem => {
+    const { at, repair } = problem;
     if (!repair || !makesRepair(stage, repair)) return [];
     if (fn && !concerns(planner, fn, at, repair.remedy)) return [];
-    return [start(rule, problem, at, () => planRemedy(planner, repair.remedy))];
+    return [repairStart(planner, problem, repair.remedy)];
   });
+}
+
+function repairStart(planner: Planner, problem: Problem, remedy: Remedy): Start {
+  const { needsEvidence, unsafe } = planner.options;
+  const facts = planner.factsAt(problem.at);
+  const repair = start(problem.rule, problem.problem, problem.at, () => {
+    const risk = unsafe ? undefined : riskOf(facts, problem, remedy);
+    if (risk && (needsEvidence || risk.kind === 'hazard')) planner.refuseAsUnsafe(risk.at, risk.reason, risk.advice);
+    return planRemedy(planner, remedy);
+  });
+  return needsEvidence ? { ...repair, evidence: evidenceOf(facts, problem, remedy) } : repair;
 }
 
 /** Whether a finding lies in a function, or is about a callback that the function takes or calls. */

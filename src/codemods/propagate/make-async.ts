@@ -25,6 +25,7 @@ import { addAsyncModifier, promiseReturnType } from '../editor/signatures.js';
 import { joinArray } from '../fix/promises.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { hazardOfAwaiting } from '../safety/await-hazards.js';
 import { vetAsync } from '../safety/vet-async.js';
 import { arrayCallOf, convertToLoop } from './array-loops.js';
 import { requireCanBeAsync } from './blockers.js';
@@ -103,8 +104,14 @@ function awaitIfDropped(planner: Planner, facts: Facts, operand: ts.Node): Chang
   const work = unownedWorkAt(facts, operand);
   if (!work || planner.isSuppressed('floating-promise', operand)) return [];
   // What can reject was no more harmless before, and is a finding of its own.
-  if (canReject(facts, operand)) return [];
+  if (canReject(facts, operand) || isLeftToRun(planner, facts, operand)) return [];
   return [work === 'array' ? joinArray(planner, operand) : awaitPromise(planner, operand)];
+}
+
+/** Work that a synchronous function started stays in the background, unless the user wants all of it awaited. */
+function isLeftToRun({ options }: Planner, facts: Facts, promise: ts.Node): boolean {
+  if (options.unsafe) return false;
+  return options.needsEvidence || hazardOfAwaiting(facts, promise) !== undefined;
 }
 
 /** Whether a promise is returned from a `try` whose `catch` will not see it reject. */

@@ -1,7 +1,7 @@
 import type { CheckResult, Finding, RelatedLocation } from '../../results.js';
 import { type Group, groupByCause, headingFor, sampleOf } from '../causes.js';
 import { summaryOf } from '../summary.js';
-import { commandFor, countBy, labelOf, markedSpanOf, placeOf, problemOf } from '../text.js';
+import { safeCommandFor, countBy, labelOf, markedSpanOf, placeOf, problemOf } from '../text.js';
 import { type Html, markup, prose } from './markup.js';
 import { page } from './page.js';
 
@@ -61,18 +61,24 @@ function facetButtons(facet: string, counts: readonly [value: string, count: num
   return markup`<h2>By ${facet}</h2>${buttons}`;
 }
 
+function repairNote(finding: Finding): Html | undefined {
+  if (finding.caveat) return markup`<span class="soft">No safe repair:</span> ${prose(finding.caveat)}.`;
+  const command = safeCommandFor(finding);
+  return command === undefined ? undefined : markup`<span class="soft">Repair:</span> <code>${command}</code>`;
+}
+
 function facetAttributes(finding: Finding): Html[] {
   return Object.entries(FACETS).map(([facet, valueOf]) => markup` data-${facet}="${valueOf(finding)}"`);
 }
 
 function card({ first: finding, others }: Group): Html {
-  const { severity, rule, related, help, repair } = finding;
+  const { severity, rule, related, help } = finding;
   return markup`<article class="${severity}"${facetAttributes(finding)}>
 <h3>${placeOf(finding)} <span class="tag">${labelOf(severity)}</span> <span class="soft">${rule}</span></h3>
 <p>${prose(problemOf(finding))}</p>
 <pre>${codeFrame(finding)}</pre>
 <ul>${related.map(relatedItem)}</ul>
-<p>${prose(help)} ${repair && markup`<span class="soft">Repair:</span> <code>${commandFor(repair)}</code>`}</p>
+<p>${prose(help)} ${repairNote(finding)}</p>
 ${others.length > 0 && markup`<p><b>${headingFor(others)}</b></p><ul>${others.map(otherItem)}</ul>`}
 </article>
 `;

@@ -1,0 +1,105 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import type { Facts } from '../../analysis/facts.js';
+import { milestoneAfter } from '../../analysis/flow/followers.js';
+import { isAwaitedOrReturned, pipelineOf } from '../../analysis/flow/promise-flow.js';
+import { timerBehind } from '../../analysis/runtime/timers.js';
+import { realmOf } from '../../analysis/runtime/realm.js';
+import { isInCleanUp } from '../../analysis/signals/clean-up.js';
+import { canReject } from '../../analysis/summaries/rejection.js';
+import { calleeOf, isMethodCall, lastNameOf, rootOf, withWrappers } from '../../analysis/syntax/expressions.js';
+import { hasAwait, isAsync } from '../../analysis/syntax/functions.js';
+import { catchFor, statementOf } from '../../analysis/syntax/statements.js';
+import { containerOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { apiOf } from '../../analysis/types/definitions.js';
+import { isLazy } from '../../analysis/types/promise-values.js';
+import { BACKGROUND_REMARK } from '../../knowledge/conventions.js';
+import { ASSERTIONS } from '../../knowledge/testing.js';
+import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
+import { addTo } from '../../support/collections.js';
+
+// Most promises that working code drops are dropped on purpose. These are the signs that an `await` was forgotten.
+
+/** Whether the code shows that its author took a dropped promise for finished. */
+export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
+  if (isLazy(facts, promise)) return true;
+  if (isMarkedAsBackground(promise)) return false;
+  if (failsItsPurpose(facts, promise) || isAssertion(promise)) return true;
+  // A page must stay responsive, and a test starts work in order to look at it while it runs.
+  if (realmOf(facts, promise.getSourceFile()) !== 'server') return false;
+  if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0) return false;
+  if (isInCleanUp(promise, containerOf(promise))) return false;
+  return (
+    isAllThatItAwaits(promise) ||
+    isUsuallyAwaited(promise) ||
+    isOutrunByNextStep(promise) ||
+    changesFiles(facts, promise)
+  );
+}
+
+export function isInAsyncCode(node: ts.Node): boolean {
+  const container = containerOf(node);
+  return isAsync(container) || hasAwait(container);
+}
+
+export function isMarkedAsBackground(promise: ts.Node): boolean {
+  if (ts.isVoidExpression(withWrappers(promise).parent)) return true;
+  const statement = statementOf(promise) ?? promise;
+  const { text } = promise.getSourceFile();
+  const comments = [
+    ...(ts.getLeadingCommentRanges(text, statement.pos) ?? []),
+    ...(ts.getTrailingCommentRanges(text, statement.end) ?? []),
+  ];
+  return comments.some(({ pos, end }) => BACKGROUND_REMARK.test(text.slice(pos, end)));
+}
+
+/** `expect(…).rejects.toThrow()` and `assert.rejects(…)`, which check nothing unless they are awaited. */
+export function isAssertion(promise: ts.Node): boolean {
+  const root = rootOf(promise, true);
+  return ASSERTIONS.has(lastNameOf(calleeOf(root) ?? root) ?? '') && pipelineOf(promise).links.length === 0;
+}
+
+/** A pause, or a call in a `try` that was written for it. */
+function failsItsPurpose(facts: Facts, promise: ts.Node): boolean {
+  const hasPurpose = catchFor(promise) ?? timerBehind(facts, promise);
+  return hasPurpose !== undefined && verdictOn(facts, promise).level === 'error';
+}
+
+/** Without this await, the function has no reason to be async. */
+function isAllThatItAwaits(promise: ts.Node): boolean {
+  return !hasAwait(containerOf(promise));
+}
+
+/** The file awaits this callee at least as often as not. */
+function isUsuallyAwaited(call: ts.Node): boolean {
+  const calls = callsByCalleeIn(call.getSourceFile()).get(calleeOf(call)?.getText() ?? '') ?? [];
+  const awaited = calls.filter(isAwaitedOrReturned).length;
+  return awaited > 0 && awaited * 2 >= calls.length;
+}
+
+const callsByCalleeIn = syntaxFact((file: ts.SourceFile): ReadonlyMap<string, readonly ts.Node[]> => {
+  const byCallee = new Map<string, ts.Node[]>();
+  const named = nodesIn(file, SyntaxKind.CallExpression).filter(
+    call => ts.isIdentifier(call.expression) || isMethodCall(call),
+  );
+  for (const call of named) addTo(byCallee, call.expression.getText(), call);
+  return byCallee;
+});
+
+/** The process exits next, or the next await is on the same object, as in `log.write(…); await log.close()`. */
+function isOutrunByNextStep(call: ts.Node): boolean {
+  const next = milestoneAfter(call);
+  if (!next) return false;
+  if (ts.isCallExpression(next)) return true;
+  const receiver = receiverTextOf(call);
+  if (receiver === undefined || receiver === 'this') return false;
+  return ts.isAwaitExpression(next) && receiverTextOf(next.expression) === receiver;
+}
+
+function receiverTextOf(call: ts.Node): string | undefined {
+  return isMethodCall(call) ? call.expression.expression.getText() : undefined;
+}
+
+function changesFiles(facts: Facts, call: ts.Node): boolean {
+  return apiOf(facts, call)?.startsWith('node:fs') ?? false;
+}

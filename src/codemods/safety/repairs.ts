@@ -1,0 +1,149 @@
+import type * as ts from 'typescript/ast';
+import { slotOf } from '../../analysis/callbacks/slots.js';
+import type { Facts } from '../../analysis/facts.js';
+import { hasCodeAfter } from '../../analysis/flow/followers.js';
+import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
+import { type BlockingCall, blockingApiOf, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
+import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
+import { type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
+import { isFunction } from '../../analysis/syntax/functions.js';
+import { throughConstant, variableOf, variableUsesIn } from '../../analysis/syntax/scope.js';
+import { containerOf } from '../../analysis/syntax/tree.js';
+import type { Problem } from '../../rules/engine/run-rules.js';
+import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
+import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-verdicts.js';
+import { RULES } from '../../rules/index.js';
+import type { Remedy } from '../../rules/remedies.js';
+import type { Level } from '../../rules/rule.js';
+import { CATCH_OR_AWAIT, hazardOfAwaiting, hazardOfAwaitingEach, mayNeverEnd } from './await-hazards.js';
+import { isInAsyncCode, isMarkedAsBackground, wasMeantToWait } from './intent.js';
+import { doubt, type Risk } from './risk.js';
+
+/**
+ * Why the repair of a finding is not safe, if it is not. A repair is safe where the evidence says that the author
+ * meant what it does, and that a wait will end. No level from the config and no preset counts as evidence.
+ */
+export function riskOf(facts: Facts, problem: Problem, remedy: Remedy): Risk | undefined {
+  const risk = riskOfRemedy(facts, problem, remedy);
+  if (risk || evidenceOf(facts, problem, remedy) !== 'strict') return risk;
+  return doubt(problem.at, 'it is right by the letter, but nothing shows that the code does harm', problem.help);
+}
+
+/** The level that the code earns. The strict preset makes every floating promise an error, so those are judged anew. */
+export function evidenceOf(facts: Facts, { rule, level }: Problem, remedy: Remedy): Level {
+  if (rule === floatingPromise.id && remedy.kind === 'await') return verdictOn(facts, remedy.promise).level ?? 'warn';
+  if (rule === floatingPromise.id && remedy.kind === 'join-array') {
+    return verdictOnList(facts, remedy.list).level ?? 'warn';
+  }
+  return level ?? RULES.find(({ id }) => id === rule)?.level ?? 'warn';
+}
+
+function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | undefined {
+  const { at, help } = problem;
+  switch (remedy.kind) {
+    case 'await':
+      return riskOfAwait(facts, problem, remedy.promise);
+    case 'await-before-returns':
+      return riskOfAwaitBeforeReturns(facts, at);
+    case 'join-array':
+      return destinationOf(remedy.list).kind === 'awaited' ? undefined : riskOfAwaitingEach(facts, remedy.list);
+    case 'loop':
+      return riskOfLoop(facts, remedy.call);
+    case 'widen-slot':
+      return riskOfWiderSlot(facts, problem, remedy.value);
+    case 'widen-contract':
+      return isInPage(facts, at) ? doubt(at, PAGE_WOULD_WAIT, CATCH_INSIDE) : undefined;
+    case 'unblock':
+      return riskOfUnblocking(facts, remedy.call);
+    case 'join-awaits':
+      return isInTest(facts, at) ? doubt(at, 'a test may await in this order on purpose', help) : undefined;
+    case 'offer-signal':
+      return doubt(at, 'no caller has a signal to pass yet', 'Run `awaitful migrate signals` once one has.');
+    case 'check-signal':
+      return isFunction(remedy.body.parent)
+        ? doubt(at, 'a check at the start would not stop the work', help)
+        : undefined;
+    case 'copy-argument':
+      return doubt(at, 'the callee may be meant to see the change, or to make one', help);
+    // These make the code do what it already says, and wait for nothing that it did not wait for.
+    case 'spread-array':
+    case 'return-await':
+    case 'forward-to-next':
+    case 'sleep':
+    case 'forward-signal':
+    case 'drop-signal':
+    case 'clear-timer':
+    case 'capture-target':
+    case 'hoist':
+    case 'bind-context':
+    case 'await-first':
+    case 'release-in-finally':
+      return undefined;
+  }
+}
+
+const PAGE_WOULD_WAIT = 'a page would wait for work that it now leaves to run';
+const CATCH_INSIDE = 'Catch errors inside the function, or run `awaitful migrate callbacks` if its caller has to wait.';
+
+function riskOfAwait(facts: Facts, { rule }: Problem, promise: ts.Node): Risk | undefined {
+  // Any other rule has seen the code use the promise as its result.
+  if (rule !== floatingPromise.id) return isSettledByOthers(facts, promise) ? mayNeverEnd(facts, promise) : undefined;
+  const hazard = hazardOfAwaiting(facts, promise);
+  if (hazard) return hazard;
+  if (!wasMeantToWait(facts, promise)) {
+    return doubt(promise, `nothing shows that the code was meant to wait for ${quote(promise)}`, CATCH_OR_AWAIT);
+  }
+  const turnsHandlerAsync = !isInAsyncCode(promise) && isInPage(facts, promise);
+  return turnsHandlerAsync ? doubt(promise, PAGE_WOULD_WAIT, CATCH_OR_AWAIT) : undefined;
+}
+
+function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {
+  const advice = 'Give it a `.catch`, or start it after the early return.';
+  return mayNeverEnd(facts, promise) ?? doubt(promise, 'the early return may be there to save the wait', advice);
+}
+
+/** The answers of a predicate are needed, and those of `forEach` are not. */
+function riskOfLoop(facts: Facts, call: MethodCall): Risk | undefined {
+  return methodNameOf(call) === 'forEach' ? riskOfAwaitingEach(facts, call) : undefined;
+}
+
+function riskOfAwaitingEach(facts: Facts, call: ts.Node): Risk | undefined {
+  const hazard = hazardOfAwaitingEach(facts, call);
+  if (hazard) return hazard;
+  const advice = 'Catch errors inside the callback, or await `Promise.all` of a `map` if the caller has to wait.';
+  if (isInPage(facts, call) && !hasCodeAfter(call)) return doubt(call, PAGE_WOULD_WAIT, advice);
+  const canWait = isInAsyncCode(call) || (hasCodeAfter(call) && !isInPage(facts, call));
+  if (canWait && !isMarkedAsBackground(call)) return undefined;
+  return doubt(call, 'nothing shows that the code was meant to wait for these callbacks', advice);
+}
+
+function riskOfWiderSlot(facts: Facts, { at }: Problem, callback: ts.Node): Risk | undefined {
+  if (isInPage(facts, at)) return doubt(at, PAGE_WOULD_WAIT, CATCH_INSIDE);
+  if (slotOf(facts, callback).hastyCall) return undefined;
+  return doubt(at, 'nothing shows that the owner of this slot was meant to wait for it', CATCH_INSIDE);
+}
+
+function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefined {
+  const advice = 'Run `awaitful migrate unblock` if other work has to go on meanwhile.';
+  const blocking = slowCallBehind(facts, call);
+  if (!blocking) return doubt(call, 'the call is too short to hold up other work', advice);
+  if (isInTest(facts, call)) return doubt(call, 'a test has no other work to hold up', advice);
+  if (!writesSharedPath(blocking)) return undefined;
+  const reason = `${quote(blocking.call)} always writes the same path, and two async writes could overlap`;
+  return doubt(call, reason, 'Make it async by hand, and let each write wait for the one before.');
+}
+
+function slowCallBehind(facts: Facts, call: ts.CallExpression): BlockingCall | undefined {
+  const api = blockingApiOf(facts, call);
+  if (api) return api.cheap ? undefined : { call, api };
+  const callee = syncCalleeOf(facts, call);
+  return callee && blockingRouteOf(facts, callee, false)?.hit;
+}
+
+function writesSharedPath({ call, api }: BlockingCall): boolean {
+  const [path] = call.arguments;
+  if (!api.writes || !path) return false;
+  const variables = variableUsesIn(throughConstant(path)).flatMap(use => variableOf(use) ?? []);
+  return !variables.some(variable => isFunction(containerOf(variable)));
+}
