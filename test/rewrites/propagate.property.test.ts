@@ -148,3 +148,41 @@ test('making a leaf async keeps the trace, compiles, and is done after one run',
     { seed: Number(process.env.SEED ?? 20), numRuns: Number(process.env.RUNS ?? 6), endOnFailure: true },
   );
 });
+
+// Callers that the search by symbol cannot see, given the file, import clause and callee of one link.
+const HIDDEN_CALLERS = [
+  ({ file, clause, callee }) => ({
+    'Page.svelte': `<script>\n  import ${clause} from "./${file}.js";\n</script>\n{#if ${callee}(1)}yes{/if}\n`,
+  }),
+  ({ file, clause, callee }) => ({
+    'page.astro': `---\nimport ${clause} from "@/${file}";\nconst yes = ${callee}(1) > 0;\n---\n`,
+  }),
+  ({ file, clause, callee }) => ({
+    'aliased.ts': `// @ts-nocheck\nimport ${clause} from "~/${file}";\nexport const yes = ${callee}(1) > 0;\n`,
+  }),
+  ({ file, clause, callee }) => ({
+    tool: `#!/usr/bin/env node\nimport ${clause} from "./${file}.js";\nconsole.log(${callee}(1));\n`,
+  }),
+  ({ file, clause, callee }) => ({
+    'awaitful.config.json': JSON.stringify({ version: 1, ignore: ['.scripts/**'] }),
+    '.scripts/report.mjs': `import ${clause} from "../${file}.js";\nconsole.log(${callee}(1));\n`,
+  }),
+];
+
+test('a caller that cannot be converted keeps its whole chain as it is, even with --unsafe', () => {
+  const chain = fc.array(link, { minLength: 1, maxLength: 3 });
+  fc.assert(
+    fc.property(chain, fc.nat(), fc.nat(HIDDEN_CALLERS.length - 1), (links, place, caller) => {
+      const depth = place % links.length;
+      const form = FORMS[links[depth].form];
+      const hidden = { file: `chain0-${depth}`, clause: form.clause('hidden'), callee: form.call('hidden') };
+      const project = Project.typed({ ...programOf([links]), ...HIDDEN_CALLERS[caller](hidden) });
+
+      const result = project.json('migrate', 'propagate', '--unsafe', '--function', 'leaf.ts#step');
+
+      expect(result.changedFiles).toEqual([]);
+      expect(result.skipped).toMatchObject([{ reason: expect.stringMatching(/may have a caller|unknown type/) }]);
+    }),
+    { seed: Number(process.env.SEED ?? 20), numRuns: Number(process.env.RUNS ?? 8), endOnFailure: true },
+  );
+});

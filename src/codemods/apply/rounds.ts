@@ -58,8 +58,10 @@ function stoppedBy(notices: readonly Notice[]): Rewritten {
 
 function plannerOptionsFor(request: RewriteRequest, stage: Stage): PlannerOptions {
   const { command, allowPublicApi, unsafe } = request;
-  const isAskedByName = (command !== 'fix' && command !== 'all') || request.function !== undefined;
-  return { allowPublicApi, unsafe, needsEvidence: !unsafe && !isAskedByName, widensSlots: stage === 'callbacks' };
+  const namesFunction = request.function !== undefined;
+  const namesCodemod = command !== 'fix' && command !== 'all';
+  const needsEvidence = !unsafe && !namesFunction && !namesCodemod;
+  return { allowPublicApi, unsafe, needsEvidence, widensSlots: stage === 'callbacks' || namesFunction };
 }
 
 function byPlace(left: Skipped, right: Skipped): number {

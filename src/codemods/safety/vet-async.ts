@@ -4,28 +4,18 @@ import { slotSignaturesOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf, isAwaitedOrReturned } from '../../analysis/flow/promise-flow.js';
 import { referencesIn } from '../../analysis/references/references.js';
+import { hostCallOf, invocationOf, quote } from '../../analysis/syntax/expressions.js';
 import {
-  calleeOf,
-  declaredNameOf,
-  hostCallOf,
-  invocationOf,
-  lastNameOf,
-  quote,
-  rootOf,
-} from '../../analysis/syntax/expressions.js';
-import {
-  type FunctionNode,
   functionName,
+  type FunctionNode,
   holderOf,
   isInlineFunction,
-  parametersOf,
   qualifiedName,
 } from '../../analysis/syntax/functions.js';
 import { staticMethodOf, usesOf } from '../../analysis/syntax/scope.js';
 import { includesPromise, isPromiseMember } from '../../analysis/types/promise-types.js';
 import { isNullishType, membersOf } from '../../analysis/types/types.js';
-import { COMPLETION_CALLBACK_NAME, SYNC_FUNCTION_NAME } from '../../knowledge/conventions.js';
-import { TEST_CALLS } from '../../knowledge/testing.js';
+import { SYNC_FUNCTION_NAME } from '../../knowledge/conventions.js';
 import { declarationsOfSignatures, slotUsesOf } from '../callbacks/slot-uses.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { requireCallersAccountedFor } from './callers/callers.js';

@@ -61,7 +61,13 @@ export class SourcePaths {
       sources.map(withExtension),
     ]);
     if (exports === undefined) mappings.push([`${name}/*`, [childPath(sibling.folder, '*')]]);
-    return mappings;
+    return [...mappings, ...this.aliasesOf(sibling)];
+  }
+
+  /** A sibling's source is read with the importer's options, and its own imports must still resolve. */
+  private aliasesOf({ folder }: Package): Mapping[] {
+    const aliases = this.configs.forBuilding(folder).flatMap(({ options }) => Object.entries(pathMapOf(options)));
+    return aliases.filter(([pattern]) => pattern !== '*');
   }
 }
 

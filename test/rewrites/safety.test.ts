@@ -1,0 +1,98 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { CLEAN, FLOATING, Project } from '../support/project.js';
+
+const BACKGROUND = FLOATING.replace('  save();', '  // In the background.\n  save();');
+
+test('check promises what fix does, and --unsafe does the rest', () => {
+  const config = { version: 1, rules: { 'floating-promise': 'error' } };
+  const project = new Project({ 'awaitful.config.json': config, 'a.ts': FLOATING, 'b.ts': BACKGROUND });
+  expect(project.json('check').findings).toMatchObject([
+    { repair: 'fix', safe: true },
+    { repair: 'fix', safe: false, caveat: expect.stringContaining('meant to wait') },
+  ]);
+  expect(project.run('check').stdout).toContain('awaitful fix can repair 1 finding.\n  1 finding has no safe repair');
+
+  expect(project.run('fix').stdout).toContain('Made 1 change in 1 file. Skipped 1 as unsafe: --unsafe');
+  expect(project.contents()).toMatchObject({ 'a.ts': CLEAN, 'b.ts': BACKGROUND });
+  expect(project.json('fix', '--unsafe').changedFiles).toEqual(['b.ts']);
+});
+
+test('migrate all leaves a long chain for a warning to the codemod of that name', () => {
+  const project = Project.typed({
+    'a.ts': `import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+const read = (file: string) => readFileSync(file, 'utf8');
+const lines = (file: string) => read(file).split('\\n');
+const count = (file: string) => lines(file).length;
+export async function answer(file: string): Promise<number> {
+  await fetch(file);
+  return count(file);
+}
+export const server = createServer(({ url = '' }, response) => {
+  answer(url).then(size => response.end(String(size)), console.error);
+});
+`,
+  });
+  expect(project.json('migrate', 'all')).toMatchObject({
+    changedFiles: [],
+    skipped: [{ unsafe: true, advice: expect.stringContaining('migrate unblock') }],
+  });
+  expect(project.json('migrate', 'unblock').changedFiles).toEqual(['a.ts']);
+});
+
+test("only the user's own source is rewritten, even with --unsafe", () => {
+  const code = 'async function s(){await fetch("x")}async function r(){s();return 1}module.exports=r;';
+  const foreign = {
+    'public/minified.js': `${'var a=1;'.repeat(300)}${code}`,
+    'mapped.js': `${code}\n//# sourceMappingURL=mapped.js.map\n`,
+    'dist/index.js': code,
+    'submodule/a.ts': FLOATING,
+    'scratch/a.ts': FLOATING,
+    'personal.ts': FLOATING,
+  };
+  const project = new Project({ 'package.json': { private: true }, 'own.ts': FLOATING }).commitAll().write(foreign);
+  project.git('init', '-q', 'submodule');
+  project.write({ '.git/info/exclude': 'scratch\n', '.git/personal': 'personal.ts\n' });
+  project.git('config', 'core.excludesFile', project.path('.git/personal'));
+
+  const { changedFiles, skipped } = project.json('fix', '--unsafe');
+
+  expect(changedFiles).toEqual(['own.ts']);
+  expect(skipped.map(({ file }) => file)).toEqual(Object.keys(foreign).sort());
+  expect(project.json('fix', 'scratch').changedFiles).toEqual(['scratch/a.ts']);
+});
+
+test('a caller is seen through a sibling package that uses an alias of its own', () => {
+  const tsconfig = {
+    compilerOptions: {
+      strict: true,
+      module: 'preserve',
+      rootDir: 'src',
+      outDir: 'dist',
+      paths: { '@/*': ['./src/*'] },
+    },
+    include: ['src'],
+  };
+  const project = new Project({
+    'package.json': { private: true, workspaces: ['packages/*'] },
+    'packages/lib/src/index.ts': "export { isAdmin, save } from '@/roles';\n",
+    'packages/lib/src/roles.ts': `export function isAdmin(name: string): boolean { return name === 'root'; }
+export async function save() { await fetch('x'); }
+`,
+    'packages/app/src/close.ts': "import { save } from 'lib';\nexport async function close() { save(); }\n",
+    'packages/app/src/gate.ts': `import { isAdmin } from 'lib';
+export async function gate(name: string) { return isAdmin(name) ? 'allowed' : 'denied'; }
+`,
+  });
+  fs.mkdirSync(project.path('node_modules'));
+  for (const name of ['app', 'lib']) {
+    const manifest = { name, private: true, version: '1.0.0', type: 'module', main: 'dist/index.js' };
+    project.write({ [`packages/${name}/package.json`]: manifest, [`packages/${name}/tsconfig.json`]: tsconfig });
+    fs.symlinkSync(`../packages/${name}`, project.path(`node_modules/${name}`));
+  }
+
+  expect(project.findings()).toEqual(['packages/app/src/close.ts:2 floating-promise']);
+  project.run('migrate', 'propagate', '--function', 'packages/lib/src/roles.ts#isAdmin');
+  expect(project.read('packages/app/src/gate.ts')).toContain('await isAdmin');
+});

@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { riskOf } from '../../src/codemods/safety/repairs.js';
+import { analyseAll } from '../../src/rules/engine/analyse.js';
+import { resolveLevels } from '../../src/rules/engine/levels.js';
+import { Program } from '../support/program.js';
+
+const PRELUDE = `import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+declare function save(): Promise<void>;
+declare function load(): Promise<string>;
+declare function schedule(job: () => void): Promise<void>;
+declare const log: { write(): Promise<void>; close(): Promise<void> };
+const jobs: (() => void)[] = [];
+const enqueue = () => new Promise<void>((resolve, reject) => { jobs.push(() => save().then(resolve, reject)); });
+async function enqueueLater() { await enqueue(); }
+async function backUp() { try { await save(); } catch { console.log('failed'); } }
+`;
+
+// The body of an async function with one finding, and the risk of its repair.
+const BODIES = {
+  'all that an async function would await': ['save();', 'safe'],
+  'in a try that was written for it': ['await load(); try { save(); } catch { console.log(1); }', 'safe'],
+  'a pause': ['await load(); sleep(5); console.log(1);', 'safe'],
+  'awaited elsewhere in the file': ['await save(); save();', 'safe'],
+  'outrun by an await on the same object': ['log.write(); await log.close();', 'safe'],
+  'a promise as a condition': ['if (load()) console.log(1);', 'safe'],
+  'an async forEach': ['[1].forEach(async () => { await save(); }); console.log(1);', 'safe'],
+  'a blocking read': ["await load(); fs.readFileSync('a');", 'safe'],
+  'no sign either way': ['save(); await load();', 'doubt'],
+  'called background work': ['// No need to wait.\nsave();', 'doubt'],
+  'voided in a try': ['try { void save(); } catch { console.log(1); }', 'doubt'],
+  'a cheap blocking call': ["await load(); fs.statSync('a');", 'doubt'],
+  'a write that could overlap itself': ["await load(); fs.writeFileSync('a', 'b');", 'doubt'],
+  'a queue': ['enqueue();', 'hazard'],
+  'a layer over a queue': ['enqueueLater();', 'hazard'],
+  'a queue in a forEach': ['[1].forEach(async () => { await enqueue(); }); console.log(1);', 'hazard'],
+  'an unseen callee that is given a function': ['schedule(() => {});', 'hazard'],
+  'a then with code after it': ['load().then(console.log); console.log(1);', 'hazard'],
+  'a callee that handles its own errors': ['backUp();', 'hazard'],
+};
+const cases = Object.entries(BODIES).map(([name, [body, risk]], index) => ({ name, body, risk, file: `${index}.ts` }));
+const program = new Program(
+  Object.fromEntries(cases.map(({ file, body }) => [file, `${PRELUDE}export async function run() {\n${body}\n}\n`])),
+);
+
+// The strict preset reports the most, and makes errors of them, which must make none of them safe.
+test.each(cases)('$name: $risk', ({ file, risk }) => {
+  const { codebase, facts, project } = program;
+  const levels = resolveLevels(codebase.workspace.config, { preset: 'strict' });
+  const [{ problems }] = analyseAll(codebase, [project.path(file)], levels);
+  const inBody = problems.filter(({ range }) => range.pos > PRELUDE.length);
+  const repairable = inBody.filter(({ repair, rule }) => repair && rule !== 'missing-signal');
+  expect(repairable.map(problem => riskOf(facts, problem, problem.repair.remedy)?.kind ?? 'safe')).toEqual([risk]);
+});
