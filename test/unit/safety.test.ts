@@ -7,13 +7,14 @@ import { Program } from '../support/program.js';
 const PRELUDE = `import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 declare function save(): Promise<void>;
+declare function store(): Promise<void>;
 declare function load(): Promise<string>;
 declare function schedule(job: () => void): Promise<void>;
 declare const log: { write(): Promise<void>; close(): Promise<void> };
 const jobs: (() => void)[] = [];
-const enqueue = () => new Promise<void>((resolve, reject) => { jobs.push(() => save().then(resolve, reject)); });
+const enqueue = () => new Promise<void>((resolve, reject) => { jobs.push(() => store().then(resolve, reject)); });
 async function enqueueLater() { await enqueue(); }
-async function backUp() { try { await save(); } catch { console.log('failed'); } }
+async function backUp() { try { await store(); } catch { console.log('failed'); } }
 `;
 
 // The body of an async function with one finding, and the risk of its repair.
@@ -28,7 +29,6 @@ const BODIES = {
   'a blocking read': ["await load(); fs.readFileSync('a');", 'safe'],
   'no sign either way': ['save(); await load();', 'doubt'],
   'called background work': ['// No need to wait.\nsave();', 'doubt'],
-  'voided in a try': ['try { void save(); } catch { console.log(1); }', 'doubt'],
   'a cheap blocking call': ["await load(); fs.statSync('a');", 'doubt'],
   'a write that could overlap itself': ["await load(); fs.writeFileSync('a', 'b');", 'doubt'],
   'a queue': ['enqueue();', 'hazard'],

@@ -64,8 +64,6 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
       return isFunction(remedy.body.parent)
         ? doubt(at, 'a check at the start would not stop the work', help)
         : undefined;
-    case 'copy-argument':
-      return doubt(at, 'the callee may be meant to see the change, or to make one', help);
     // These make the code do what it already says, and wait for nothing that it did not wait for.
     case 'spread-array':
     case 'return-await':
@@ -77,6 +75,7 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'capture-target':
     case 'hoist':
     case 'bind-context':
+    case 'copy-argument':
     case 'await-first':
     case 'release-in-finally':
       return undefined;
