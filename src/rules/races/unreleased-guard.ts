@@ -14,6 +14,7 @@ import {
   releasesIn,
 } from '../../analysis/shared-state/guards.js';
 import { type Resource, resourcesOf, returnThatSkipsRelease } from '../../analysis/shared-state/resources.js';
+import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { asMethodCall, hostCallOf, type MethodCall, quote, receiverOf } from '../../analysis/syntax/expressions.js';
 import { isFinallyBlock } from '../../analysis/syntax/statements.js';
@@ -93,8 +94,18 @@ function checkAwaits(guard: Guard, all: readonly ts.Node[], { facts, report }: R
     problem: problemWith(guard, 'an await fails'),
     help: 'Release it in a `finally`.',
     related: [relatedAt(rejection, 'this can reject'), relatedAt(release, 'released only here')],
-    repair: all.length === 1 ? byFix({ kind: 'release-in-finally', taking, release }) : undefined,
+    repair:
+      all.length === 1 && onlyReleases(release, guard)
+        ? byFix({ kind: 'release-in-finally', taking, release })
+        : undefined,
   });
+}
+
+/** `setState({ loading: false, rows })` also stores a result, which a `finally` does not have. */
+function onlyReleases(release: ts.Node, { kind }: Guard): boolean {
+  if (kind !== 'view') return true;
+  const [write, another] = stateWritesAt(release);
+  return !another && write?.value.kind === ts.SyntaxKind.FalseKeyword;
 }
 
 /** A release in any callback but that of a `then` may run at any time. */

@@ -1,0 +1,22 @@
+import { expect, test } from 'vitest';
+import { Project } from '../support/project.js';
+
+const componentThatEndsWith = state => `import { Component } from 'react';
+
+export class Table extends Component {
+  async load() {
+    this.setState({ loading: true });
+    const rows = await fetch('/rows');
+    this.setState(${state});
+  }
+}
+`;
+
+test('fix moves the reset of a busy state into a finally, unless it also stores the result', () => {
+  const storing = componentThatEndsWith('{ loading: false, rows }');
+  const project = Project.typed({ 'resets.js': componentThatEndsWith('{ loading: false }'), 'stores.js': storing });
+  project.run('fix', '--rule', 'unreleased-guard');
+  expect(project.read('resets.js')).toContain('} finally {\n      this.setState({ loading: false });');
+  expect(project.read('stores.js')).toBe(storing);
+  expect(project.findings()).toEqual(['stores.js:5 unreleased-guard']);
+});
