@@ -89,3 +89,8 @@ export const CRASH_EVENT = /\buncaughtException\b/;
 
 /** Calls that make one prototype inherit from another. */
 export const INHERITANCE_CALLS = setOf('inherits create setPrototypeOf');
+
+/** They replace or watch the member of their first argument that their second names. */
+export const MEMBER_STUBS = setOf('stub spy spyOn');
+/** Where the typings of `it`, `test` and their hooks come from. */
+export const TEST_RUNNER_PACKAGES = setOf('jest @jest/globals mocha jasmine vitest @vitest/runner node:test');

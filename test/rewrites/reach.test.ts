@@ -2,10 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { Project } from '../support/project.js';
 
 /** Makes one function async. The program must print the same before and after. */
-function propagate(files, name, main, ...flags) {
+function propagate(files, name, main) {
   const project = Project.typed(files);
   const output = project.execute(main);
-  const { skipped } = project.json('migrate', 'propagate', '--function', name, ...flags);
+  const { skipped } = project.json('migrate', 'propagate', '--function', name);
   expect(project.execute(main)).toEqual(output);
   return { project, output, reasons: skipped.map(({ reason }) => reason).join('\n') };
 }
@@ -31,9 +31,15 @@ const total = price(2); // doubled
 show();
 price(-1);
 console.log('never');
+function peek() {
+  return total;
+}
+function unrelated() {}
 `);
     expect(output).toEqual(['4 kg', 'exit 1']);
     expect(project.read('main.cjs')).toContain("const unit = 'kg';\nasync function main() {\n  function show() {");
+    expect(project.read('main.cjs')).toContain('    return total;\n  }\n}\n\nmain()');
+    expect(project.read('main.cjs')).toContain('});\nfunction unrelated() {}');
   });
 
   test('that ends in one call needs no other main', () => {
@@ -107,6 +113,21 @@ it('does not throw, and so fails', () => assert.throws(() => price(1)));
     );
     expect(text).toContain('await rejects(refund, /negative/);');
     expect(text).toContain('await assert.doesNotReject(async () => {');
+  });
+
+  test('may spy on the module, but not take done in a function of their own', () => {
+    const files = {
+      ...library,
+      'main.js': '',
+      'price.test.js': `import * as prices from './price.js';
+function check(done) {
+  done(prices.price(1) === 2 ? undefined : new Error('wrong'));
+}
+jest.spyOn(prices, 'other');
+it('is given by name', check);
+`,
+    };
+    expect(propagate(files, 'price.js#price', 'main.js').reasons).toContain('is a test that takes a callback');
   });
 
   test('with expect use rejects and resolves', () => {
@@ -189,6 +210,13 @@ function scoped(amounts) {
   }
   return all;
 }
+const defaults = { unit: 'kg' };
+defaults.amounts = [6];
+function configured(options) {
+  const settings = Object.assign({}, defaults, options);
+  settings.amounts.forEach(amount => console.log(price(amount)));
+}
+configured(JSON.parse('{}'));
 checkOut(new Cart([1, 2]), new Till(), { ring: () => 'bell' });
 list(new Map([['pear', 3]]));
 framed(() => console.log(price(4)));
@@ -217,7 +245,7 @@ Cart.prototype.total = function () {
 };
 [new Cart()].forEach(cart => console.log(cart.total()));
 `,
-      'may be this `total`',
+      '`cart.total`',
     ],
     [
       'a method of a prototype that is inherited from',
@@ -230,6 +258,20 @@ Basket.prototype = Object.create(Cart.prototype);
 console.log(new Cart().total());
 `,
       'inheritance',
+    ],
+    [
+      'a function that returns a promise, and whose caller catches what it throws at once',
+      `function later(amount) {
+  if (price(amount) === 0) throw new Error('free');
+  return Promise.resolve();
+}
+try {
+  later(0);
+} catch {
+  console.log('caught');
+}
+`,
+      'expects the function to throw at once',
     ],
     [
       'a reduce with a third argument',

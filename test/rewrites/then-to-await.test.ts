@@ -100,6 +100,10 @@ function passesAlong(isFull) {
       return shelf.tryAdd(8).then(() => shelf);
     })
     .then(shelf => {
+      if (shelf.count === 9) return shelf.add(1).then(() => shelf);
+      return shelf;
+    })
+    .then(shelf => {
       if (shelf.count > 1) return shelf;
     })
     .then(shelf => {

@@ -1,15 +1,35 @@
 import * as ts from 'typescript/ast';
 import type { Codebase } from '../codebase.js';
+import { isMember } from '../references/keys.js';
 import { keyOf, memberNameOf, referencesIn } from '../references/references.js';
+import { invocationOf } from '../syntax/expressions.js';
+import { holderOf, isInlineFunction } from '../syntax/functions.js';
 import { declarationsOf } from '../types/symbols.js';
 import { objectMembersOf } from '../types/types.js';
-import { prototypeMemberOf } from './prototypes.js';
+import { prototypeMemberOf, prototypeOwnerOf } from './prototypes.js';
 import { factsAt, isUntyped, sourcesOf } from './sources.js';
 
-/** The accesses on untyped values that have a member's name, by whether they mean it. Those that mean another are left out. */
+/** The accesses on untyped values that mean a member, or may. Those that mean another of its name are left out. */
 export interface UntypedUses {
   readonly certain: readonly ts.Node[];
   readonly possible: readonly ts.Node[];
+}
+
+/** Whether a declaration is a member of a class, a type, a literal or a prototype. */
+export function isMethodLike(declaration: ts.Node): boolean {
+  return isMember(declaration) || prototypeOwnerOf(declaration) !== undefined;
+}
+
+/** The uses that the compiler finds, and those on untyped values that are known to mean the declaration. */
+export function allUsesOf(codebase: Codebase, declaration: ts.Node): ts.Node[] {
+  const typed = referencesIn(codebase).usesOf(declaration);
+  return isMethodLike(declaration) ? [...typed, ...untypedUsesOfMember(codebase, declaration).certain] : typed;
+}
+
+/** Whether an access on an untyped value is known to mean some other member than this one. */
+export function meansAnother(codebase: Codebase, access: ts.Node, member: ts.Node): boolean {
+  if (!isMethodLike(member)) return false;
+  return meaningsOf(codebase, access, memberNameOf(member) ?? '')?.includes(keyOf(member)) === false;
 }
 
 export function untypedUsesOfMember(codebase: Codebase, member: ts.Node): UntypedUses {
@@ -29,7 +49,7 @@ export function untypedUsesOfMember(codebase: Codebase, member: ts.Node): Untype
 const EXTERNAL = 'external';
 
 /** The keys of the members that an access may mean; nothing unless all that is put into its receiver is known. */
-export function meaningsOf(codebase: Codebase, access: ts.Node, name: string): string[] | undefined {
+function meaningsOf(codebase: Codebase, access: ts.Node, name: string): string[] | undefined {
   if (!ts.isAccessExpression(access)) return undefined;
   const meanings = sourcesOf(codebase, access.expression).map(source => meaningsOn(codebase, source, name));
   const isKnown = meanings.length > 0 && meanings.every(each => each.length > 0);
@@ -46,4 +66,9 @@ function meaningsOn(codebase: Codebase, source: ts.Node, name: string): string[]
     const own = declarationsOf(facts, property);
     return own.length > 0 ? own.map(keyOf) : [EXTERNAL];
   });
+}
+
+export function callsOfAnyType(codebase: Codebase, fn: ts.Node): ts.Node[] {
+  const declaration = isInlineFunction(fn) ? holderOf(fn) : fn;
+  return declaration ? allUsesOf(codebase, declaration).flatMap(use => invocationOf(use) ?? []) : [];
 }

@@ -4,6 +4,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Codebase } from '../codebase.js';
 import type { Facts } from '../facts.js';
+import { keyOf } from '../references/keys.js';
 import { referencesIn } from '../references/references.js';
 import {
   alternativesOf,
@@ -32,7 +33,7 @@ import {
 } from '../syntax/functions.js';
 import { accessesOf, declarationOf, staticMethodOf, usesOf } from '../syntax/scope.js';
 import { fileOf } from '../syntax/tree.js';
-import { functionCalledBy, functionOf } from '../types/definitions.js';
+import { definitionOf, functionCalledBy, functionOf, isModuleBinding } from '../types/definitions.js';
 import { isAny } from '../types/types.js';
 import { prototypeMemberOf, prototypeNameOf } from './prototypes.js';
 
@@ -68,6 +69,7 @@ export function functionRunBy(codebase: Codebase, call: ts.Node): FunctionNode |
 class Tracer {
   private readonly codebase: Codebase;
   private readonly owners = new Map<ts.Node, ts.Node[]>();
+  private readonly openQuestions = new Set<string>();
   private depth = 0;
 
   constructor(codebase: Codebase) {
@@ -111,8 +113,14 @@ class Tracer {
   private valuesPutInto(value: ts.Node): ts.Node[] {
     if (ts.isPropertyAccessExpression(value)) return this.valuesOfProperty(value.expression, value.name.text);
     if (ts.isCallExpression(value)) return this.resultsOf(value);
-    const declaration = ts.isIdentifier(value) ? declarationOf(value) : undefined;
+    const declaration = ts.isIdentifier(value) ? this.variableNamedBy(value) : undefined;
     return declaration ? [...this.firstValuesOf(declaration), ...assignedTo(usesOf(declaration))] : [];
+  }
+
+  private variableNamedBy(name: ts.Identifier): ts.Node | undefined {
+    const declaration = declarationOf(name);
+    if (!declaration || !isModuleBinding(declaration)) return declaration;
+    return definitionOf(factsAt(this.codebase, name), name).node;
   }
 
   private resultsOf(call: ts.Node): ts.Node[] {
@@ -136,12 +144,20 @@ class Tracer {
   }
 
   private valuesOfProperty(owner: ts.Node, name: string): ts.Node[] {
-    return this.objectsBehind(owner).flatMap(object => {
-      if (isParsedJson(object)) return [object];
-      if (isThis(object)) return assignedTo(ownFieldsNamed(object.getSourceFile(), name));
-      const property = propertyOf(object, name);
-      return property ? [valueOfProperty(property)] : [];
-    });
+    const question = `${keyOf(owner)} ${name}`;
+    if (this.openQuestions.has(question)) return [];
+    this.openQuestions.add(question);
+    const values = this.objectsBehind(owner).flatMap(object => this.valuesIn(object, name));
+    this.openQuestions.delete(question);
+    return values;
+  }
+
+  private valuesIn(object: ts.Node, name: string): ts.Node[] {
+    if (isParsedJson(object)) return [object];
+    if (isThis(object)) return assignedTo(ownFieldsNamed(object.getSourceFile(), name));
+    const property = propertyOf(object, name);
+    const copied = objectsCopiedInto(object).flatMap(part => this.valuesOfProperty(part, name));
+    return [...(property ? [valueOfProperty(property)] : []), ...copied, ...assignedLater(object, name)];
   }
 
   private argumentsFor(parameter: ts.ParameterDeclaration): ts.Node[] {
@@ -180,6 +196,20 @@ function isThis(node: ts.Node): boolean {
 
 function ownFieldsNamed(file: ts.SourceFile, name: string): ts.Node[] {
   return accessesOf(file, name).filter(access => isThis(access.expression));
+}
+
+/** The parts of `Object.assign(a, b)` and of `{ ...a, ...b }`. */
+function objectsCopiedInto(object: ts.Node): readonly ts.Node[] {
+  if (ts.isObjectLiteralExpression(object)) return object.properties.filter(ts.isSpreadAssignment).map(valueOfProperty);
+  return ts.isCallExpression(object) && staticMethodOf(object, 'Object') === 'assign' ? object.arguments : [];
+}
+
+/** What `holder.name = …` adds to an object after `const holder = object`. */
+function assignedLater(object: ts.Node, name: string): ts.Node[] {
+  const holder = withWrappers(object).parent;
+  if (!ts.isVariableDeclaration(holder)) return [];
+  const accesses = usesOf(holder).map(({ parent }) => parent);
+  return assignedTo(accesses.filter(access => ts.isPropertyAccessExpression(access) && access.name.text === name));
 }
 
 function assignedTo(targets: readonly ts.Node[]): ts.Node[] {

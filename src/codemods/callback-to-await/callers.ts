@@ -15,8 +15,8 @@ import {
   typeNodeOf,
 } from '../../analysis/syntax/expressions.js';
 import {
-  type FunctionNode,
   functionName,
+  type FunctionNode,
   holderOf,
   isInlineFunction,
   qualifiedName,
@@ -24,6 +24,7 @@ import {
 import { isExported, isReassigned } from '../../analysis/syntax/scope.js';
 import { containerOf, isJavaScript } from '../../analysis/syntax/tree.js';
 import { functionOf } from '../../analysis/types/definitions.js';
+import { allUsesOf } from '../../analysis/untyped/members.js';
 import { PROMISIFY, THROW_ASSERTIONS } from '../../knowledge/callback-apis.js';
 import { DEPENDENCY_INJECTORS, OWN_MODULE_MOCK } from '../../knowledge/stubs.js';
 import { FAKE_TIMERS } from '../../knowledge/testing.js';
@@ -31,7 +32,7 @@ import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { requireFollowable } from '../propagate/escapes.js';
 import { familiesOf } from '../propagate/families.js';
-import { allUsesOf, declaresMember, isPropertyOfLiteral, requireNotPublic } from '../propagate/follow.js';
+import { declaresMember, isPropertyOfLiteral, requireNotPublic } from '../propagate/follow.js';
 import { fileStubbing } from '../unblock/stubs.js';
 
 /** All the code that relies on a function's taking a callback. */
@@ -52,7 +53,7 @@ export function callersOf(planner: Planner, fn: FunctionNode): Callers {
   const seen = new Set<ts.Node>();
   for (const declaration of holders) {
     requireFreeToChange(planner, declaration, name);
-    for (const use of allUsesOf(planner, declaration)) {
+    for (const use of allUsesOf(planner.codebase, declaration)) {
       if (seen.has(use) || isAssigned(planner, use, fn)) continue;
       seen.add(use);
       const next = holderFedBy(use);

@@ -3,11 +3,23 @@
 import * as ts from 'typescript/ast';
 import { isTestCall } from '../../analysis/callbacks/known-hosts.js';
 import type { Facts } from '../../analysis/facts.js';
-import { declaredNameOf, hostCallOf, invocationOf } from '../../analysis/syntax/expressions.js';
+import {
+  declaredNameOf,
+  hostCallOf,
+  type Invocation,
+  invocationOf,
+  lastNameOf,
+  rootOf,
+} from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, isInlineFunction, parametersOf } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import { definitionOf } from '../../analysis/types/definitions.js';
+import { packageOf } from '../../analysis/types/origins.js';
 import { COMPLETION_CALLBACK_NAME } from '../../knowledge/conventions.js';
+import { TEST_RUNNER_PACKAGES } from '../../knowledge/frameworks.js';
+import { SUITE_CALLS } from '../../knowledge/runtime.js';
+import { TEST_CALLS } from '../../knowledge/testing.js';
 import { type Edit, END, OUTERMOST, type Part, replace, sourceOf } from '../editor/edit.js';
 import { removeFrom } from '../editor/lists.js';
 import { addAsyncModifier, isBareParameter, promiseReturnType } from '../editor/signatures.js';
@@ -15,11 +27,21 @@ import { blockOf, removeStatement } from '../editor/statements.js';
 import { indentOf, styleAt } from '../editor/style.js';
 import { Refusal } from '../plan/refusal.js';
 
+/** Whether a call hands a test or a hook to a runner, in a test file or in a helper that such files call. */
+export function runsTest(facts: Facts, call: Invocation): boolean {
+  if (isTestCall(facts, call)) return true;
+  const root = rootOf(call.expression, true);
+  const name = lastNameOf(root) ?? '';
+  if (!TEST_CALLS.has(name) || SUITE_CALLS.has(name)) return false;
+  const { external } = definitionOf(facts, root);
+  return external !== undefined && TEST_RUNNER_PACKAGES.has(packageOf(facts, external));
+}
+
 /** The callback by which a test or hook says that it has finished. */
 export function doneParameterOf(facts: Facts, fn: FunctionNode): ts.ParameterDeclaration | undefined {
   const host = isInlineFunction(fn) ? hostCallOf(fn) : undefined;
   const last = parametersOf(fn).at(-1);
-  if (!host || !last || !isTestCall(facts, host.call)) return undefined;
+  if (!host || !last || !runsTest(facts, host.call)) return undefined;
   if (COMPLETION_CALLBACK_NAME.test(declaredNameOf(last) ?? '')) return last;
   // The parameters of `test.each(table)(…)` are the table's values, which may be functions.
   const takesTable = ts.isCallExpression(host.call.expression) || ts.isTaggedTemplateExpression(host.call.expression);

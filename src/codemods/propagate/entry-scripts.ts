@@ -110,7 +110,10 @@ function hasShebang(file: ts.SourceFile): boolean {
 function isLoadedByPackageUsers({ codebase, options }: Planner, file: ts.SourceFile): boolean {
   if (options.allowPublicApi || hasShebang(file)) return false;
   const owner = publishedPackageAround(codebase, file);
-  return owner !== undefined && [...codebase.projects.entryPointsOf(owner).values()].flat().includes(file.fileName);
+  if (!owner) return false;
+  // The `main` of a command's package is that command, if it exports nothing.
+  const entries = [...codebase.projects.entryPointsOf(owner)].filter(([path]) => path !== '.' || !owner.manifest.bin);
+  return entries.some(([, files]) => files.includes(file.fileName));
 }
 
 function importerOf(codebase: Codebase, file: ts.SourceFile): string | undefined {
@@ -157,17 +160,36 @@ function staysSynchronous(facts: Facts, call: ts.Node): boolean {
 }
 
 function mentionsWhatFollows(script: Script, statement: ts.Statement, first: ts.Statement): boolean {
-  const redeclared = ownNodesIn(script, SyntaxKind.VariableDeclaration).filter(
-    each => each.pos >= first.pos && isVar(each),
-  );
-  const later = [...bindingsOf(script).values(), ...redeclared.flatMap(boundBy)].filter(each => each.pos >= first.pos);
+  return mentionsAny(statement, declarationsIn(script).filter(declaration => declaration.pos >= first.pos));
+}
+
+/** The functions that a script ends with stay where they are, unless they name something that moves. */
+function lastToMove(script: Script, first: ts.Statement): ts.Statement {
+  const later = script.statements.filter(statement => statement.pos >= first.pos && !ts.isExportDeclaration(statement));
+  const declarations = declarationsIn(script).filter(declaration => declaration.pos >= first.pos);
+  const canEndAt = (last: ts.Statement, index: number): boolean => {
+    const rest = later.slice(index + 1);
+    if (!rest.every(ts.isFunctionDeclaration)) return false;
+    const moved = declarations.filter(declaration => declaration.pos < last.end);
+    return !rest.some(statement => mentionsAny(statement, moved));
+  };
+  return later.find(canEndAt) ?? first;
+}
+
+/** With every `var`, since one may declare a name a second time. */
+function declarationsIn(script: Script): ts.Node[] {
+  const vars = ownNodesIn(script, SyntaxKind.VariableDeclaration).filter(isVar);
+  return [...bindingsOf(script).values(), ...vars.flatMap(boundBy)];
+}
+
+function mentionsAny(statement: ts.Statement, declarations: readonly ts.Node[]): boolean {
   const mentioned = variableNamesIn(statement);
-  return later.some(declaration => mentioned.has(declaredNameOf(declaration) ?? ''));
+  return declarations.some(declaration => mentioned.has(declaredNameOf(declaration) ?? ''));
 }
 
 function wrapInMain({ names }: Planner, script: Script, first: ts.Statement): Edit {
   const file = script.getSourceFile();
-  const last = script.statements.findLast(statement => !ts.isExportDeclaration(statement)) ?? first;
+  const last = lastToMove(script, first);
   const start = first === file.statements[0] ? first.getStart() : startOfLinesOf(first);
   const end = last.end + (COMMENT_TO_LINE_END.exec(file.text.slice(last.end))?.[0].length ?? 0);
   const name = names.fresh(file, variableNamesIn(file).has('main') ? 'run' : 'main');

@@ -6,7 +6,10 @@ import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { isMember, memberNameOf, referencesIn } from '../../analysis/references/references.js';
 import {
+  argumentsOf,
   asPlainAssignment,
+  calleeNameOf,
+  hostCallOf,
   isWritten,
   nameNodeOf,
   quote,
@@ -17,10 +20,11 @@ import {
 import { hasModifier } from '../../analysis/syntax/functions.js';
 import { isExported, throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
-import { untypedUsesOfMember } from '../../analysis/untyped/members.js';
+import { isMethodLike, untypedUsesOfMember } from '../../analysis/untyped/members.js';
 import { constructorWith, inheritanceOf, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import {
   COMMONJS_EXPORTS_OBJECT,
+  MEMBER_STUBS,
   MODULE_KEYWORDS,
   SYMBOL_EXPRESSION,
   TYPINGS_EXTENSIONS,
@@ -156,7 +160,14 @@ function escapes(use: ts.Node): boolean {
   if (ts.isElementAccessExpression(parent)) return isComputed(parent);
   if (ts.isPropertyAccessExpression(parent) || ts.isQualifiedName(parent)) return false;
   if (ts.isCallOrNewExpression(parent) && parent.expression === use) return false;
-  return !destructuresByName(parent) && !onlyExports(parent) && !goesNowhere(use);
+  return !stubsByName(use) && !destructuresByName(parent) && !onlyExports(parent) && !goesNowhere(use);
+}
+
+/** As in `jest.spyOn(store, 'load')`. Its callers stay the same, and an `await` takes whatever a stub gives. */
+function stubsByName(object: ts.Node): boolean {
+  const host = hostCallOf(object);
+  if (host?.index !== 0 || !MEMBER_STUBS.has(calleeNameOf(host.call) ?? '')) return false;
+  return stringValueOf(argumentsOf(host.call)[1]) !== undefined;
 }
 
 function destructuresByName(node: ts.Node): boolean {
@@ -179,8 +190,7 @@ function usesOfModule(planner: Planner, file: ts.SourceFile, literal: ts.Node | 
 
 function requireNoUntypedUse({ codebase }: Planner, declaration: ts.Node, counts: (use: ts.Node) => boolean): void {
   const name = memberNameOf(declaration) ?? '';
-  const isMethod = isMember(declaration) || prototypeOwnerOf(declaration) !== undefined;
-  const uses = isMethod
+  const uses = isMethodLike(declaration)
     ? untypedUsesOfMember(codebase, declaration).possible
     : referencesIn(codebase).untypedUsesOf(name);
   const use = uses.find(each => mayBeCalled(each) && counts(each));

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { publisherOf } from '../../analysis/references/public-api.js';
-import { isMember, memberNameOf, referencesIn } from '../../analysis/references/references.js';
+import { isMember, memberNameOf } from '../../analysis/references/references.js';
 import {
   argumentsOf,
   asLogical,
@@ -19,7 +19,7 @@ import {
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
 import { isFunction, isInlineFunction, qualifiedName } from '../../analysis/syntax/functions.js';
-import { untypedUsesOfMember } from '../../analysis/untyped/members.js';
+import { allUsesOf } from '../../analysis/untyped/members.js';
 import { constructorWith, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import { COMMONJS_EXPORT_TARGET } from '../../knowledge/frameworks.js';
 import { LISTENER_REMOVALS } from '../../knowledge/platform.js';
@@ -40,17 +40,11 @@ export function followDeclaration(planner: Planner, holder: ts.Node): Change {
     requireNotPublic(planner, declaration);
     const contracts = isMember(declaration) ? followContracts(planner, facts, declaration) : [];
     requireFollowable(planner, facts, declaration);
-    const uses = allUsesOf(planner, declaration)
+    const uses = allUsesOf(planner.codebase, declaration)
       .filter(use => !isWritten(use))
       .map(use => (ts.isBindingElement(use) ? followDeclaration(planner, use) : followValue(planner, use)));
     return { requires: [...contracts, ...uses] };
   });
-}
-
-export function allUsesOf({ codebase }: Planner, declaration: ts.Node): ts.Node[] {
-  const typed = referencesIn(codebase).usesOf(declaration);
-  const isMethod = isMember(declaration) || prototypeOwnerOf(declaration) !== undefined;
-  return isMethod ? [...typed, ...untypedUsesOfMember(codebase, declaration).certain] : typed;
 }
 
 export function requireNotPublic({ codebase, options }: Planner, declaration: ts.Node): void {

@@ -33,6 +33,7 @@ import { allowAwaitInDoneTest, doneParameterOf } from './done-tests.js';
 import { moveIntoMain, reportFailureOfLastCall } from './entry-scripts.js';
 import { followDeclaration, followValue } from './follow.js';
 import { expectRejection, soleCallOf } from './rejection-assertions.js';
+import { earlyThrowBlockerOf } from './thrown-at-once.js';
 
 /** What it takes for `await` to be allowed at a node. This is where every chain goes up a level. */
 export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
@@ -63,9 +64,12 @@ function planAsync(planner: Planner, facts: Facts, fn: ts.Node): Plan {
   if (soleCallOf(facts, fn)) return { requires: [expectRejection(planner, fn)] };
 
   const signatures = withOverloads(fn);
-  // Callers of a function that already returns a promise see no difference.
-  if (alwaysReturnsPromise(facts, fn))
+  // Callers of a function that already returns a promise need no change.
+  if (alwaysReturnsPromise(facts, fn)) {
+    const blocker = earlyThrowBlockerOf(facts, fn);
+    if (blocker) throw new Refusal(fn, blocker.reason, blocker.advice);
     return { edits: asyncEdits(facts, fn, signatures.filter(returnsPromiseLike)), requires: consequences };
+  }
   const requires = [...followCallers(planner, fn), vetAsync(planner, fn), ...consequences];
   return { edits: asyncEdits(facts, fn, signatures), requires };
 }

@@ -6,21 +6,27 @@ import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { asMethodCall, hostCallOf, invocationOf, quote } from '../../analysis/syntax/expressions.js';
-import { isFunction } from '../../analysis/syntax/functions.js';
+import { isFunction, parametersOf } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, isJavaScript, syntaxFact } from '../../analysis/syntax/tree.js';
-import { parameterFor } from '../../analysis/types/definitions.js';
+import { functionOf, parameterFor } from '../../analysis/types/definitions.js';
 import { signaturesOf } from '../../analysis/types/types.js';
 import { ARRAY_COMPARATORS } from '../../knowledge/collections.js';
+import { COMPLETION_CALLBACK_NAME } from '../../knowledge/conventions.js';
 import { widenSlot } from '../callbacks/widen.js';
 import { variableNamesIn } from '../editor/names.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { runsTest } from './done-tests.js';
 import { followDeclaration } from './follow.js';
 
 /** A chain ends well at a slot that waits, and at no other. */
 export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): Change[] {
   requireHostCanWait(value);
+  if (isTest(facts, value)) {
+    requireNoDone(facts, value);
+    return [];
+  }
   const { kind, name, declaration } = slotOf(facts, value);
   if (kind === 'waits') return [];
   if (kind === 'handles' && isAwaitedByHost(facts, value)) return [];
@@ -60,6 +66,20 @@ function untypedParameterFor(facts: Facts, value: ts.Node): ts.ParameterDeclarat
   if (signaturesOf(facts, facts.typeOf(parameter)).length > 0 && parameter.type) return undefined;
   if (isEventName(parameter.name.text) || variableNamesIn(parameter.parent).has('arguments')) return undefined;
   return usesOf(parameter).length > 0 ? parameter : undefined;
+}
+
+function isTest(facts: Facts, value: ts.Node): boolean {
+  const host = hostCallOf(value);
+  return host !== undefined && runsTest(facts, host.call);
+}
+
+/** A test that is written in place keeps its `done` in another way, and does not get here. */
+function requireNoDone(facts: Facts, test: ts.Node): void {
+  const fn = functionOf(facts, test);
+  const last = fn && parametersOf(fn).at(-1);
+  if (!last || !COMPLETION_CALLBACK_NAME.test(last.name.getText())) return;
+  const advice = 'Write the test in place, or let it do without the callback.';
+  throw refusalOf(test, 'is a test that takes a callback, and a runner would fail it for returning a promise', advice);
 }
 
 function isAwaitedByHost(facts: Facts, value: ts.Node): boolean {

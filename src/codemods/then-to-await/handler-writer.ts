@@ -84,11 +84,18 @@ export class HandlerWriter {
 
   /** Gives the `return` that this does away with, if there is one. */
   private skipRestAfter(guard: Guard, sink: Sink): ts.Node[] {
+    const { statements } = guard.parent;
+    const last = statements.at(-1);
+    if (statements.at(-2) === guard && this.onlyLeaves(last, sink)) return [];
     const lone = loneReturnOf(guard);
-    const onlyLeaves =
-      lone !== undefined && (lone.expression ? this.hasNoEffect(lone.expression, sink) : sink.kind === 'discard');
+    const onlyLeaves = lone !== undefined && this.onlyLeaves(lone, sink);
     this.edits.push(onlyLeaves ? invert(guard) : addElse(guard));
     return onlyLeaves ? [lone] : [];
+  }
+
+  private onlyLeaves(statement: ts.Node | undefined, sink: Sink): boolean {
+    if (!statement || !ts.isReturnStatement(statement)) return false;
+    return statement.expression ? this.hasNoEffect(statement.expression, sink) : sink.kind === 'discard';
   }
 
   /** Makes a `return` give its value to the sink. */

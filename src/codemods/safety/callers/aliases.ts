@@ -1,10 +1,11 @@
 import * as ts from 'typescript/ast';
 import type { Codebase } from '../../../analysis/codebase.js';
-import { isMember, memberNameOf, referencesIn } from '../../../analysis/references/references.js';
+import { isMember, memberNameOf } from '../../../analysis/references/references.js';
 import { asPlainAssignment, methodCallOn, methodNameOf, withWrappers } from '../../../analysis/syntax/expressions.js';
 import { type FunctionNode, hasModifier, holderOf, isInlineFunction } from '../../../analysis/syntax/functions.js';
 import { globalNameOf, identifiersOf, isExported } from '../../../analysis/syntax/scope.js';
 import { containerOf, syntaxFact } from '../../../analysis/syntax/tree.js';
+import { allUsesOf } from '../../../analysis/untyped/members.js';
 import { COMMONJS_EXPORT_TARGET, COMMONJS_EXPORTS_OBJECT } from '../../../knowledge/frameworks.js';
 import { closureOf } from '../../../support/collections.js';
 import { reExportsOf } from './parsed-mentions.js';
@@ -30,7 +31,7 @@ export function holdersOf(codebase: Codebase, fn: FunctionNode): ts.Node[] {
 
 function copiesOf(codebase: Codebase, holder: ts.Node): ts.Node[] {
   if (ts.isExportSpecifier(holder)) return [];
-  const uses = referencesIn(codebase).usesOf(holder);
+  const uses = allUsesOf(codebase, holder);
   return [...uses.flatMap(use => copyMadeBy(use) ?? []), ...reExportsOf(codebase, holder)];
 }
 

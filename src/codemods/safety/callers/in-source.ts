@@ -8,6 +8,7 @@ import { hasModifier, thisContainerOf } from '../../../analysis/syntax/functions
 import { globalNameOf, isExported, usesOf } from '../../../analysis/syntax/scope.js';
 import { fileOf, nodesIn } from '../../../analysis/syntax/tree.js';
 import { declarationsOf } from '../../../analysis/types/symbols.js';
+import { allUsesOf, meansAnother } from '../../../analysis/untyped/members.js';
 import { PLATFORM_OBJECTS } from '../../../knowledge/unparsed-files.js';
 import { escapeForPattern } from '../../../support/patterns.js';
 import type { Alias } from './aliases.js';
@@ -49,7 +50,7 @@ export function strayInSource(codebase: Codebase, alias: Alias, holders: readonl
 function followedUsesOf(codebase: Codebase, holders: readonly ts.Node[]): Set<string> {
   const references = referencesIn(codebase);
   const declarations = holders.filter(holder => !ts.isExportSpecifier(holder));
-  const uses = declarations.flatMap(holder => [...references.usesOf(holder), ...references.importsOf(holder)]);
+  const uses = declarations.flatMap(holder => [...allUsesOf(codebase, holder), ...references.importsOf(holder)]);
   return new Set([...holders, ...uses].map(keyOf));
 }
 
@@ -92,6 +93,7 @@ function mayBe(codebase: Codebase, mention: ts.Node, { declaration, name, reach 
   // An export may be imported by a build tool, as Nuxt does.
   if (ts.isIdentifier(mention)) return reach !== 'member';
   if (hasModifier(declaration, SyntaxKind.PrivateKeyword)) return fileOf(mention) === fileOf(declaration);
+  if (meansAnother(codebase, mention, declaration)) return false;
   const load = loadBehind(mention);
   if (load?.isDirect && reach === 'export') return mayProvide(codebase, load, fileOf(declaration), name);
   if (load && isLibrary(codebase, load)) return reach === 'member' && !load.isDirect;
