@@ -94,7 +94,7 @@ function nestedRenames(cell) {
 function passesAlong(isFull) {
   const readers = [];
   return ok(new Shelf())
-    .then(shelf => shelf.add(1).then(() => shelf))
+    .then(shelf => shelf.add(1).then(() => { return shelf; }))
     .then(shelf => {
       if (!isFull) return shelf;
       return shelf.tryAdd(8).then(() => shelf);

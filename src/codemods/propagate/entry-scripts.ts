@@ -160,7 +160,10 @@ function staysSynchronous(facts: Facts, call: ts.Node): boolean {
 }
 
 function mentionsWhatFollows(script: Script, statement: ts.Statement, first: ts.Statement): boolean {
-  return mentionsAny(statement, declarationsIn(script).filter(declaration => declaration.pos >= first.pos));
+  return mentionsAny(
+    statement,
+    declarationsIn(script).filter(declaration => declaration.pos >= first.pos),
+  );
 }
 
 /** The functions that a script ends with stay where they are, unless they name something that moves. */

@@ -42,11 +42,6 @@ function alwaysLeaves(statement: ts.Node | undefined): boolean {
   return ts.isReturnStatement(statement) || ts.isThrowStatement(statement);
 }
 
-/** The `return` of a guard that has nothing else in it, not even a comment. */
-export function loneReturnOf({ thenStatement }: Guard): ts.ReturnStatement | undefined {
-  return loneReturnIn(thenStatement);
-}
-
 /** The `if` whose `else` has nothing in it but this `return`, and that cannot be taken for the `else` of another. */
 function ifWithLoneElse(statement: ts.ReturnStatement): ts.IfStatement | undefined {
   const branch = ts.isBlock(statement.parent) ? statement.parent : statement;
@@ -56,7 +51,8 @@ function ifWithLoneElse(statement: ts.ReturnStatement): ts.IfStatement | undefin
   return keyword.trim() === 'else' && loneReturnIn(branch) === statement ? parent : undefined;
 }
 
-function loneReturnIn(branch: ts.Statement): ts.ReturnStatement | undefined {
+/** The `return` of a branch or body that has nothing else in it, not even a comment. */
+export function loneReturnIn(branch: ts.Statement): ts.ReturnStatement | undefined {
   const statement = ts.isBlock(branch) ? branch.statements[0] : branch;
   const isAlone =
     branch

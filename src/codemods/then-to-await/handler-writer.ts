@@ -21,7 +21,7 @@ import {
   guardsAbove,
   invert,
   isInTailPosition,
-  loneReturnOf,
+  loneReturnIn,
   removeReturn,
 } from './early-returns.js';
 import { callOf } from './named-handlers.js';
@@ -56,6 +56,7 @@ export class HandlerWriter {
   }
 
   private inlineBlock(handler: InlineFunction, body: ts.Block, sink: Sink, indent: string): Line[] {
+    if (this.onlyLeaves(loneReturnIn(body), sink)) return [];
     const returns = ownNodesIn(handler, SyntaxKind.ReturnStatement);
     if (sink.kind !== 'return' && !returns.every(isInTailPosition))
       throw new Refusal(handler, 'a handler returns from inside a loop, a `try` or a branch that may also go on');
@@ -87,7 +88,7 @@ export class HandlerWriter {
     const { statements } = guard.parent;
     const last = statements.at(-1);
     if (statements.at(-2) === guard && this.onlyLeaves(last, sink)) return [];
-    const lone = loneReturnOf(guard);
+    const lone = loneReturnIn(guard.thenStatement);
     const onlyLeaves = lone !== undefined && this.onlyLeaves(lone, sink);
     this.edits.push(onlyLeaves ? invert(guard) : addElse(guard));
     return onlyLeaves ? [lone] : [];
