@@ -31,7 +31,7 @@ export const CLIENT_EVENTS = setOf('connection secureConnection request upgrade'
 
 /** The type of one client's connection, and its usual name where there are no types. */
 export const CONNECTION_TYPE = /^(?:node:net#Socket|ws#WebSocket|socket\.io#Socket)$/;
-export const CONNECTION_NAME = /^(?:ws|sock|\w*[sS]ocket)$/;
+export const SOCKET_NAME = /^(?:ws|sock|\w*[sS]ocket)$/;
 
 /** What a file of routes exports, in SvelteKit, Next and Astro. */
 export const HTTP_METHOD_EXPORTS = setOf('GET POST PUT PATCH DELETE');

@@ -1,5 +1,6 @@
 // What shows where code runs.
 
+import { SERVER_FRAMEWORKS, SERVER_PACKAGES } from './lifetimes.js';
 import { setOf } from './set-of.js';
 
 /** Packages for code that runs in a page, by the start of their name. */
@@ -7,19 +8,17 @@ export const PAGE_PACKAGE =
   /^(?:react|react-dom|react-native|preact|vue|vue-router|pinia|svelte|solid-js|lit|@angular\/\w+|jquery)(?:\/|$)/;
 
 /** Packages that show that some of a project's code runs outside a page. */
-export const SERVER_PACKAGES = setOf(
-  'express fastify koa hono @hapi/hapi @nestjs/core socket.io ws next nuxt astro @sveltejs/kit @remix-run/node ' +
-    'electron ink commander yargs server-only',
-);
+export const OUTSIDE_PAGE_PACKAGES: ReadonlySet<string> = new Set([
+  ...SERVER_PACKAGES,
+  ...SERVER_FRAMEWORKS,
+  ...setOf('ws electron ink commander yargs server-only'),
+]);
 
 /** A path or module specifier that frameworks keep out of the page: `server/…`, `x.server.ts`, `+server.ts`. */
 export const SERVER_PATH = /(?:^|[/.+])server(?:[/.]|$)/;
 
 /** What a page's events come from, as `package#name`. */
 export const PAGE_EVENT_TARGET = /^lib#(?:Node|Window|MediaQueryList)$/;
-
-/** The fields of a manifest that list packages. */
-export const DEPENDENCY_FIELDS: readonly string[] = ['dependencies', 'devDependencies', 'peerDependencies'];
 
 /** In the condition by which a module asks whether it is the program that was started. */
 export const IS_MAIN_TEST = /\brequire\.main\b|\bmodule\.parent\b|\bimport\.meta\.(?:main|url)\b|\bprocess\.argv\b/;

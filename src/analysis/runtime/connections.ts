@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import { CLIENT_EVENTS, CONNECTION_NAME, CONNECTION_TYPE } from '../../knowledge/lifetimes.js';
+import { CLIENT_EVENTS, SOCKET_NAME, CONNECTION_TYPE } from '../../knowledge/lifetimes.js';
 import { LISTENER_METHODS } from '../../knowledge/platform.js';
 import { ROUTE_METHODS, SERVER_MAKERS } from '../../knowledge/servers.js';
 import type { Facts } from '../facts.js';
@@ -38,6 +38,6 @@ function registersRoute(call: Invocation): boolean {
 function isAcceptedConnection(facts: Facts, expression: ts.Node): boolean {
   const variable = variableOf(expression);
   if (!variable || !ts.isParameterDeclaration(variable)) return false;
-  if (CONNECTION_NAME.test(declaredNameOf(variable) ?? '')) return true;
+  if (SOCKET_NAME.test(declaredNameOf(variable) ?? '')) return true;
   return extendsType(facts, facts.typeOf(expression), CONNECTION_TYPE);
 }

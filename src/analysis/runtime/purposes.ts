@@ -7,9 +7,8 @@ import {
   TOOL_PACKAGES,
 } from '../../knowledge/lifetimes.js';
 import { SERVER_MAKERS } from '../../knowledge/servers.js';
-import { isRecord } from '../../support/json.js';
 import { folderOf, relativePath } from '../../support/paths.js';
-import { type Manifest, nearestPackage } from '../../workspace/projects/packages.js';
+import { dependenciesIn, nearestPackage } from '../../workspace/projects/packages.js';
 import { fact } from '../facts.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { nodesIn } from '../syntax/tree.js';
@@ -27,9 +26,9 @@ export const isOneOffFile = fact(({ codebase }, file: ts.SourceFile): boolean =>
 export const servesNobody = fact(({ codebase }, file: ts.SourceFile): boolean => {
   const manifest = nearestPackage(codebase.disk, folderOf(file.fileName))?.manifest;
   if (!manifest || hasServer(file)) return false;
-  const needed = [...namesIn(manifest, 'dependencies'), ...namesIn(manifest, 'peerDependencies')];
+  const needed = dependenciesIn(manifest, ['dependencies', 'peerDependencies']);
   if (needed.some(isServerPackage)) return false;
-  if (namesIn(manifest, 'devDependencies').some(name => SERVER_FRAMEWORKS.has(name))) return false;
+  if (dependenciesIn(manifest, ['devDependencies']).some(name => SERVER_FRAMEWORKS.has(name))) return false;
   return needed.length > 0 || 'bin' in manifest;
 });
 
@@ -46,9 +45,4 @@ function isServerPackage(name: string): boolean {
 
 function modulesImportedBy(file: ts.SourceFile): string[] {
   return file.imports.filter(ts.isStringLiteralLikeNode).map(({ text }) => text);
-}
-
-function namesIn(manifest: Manifest, field: string): string[] {
-  const dependencies = manifest[field];
-  return isRecord(dependencies) ? Object.keys(dependencies) : [];
 }

@@ -2,16 +2,9 @@ import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { LISTENER_METHODS, PAGE_GLOBALS } from '../../knowledge/platform.js';
-import {
-  DEPENDENCY_FIELDS,
-  PAGE_EVENT_TARGET,
-  PAGE_PACKAGE,
-  SERVER_PACKAGES,
-  SERVER_PATH,
-} from '../../knowledge/realms.js';
-import { isRecord } from '../../support/json.js';
+import { OUTSIDE_PAGE_PACKAGES, PAGE_EVENT_TARGET, PAGE_PACKAGE, SERVER_PATH } from '../../knowledge/realms.js';
 import { folderOf, relativePath } from '../../support/paths.js';
-import { type Manifest, manifestAt, nearestPackage, type Package } from '../../workspace/projects/packages.js';
+import { dependenciesIn, manifestAt, nearestPackage, type Package } from '../../workspace/projects/packages.js';
 import type { Codebase } from '../codebase.js';
 import { fact, type Facts } from '../facts.js';
 import { asMethodCall, hostCallOf, receiverOf } from '../syntax/expressions.js';
@@ -48,7 +41,9 @@ export function isPageHandler(facts: Facts, handler: ts.Node): boolean {
 function showsServer({ codebase }: Facts, file: ts.SourceFile): boolean {
   const ownPath = relativePath(packageAround(codebase, file)?.folder ?? codebase.workspace.root, file.fileName);
   if (SERVER_PATH.test(ownPath)) return true;
-  return runtimeImportsOf(file).some(name => isBuiltin(name) || SERVER_PACKAGES.has(name) || SERVER_PATH.test(name));
+  return runtimeImportsOf(file).some(
+    name => isBuiltin(name) || OUTSIDE_PAGE_PACKAGES.has(name) || SERVER_PATH.test(name),
+  );
 }
 
 function showsPage(file: ts.SourceFile): boolean {
@@ -66,7 +61,7 @@ function readsGlobal(name: ts.Node): boolean {
 
 function isInPagePackage({ codebase }: Facts, file: ts.SourceFile): boolean {
   const names = dependenciesIn(packageAround(codebase, file)?.manifest);
-  return names.some(name => PAGE_PACKAGE.test(name)) && !names.some(name => SERVER_PACKAGES.has(name));
+  return names.some(name => PAGE_PACKAGE.test(name)) && !names.some(name => OUTSIDE_PAGE_PACKAGES.has(name));
 }
 
 /** Whether the package of a node's file, or the workspace around it, lists a package among its dependencies. */
@@ -76,12 +71,6 @@ export function dependsOn({ codebase }: Facts, node: ts.Node, name: string): boo
     manifestAt(codebase.disk, codebase.workspace.root),
   ];
   return manifests.some(manifest => dependenciesIn(manifest).includes(name));
-}
-
-function dependenciesIn(manifest: Manifest = {}): string[] {
-  return DEPENDENCY_FIELDS.map(field => manifest[field])
-    .filter(isRecord)
-    .flatMap(Object.keys);
 }
 
 function packageAround({ disk }: Codebase, { fileName }: ts.SourceFile): Package | undefined {

@@ -59,3 +59,13 @@ export function packageNameOf(file: string): string | undefined {
   if (first === '@types') return second.includes('__') ? `@${second.replace('__', '/')}` : second;
   return first.startsWith('@') ? `${first}/${second}` : first;
 }
+
+const DEPENDENCY_FIELDS = ['dependencies', 'devDependencies', 'peerDependencies'];
+
+/** The names of the packages that a manifest lists, by default in any way. */
+export function dependenciesIn(manifest: Manifest = {}, fields: readonly string[] = DEPENDENCY_FIELDS): string[] {
+  return fields
+    .map(field => manifest[field])
+    .filter(isRecord)
+    .flatMap(Object.keys);
+}

@@ -4,7 +4,6 @@ import type { Codebase } from '../../../analysis/codebase.js';
 import { referencesIn } from '../../../analysis/references/references.js';
 import { bindingsOf } from '../../../analysis/syntax/scope.js';
 import { isModuleBinding } from '../../../analysis/types/definitions.js';
-import { DEPENDENCY_FIELDS } from '../../../knowledge/realms.js';
 import { getOrCompute } from '../../../support/collections.js';
 import { isRecord } from '../../../support/json.js';
 import { folderOf, isDeclarationPath, resolvePath, withoutExtension } from '../../../support/paths.js';
