@@ -54,6 +54,5 @@ export const RUNNING_FLAG_NAME = /run|stop|active|alive|clos|dispos|destroy|abor
 /** A flag by which a caller cancels work that is under way. */
 export const CANCELLATION_FLAG_NAME = /cancel|abort|stop|done|closed/i;
 
-/** A function that only looks something up, unless it names something that is opened on the way. */
-export const READING_NAME = /^(?:get|fetch|find|count|read|load|list|query|request)(?![a-z])/;
-export const RESOURCE_NAME = /connection|client|session|pool|socket|browser|instance/i;
+/** A function whose result is left open, or left behind, if it is called twice. */
+export const MAKING_NAME = /connect|client|session|pool|open|launch|spawn|create|start|init|acquire|insert/i;

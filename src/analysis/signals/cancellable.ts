@@ -37,6 +37,7 @@ export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unfo
   if (!signal || another || signal.text.startsWith('_')) return undefined;
   // An executor often listens for the abort, and ends the work itself.
   if (isInExecutor && isUsedAround(call, signal)) return undefined;
+  if (isUsedByCallback(call, signal)) return undefined;
   const target = candidateOf(facts, call);
   if (!target || !isOwnWork(call, containerOf(signal.declaration))) return undefined;
   if ('slot' in target) return { signal, target, route: undefined, isSharedLoad: false };
@@ -128,4 +129,10 @@ function runsForCachedPromise(fn: ts.Node): boolean {
 function callAround(fn: ts.Node): ts.Node | undefined {
   if (!isInlineFunction(fn)) return undefined;
   return hostCallOf(fn)?.call ?? invocationOf(fn);
+}
+
+/** `pMap(files, file => remove(file, { signal }))` ends when its callback is cancelled. */
+function isUsedByCallback(call: ts.CallExpression, { declaration }: Signal): boolean {
+  const callbacks = call.arguments.filter(isInlineFunction);
+  return callbacks.some(callback => usesOf(declaration).some(use => contains(callback, use)));
 }

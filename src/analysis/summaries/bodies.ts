@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { RATE_LIMITED_MEMBERS, RATE_LIMITER_NAME, TRANSPARENT_WRAPPERS } from '../../knowledge/wrappers.js';
 import { type Facts, recursiveFact } from '../facts.js';
-import { asMethodCall, calleeNameOf, invocationOf, receiverOf, unwrap } from '../syntax/expressions.js';
+import { asMethodCall, calleeNameOf, invocationOf, isReference, receiverOf, unwrap } from '../syntax/expressions.js';
 import { type FunctionNode, hasAwait, isInlineFunction, parametersOf, returnedBy } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
 import {
@@ -21,7 +21,17 @@ export function bodyBehind(facts: Facts, expression: ts.Node): FunctionNode | un
   const fn = functionOf(facts, expression);
   if (fn) return fn;
   const wrapping = wrappingBehind(facts, expression);
-  return wrapping && bodyWrappedBy(facts, wrapping);
+  return wrapping ? bodyWrappedBy(facts, wrapping) : defaultBodyOf(facts, expression);
+}
+
+/** `function start({ read = readFile } = {})`: the default is what runs, and the parameter is there for tests. */
+function defaultBodyOf(facts: Facts, expression: ts.Node): FunctionNode | undefined {
+  const variable = variableOf(expression);
+  if (!variable || !(ts.isParameterDeclaration(variable) || ts.isBindingElement(variable))) return undefined;
+  // A function that is written in place is only a stand-in for what callers pass.
+  return variable.initializer && isReference(variable.initializer)
+    ? functionOf(facts, variable.initializer)
+    : undefined;
 }
 
 /** The same for the callee of a call. */

@@ -1,4 +1,4 @@
-import type * as ts from 'typescript/ast';
+import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Type, TypeFlags } from 'typescript/sync';
 import { asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
@@ -8,7 +8,7 @@ import { executorOf } from '../../analysis/flow/promise-flow.js';
 import { isHandedToOneOffHost } from '../../analysis/runtime/frequency.js';
 import { isInTest, isPageHandler } from '../../analysis/runtime/realm.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
-import { bodyBehind } from '../../analysis/summaries/bodies.js';
+import { bodyBehind, bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { awaitCanReject, callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
 import { uncaughtThrowsIn } from '../../analysis/summaries/rejection-sources.js';
 import { declaredNameOf, hostCallOf } from '../../analysis/syntax/expressions.js';
@@ -22,10 +22,10 @@ import {
   parametersOf,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
-import { usesOf } from '../../analysis/syntax/scope.js';
+import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { contains } from '../../analysis/syntax/tree.js';
-import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
+import { definitionOf, functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { membersOf, returnTypesOf } from '../../analysis/types/types.js';
 import { byFix, type Repair } from '../remedies.js';
@@ -41,7 +41,8 @@ that take a completion callback all drop what they are given back. A failure bec
 Express 4 route the request also hangs.`,
   levels: `Only under the strict preset where a rejection does little harm: in a page it is a line in the console, in a
 test it fails the run as it should, and at start-up or shut-down the process ends anyway. Likewise if only an await in
-the handler's own \`catch\` can reject. A handler that is what settles a promise is always a warning.`,
+the handler's own \`catch\` can reject, or a route only hands over to a package's handler. A handler that is what
+settles a promise is always a warning.`,
   silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can
 reject, is inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects.
 The slot's type accepts a promise, or its visible owner awaits it. It only relays to a function that is declared \`void
@@ -124,12 +125,25 @@ function checkExpressHandler(handler: ts.Node, { facts, report }: RuleContext): 
   if (!leavesRejection(facts, handler)) return;
   report({
     at: handler,
+    level: answersItself(facts, handler) ? 'warn' : 'strict',
     problem:
       'Express 4 drops the promise of this handler: if it rejects, the request hangs and the rejection goes unhandled.',
     help: 'Catch the error and pass it to `next`.',
     related: [causeOfRejection(facts, handler)],
     repair: forwardingRepair(facts, handler),
   });
+}
+
+/** As against handing the request to a package's handler, which deals with its own failures. */
+function answersItself(facts: Facts, handler: ts.Node): boolean {
+  const fn = bodyBehind(facts, handler);
+  if (!fn) return !ts.isCallExpression(handler) && !definitionOf(facts, handler).external;
+  const [, response] = parametersOf(fn);
+  const handsOver = (result: ts.Node): boolean =>
+    ts.isCallExpression(result) &&
+    !bodyCalledBy(facts, result) &&
+    result.arguments.some(each => variableOf(each) === response);
+  return !response || isAsync(fn) || !returnedBy(fn).every(handsOver);
 }
 
 function leavesRejection(facts: Facts, handler: ts.Node): boolean {

@@ -31,9 +31,9 @@ project functions that reach one of these.`,
   levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
 where its callers cannot be seen, unless the package's manifest lists dependencies or commands and no server, the call
 is brief (\`mkdirSync\`, \`unlinkSync\`), or it is file access two modules away. The rest is shown only under the
-strict preset. So is a call behind several conditions in helpers, and what runs once: start-up, scripts, commands,
-build plug-ins, and a load behind "if empty, fill". A function gets one warning for each blocking call that it
-reaches.`,
+strict preset. So is a call behind several conditions in helpers, a write by another module, which keeps saves from
+interleaving, and what runs once: start-up, scripts, commands, build plug-ins, and a load behind "if empty, fill". A
+function gets one warning for each blocking call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
@@ -134,10 +134,15 @@ function isErrorVariable(node: ts.Node): boolean {
 
 function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): boolean {
   if (!stall.recurs || kind === 'once') return false;
-  if (isSeldomReached(stall)) return false;
+  if (isSeldomReached(stall) || isSaveOfStore(stall)) return false;
   if (kind !== 'per-call') return true;
   if (isBrief(stall.blocker) || isDistantFileAccess(stall)) return false;
   return !servesNobody(facts, stall.call.getSourceFile());
+}
+
+/** A module that writes a file for its callers does so synchronously on purpose: two saves then cannot interleave. */
+function isSaveOfStore({ call, blocker }: Stall): boolean {
+  return blocker.api.writes && fileOf(blocker.call) !== fileOf(call);
 }
 
 const MOST_MODULES = 1;

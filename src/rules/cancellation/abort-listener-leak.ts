@@ -1,10 +1,12 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
 import { mayBindToSignal } from '../../analysis/callbacks/registrations.js';
-import { isGivenSignalField } from '../../analysis/signals/signal-fields.js';
+import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
 import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
+import { isGivenSignalField } from '../../analysis/signals/signal-fields.js';
 import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
 import { asMethodCall, hostCallOf, receiverOf, stringValueOf, unwrap } from '../../analysis/syntax/expressions.js';
 import { enclosingClass } from '../../analysis/syntax/functions.js';
@@ -13,7 +15,6 @@ import { ancestorsOf, containerOf, contains, nodesIn, syntaxFact } from '../../a
 import { functionOf } from '../../analysis/types/definitions.js';
 import { ADD_ABORT_LISTENER, LISTENER_REMOVALS } from '../../knowledge/platform.js';
 import { groupBy } from '../../support/collections.js';
-import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
 import type { Rule, RuleContext } from '../rule.js';
 
 export const abortListenerLeak: Rule = {
@@ -24,6 +25,7 @@ export const abortListenerLeak: Rule = {
   why: `A caller's signal often outlives many calls. Each one then leaves its listener behind, with all that the
 listener holds. \`once: true\` is no cure, since it removes the listener only when the signal fires. A signal that
 an object was given and keeps in a field counts too.`,
+  levels: 'Only under the strict preset in a page, where a signal is made for one action and goes away with it.',
   silentWhen: 'The listener is removed, disposed, or bound to another signal. The controller is local.',
   wrong: `declare const job: { finished(): Promise<void>; stop(): void };
 
@@ -57,6 +59,7 @@ function checkRegistration(call: ts.CallExpression, { facts, report }: RuleConte
   if (isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal?.declaration ?? call))) return;
   report({
     at: call,
+    level: isInPage(facts, call) ? 'strict' : 'warn',
     problem:
       `This listener stays on \`${signal?.text ?? source.getText()}\` after the work has succeeded, ` +
       'so a long-lived signal gathers one for each call.',

@@ -39,8 +39,8 @@ only partly read, a \`.catch\` that always throws, \`void p\` directly in a \`tr
 reject and stands in a short \`try\` with a \`catch\`, or outside a page right before an await or the end of the
 process. A warning for other background work. Only under the strict preset, which makes all of them errors, where
 nothing is lost: the call cannot reject and has finished when it returns, only waits for a gate, goes on in a
-\`.then\`, or stands in a function that is not async; it goes through a throttle; it is the last statement of a
-program.`,
+\`.then\`, or stands in a page or in a function that is not async; it goes through a throttle; it is the last
+statement of a program.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
 parameter. It is only taken out of a collection. A builder returns its own receiver. The call answers through the
 callback that it is given. The library table says that it is safe to float. It is a promise only because an \`any\`

@@ -85,6 +85,8 @@ function losesNothing(facts: Facts, promise: ts.Node): boolean {
   // Node prints the rejection of a program's last statement and exits with 1, which is what is wanted.
   if (endsProgram(statementOf(promise) ?? promise)) return true;
   if (canReject(facts, promise)) return false;
+  // A page's toasts and dialogs are meant to be left running.
+  if (isInPage(facts, promise)) return true;
   // Code that awaits nothing could not have waited, and a `.then` says what is meant to come afterwards.
   return !isPlainCall(promise) || !isInAsyncCode(promise) || !standsForWork(facts, promise);
 }

@@ -65,7 +65,7 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
   const [promise, another] = alternativesOf(expression).filter(node => isPending(facts, node) && escapes(node));
   if (!promise) return;
 
-  const consequence = cleanUp ? 'the clean-up runs before it has finished' : 'its failure never reaches the `catch`';
+  const consequence = cleanUp ? 'the clean-up runs before it has finished' : 'the `catch` does not see it reject';
   const remedy: Remedy = { kind: 'return-await', promise: another ? expression : promise };
   report({
     at: statement,

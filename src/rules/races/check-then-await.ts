@@ -37,11 +37,12 @@ import {
   hasAwait,
   thisContainerOf,
 } from '../../analysis/syntax/functions.js';
+import { throughConstant } from '../../analysis/syntax/scope.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
 import { contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { kindOfValue } from '../../analysis/types/value-kinds.js';
-import { READING_NAME, RESOURCE_NAME } from '../../knowledge/conventions.js';
+import { MAKING_NAME } from '../../knowledge/conventions.js';
 import { groupBy } from '../../support/collections.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -53,8 +54,9 @@ export const checkThenAwait: Rule = {
   why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again,
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
-  levels: `Only under the strict preset where doing the work twice costs little: it gives a string, a number or a flag, is
-an \`import()\` or an untyped read, or fills a cache that expires anyway.`,
+  levels: `Only under the strict preset where doing the work twice costs little: it is an \`import()\`, or gives a
+string, a number, a flag, data picked out of a reply, or a cache that expires anyway. An untyped value counts as data
+unless the awaited call opens or makes something.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
 runs follow each other in turn.`,
@@ -166,20 +168,16 @@ function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
   });
 }
 
-function isCheapToRepeat(facts: Facts, { node, value, wait }: LateFill): boolean {
+function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): boolean {
+  const awaited = ts.isAwaitExpression(wait) ? pipelineOf(wait.expression).head : wait;
   // The module loader caches by itself.
-  if (ts.isAwaitExpression(wait) && calleeOf(wait.expression)?.kind === SyntaxKind.ImportKeyword) return true;
-  const kind = kindOfValue(facts, facts.typeOf(value ?? node));
-  if (kind === 'resource') return false;
-  if (kind === 'unknown' && onlyReads(wait)) return true;
-  return kind === 'scalar' || enclosingFunctions(node).some(looksAtClock);
-}
-
-/** Where no type tells, the name of the call must: reading twice leaves nothing behind. */
-function onlyReads(wait: ts.Node): boolean {
-  const call = ts.isAwaitExpression(wait) ? pipelineOf(wait.expression).head : wait;
-  const name = calleeNameOf(call) ?? '';
-  return READING_NAME.test(name) && !RESOURCE_NAME.test(name);
+  if (calleeOf(awaited)?.kind === SyntaxKind.ImportKeyword) return true;
+  const kind = kindOfValue(facts, facts.typeOf(value));
+  if (kind === 'scalar' || kind === 'resource') return kind === 'scalar';
+  // Where no type tells whether something is left open, the name of the call must.
+  if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(awaited) ?? '');
+  const isWholeResult = ts.isAwaitExpression(throughConstant(value));
+  return !isWholeResult || enclosingFunctions(node).some(looksAtClock);
 }
 
 /** A function that looks at the clock fills its cache again from time to time, by design. */

@@ -3,6 +3,8 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findPaths, suspends } from '../../analysis/flow/paths.js';
 import { isJoin, pipelineOf } from '../../analysis/flow/promise-flow.js';
+import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
 import { isTimerCall } from '../../analysis/runtime/timers.js';
 import { isExclusive, isLockCall } from '../../analysis/shared-state/locks.js';
 import { asMethodCall, calleeNameOf, isReference } from '../../analysis/syntax/expressions.js';
@@ -11,7 +13,6 @@ import { throughConstant } from '../../analysis/syntax/scope.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { numberOf } from '../../analysis/types/numbers.js';
 import { SET_INTERVAL } from '../../knowledge/platform.js';
-import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const overlappingInterval: Rule = {
@@ -21,7 +22,7 @@ export const overlappingInterval: Rule = {
   summary: '`setInterval` with a callback that awaits.',
   why: `The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the
 system can least bear it.`,
-  levels: 'Only under the strict preset if the period is a constant of a minute or more.',
+  levels: 'Only under the strict preset in a page, or if the period is a constant of a minute or more.',
   silentWhen: `A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the
 callback clears the interval before it awaits.`,
   wrong: `declare function pull(): Promise<void>;
@@ -52,9 +53,10 @@ function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext):
   if (!fn) return;
   const wait = unguardedAwaitIn(facts, fn, 0);
   if (!wait) return;
+  const isLong = period !== undefined && (numberOf(facts, period) ?? 0) >= LONG_PERIOD_MS;
   report({
     at: call,
-    level: period && (numberOf(facts, period) ?? 0) >= LONG_PERIOD_MS ? 'strict' : 'warn',
+    level: isLong || isInPage(facts, call) ? 'strict' : 'warn',
     problem: 'The interval does not wait for its callback, so a slow run overlaps with the next.',
     help: 'Schedule each run with `setTimeout` when the last has finished, or skip a run while one is going.',
     related: [relatedAt(wait, 'the next run can start during this await')],

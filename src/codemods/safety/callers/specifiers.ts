@@ -5,11 +5,10 @@ import { referencesIn } from '../../../analysis/references/references.js';
 import { bindingsOf } from '../../../analysis/syntax/scope.js';
 import { isModuleBinding } from '../../../analysis/types/definitions.js';
 import { getOrCompute } from '../../../support/collections.js';
-import { isRecord } from '../../../support/json.js';
 import { folderOf, isDeclarationPath, resolvePath, withoutExtension } from '../../../support/paths.js';
 import { isBuilt } from '../../../workspace/files/built-files.js';
 import { workspacePackages } from '../../../workspace/projects/monorepo.js';
-import { installedPackage, manifestAt, nearestPackage } from '../../../workspace/projects/packages.js';
+import { dependenciesIn, installedPackage, manifestAt, nearestPackage } from '../../../workspace/projects/packages.js';
 
 // Where an import may lead when the compiler has not resolved it: bundlers and test runners have aliases of their own.
 
@@ -25,8 +24,7 @@ export function isLibrary(codebase: Codebase, { file, specifier }: Import): bool
   if (name === undefined || codebase.once(ownPackageNames).has(name)) return false;
   const { disk } = codebase;
   if (installedPackage(disk, folderOf(file), name)) return true;
-  const manifest = nearestPackage(disk, folderOf(file))?.manifest ?? {};
-  return DEPENDENCY_FIELDS.map(field => manifest[field]).some(listed => isRecord(listed) && name in listed);
+  return dependenciesIn(nearestPackage(disk, folderOf(file))?.manifest).includes(name);
 }
 
 function ownPackageNames({ workspace: { disk, root, tree } }: Codebase): ReadonlySet<unknown> {
