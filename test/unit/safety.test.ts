@@ -27,6 +27,12 @@ const BODIES = {
   'a promise as a condition': ['if (load()) console.log(1);', 'safe'],
   'an async forEach': ['[1].forEach(async () => { await save(); }); console.log(1);', 'safe'],
   'a blocking read': ["await load(); fs.readFileSync('a');", 'safe'],
+  'a signal that is not passed on': ["signal.throwIfAborted(); await fetch('a');", 'safe'],
+  'the same before a fallback': ["signal.throwIfAborted(); try { await fetch('a'); } catch { await load(); }", 'doubt'],
+  'a waiting loop in an inner function': [
+    'signal.throwIfAborted(); return async () => { for (;;) await load(); };',
+    'doubt',
+  ],
   'no sign either way': ['save(); await load();', 'doubt'],
   'called background work': ['// No need to wait.\nsave();', 'doubt'],
   'a cheap blocking call': ["await load(); fs.statSync('a');", 'doubt'],
@@ -39,9 +45,11 @@ const BODIES = {
   'a callee that handles its own errors': ['backUp();', 'hazard'],
 };
 const cases = Object.entries(BODIES).map(([name, [body, risk]], index) => ({ name, body, risk, file: `${index}.ts` }));
-const program = new Program(
-  Object.fromEntries(cases.map(({ file, body }) => [file, `${PRELUDE}export async function run() {\n${body}\n}\n`])),
-);
+const sourceOf = body => {
+  const parameter = body.includes('signal') ? 'signal: AbortSignal' : '';
+  return `${PRELUDE}export async function run(${parameter}) {\n${body}\n}\n`;
+};
+const program = new Program(Object.fromEntries(cases.map(({ file, body }) => [file, sourceOf(body)])));
 
 // The strict preset reports the most, and makes errors of them, which must make none of them safe.
 test.each(cases)('$name: $risk', ({ file, risk }) => {

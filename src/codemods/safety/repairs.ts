@@ -7,14 +7,15 @@ import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { type BlockingCall, blockingApiOf, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
 import { type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
-import { isFunction } from '../../analysis/syntax/functions.js';
+import { awaitsIn, isFunction } from '../../analysis/syntax/functions.js';
 import { throughConstant, variableOf, variableUsesIn } from '../../analysis/syntax/scope.js';
+import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
 import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-verdicts.js';
 import { RULES } from '../../rules/index.js';
-import type { Remedy } from '../../rules/remedies.js';
+import type { Remedies, Remedy } from '../../rules/remedies.js';
 import type { Level } from '../../rules/rule.js';
 import { CATCH_OR_AWAIT, hazardOfAwaiting, hazardOfAwaitingEach, mayNeverEnd } from './await-hazards.js';
 import { isInAsyncCode, isMarkedAsBackground, wasMeantToWait } from './intent.js';
@@ -61,15 +62,14 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'offer-signal':
       return doubt(at, 'no caller has a signal to pass yet', 'Run `awaitful migrate signals` once one has.');
     case 'check-signal':
-      return isFunction(remedy.body.parent)
-        ? doubt(at, 'a check at the start would not stop the work', help)
-        : undefined;
+      return riskOfCheckingSignal(problem, remedy);
+    case 'forward-signal':
+      return riskOfForwardingSignal(remedy.target.call);
     // These make the code do what it already says, and wait for nothing that it did not wait for.
     case 'spread-array':
     case 'return-await':
     case 'forward-to-next':
     case 'sleep':
-    case 'forward-signal':
     case 'drop-signal':
     case 'clear-timer':
     case 'capture-target':
@@ -123,13 +123,27 @@ function riskOfWiderSlot(facts: Facts, { at }: Problem, callback: ts.Node): Risk
   return doubt(at, 'nothing shows that the owner of this slot was meant to wait for it', CATCH_INSIDE);
 }
 
+function riskOfCheckingSignal({ at, help }: Problem, { signal, body }: Remedies['check-signal']): Risk | undefined {
+  if (isFunction(body.parent)) return doubt(at, 'a check at the start would not stop the work', help);
+  // Only the callers of the function that takes the signal know that an abort may reject.
+  if (containerOf(body) === containerOf(signal.declaration)) return undefined;
+  return doubt(at, 'whoever runs this inner function may not expect it to throw on an abort', help);
+}
+
+function riskOfForwardingSignal(call: ts.Node): Risk | undefined {
+  const handler = catchFor(call);
+  if (!handler || awaitsIn(handler).length === 0) return undefined;
+  const advice = 'Pass the signal by hand, and call `throwIfAborted()` first in that `catch`.';
+  return doubt(handler, 'the `catch` would take an abort for a failure, and go on to other work', advice);
+}
+
 function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefined {
   const advice = 'Run `awaitful migrate unblock` if other work has to go on meanwhile.';
   const blocking = slowCallBehind(facts, call);
   if (!blocking) return doubt(call, 'the call is too short to hold up other work', advice);
   if (isInTest(facts, call)) return doubt(call, 'a test has no other work to hold up', advice);
   if (!writesSharedPath(blocking)) return undefined;
-  const reason = `${quote(blocking.call)} always writes the same path, and two async writes could overlap`;
+  const reason = `${quote(blocking.call)} changes the same path each time, and two async calls could overlap`;
   return doubt(call, reason, 'Make it async by hand, and let each write wait for the one before.');
 }
 
