@@ -1,6 +1,5 @@
 import type { Codebase } from '../analysis/codebase.js';
 import { rewriteInMemory, type RewriteRequest, type Rewritten } from '../codemods/apply/rounds.js';
-import { stagesOf } from '../codemods/plan/stages.js';
 import type { FixOptions, MigrateOptions } from '../options.js';
 import { type Codemod, CODEMODS, type Notice, type RewriteResult } from '../results.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
@@ -43,7 +42,7 @@ export async function runRewrite(
   requireNoJournal(workspace);
   const request: Request = {
     command,
-    levels: { ...resolveLevels(workspace.config, options), unabridged: unabridgedFor(command) },
+    levels: { ...resolveLevels(workspace.config, options), unabridged: unabridgedFor(command, options) },
     hazards: hazardsOf(workspace.config),
     function: options.function,
     allowPublicApi: options.allowPublicApi ?? false,
@@ -98,9 +97,10 @@ function requireNoJournal({ root }: Workspace): void {
   throw new AwaitfulError(`Another run is writing to this workspace, or was killed while it did. ${advice}`);
 }
 
-/** Whoever asks for `unblock` wants scripts and start-up code converted too. */
-function unabridgedFor(command: 'fix' | Codemod): string | undefined {
-  return stagesOf(command).includes('unblock') ? blockingCall.id : undefined;
+/** Whoever asks for `unblock`, or for more than is safe, wants scripts and start-up code converted too. */
+function unabridgedFor(command: 'fix' | Codemod, { unsafe }: FixOptions): string | undefined {
+  const wantsAll = command === 'unblock' || (command === 'all' && unsafe);
+  return wantsAll ? blockingCall.id : undefined;
 }
 
 /** A rewrite must cause no error of any rule, whichever rules were asked for. */

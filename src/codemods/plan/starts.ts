@@ -3,12 +3,18 @@ import { slotOf } from '../../analysis/callbacks/slots.js';
 import { cancellableRouteOf, cancellablesIn } from '../../analysis/signals/cancellable.js';
 import { signalsOf } from '../../analysis/signals/signals.js';
 import { quote } from '../../analysis/syntax/expressions.js';
-import { type FunctionNode, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
-import { contains } from '../../analysis/syntax/tree.js';
+import {
+  type FunctionNode,
+  hasAwait,
+  isAsync,
+  isInlineFunction,
+  qualifiedName,
+} from '../../analysis/syntax/functions.js';
+import { containerOf, contains } from '../../analysis/syntax/tree.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import { SIGNAL_NAME } from '../../knowledge/signals.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
-import type { Remedy } from '../../rules/remedies.js';
+import type { Remedy, Repair } from '../../rules/remedies.js';
 import type { Level } from '../../rules/rule.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { callbackStarts } from '../callback-to-await/starts.js';
@@ -61,10 +67,20 @@ function startWith(cause: Stage, description: string, at: ts.Node, change: () =>
 function repairStarts(planner: Planner, stage: Stage, problems: readonly Problem[], fn?: FunctionNode): Start[] {
   return problems.flatMap(problem => {
     const { at, repair } = problem;
-    if (!repair || !makesRepair(stage, repair)) return [];
-    if (fn && !concerns(planner, fn, at, repair.remedy)) return [];
-    return [repairStart(planner, problem, repair.remedy)];
+    const remedy = repair && remedyAt(planner, stage, repair);
+    if (!remedy || (fn && !concerns(planner, fn, at, remedy))) return [];
+    return [repairStart(planner, problem, remedy)];
   });
+}
+
+function remedyAt(planner: Planner, stage: Stage, repair: Repair): Remedy | undefined {
+  if (makesRepair(stage, repair)) return repair.remedy;
+  if (stage !== 'callbacks' || repair.remedy.kind !== 'loop') return undefined;
+  // An async callback with no await is no finding yet. The loop gives it its first, so its slot must wait by then.
+  const callback = containerOf(repair.remedy.call);
+  if (!isInlineFunction(callback) || !isAsync(callback) || hasAwait(callback)) return undefined;
+  const { kind, declaration } = slotOf(planner.factsAt(callback), callback);
+  return kind === 'void' && declaration ? { kind: 'widen-slot', value: callback } : undefined;
 }
 
 function repairStart(planner: Planner, problem: Problem, remedy: Remedy): Start {
