@@ -20,8 +20,6 @@ const findingSchema = v.object({
   related: v.array(relatedSchema),
   cause: v.exactOptional(relatedSchema),
   repair: v.nullable(v.picklist(['fix', ...CODEMODS])),
-  safe: v.exactOptional(v.boolean()),
-  caveat: v.exactOptional(v.string()),
   fingerprint: v.optional(v.string(), ''),
   formerly: v.exactOptional(v.object({ rule: v.string(), fingerprint: v.string() })),
   excerpt: v.optional(v.object({ line: count, lines: v.array(v.string()), column: count }), {
@@ -29,6 +27,8 @@ const findingSchema = v.object({
     lines: [],
     column: 1,
   }),
+  safe: v.exactOptional(v.boolean()),
+  caveat: v.exactOptional(v.string()),
 });
 const entrySchema = v.object({
   file: v.string(),
