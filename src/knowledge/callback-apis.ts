@@ -7,11 +7,15 @@ export interface CallbackApi {
   readonly gives: 'nothing' | 'value' | 'several';
   /** Whether the function of the same name in `fs/promises` does just the same. The others go through `promisify`. */
   readonly hasTwin: boolean;
+  /** Of several values, the field in which `promisify` gives the first. */
+  readonly firstField?: string;
 }
 
 function entries(module: string, names: string, gives: CallbackApi['gives'], hasTwin = false): [string, CallbackApi][] {
   return [...setOf(names)].map(name => [`${module}#${name}`, { gives, hasTwin }]);
 }
+
+const PROCESS_OUTPUT: CallbackApi = { gives: 'several', hasTwin: false, firstField: 'stdout' };
 
 /** By `module#name`. Each calls back once, and never before it has returned. */
 export const CALLBACK_APIS: ReadonlyMap<string, CallbackApi> = new Map([
@@ -30,7 +34,8 @@ export const CALLBACK_APIS: ReadonlyMap<string, CallbackApi> = new Map([
   ...entries('dns', 'resolve resolve4 resolve6 resolveCname resolveMx resolveNs resolveSrv resolveTxt', 'value'),
   ...entries('dns', 'reverse', 'value'),
   ...entries('dns', 'lookup lookupService', 'several'),
-  ...entries('child_process', 'exec execFile', 'several'),
+  ['child_process#exec', PROCESS_OUTPUT],
+  ['child_process#execFile', PROCESS_OUTPUT],
 ]);
 
 /** Packages with the functions of `fs`. They add behaviour of their own, which `fs/promises` lacks. */

@@ -16,6 +16,10 @@ const REFUSED = {
   loop: [withBody('for (const each of file) fs.stat(each, callback);'), 'called twice'],
   several: [withBody('fs.stat(file, error => callback(error, 1, 2));'), 'several values'],
   severalFromNode: [withBody('fs.read(0, callback);'), 'several values'],
+  outputOfFailure: [
+    withBody("require('node:child_process').exec(file, (error, stdout) => callback(error, stdout));"),
+    'value along with an error',
+  ],
   partial: [withBody('fs.stat(file, error => callback(error, file));'), 'value along with an error'],
   stored: [withBody('globalThis.waiting = callback;'), 'escapes'],
   listener: [withBody("fs.watch(file).on('change', () => callback(null, 1));"), 'not known to call back exactly once'],

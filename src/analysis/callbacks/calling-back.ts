@@ -15,7 +15,7 @@ import { isReassigned, usesOf, variableOf } from '../syntax/scope.js';
 import { containerOf, fileOf } from '../syntax/tree.js';
 import { answersAmong, type Endings, endingsOf, Flaw, outcomeOf, type Step, stepsAmong } from './endings.js';
 import { callbackParameterOf, isErrorFirstUse, looksLikeError } from './error-first.js';
-import type { Operation } from './operations.js';
+import { type Operation, valueFieldOf } from './operations.js';
 
 // How often, when and with what a function of the project calls its error-first callback.
 
@@ -39,9 +39,10 @@ const ownEndingsOf = fact((facts: Facts, fn: FunctionNode): Endings | Flaw => {
 });
 
 /** Why an operation may not call back once with one value, as far as its call shows. */
-export function flawOfStep({ call, operation }: Step): Flaw | undefined {
+export function flawOfStep({ call, operation, handler }: Step): Flaw | undefined {
   if (operation.kind === 'unknown') return new Flaw(call, `${quote(call)} is not known to call back exactly once`);
-  if (operation.kind === 'node' && operation.api.gives === 'several') {
+  const takesFirstValue = handler !== undefined && valueFieldOf(operation) !== undefined;
+  if (operation.kind === 'node' && operation.api.gives === 'several' && !takesFirstValue) {
     return new Flaw(call, `${quote(call)} calls back with several values, and a promise holds one`);
   }
   if (operation.kind !== 'project' || fillsEveryParameter(call, operation.fn)) return undefined;

@@ -93,3 +93,8 @@ export function takesCallbackFirst({ kind }: Operation): boolean {
 export function callbackArgumentOf(call: ts.CallExpression, operation: Operation): ts.Node | undefined {
   return call.arguments.at(takesCallbackFirst(operation) ? 0 : -1);
 }
+
+/** The field of its promised result that holds an operation's first value, if it gives several. */
+export function valueFieldOf(operation: Operation): string | undefined {
+  return operation.kind === 'node' ? operation.api.firstField : undefined;
+}

@@ -4,6 +4,7 @@ import { type Answer, type Endings, outcomeOf, type Step, stepsAmong } from '../
 import { isCaughtError } from '../../analysis/callbacks/error-first.js';
 import type { Branch } from '../../analysis/callbacks/error-split.js';
 import { expressionOf } from '../../analysis/callbacks/last-acts.js';
+import { valueFieldOf } from '../../analysis/callbacks/operations.js';
 import type { Facts } from '../../analysis/facts.js';
 import { isBinary, isNullish, quote, stringValueOf, unwrap } from '../../analysis/syntax/expressions.js';
 import { isReassigned, variableOf } from '../../analysis/syntax/scope.js';
@@ -42,6 +43,8 @@ function firstConditionOf(node: ts.Node): ts.Node {
 export function requireErrorAlone({ call, error, value }: Answer, endings: Endings): void {
   if (!error || !value || isNullish(value)) return;
   const source = stepsAmong(endings)
+    // A child process that fails still has its output.
+    .filter(step => !valueFieldOf(step.operation))
     .map(outcomeOf)
     .find(outcome => outcome.error && outcome.error === variableOf(error));
   if (source?.value && variableOf(firstConditionOf(value)) === source.value) return;
@@ -78,6 +81,7 @@ export function soleSuccessOf(success: Branch, step: Step, endings: Endings): An
 }
 
 export function onlyPassesValueOn(success: Branch, step: Step, endings: Endings): boolean {
+  if (valueFieldOf(step.operation)) return false;
   const given = soleSuccessOf(success, step, endings)?.value;
   const { value } = outcomeOf(step);
   return given !== undefined && value !== undefined && ts.isIdentifier(given) && variableOf(given) === value;

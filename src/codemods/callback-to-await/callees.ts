@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Step } from '../../analysis/callbacks/endings.js';
 import { callTaking } from '../../analysis/callbacks/error-first.js';
-import { nodeApiOf } from '../../analysis/callbacks/operations.js';
+import { nodeApiOf, valueFieldOf } from '../../analysis/callbacks/operations.js';
 import { isReference, quote, rootOf, unwrap } from '../../analysis/syntax/expressions.js';
 import { thisContainerOf } from '../../analysis/syntax/functions.js';
 import { lookUp, usesOf, variableOf } from '../../analysis/syntax/scope.js';
@@ -33,8 +33,17 @@ export function calleeEdits(planner: Planner, step: Step): Edit[] {
       return [{ ...replace(call.expression, [sourceOf(operation.source)]), releases }];
     }
     default:
+      if (valueFieldOf(operation)) requireGenuine(planner, call);
       return [usesTwin(planner, step) ? twinCallee(planner, call) : wrappedCallee(planner, call, 'promisify')];
   }
+}
+
+/** `promisify` gives an object of several values only for Node's own function, and not for a stub of it. */
+function requireGenuine({ codebase }: Planner, call: ts.CallExpression): void {
+  const names = moduleMemberOf(call.expression)?.split('#') ?? [];
+  const [test] = names.flatMap(name => fileStubbing(codebase, name, call) ?? []);
+  if (test === undefined) return;
+  throw new Refusal(call, `${codebase.workspace.display(test)} stubs ${quote(call)}, and the stub has no promise form`);
 }
 
 /** Whether a step can go to `fs/promises`, as against `promisify`, which runs the very function that it ran before. */

@@ -61,12 +61,7 @@ export class SequenceWriter implements Writer {
     const indent = isBody ? indentOf(place.parent) + this.style.indent : indentFor(place);
     const written = write({ indent, isLast, failures, scope: Scope.around(place), folds: new Map() });
     const lines = [...commentsLostBy(written, place, indent), ...written];
-    if (isBody) {
-      const block = [' ', ...blockOf(indentOf(place.parent), this.style.indent, lines)];
-      this.edits.push({ ...replace(place, block), pos: place.pos });
-    } else {
-      this.edits.push(this.statementEdit(place, lines));
-    }
+    this.edits.push(isBody ? this.bodyEdit(place, lines) : this.statementEdit(place, lines));
   }
 
   branchLines({ pieces, folds }: Branch, outer: Setting): Line[] {
@@ -89,6 +84,15 @@ export class SequenceWriter implements Writer {
 
   leave({ isLast }: Setting): Line[] {
     return isLast ? [] : [this.statement('return')];
+  }
+
+  /** A body that only returns a promise stays concise. */
+  private bodyEdit(body: ts.Node, lines: readonly Line[]): Edit {
+    const [first, second] = lines;
+    const isConcise = first?.[0] === 'return ' && !second && fitsOnOneLine(first, body.getSourceFile());
+    if (isConcise && first.at(-1) === this.style.semicolon) return replace(body, first.slice(1, -1));
+    const block = blockOf(indentOf(body.parent), this.style.indent, lines);
+    return { ...replace(body, [' ', ...block]), pos: body.pos };
   }
 
   private statementEdit(place: ts.Node, lines: readonly Line[]): Edit {

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Endings, outcomeOf, type Step } from '../../analysis/callbacks/endings.js';
 import { type Branch, ignoresError, splitByError, usesIn, wholeOf } from '../../analysis/callbacks/error-split.js';
-import { takesCallbackFirst } from '../../analysis/callbacks/operations.js';
+import { takesCallbackFirst, valueFieldOf } from '../../analysis/callbacks/operations.js';
 import type { Facts } from '../../analysis/facts.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import type { InlineFunction } from '../../analysis/syntax/functions.js';
@@ -103,22 +103,29 @@ class StepWriter {
     const value = this.adoptValueOf(success);
     if (!value) return this.followedBy([this.wait('await ')], success);
     const type = value.type && !isJavaScript(value) ? [': ', sourceOf(value.type)] : [];
-    return this.followedBy(
-      [this.wait([`${keywordFor([value])} `, sourceOf(value.name), ...type, ' = await '])],
-      success,
+    const result = this.result(this.setting.indent);
+    const declaration = this.writer.statement(
+      `${keywordFor([value])} `,
+      sourceOf(value.name),
+      ...type,
+      ' = ',
+      ...result,
     );
+    return this.followedBy([declaration], success);
   }
 
   /** Only the `await` goes into the `try`, since the handler never saw the errors of its own code. */
   private withCatch(failure: Branch, success: Branch): Line[] {
     const { writer, setting } = this;
     if (onlyPassesValueOn(success, this.step, writer.endings)) {
-      return [this.attempt('return await ', this.catchClause(failure, setting.isLast))];
+      return [this.attempt(this.wait('return await ', this.innerIndent), this.catchClause(failure, setting.isLast))];
     }
     const value = this.adoptValueOf(success);
     const rest = writer.branchLines(success, this.settingAfter(false));
     const clause = this.catchClause(failure, setting.isLast && rest.length === 0);
-    const lines = value ? this.assignment(value, clause) : [this.attempt('await ', clause)];
+    const lines = value
+      ? this.assignment(value, clause)
+      : [this.attempt(this.wait('await ', this.innerIndent), clause)];
     append(lines, success.pieces[0], rest);
     return lines;
   }
@@ -128,7 +135,9 @@ class StepWriter {
     const { writer, setting, error, step } = this;
     const body = wholeOf(handler);
     const value = this.adoptValueOf(body);
-    if (!error || !ts.isIdentifier(error.name) || (value && !isJavaScript(value))) {
+    // TypeScript would not see that the value is set, and a failed child process has a value too.
+    const canHoldValue = isJavaScript(handler) && !valueFieldOf(step.operation);
+    if (!error || !ts.isIdentifier(error.name) || (value && !canHoldValue)) {
       const reason = `the callback of ${quote(step.call)} mixes what it does for an error and for a value`;
       throw new Refusal(handler, reason, 'Start it with `if (error) return …`, and run this again.');
     }
@@ -149,7 +158,8 @@ class StepWriter {
     const { writer, setting } = this;
     const type = annotationFor(writer.facts, writer.facts.typeOf(value), value);
     const name = ts.isIdentifier(value.name) ? sourceOf(value.name) : setting.scope.fresh('result');
-    const lines = [writer.statement('let ', name, type), this.attempt([name, ' = await '], clause)];
+    const assignment = writer.statement(name, ' = ', ...this.result(this.innerIndent));
+    const lines = [writer.statement('let ', name, type), this.attempt(assignment, clause)];
     if (ts.isIdentifier(value.name)) return lines;
     return [...lines, writer.statement(`${keywordFor([value])} `, sourceOf(value.name), ' = ', name)];
   }
@@ -193,12 +203,19 @@ class StepWriter {
     return error ? { ...setting, failures: new Map([...setting.failures, [error, failed]]) } : setting;
   }
 
-  private wait(lead: string | readonly Part[], indent = this.setting.indent): Line {
-    return this.writer.statement(...[lead].flat(), ...promiseOf(this.step, indent));
+  private wait(keyword: string, indent = this.setting.indent): Line {
+    return this.writer.statement(keyword, ...promiseOf(this.step, indent));
   }
 
-  private attempt(lead: string | readonly Part[], clause: readonly Part[]): Line {
-    return ['try ', ...this.block([this.wait(lead, this.innerIndent)]), ' ', ...clause];
+  /** An expression for the value that the handler was given. */
+  private result(indent: string): Part[] {
+    const awaited = ['await ', ...promiseOf(this.step, indent)];
+    const field = valueFieldOf(this.step.operation);
+    return field ? ['(', ...awaited, `).${field}`] : awaited;
+  }
+
+  private attempt(line: Line, clause: readonly Part[]): Line {
+    return ['try ', ...this.block([line]), ' ', ...clause];
   }
 
   private block(lines: readonly Line[]): Part[] {
