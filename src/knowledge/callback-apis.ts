@@ -52,6 +52,3 @@ export const UNIVERSALIFY = { fromCallback: 'universalify#fromCallback', fromPro
 
 /** `err`, `closeError` and `e`, and also `makeError`. */
 export const ERROR_NAME = /^_?(?:e|er|ex|err|error|exception)\d*$|(?:Err|Error|Exception|_err|_error)$/;
-
-/** Assertions that run a function to see whether it throws at once. */
-export const THROW_ASSERTIONS = setOf('throws doesNotThrow expect');

@@ -52,6 +52,7 @@ const REFUSED = {
   passedOn: [`${WORK}${CALLER}globalThis.queue.push(work);\n`, 'escapes as a value'],
   uncalled: [`${WORK}exports.handler = work;\n`, 'nothing here calls'],
   caught: [`${WORK}try {\n  ${CALLER}} catch { console.log('bad path'); }\n`, 'catches what `work` throws'],
+  asserted: [`${WORK}assert.throws(() => work(null, console.log));\n`, 'catches what `work` throws'],
   ownThis: [withBody('fs.stat(file, function (error) { callback(error || this.error); });'), '`this`'],
   unowned: ["fs.stat('a', error => console.log(error));\nconsole.log('after');\n", 'nothing waits for it'],
   wrapperWithTimeout: [

@@ -25,9 +25,9 @@ import { isExported, isReassigned } from '../../analysis/syntax/scope.js';
 import { containerOf, isJavaScript } from '../../analysis/syntax/tree.js';
 import { functionOf } from '../../analysis/types/definitions.js';
 import { allUsesOf } from '../../analysis/untyped/members.js';
-import { PROMISIFY, THROW_ASSERTIONS } from '../../knowledge/callback-apis.js';
+import { PROMISIFY } from '../../knowledge/callback-apis.js';
 import { DEPENDENCY_INJECTORS, OWN_MODULE_MOCK } from '../../knowledge/stubs.js';
-import { FAKE_TIMERS } from '../../knowledge/testing.js';
+import { ASSERTIONS, FAKE_TIMERS, THROW_ASSERTIONS } from '../../knowledge/testing.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { requireFollowable } from '../propagate/escapes.js';
@@ -141,10 +141,17 @@ function addCaller(planner: Planner, callers: Callers, use: ts.Node, fn: Functio
   if (!placeOf(call) || ts.isOptionalChain(call)) {
     throw new Refusal(call, `this call of ${name} is optional, or is part of a larger expression`);
   }
-  if (isInTry(call) || THROW_ASSERTIONS.has(calleeNameOf(callTaking(containerOf(call)) ?? call.parent) ?? '')) {
+  if (isInTry(call) || isUnderAssertion(call)) {
     throw new Refusal(call, `this caller catches what ${name} throws at once, which would become a rejection`);
   }
   callers.calls.push(call);
+}
+
+/** As in `assert.throws(() => call)` and `expect(() => call)`. */
+function isUnderAssertion(call: ts.Node): boolean {
+  const host = callTaking(containerOf(call));
+  const name = (host && calleeNameOf(host)) ?? '';
+  return THROW_ASSERTIONS.has(name) || ASSERTIONS.has(name);
 }
 
 /** Whether the program has nothing left to do in this turn of the event loop, once a call has returned. */
