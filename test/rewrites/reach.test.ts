@@ -50,7 +50,12 @@ function unrelated() {}
 
   test('that is a module too gets main where it asks whether it is the program', () => {
     const { project } = run(
-      `${REQUIRE}if (require.main === module) {\n  console.log(price(1));\n  console.log('end');\n}\nexports.unit = 1;\n`,
+      `${REQUIRE}if (require.main === module) {
+  console.log(price(1));
+  console.log('end');
+}
+exports.unit = 1;
+`,
     );
     expect(project.read('main.cjs')).toContain(
       'module) {\n  async function main() {\n    console.log(await price(1));',

@@ -111,7 +111,7 @@ function majorOf({ codebase }: Facts, node: ts.Node, name: string): number | und
   return installedMajor(codebase.disk, folderOf(fileOf(node)), name);
 }
 
-/** The `f(x)` of `expect(() => f(x)).toThrow()`, if only `f` can throw: its promise then needs no function around it. */
+/** The `f(x)` of `expect(() => f(x)).toThrow()`, if only `f` can throw. Its promise needs no function around it. */
 export function soleCallOf(facts: Facts, fn: ts.Node): ts.CallExpression | undefined {
   if (!ts.isArrowFunction(fn) || throwAssertionOf(facts, fn)?.kind !== 'matcher') return undefined;
   const call = fn.body;

@@ -1,4 +1,4 @@
-// A function that returns a promise already keeps its type when it turns async. But what it threw, it then rejects with.
+// A function that returns a promise keeps its type when it turns async. But it then rejects where it threw.
 
 import * as ts from 'typescript/ast';
 import { throwExpectedBy } from '../../analysis/callbacks/throw-assertions.js';

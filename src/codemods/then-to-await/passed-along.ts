@@ -1,4 +1,4 @@
-// Handlers often pass one thing along under one name: `.then(db => db.open()).then(db => …)`. One variable serves them.
+// Handlers often pass one thing along under one name: `.then(db => db.open()).then(db => …)`. One variable will do.
 
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
