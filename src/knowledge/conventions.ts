@@ -56,3 +56,6 @@ export const CANCELLATION_FLAG_NAME = /cancel|abort|stop|done|closed/i;
 
 /** A function whose result is left open, or left behind, if it is called twice. */
 export const MAKING_NAME = /connect|client|session|pool|open|launch|spawn|create|start|init|acquire|insert/i;
+
+/** A wrapper of `import()`. */
+export const IMPORTER_NAME = /^(?:dynamicImport|import(?:Esm|ESM|Module|Dynamic|Default))$/;

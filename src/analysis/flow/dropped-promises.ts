@@ -100,11 +100,13 @@ function answersByCallback(facts: Facts, call: ts.Node): boolean {
   if (!last) return false;
   if (lastNameOf(last) === 'reject') return !canReject(facts, call);
   if (!isFunction(last) && !CALLBACK_NAME.test(lastNameOf(last) ?? '')) return false;
-  // Overloads tell the two forms apart in TypeScript. In JavaScript the type is that of both together.
-  if (!isJavaScript(call) && isAlwaysPromise(facts, facts.typeOf(call))) return false;
+  if (asMethodCall(call, PROMISE_METHODS)) return false;
   const callee = functionCalledBy(facts, call);
-  if (!callee) return !asMethodCall(call, PROMISE_METHODS) && takesErrorFirst(last);
-  return !isAsync(callee) && (takesErrorFirst(last) || endsWithCallback(callee));
+  if (callee && isAsync(callee)) return false;
+  if (takesErrorFirst(last)) return true;
+  // In JavaScript the type is that of both forms together, and so says nothing.
+  const isAlwaysThere = !isJavaScript(call) && isAlwaysPromise(facts, facts.typeOf(call));
+  return callee !== undefined && !isAlwaysThere && endsWithCallback(callee);
 }
 
 function takesErrorFirst(callback: ts.Node): boolean {

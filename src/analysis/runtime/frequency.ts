@@ -9,7 +9,8 @@ import {
   ONE_OFF_HOSTS,
   REPEATING_HOSTS,
 } from '../../knowledge/lifetimes.js';
-import { type Facts, fact } from '../facts.js';
+import { SERVER_MAKERS } from '../../knowledge/servers.js';
+import { fact, type Facts } from '../facts.js';
 import { type Link, reachability } from '../summaries/reach.js';
 import {
   calleeNameOf,
@@ -20,8 +21,9 @@ import {
   isWritten,
 } from '../syntax/expressions.js';
 import {
-  type FunctionNode,
+  callsMadeBy,
   functionName,
+  type FunctionNode,
   holderOf,
   isFunction,
   isInlineFunction,
@@ -73,7 +75,7 @@ const routeToTicker = reachability((facts, fn: FunctionNode) => ({
 }));
 
 const routeToUnseenCaller = reachability((facts, fn: FunctionNode) => {
-  if (isNamedAsOneOff(fn)) return { links: [] };
+  if (isNamedAsOneOff(fn) || startsServer(fn)) return { links: [] };
   return { hit: escapes(fn) ? fn : undefined, links: runnersOf(facts, fn) };
 });
 
@@ -86,6 +88,10 @@ function isDeclaredAsRoute(fn: FunctionNode): boolean {
 function isNamedAsOneOff(fn: FunctionNode): boolean {
   const name = functionName(fn) ?? '';
   return ONE_OFF_FUNCTION_NAME.test(name) || BUILD_HOOKS.has(name);
+}
+
+function startsServer(fn: FunctionNode): boolean {
+  return callsMadeBy(fn).some(call => SERVER_MAKERS.has(calleeNameOf(call) ?? ''));
 }
 
 /** The functions of the same file that run a function each time that they run. */

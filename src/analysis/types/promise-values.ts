@@ -6,7 +6,7 @@ import { shapeOf } from '../shapes/values.js';
 import { shapeOfType } from '../shapes/written-types.js';
 import { isSuperCall, withoutParentheses } from '../syntax/expressions.js';
 import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
-import { throughConstant } from '../syntax/scope.js';
+import { staticMethodOf, throughConstant } from '../syntax/scope.js';
 import { isJavaScript } from '../syntax/tree.js';
 import { hidesPromise } from './false-types.js';
 import { callIs, typeIs } from './library-table.js';
@@ -68,4 +68,13 @@ function referenceReturnsPromise(facts: Facts, reference: ts.Node): boolean {
   if (shape && (shape.kind !== 'function' || isPlainShape(resultShapeOf(facts, shape)))) return false;
   const returned = returnTypesOf(facts, facts.typeOf(reference));
   return returned.length > 0 && returned.every(type => includesPromise(facts, type));
+}
+
+/** `Promise.reject(error)`, or `Promise.resolve` of a plain value. */
+export function isSettledAtOnce(facts: Facts, promise: ts.Node): boolean {
+  if (!ts.isCallExpression(promise)) return false;
+  const method = staticMethodOf(promise, 'Promise');
+  if (method !== 'resolve') return method === 'reject';
+  const [value] = promise.arguments;
+  return !value || !isPromise(facts, value);
 }

@@ -17,7 +17,7 @@ import {
 import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { includesPromise, isAlwaysPromise } from '../../analysis/types/promise-types.js';
-import { isPromise } from '../../analysis/types/promise-values.js';
+import { isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
 import { awaitInPlace } from '../editor/awaits.js';
 import type { Edit } from '../editor/edit.js';
@@ -121,6 +121,8 @@ function isLeftToRun({ options }: Planner, facts: Facts, promise: ts.Node): bool
 /** Whether a promise is returned from a `try` whose `catch` will not see it reject. */
 function escapesItsCatch(facts: Facts, result: ts.Node): boolean {
   if (ts.isAwaitExpression(result) || !catchFor(result)) return false;
+  // `return Promise.reject(error)` is meant to get past the `catch`.
+  if (isSettledAtOnce(facts, result)) return false;
   return isPromise(facts, result) && !isHandled(facts, result) && canReject(facts, result);
 }
 

@@ -97,7 +97,7 @@ function verdictOnDrop(facts: Facts, callback: AsyncCallback): Verdict {
   const overtaker = callbackCanSuspend(facts, value) ? overtakerOf(facts, callback) : undefined;
   const harms = [overtaker && 'the code after it runs first', rejects && 'a failure goes unhandled'].filter(Boolean);
   return {
-    level: overtaker ? 'error' : levelOfLostFailure(facts, callback, rejects),
+    level: levelOf(overtaker !== undefined, rejects && !isInPage(facts, value)),
     problem: `${owner} does not wait for this async function${harms.length > 0 ? `, so ${harms.join(', and ')}` : ''}.`,
     help: helpFor(slot),
     related: [overtaker ?? relatedAt(slot.declaration, 'the slot is declared here')],
@@ -116,9 +116,9 @@ function overtakerOf(facts: Facts, { value, slot }: AsyncCallback): Related | un
   return relatedAt(workAfter(call), 'this runs first') ?? ending;
 }
 
-function levelOfLostFailure(facts: Facts, { value, slot }: AsyncCallback, rejects: boolean): Level {
-  if (!rejects) return 'strict';
-  return slot.name !== 'forEach' && isInPage(facts, value) ? 'strict' : 'warn';
+function levelOf(isOvertaken: boolean, losesFailure: boolean): Level {
+  if (isOvertaken) return 'error';
+  return losesFailure ? 'warn' : 'strict';
 }
 
 function helpFor({ kind, name, declaration }: Slot): string {

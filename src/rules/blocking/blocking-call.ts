@@ -29,9 +29,9 @@ synchronous \`fs\`, \`child_process\`, \`zlib\` and slow \`crypto\`, \`Atomics.w
 and \`deasync\`, bcrypt, a package's \`…Sync\` function beside one that returns a promise, and calls of synchronous
 project functions that reach one of these.`,
   levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
-where its callers cannot be seen, unless the package's manifest lists dependencies or commands and no server, the call
-is brief (\`mkdirSync\`, \`unlinkSync\`), or it is file access two modules away. The rest is shown only under the
-strict preset. So is a call behind several conditions in helpers, a write by another module, which keeps saves from
+where its callers cannot be seen, unless the package's manifest lists dependencies or commands and no server, or it is
+file access two modules away. The rest is shown only under the strict preset. So is a brief call (\`mkdirSync\`,
+\`unlinkSync\`), one behind several conditions in helpers, a write by another module, which keeps saves from
 interleaving, and what runs once: start-up, scripts, commands, build plug-ins, and a load behind "if empty, fill". A
 function gets one warning for each blocking call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
@@ -134,9 +134,9 @@ function isErrorVariable(node: ts.Node): boolean {
 
 function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): boolean {
   if (!stall.recurs || kind === 'once') return false;
-  if (isSeldomReached(stall) || isSaveOfStore(stall)) return false;
+  if (isBrief(stall.blocker) || isSeldomReached(stall) || isSaveOfStore(stall)) return false;
   if (kind !== 'per-call') return true;
-  if (isBrief(stall.blocker) || isDistantFileAccess(stall)) return false;
+  if (isDistantFileAccess(stall)) return false;
   return !servesNobody(facts, stall.call.getSourceFile());
 }
 

@@ -3,15 +3,15 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { type HandMadePromise, handMadePromiseAt, settlersOutside, settles } from '../../analysis/flow/executors.js';
 import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
-import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { destinationOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { rejectionThatSkipsRelease, releaseOnSuccess, seesTo } from '../../analysis/flow/skipped-releases.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
-import { asMethodCall, calleeNameOf, hostCallOf, invocationOf, isWritten } from '../../analysis/syntax/expressions.js';
-import { numberOf } from '../../analysis/types/numbers.js';
-import { TIMER_CLEARERS } from '../../knowledge/platform.js';
 import { canBeStopped, isTimerCall, timerBehind } from '../../analysis/runtime/timers.js';
+import { asMethodCall, calleeNameOf, hostCallOf, invocationOf, isWritten } from '../../analysis/syntax/expressions.js';
 import { staticMethodOf, throughConstant, usesOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, containerOf, contains, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { numberOf } from '../../analysis/types/numbers.js';
+import { TIMER_CLEARERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -19,8 +19,8 @@ export const leakyTimeout: Rule = {
   id: 'leaky-timeout',
   family: 'Cancellation',
   level: 'warn',
-  levels: `Only under \`strict\`: a hand-made deadline in a page or of under a second, a skipped \`clearTimeout\`
-whose timer only aborts the work that has failed, and either of them in a test.`,
+  levels: `Only under \`strict\`: a deadline in a page or of under half a minute, a skipped \`clearTimeout\` whose timer
+only aborts the work that has failed, and any of them in a test.`,
   summary: 'A timer that runs on after the work that it guards has ended.',
   why: `When the work wins the race, the timer runs on. It keeps the process alive until it fires, and under load such
 timers pile up. The same goes for a deadline inside \`new Promise\`, and for a \`clearTimeout\` or \`clearInterval\`
@@ -51,17 +51,34 @@ export function bounded(): Promise<string> {
   },
 };
 
-/** A timer shorter than this holds nothing up for long. */
-const NOTICEABLE_DELAY = 1000;
+/** A timer shorter than this is gone before it is noticed. */
+const NOTICEABLE_DELAY = 30_000;
+
+/** `starter` is the call that is given the delay. */
+function isNoticeable(facts: Facts, starter: ts.CallExpression): boolean {
+  if (realmOf(facts, starter.getSourceFile()) !== 'server') return false;
+  const delays = starter.arguments.flatMap(argument => numberOf(facts, argument) ?? []);
+  return delays.length === 0 || Math.max(...delays) >= NOTICEABLE_DELAY;
+}
+
+/** The timer itself if it is written in place, or else the call of the helper that sets it. */
+function starterOf(race: ts.Node, runner: ts.Node, timer: ts.CallExpression): ts.CallExpression {
+  const { head } = pipelineOf(throughConstant(runner));
+  return contains(containerOf(race), timer) || !ts.isCallExpression(head) ? timer : head;
+}
 
 function checkRace(race: ts.CallExpression, { facts, report }: RuleContext): void {
-  const timers = runnersOf(race)
-    .flatMap(runner => timerBehind(facts, runner) ?? [])
-    .filter(timer => !isTick(timer) && !canBeStopped(facts, timer));
-  if (timers.length === 0) return;
+  const leaks = runnersOf(race).flatMap(runner => {
+    const timer = timerBehind(facts, runner);
+    return timer && !isTick(timer) && !canBeStopped(facts, timer) ? [{ runner, timer }] : [];
+  });
+  if (leaks.length === 0) return;
+  const timers = leaks.map(({ timer }) => timer);
+  const matters = leaks.some(({ runner, timer }) => isNoticeable(facts, starterOf(race, runner, timer)));
   const areAllLocal = timers.every(timer => contains(containerOf(race), timer));
   report({
     at: race,
+    level: matters ? 'warn' : 'strict',
     problem: 'When the work wins this race, the timer keeps running, and holds the process open until it fires.',
     help: 'Clear or abort the timer once the race has settled.',
     related: timers.map(timer => relatedAt(timer, 'this timer is never cleared')),
@@ -88,10 +105,9 @@ function checkDeadlines(node: ts.NewExpression, { facts, report }: RuleContext):
     if (!callback || !delay || !isTimerCall(facts, timer, 'setTimeout') || !settles(promise, callback)) continue;
     const rival = rivalOf(facts, timer, promise);
     if (!rival || isTick(timer) || canBeStopped(facts, timer)) continue;
-    const isBrief = (numberOf(facts, delay) ?? Infinity) < NOTICEABLE_DELAY;
     report({
       at: timer,
-      level: isBrief || realmOf(facts, node.getSourceFile()) !== 'server' ? 'strict' : undefined,
+      level: isNoticeable(facts, timer) ? 'warn' : 'strict',
       problem: 'When the promise is settled first, this timer keeps running, and holds on to its work until it fires.',
       help: 'Keep its handle, and clear it wherever the promise is settled.',
       related: [relatedAt(rival, 'this can settle the promise first')],

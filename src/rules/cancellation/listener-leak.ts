@@ -14,13 +14,21 @@ import { placeOf, writeAt } from '../../analysis/shared-state/places.js';
 import {
   asMethodCall,
   invocationOf,
+  isWritten,
+  lastNameOf,
   quote,
   receiverOf,
   rootOf,
   stringValueOf,
 } from '../../analysis/syntax/expressions.js';
 import { enclosingFunctions } from '../../analysis/syntax/functions.js';
-import { constantValueOf, isRequireCall, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
+import {
+  accessesOf,
+  constantValueOf,
+  isRequireCall,
+  throughConstant,
+  variableOf,
+} from '../../analysis/syntax/scope.js';
 import { containerOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { specifierOf } from '../../analysis/types/imports.js';
 import {
@@ -37,7 +45,7 @@ export const listenerLeak: Rule = {
   id: 'listener-leak',
   family: 'Cancellation',
   level: 'warn',
-  levels: 'In a test, and on an emitter that a function was given, it is shown only under `strict`.',
+  levels: 'Only under `strict`: in a test, and on an emitter that a function was given or that methods replace.',
   summary: 'A listener that settles the promise of one call, left on an emitter that outlives the call.',
   why: `Each call leaves one more listener behind, with all that it holds, and old listeners run again on later events.
 \`once\` is a cure only if nothing else can settle the promise.`,
@@ -114,12 +122,18 @@ function isRemoved({ node, event }: Registration, owner: ts.Node): boolean {
 
 function lifetimeOf(emitter: ts.Node, caller: ts.Node): 'call' | 'unknown' | 'longer' {
   const root = rootOf(emitter);
-  if (root.kind === SyntaxKind.ThisKeyword) return 'longer';
+  if (root.kind === SyntaxKind.ThisKeyword) return isReplacedByMethods(root.parent) ? 'unknown' : 'longer';
   if (!ts.isIdentifier(root)) return 'call';
   const variable = variableOf(root);
   if (!variable || ts.isSourceFile(containerOf(variable))) return 'longer';
   const isFromOutside = ts.isParameterDeclaration(variable) || variable.pos < caller.pos;
   return isFromOutside ? 'unknown' : 'call';
+}
+
+/** A field that gets a new child process or socket for each piece of work. */
+function isReplacedByMethods(field: ts.Node): boolean {
+  const values = accessesOf(field.getSourceFile(), lastNameOf(field)).filter(isWritten);
+  return values.some(target => !ts.isConstructorDeclaration(containerOf(target)));
 }
 
 /** Whether a function makes, starts or closes an emitter, and so runs once in its life. A package has no such life. */

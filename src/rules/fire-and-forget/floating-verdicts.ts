@@ -123,7 +123,7 @@ function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
   const fault = isRethrown ? 'and can still reject after its `.catch`' : 'with no `.catch`';
   return {
     level: 'warn',
-    problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so a failure goes unhandled.`,
+    problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so if it fails, nothing handles that.`,
     help: isRethrown ? 'End it with a `.catch` that does not throw.' : 'Give it a `.catch`, or await it.',
     cause: calleeAsCause(facts, promise),
   };

@@ -3,19 +3,19 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, entryOf, findPath, stepsAt } from '../../analysis/flow/paths.js';
+import { either, isPast } from '../../analysis/flow/searches.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
-import { staticMethodOf, variableOf } from '../../analysis/syntax/scope.js';
+import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor, isConst } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { valueIs } from '../../analysis/types/library-table.js';
 import { isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
-import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
+import { isLazy, isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
 import { byFix, type Remedy } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { either, isPast } from '../../analysis/flow/searches.js';
 
 export const promiseEscapesTry: Rule = {
   id: 'promise-escapes-try',
@@ -91,15 +91,6 @@ function isPending(facts: Facts, node: ts.Node): boolean {
   if (!isPromise(facts, node)) return false;
   if (valueIs(facts, node, 'safe-to-float')) return false;
   return !isSettledAtOnce(facts, node) && !isAlreadyAwaited(node);
-}
-
-/** `Promise.reject(error)`, or `Promise.resolve` of a plain value. */
-function isSettledAtOnce(facts: Facts, promise: ts.Node): boolean {
-  if (!ts.isCallExpression(promise)) return false;
-  const method = staticMethodOf(promise, 'Promise');
-  if (method !== 'resolve') return method === 'reject';
-  const [value] = promise.arguments;
-  return !value || !isPromise(facts, value);
 }
 
 function isAlreadyAwaited(promise: ts.Node): boolean {

@@ -5,6 +5,7 @@ import type { Step } from '../../analysis/flow/graph.js';
 import { findPaths, isBranch, nodesReachedAmong, suspends } from '../../analysis/flow/paths.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
+import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isClock } from '../../analysis/runtime/timers.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
@@ -35,14 +36,15 @@ import {
   FUNCTION_KINDS,
   type FunctionNode,
   hasAwait,
+  isAsync,
   thisContainerOf,
 } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
-import { contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { kindOfValue } from '../../analysis/types/value-kinds.js';
-import { MAKING_NAME } from '../../knowledge/conventions.js';
+import { IMPORTER_NAME, MAKING_NAME } from '../../knowledge/conventions.js';
 import { groupBy } from '../../support/collections.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -55,8 +57,8 @@ export const checkThenAwait: Rule = {
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
   levels: `Only under the strict preset where doing the work twice costs little: it is an \`import()\`, or gives a
-string, a number, a flag, data picked out of a reply, or a cache that expires anyway. An untyped value counts as data
-unless the awaited call opens or makes something.`,
+string, a number, a flag, data picked out of a reply or loaded at start-up, or a cache that expires anyway. An untyped
+value counts as data unless the awaited call opens or makes something. Likewise a field that an async method clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
 runs follow each other in turn.`,
@@ -172,12 +174,17 @@ function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): 
   const awaited = ts.isAwaitExpression(wait) ? pipelineOf(wait.expression).head : wait;
   // The module loader caches by itself.
   if (calleeOf(awaited)?.kind === SyntaxKind.ImportKeyword) return true;
+  if (IMPORTER_NAME.test(calleeNameOf(awaited) ?? '')) return true;
   const kind = kindOfValue(facts, facts.typeOf(value));
   if (kind === 'scalar' || kind === 'resource') return kind === 'scalar';
   // Where no type tells whether something is left open, the name of the call must.
   if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(awaited) ?? '');
   const isWholeResult = ts.isAwaitExpression(throughConstant(value));
-  return !isWholeResult || enclosingFunctions(node).some(looksAtClock);
+  return !isWholeResult || enclosingFunctions(node).some(fn => looksAtClock(fn) || runsOnce(facts, fn));
+}
+
+function runsOnce(facts: Facts, fn: FunctionNode): boolean {
+  return frequencyOf(facts, fn).kind === 'once';
 }
 
 /** A function that looks at the clock fills its cache again from time to time, by design. */
@@ -226,6 +233,8 @@ function checkStaleUses(fn: FunctionNode, clearing: Write, { report }: RuleConte
     const field = end.node.expression;
     report({
       at: field,
+      // Async methods are most often steps that one owner awaits in turn. A plain one is called whenever it suits.
+      level: isAsync(containerOf(clearing.node)) ? 'strict' : 'warn',
       problem: `${quote(field)} was tested before an await, and another method may have cleared it since.`,
       help: 'Copy it to a constant before the await, or test it again.',
       related: [relatedAt(via?.node, 'other code runs during this await'), relatedAt(clearing.node, 'cleared here')],
