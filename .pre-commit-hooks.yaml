@@ -1,8 +1,9 @@
 - id: awaitful
   name: awaitful
-  description: Finds async bugs in what is staged, and those that it causes elsewhere
-  entry: awaitful check --staged
+  description: Finds async bugs in the changed files, and those that they cause elsewhere
+  entry: awaitful check --pre-commit
   language: node
-  files: \.([cm]?[jt]sx?|json)$
-  pass_filenames: false
+  files: \.([cm]?[jt]sx?|vue|svelte|json)$
   require_serial: true
+  # Warnings fail no hook, and pre-commit hides the output of one that passes.
+  verbose: true

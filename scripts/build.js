@@ -2,6 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { NodeFlags, SyntaxKind } from 'typescript/ast';
@@ -36,6 +38,7 @@ fs.rmSync('dist', { recursive: true, force: true });
 await bundle();
 writeNotice();
 writeDeclarations();
+copyNodeTypes();
 
 function bundle() {
   return build({
@@ -79,5 +82,14 @@ function writeDeclarations() {
   const shipped = new Set(['index.d.ts', 'options.d.ts', 'results.d.ts', 'support', 'support/errors.d.ts']);
   for (const name of fs.readdirSync('dist/types', { recursive: true })) {
     if (!shipped.has(name.replaceAll('\\', '/'))) fs.rmSync(`dist/types/${name}`, { recursive: true, force: true });
+  }
+}
+
+/** For projects that have no typings of Node. The compiler finds one package from the other by `node_modules`. */
+function copyNodeTypes() {
+  const nodeTypes = createRequire(import.meta.url).resolve('@types/node/package.json');
+  for (const name of ['@types/node', 'undici-types']) {
+    const folder = dirname(createRequire(nodeTypes).resolve(`${name}/package.json`));
+    fs.cpSync(folder, `dist/typings/node_modules/${name}`, { recursive: true });
   }
 }

@@ -28,6 +28,8 @@ export interface CheckOptions extends CommonOptions {
   readonly staged?: boolean | undefined;
   /** The same for all that has changed since the work tree branched off from this ref. */
   readonly since?: string | undefined;
+  /** The files that a hook manager names. If all are staged, this is `staged`; else they are judged in full. */
+  readonly changed?: readonly string[] | undefined;
   readonly baseline?: string | undefined;
   readonly updateBaseline?: boolean | undefined;
   /** `false` neither reads nor writes the cache. */

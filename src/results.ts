@@ -55,7 +55,7 @@ export interface Notice {
   readonly line?: number;
   readonly message: string;
   /** `not-analysed` makes the command exit with 2. */
-  readonly kind: 'not-analysed' | 'unresolved-imports' | 'baseline' | 'recovered';
+  readonly kind: 'not-analysed' | 'unresolved-imports' | 'unread-files' | 'not-generated' | 'baseline' | 'recovered';
   /** The imports that could not be resolved. */
   readonly modules?: readonly string[];
 }

@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { CommonOptions } from '../options.js';
+import type { CheckOptions, CommonOptions } from '../options.js';
 import { CHECK_FORMATS, REWRITE_FORMATS } from '../report/index.js';
 import type { Shard } from '../results.js';
+import { statOf } from '../workspace/files/disk.js';
 
 // The flags that several commands share, and how values are read.
 
@@ -32,6 +33,15 @@ export function withRewriteOptions(command: Command): Command {
 
 export function withPaths<Options>(paths: readonly string[], flags: Flags<Options>): Options & CommonOptions {
   return { ...flags, paths, rules: flags.rule };
+}
+
+/** pre-commit puts the files after the hook's own `args`, where a folder limits the check. */
+export function fromPreCommit(paths: readonly string[]): CheckOptions {
+  return {
+    paths: paths.filter(path => statOf(path)?.isDirectory()),
+    changed: paths.filter(path => statOf(path)?.isFile()),
+    since: process.env.PRE_COMMIT_FROM_REF || undefined,
+  };
 }
 
 function parseLimit(text: string): number {

@@ -9,6 +9,7 @@ import { VERSION } from '../version.js';
 import { checkCommand, mergeCommand, type ReportFlags, rewriteCommand, watchCommand } from './commands.js';
 import {
   type Flags,
+  fromPreCommit,
   parseShard,
   withCommonOptions,
   withPaths,
@@ -16,7 +17,7 @@ import {
   withRewriteOptions,
 } from './flags.js';
 
-type CheckFlags = Flags<CheckOptions & ReportFlags & { watch?: boolean }>;
+type CheckFlags = Flags<CheckOptions & ReportFlags & { watch?: boolean; preCommit?: boolean }>;
 type FixFlags = Flags<CommonOptions & { format: RewriteFormat }>;
 type MigrateFlags = Flags<Partial<MigrateOptions> & { format: RewriteFormat }>;
 
@@ -47,6 +48,7 @@ function addCheck(program: Command): void {
   withReportOptions(withCommonOptions(command))
     .option('--staged', "judge git's index: the staged files, and what they cause elsewhere")
     .option('--since <ref>', 'the same for what has changed since a ref')
+    .option('--pre-commit', 'take the paths for the changed files that pre-commit names')
     .option('--baseline <file>', 'report only what this baseline lacks')
     .option('--update-baseline', "record today's findings in the baseline")
     .option('--no-cache', 'neither read nor write the cache')
@@ -55,7 +57,7 @@ function addCheck(program: Command): void {
     .action(async (paths: string[], flags: CheckFlags) => {
       requireNoMistypedCommand(program, paths[0]);
       const run = flags.watch ? watchCommand : checkCommand;
-      await run(withPaths(paths, flags));
+      await run({ ...withPaths(paths, flags), ...(flags.preCommit && fromPreCommit(paths)) });
     });
   addExamples(command, [
     'awaitful check src --preset strict',

@@ -32,4 +32,7 @@ export const RETIRED_OPTION_VALUE = /^(?:es3|none)$/i;
 export const NO_INPUTS: readonly number[] = [18002, 18003];
 export const UNKNOWN_OPTION: readonly number[] = [5023, 5025];
 export const INVALID_VALUE = 6046;
-export const BASE_NOT_FOUND = 6053;
+export const BASE_NOT_FOUND: readonly number[] = [5083, 6053];
+
+/** Syntax errors that only strict mode has: `0755`, `'\033'`, `'\8'` and `08`. */
+export const STRICT_MODE_ERRORS: readonly number[] = [1121, 1487, 1488, 1489];

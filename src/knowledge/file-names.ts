@@ -29,5 +29,9 @@ export const SETTINGS_FILE = /\.json$|(?:^|\/)(?:\.gitignore|pnpm-workspace\.yam
 
 export const YAML_FILE = /\.yaml$/;
 
+/** Yarn's map of a Plug'n'Play install. The first that is there holds it. */
+export const PNP_MAPS: readonly string[] = ['.pnp.data.json', '.pnp.cjs', '.pnp.js'];
+export const PNP_FILE = /(?:^|\/)\.pnp\.(?:c?js|loader\.mjs|data\.json)$/;
+
 /** A path that a package manager writes. */
 export const INSTALLED_FILE = /(?:^|\/)node_modules\/|(?:^|\/)package-lock\.json$/;

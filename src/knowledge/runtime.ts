@@ -29,8 +29,13 @@ const ASSET_EXTENSIONS = [
   'json5?|ya?ml|mdx?|txt|html?|graphql|gql',
   'vue|svelte|astro',
 ];
-const BUNDLER_QUERY = String.raw`\?`;
-const BUNDLER_SCHEME = String.raw`^(?!node:)[a-z][\w-]*:`;
+const BUNDLER_QUERY = String.raw`^(?!https?:).*\?`;
+const REMOTE_SCHEMES = 'jsr|npm|https?';
+const RUNTIME_SCHEMES = 'node|bun|cloudflare';
+const BUNDLER_SCHEME = String.raw`^(?!(?:${REMOTE_SCHEMES}|${RUNTIME_SCHEMES}):)[a-z][\w-]*:`;
+
+/** A module that Deno or a browser fetches. */
+export const REMOTE_SPECIFIER = new RegExp(`^(?:${REMOTE_SCHEMES}):`);
 
 /** A module specifier that only a bundler can resolve. */
 export const ASSET_SPECIFIER = new RegExp(

@@ -10,6 +10,13 @@ export const TEMPLATE_FILE =
 export const SCRIPT_FILE = /\.(?:coffee|civet|es6|jsm|gs|ls)$/;
 export const NODE_SHEBANG = /^#!.*\b(?:node|tsx|ts-node|bun|deno|zx)\b/;
 
+/** Of the templates, these are code throughout. Any other holds code only if `EMBEDDED_SCRIPT` finds some. */
+export const COMPONENT_FILE = /\.(?:vue|svelte|astro|marko|riot|g[jt]s)$/;
+
+/** A script element with code in it, as against a `src` or data; or an export of MDX. */
+export const EMBEDDED_SCRIPT =
+  /<script\b(?![^>]*\btype=\S*(?:json|importmap|template|html|rules))[^>]*>\s*[^<\s]|^export .*(?:=>|function)/im;
+
 const PROSE = 'md|markdown|txt|rst|adoc|pot?|log|patch|diff';
 const DATA = 'json[c5l]?|lock|lockb|csv|tsv|map|snap|sql|xml|tsbuildinfo';
 const STYLES = 'css|s[ac]ss|less|styl';

@@ -1,4 +1,5 @@
 import type { CheckResult, Finding, Notice } from '../results.js';
+import { withRepositoryPaths } from './repository-paths.js';
 import { safeCommandFor, isUnanalysed, labelOf, printable } from './text.js';
 
 const escapeData = (text: string): string =>
@@ -13,7 +14,8 @@ function annotation(level: string, properties: Record<string, string | number | 
 }
 
 /** Workflow commands, which GitHub Actions shows as annotations. */
-export function formatGithub({ findings, notices }: CheckResult): string {
+export function formatGithub(result: CheckResult): string {
+  const { findings, notices } = withRepositoryPaths(result);
   return [...findings.map(annotateFinding), ...notices.map(annotateNotice)].join('');
 }
 

@@ -1,6 +1,7 @@
 import type { CheckResult, Finding, Notice } from '../results.js';
 import { identitiesOf } from './identities.js';
 import { formatJson } from './json.js';
+import { withRepositoryPaths } from './repository-paths.js';
 import { isUnanalysed } from './text.js';
 
 interface Issue extends Pick<Finding, 'rule' | 'fingerprint' | 'file' | 'line' | 'endLine' | 'message'> {
@@ -8,9 +9,9 @@ interface Issue extends Pick<Finding, 'rule' | 'fingerprint' | 'file' | 'line' |
 }
 
 /** GitLab's Code Quality report. It has no place for notices, so a file that could not be analysed is an issue. */
-export function formatGitlab({ findings, notices }: CheckResult): string {
-  const issues = [...findings.map(issueOfFinding), ...notices.filter(isUnanalysed).map(issueOfNotice)];
-  const identities = identitiesOf(issues);
+export function formatGitlab(result: CheckResult): string {
+  const identities = identitiesOf(issuesOf(result));
+  const issues = issuesOf(withRepositoryPaths(result));
   return formatJson(
     issues.map(({ rule, message, severity, file, line, endLine }, index) => ({
       type: 'issue',
@@ -22,6 +23,10 @@ export function formatGitlab({ findings, notices }: CheckResult): string {
       location: { path: file, lines: { begin: line, end: endLine } },
     })),
   );
+}
+
+function issuesOf({ findings, notices }: CheckResult): Issue[] {
+  return [...findings.map(issueOfFinding), ...notices.filter(isUnanalysed).map(issueOfNotice)];
 }
 
 function issueOfFinding(finding: Finding): Issue {

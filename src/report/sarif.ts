@@ -4,13 +4,20 @@ import type { Rule } from '../rules/rule.js';
 import { VERSION } from '../version.js';
 import { identitiesOf } from './identities.js';
 import { formatJson } from './json.js';
+import { lineHashesOf } from './line-hashes.js';
+import { withRepositoryPaths } from './repository-paths.js';
 import { explanationOf, UNUSED_SUPPRESSION_SUMMARY } from './rule-docs.js';
 import { isUnanalysed, labelOf } from './text.js';
 
 /** In a SARIF message, `[text](target)` is a link and `{0}` a placeholder. */
-const messageOf = (text: string): { text: string } => ({
-  text: text.replace(/[\\[\]]/g, '\\$&').replace(/[{}]/g, '$&$&'),
-});
+const escaped = (text: string): string => text.replace(/[\\[\]]/g, '\\$&').replace(/[{}]/g, '$&$&');
+const messageOf = (text: string): { text: string } => ({ text: escaped(text) });
+
+/** GitHub shows only the related locations that the message links to. */
+function linkedMessageOf({ message, related }: Finding): { text: string } {
+  const links = related.map((place, id) => `[${escaped(place.message)}](${id})`);
+  return { text: [escaped(message), ...links].join('\n') };
+}
 
 function physicalLocationOf(file: string, region: Record<string, number> | undefined): object {
   return {
@@ -19,11 +26,14 @@ function physicalLocationOf(file: string, region: Record<string, number> | undef
   };
 }
 
-export function formatSarif({ findings, notices }: CheckResult): string {
+export function formatSarif(result: CheckResult): string {
+  const { findings, notices } = withRepositoryPaths(result);
   const rules = [...RULES.map(descriptorOf), UNUSED_SUPPRESSION_DESCRIPTOR];
   const ruleIds = rules.map(({ id }) => id);
-  const identities = identitiesOf(findings);
-  const results = findings.map((finding, index) => resultOf(finding, ruleIds.indexOf(finding.rule), identities[index]));
+  const fingerprints = fingerprintsOf(result.findings);
+  const results = findings.map((finding, index) =>
+    resultOf(finding, ruleIds.indexOf(finding.rule), fingerprints[index]),
+  );
   const invocation = {
     executionSuccessful: !notices.some(isUnanalysed),
     toolExecutionNotifications: notices.map(notificationOf),
@@ -61,21 +71,29 @@ function descriptorOf(rule: Rule): Descriptor {
   };
 }
 
-function resultOf(finding: Finding, ruleIndex: number, identity: string | undefined): object {
-  const { rule, severity, message, file, line, column, endLine, endColumn, related, repair, safe } = finding;
+function fingerprintsOf(findings: readonly Finding[]): object[] {
+  const lineHashes = lineHashesOf(findings);
+  return identitiesOf(findings).map((identity, index) => ({
+    'awaitful/v1': identity,
+    primaryLocationLineHash: lineHashes[index],
+  }));
+}
+
+function resultOf(finding: Finding, ruleIndex: number, partialFingerprints: object | undefined): object {
+  const { rule, severity, file, line, column, endLine, endColumn, related, repair, safe } = finding;
   const region = { startLine: line, startColumn: column, endLine, endColumn };
   return {
     ruleId: rule,
     ruleIndex,
     level: labelOf(severity),
-    message: messageOf(message),
+    message: linkedMessageOf(finding),
     locations: [{ physicalLocation: physicalLocationOf(file, region) }],
     relatedLocations: related.map((place, id) => ({
       id,
       message: messageOf(place.message),
       physicalLocation: physicalLocationOf(place.file, { startLine: place.line, startColumn: place.column }),
     })),
-    partialFingerprints: { 'awaitful/v1': identity },
+    partialFingerprints,
     properties: { repair, safe },
   };
 }

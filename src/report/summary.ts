@@ -1,7 +1,9 @@
-import type { CheckResult, RewriteResult, Skipped } from '../results.js';
+import type { CheckResult, Notice, RewriteResult, Skipped } from '../results.js';
 import { isUnanalysed, plural } from './text.js';
 
 // The last line of a report.
+
+const BLIND_SPOTS: readonly Notice['kind'][] = ['unresolved-imports', 'unread-files', 'not-generated'];
 
 export function summaryOf(result: CheckResult): string {
   const unanalysed = result.notices.filter(isUnanalysed).length;
@@ -24,19 +26,22 @@ function headlineOf({ summary, notices, baseline }: CheckResult, unanalysed: num
   const analysed = plural(files - unanalysed, 'file');
   const counts = [errors > 0 && plural(errors, 'error'), warnings > 0 && plural(warnings, 'warning')].filter(Boolean);
   if (counts.length > 0) return `${counts.join(' and ')} in ${analysed} checked.`;
-  const isDoubtful = unanalysed > 0 || notices.some(({ kind }) => kind === 'unresolved-imports');
+  const isDoubtful = unanalysed > 0 || notices.some(({ kind }) => BLIND_SPOTS.includes(kind));
   if (isDoubtful) return `Incomplete: ${analysed} checked, with 0 findings so far.`;
   return baseline?.known ? `No new findings in ${analysed}.` : `No problems in ${analysed}.`;
 }
 
 export function rewriteSummaryOf(result: RewriteResult): string {
-  const { notices, skipped } = result;
+  const { notices, skipped, chains } = result;
   const unanalysed = notices.filter(isUnanalysed).length;
-  if (unanalysed > 0) {
-    const advice = `Repair or ignore ${pronounFor(unanalysed)}, or name other paths.`;
-    return `Nothing was written: ${plural(unanalysed, 'file')} could not be analysed. ${advice}`;
+  const failure = `${plural(unanalysed, 'file')} could not be analysed`;
+  if (unanalysed > 0 && chains.length === 0) {
+    return `Nothing was written: ${failure}. Repair or ignore ${pronounFor(unanalysed)}, or name other paths.`;
   }
-  return skipped.length > 0 ? `${outcomeOf(result)} ${skippedSummaryOf(skipped)}` : outcomeOf(result);
+  const sentences = [outcomeOf(result)];
+  if (skipped.length > 0) sentences.push(skippedSummaryOf(skipped));
+  if (unanalysed > 0) sentences.push(`${failure}, and what depends on ${pronounFor(unanalysed)} was left alone.`);
+  return sentences.join(' ');
 }
 
 function skippedSummaryOf(skipped: readonly Skipped[]): string {

@@ -9,6 +9,7 @@ import type { Problem } from '../rules/engine/run-rules.js';
 import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
 import { hasSpareCore, Prefetcher } from '../workspace/compiler/prefetcher.js';
 import type { Project } from '../workspace/projects/projects.js';
+import { ungeneratedNotices } from './blind-spots.js';
 import type { FileResult } from './file-result.js';
 
 export interface Analysed {
@@ -72,12 +73,14 @@ async function resultsOf(facts: Facts, files: readonly string[], levels: Levels)
     const source = notice ? undefined : facts.program.getSourceFile(file);
     return source ? unresolvedImportsIn(facts, source) : [];
   });
+  const ungenerated = ungeneratedNotices(facts.codebase.workspace, facts.project);
   return analysed.map(({ file, problems, notice }, index) => [
     file,
     {
       findings: problems.map(problem => ({ ...toFinding(facts.codebase.workspace, problem), ...safety.get(problem) })),
       notice,
       unresolved: [...(facts.project.tsconfig?.missingBases ?? []), ...(unresolved[index] ?? [])],
+      ...(ungenerated.length > 0 && { ungenerated }),
     },
   ]);
 }

@@ -5,6 +5,7 @@ import type { BaselineEntry } from '../results.js';
 import { AwaitfulError, messageOf } from '../support/errors.js';
 import { isRecord, parseJsonc, validate } from '../support/json.js';
 import { childPath, compareText, folderOf, relativePath, resolvePath } from '../support/paths.js';
+import { renamePatiently } from '../workspace/files/rename.js';
 import type { Disk } from '../workspace/files/disk.js';
 import { decodeAsDetected } from '../workspace/files/encoding.js';
 import type { Workspace } from '../workspace/workspace.js';
@@ -81,7 +82,7 @@ export function writeBaseline({ cwd }: Workspace, { file, entries }: Baseline): 
   try {
     fs.mkdirSync(folderOf(file), { recursive: true });
     fs.writeFileSync(staging, formatEntries(stored));
-    fs.renameSync(staging, fs.existsSync(file) ? fs.realpathSync(file) : file);
+    renamePatiently(staging, fs.existsSync(file) ? fs.realpathSync(file) : file);
   } catch (error) {
     throw new AwaitfulError(`Cannot write the baseline ${file}: ${messageOf(error)}`);
   }

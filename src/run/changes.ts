@@ -1,17 +1,32 @@
+import fs from 'node:fs';
 import type { CheckOptions } from '../options.js';
 import { AwaitfulError } from '../support/errors.js';
-import { type Changes, changesSince, stagedChanges } from '../workspace/git/changes.js';
+import { resolvePath, workingFolder } from '../support/paths.js';
+import { type Changes, changesSince, namedChanges, stagedChanges } from '../workspace/git/changes.js';
 import { Git } from '../workspace/git/git.js';
+import { throughLinks } from '../workspace/git/links.js';
 import { Workspace } from '../workspace/workspace.js';
 import { subtract } from './baseline.js';
 import { checkFiles } from './check-files.js';
 import type { FileResult } from './file-result.js';
 
-// The parts of a check that only `--staged` and `--since` need.
+// The parts of a check that only `--staged`, `--since` and `--pre-commit` need.
 
-export function readChanges({ since, cwd = process.cwd() }: CheckOptions): Changes {
+/** The changes, and the workspace as it is after them. */
+export function openChanges(options: CheckOptions): { workspace: Workspace; changes: Changes } {
+  const read = readChanges(options);
+  const workspace = new Workspace(options, read.after);
+  const changes = throughLinks(read, workspace);
+  const hasMoreNames = changes.after.size > read.after.size;
+  return { workspace: hasMoreNames ? new Workspace(options, changes.after) : workspace, changes };
+}
+
+function readChanges({ since, changed, cwd = workingFolder() }: CheckOptions): Changes {
   const git = new Git(cwd);
-  return since === undefined ? stagedChanges(git) : changesSince(git, since);
+  if (!changed) return since === undefined ? stagedChanges(git) : changesSince(git, since);
+  const folder = fs.realpathSync.native(cwd);
+  const named = changed.map(file => resolvePath(folder, file));
+  return namedChanges(git, named, since);
 }
 
 /** A file that the change does not touch answers only for what the change causes in it. */

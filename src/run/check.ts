@@ -1,14 +1,16 @@
 import type { CheckOptions } from '../options.js';
 import type { CheckResult, Notice, Shard } from '../results.js';
+import { uniqueByValue } from '../support/collections.js';
 import { AwaitfulError } from '../support/errors.js';
 import type { Changes } from '../workspace/git/changes.js';
-import { Workspace } from '../workspace/workspace.js';
+import type { Workspace } from '../workspace/workspace.js';
 import { readBaseline } from './baseline-file.js';
 import { applyBaseline, coverageOf, updateBaseline } from './baseline.js';
+import { unreadNotices, unresolvedNotice } from './blind-spots.js';
 import { recall, recalledResults } from './cache/recall.js';
 import { type CacheStore, diskStore } from './cache/store.js';
 import type { FilesRequest } from './check-files.js';
-import { assemble, type FileResult, unresolvedNotice } from './file-result.js';
+import { assemble, type FileResult } from './file-result.js';
 import { openWorkspace } from './recovery.js';
 
 export interface CheckHost {
@@ -22,10 +24,9 @@ type Checked = readonly (readonly [file: string, result: FileResult])[];
 export async function runCheck(options: CheckOptions, host: CheckHost = {}): Promise<CheckResult> {
   requireConsistent(options);
   const startedAt = Date.now();
-  const changes = isAboutChanges(options) ? (await import('./changes.js')).readChanges(options) : undefined;
-  const { workspace, notices } = changes
-    ? { workspace: new Workspace(options, changes.after), notices: [] }
-    : openWorkspace(options);
+  const { workspace, notices, changes } = isAboutChanges(options)
+    ? { ...(await import('./changes.js')).openChanges(options), notices: [] }
+    : { ...openWorkspace(options), changes: undefined };
   host.onWorkspace?.(workspace);
   const baseline = readBaseline(workspace, options);
   const files = shardOf(workspace.targets, options.shard);
@@ -36,7 +37,7 @@ export async function runCheck(options: CheckOptions, host: CheckHost = {}): Pro
   const checked = [...results].filter(([, { isSkipped }]) => !isSkipped);
 
   const findings = checked.flatMap(([, result]) => result.findings);
-  const report = assemble(findings, [...notices, ...noticesOf(workspace, checked)], checked.length);
+  const report = assemble(findings, [...notices, ...noticesOf(workspace, checked, changes)], checked.length);
   const whole = options.shard ? { ...report, shard: options.shard } : report;
   if (!baseline) return whole;
   const coverage = coverageOf(workspace, baseline, fullyReported(workspace, checked, changes), options);
@@ -55,8 +56,8 @@ function requireConsistent(options: CheckOptions): void {
   }
 }
 
-function isAboutChanges({ staged, since }: CheckOptions): boolean {
-  return Boolean(staged) || since !== undefined;
+function isAboutChanges({ staged, since, changed }: CheckOptions): boolean {
+  return Boolean(staged) || since !== undefined || changed !== undefined;
 }
 
 function isValidShard({ index, count }: Shard): boolean {
@@ -82,8 +83,10 @@ async function resultsFor(request: FilesRequest, changes: Changes | undefined): 
   return await withoutOldFindings(results, changes, options);
 }
 
-function noticesOf(workspace: Workspace, checked: Checked): Notice[] {
-  const notices: Notice[] = [];
+function noticesOf(workspace: Workspace, checked: Checked, changes: Changes | undefined): Notice[] {
+  const unread = workspace.unreadFiles.filter(file => !changes || changes.files.includes(file));
+  const ungenerated = uniqueByValue(checked.flatMap(([, result]) => result.ungenerated ?? []));
+  const notices = [...unreadNotices(workspace, unread), ...ungenerated];
   for (const [file, { notice, unresolved }] of checked) {
     if (notice) notices.push(notice);
     if (unresolved.length > 0) notices.push(unresolvedNotice(workspace.display(file), unresolved));

@@ -1,5 +1,6 @@
 import type { CheckResult, Finding, Notice } from '../results.js';
 import { compareText } from '../support/paths.js';
+import { unresolvedNotice } from './blind-spots.js';
 
 /** All that a check learns of one file. */
 export interface FileResult {
@@ -7,6 +8,8 @@ export interface FileResult {
   /** Why it could not be analysed. */
   readonly notice?: Notice | undefined;
   readonly unresolved: readonly string[];
+  /** What its project lacks until a framework generates it. */
+  readonly ungenerated?: readonly Notice[];
   /** It is compiler output, or `--project` leaves it out. */
   readonly isSkipped?: true;
 }
@@ -39,24 +42,4 @@ function inOrder(notices: readonly Notice[]): Notice[] {
   const others = sorted.filter(({ kind }) => kind !== 'unresolved-imports');
   const modules = unresolved.flatMap(notice => notice.modules ?? []);
   return [...others, unresolvedNotice(first.file, modules)];
-}
-
-const MOST_MODULES_NAMED = 5;
-
-export function unresolvedNotice(file: string, specifiers: readonly string[]): Notice {
-  const modules = [...new Set(specifiers)].sort(compareText);
-  const named = modules
-    .slice(0, MOST_MODULES_NAMED)
-    .map(name => `"${name}"`)
-    .join(', ');
-  const more = modules.length > MOST_MODULES_NAMED ? ` and ${modules.length - MOST_MODULES_NAMED} more` : '';
-  const hint = modules.every(name => name.startsWith('.'))
-    ? 'Is a file missing, or not generated yet?'
-    : 'Are the dependencies installed?';
-  return {
-    kind: 'unresolved-imports',
-    file,
-    modules,
-    message: `Cannot resolve ${named}${more}, so findings may be missing. ${hint}`,
-  };
 }

@@ -37,12 +37,21 @@ const entrySchema = v.object({
   isGone: v.exactOptional(v.literal(true)),
 });
 
+const noticeKindSchema = v.picklist([
+  'not-analysed',
+  'unresolved-imports',
+  'unread-files',
+  'not-generated',
+  'baseline',
+  'recovered',
+]);
+
 const reportSchema = v.object({
   version: v.literal(1),
   findings: v.array(findingSchema),
   notices: v.array(
     v.object({
-      kind: v.optional(v.picklist(['not-analysed', 'unresolved-imports', 'baseline', 'recovered']), 'not-analysed'),
+      kind: v.optional(noticeKindSchema, 'not-analysed'),
       file: v.string(),
       modules: v.exactOptional(v.array(v.string())),
       message: v.string(),

@@ -13,11 +13,14 @@ import { AwaitfulError } from '../support/errors.js';
 import { didYouMean } from '../support/spelling.js';
 import { Workspace } from '../workspace/workspace.js';
 import { hasJournal, type Replacement, replaceFiles } from '../workspace/files/writer.js';
+import { uniqueByValue } from '../support/collections.js';
+import { ungeneratedNotices, unreadNotices, unresolvedNotice } from './blind-spots.js';
 import { diffsOf } from './diff.js';
-import { assemble, unresolvedNotice } from './file-result.js';
+import { assemble } from './file-result.js';
 import { withInterruptionsCaught } from './interruptions.js';
 import { openWorkspace } from './recovery.js';
 import { withCodebase } from './session.js';
+import { unaffectedBy } from './unaffected.js';
 import type { Bisected, Candidate } from './verify/bisect.js';
 import { judgeFor, requireSoundVerify, writeVerified } from './verify/verify.js';
 
@@ -54,7 +57,10 @@ export async function runRewrite(
 
   const write = async (): Promise<Bisected> => {
     if (dryRun || all.replacements.length === 0) return { kept: all, dropped: [] };
-    if (judge) return await writeVerified(workspace.root, judge, all, admits => replan(workspace, request, admits));
+    if (judge)
+      return await writeVerified(workspace.root, judge, all, admits =>
+        replan(workspace, { ...request, admits }, all.notices),
+      );
     // The run is as good as over, and goes on to report even if it is interrupted.
     await withInterruptionsCaught(() => replaceFiles(workspace.root, all.replacements));
     return { kept: all, dropped: [] };
@@ -78,15 +84,19 @@ async function plan(workspace: Workspace, request: Request): Promise<Rewritten &
   const rewritten = await withCodebase(workspace, codebase => {
     const files = workspace.targets.filter(file => codebase.projects.isSource(file));
     const inMemory = rewriteInMemory(codebase, { ...request, files });
-    if (inMemory.notices.length > 0) return inMemory;
-    return { ...inMemory, notices: unresolvedNoticesFor(codebase, files) };
+    if (inMemory.notices.length === 0) return { ...inMemory, notices: blindSpotsIn(codebase, files) };
+    // A codemod follows callers, and any file may hold one.
+    if (request.command !== 'fix') return inMemory;
+    const rest = rewriteInMemory(codebase, { ...request, files: unaffectedBy(codebase, inMemory.notices, files) });
+    return { ...rest, notices: [...inMemory.notices, ...rest.notices] };
   });
   return { ...rewritten, replacements: replacementsOf(workspace, rewritten.contents) };
 }
 
-async function replan(workspace: Workspace, request: Request, admits: Request['admits']): Promise<Candidate> {
-  const candidate = await plan(workspace, { ...request, admits });
-  const failure = candidate.notices.find(({ kind }) => kind === 'not-analysed');
+async function replan(workspace: Workspace, request: Request, known: readonly Notice[]): Promise<Candidate> {
+  const candidate = await plan(workspace, request);
+  const isNew = ({ file, kind }: Notice): boolean => !known.some(old => old.file === file && old.kind === kind);
+  const failure = candidate.notices.filter(isNew).find(({ kind }) => kind === 'not-analysed');
   if (failure) throw new AwaitfulError(`${failure.file}: ${failure.message} Nothing was written.`);
   return candidate;
 }
@@ -107,6 +117,16 @@ function unabridgedFor(command: 'fix' | Codemod, { unsafe }: FixOptions): string
 function hazardsOf(config: Config): Levels {
   const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error');
   return resolveLevels({ ...config, settings: {} }, { rules: errorRules.map(({ id }) => id) });
+}
+
+function blindSpotsIn(codebase: Codebase, files: readonly string[]): Notice[] {
+  const { workspace } = codebase;
+  const projects = [...groupByProject(codebase, files).keys()];
+  return [
+    ...unresolvedNoticesFor(codebase, files),
+    ...uniqueByValue(projects.flatMap(project => ungeneratedNotices(workspace, project))),
+    ...unreadNotices(workspace, workspace.unreadFiles),
+  ];
 }
 
 function unresolvedNoticesFor(codebase: Codebase, files: readonly string[]): Notice[] {

@@ -1,9 +1,19 @@
 import path from 'node:path';
+import { AwaitfulError, codeOf } from './errors.js';
 
 // Paths inside the tool are absolute and use `/` on every platform, as the compiler's do.
 
 export function withSlashes(file: string): string {
   return path.sep === '/' ? file : file.replaceAll(path.sep, '/');
+}
+
+export function workingFolder(): string {
+  try {
+    return withSlashes(process.cwd());
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    throw new AwaitfulError('The working directory has been deleted. Change to a folder that exists.');
+  }
 }
 
 export function resolvePath(...parts: string[]): string {

@@ -13,6 +13,7 @@ import {
   relativePath,
   resolvePath,
   withSlashes,
+  workingFolder,
 } from '../support/paths.js';
 
 export interface WorkspaceRequest {
@@ -32,12 +33,14 @@ export class Workspace {
   readonly project: string | undefined;
   /** The files to report on. */
   readonly targets: readonly string[];
+  /** Files among those asked for that hold code, in a form that cannot be checked. */
+  readonly unreadFiles: readonly string[];
   /** The targets that were named one by one. */
   readonly namedFiles: ReadonlySet<string>;
   private all: readonly string[] | undefined;
 
   constructor(request: WorkspaceRequest, overlay?: Overlay) {
-    const cwd = request.cwd ?? process.cwd();
+    const cwd = request.cwd ?? workingFolder();
     if (!statOf(cwd)?.isDirectory()) throw new AwaitfulError(`No such folder: ${cwd}`);
     this.cwd = withSlashes(fs.realpathSync.native(cwd));
     const patterns = patternsOf(request, this.cwd);
@@ -48,6 +51,7 @@ export class Workspace {
     this.tree = new FileTree(this.disk, this.root, this.config);
     this.project = request.project;
     this.targets = this.tree.expand(patterns, this.cwd).filter(file => !isDeclarationPath(file));
+    this.unreadFiles = this.tree.unreadIn(patterns, this.cwd);
     this.namedFiles = new Set(patterns.map(pattern => resolvePath(this.cwd, pattern)));
   }
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import Ajv from 'ajv-draft-04';
 import addFormats from 'ajv-formats';
 import { describe, expect, test } from 'vitest';
+import { lineHashesOf } from '../../src/report/line-hashes.js';
 import { BIN, FIXTURES, FLOATING, Project } from '../support/project.js';
 
 const ODD_NAME = 'a b,c:%\n::error::<i>#.ts';
@@ -98,6 +99,37 @@ test('sarif fits its schema, with help, related locations and fingerprints', () 
   });
   expect(results[2].relatedLocations).toHaveLength(1);
   expect(new Set(results.map(({ partialFingerprints }) => JSON.stringify(partialFingerprints))).size).toBe(3);
+});
+
+describe('for a code host', () => {
+  const files = { 'web/package.json': {}, 'web/a.ts': FLOATING };
+  const report = (from, format) =>
+    from.spawn(process.execPath, [BIN, '--format', format], {
+      cwd: 'web',
+      env: { GITHUB_WORKSPACE: '', CI_PROJECT_DIR: '' },
+    }).stdout;
+
+  test('paths start at the repository, and fingerprints do not depend on that', () => {
+    const [alone, nested] = [new Project(files), new Project(files).commitAll()];
+    expect(report(nested, 'github')).toContain('file=web/a.ts,');
+    expect(report(nested, 'gitlab')).toBe(report(alone, 'gitlab').replace('"a.ts"', '"web/a.ts"'));
+    expect(report(nested, 'sarif')).toBe(report(alone, 'sarif').replaceAll('"a.ts"', '"web/a.ts"'));
+  });
+
+  test('sarif links to each related location, and has the fingerprint that GitHub reads', () => {
+    const { message, relatedLocations, partialFingerprints } = JSON.parse(output('sarif')).runs[0].results[2];
+    expect(message.text).toContain(`[${relatedLocations[0].message.text}](${relatedLocations[0].id})`);
+    expect(partialFingerprints.primaryLocationLineHash).toMatch(/^[\da-f]+:1$/);
+  });
+
+  test("line hashes are those of GitHub's upload action", () => {
+    const file = new Project({ 'a.ts': ' a\r\nb\n  \t\tc\n d' }).path('a.ts');
+    expect(lineHashesOf([1, 4, 5].map(line => ({ file, line, column: 1 })))).toEqual([
+      '271789c17abda88f:1',
+      'a23a3dc5e078b07b:1',
+      undefined,
+    ]);
+  });
 });
 
 describe('shards', () => {

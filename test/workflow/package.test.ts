@@ -15,6 +15,8 @@ function installed(specifier) {
   const project = new Project({ 'package.json': { private: true, type: 'module' }, 'a.ts': FLOATING });
   npm(project, 'install', '--save-dev', 'typescript@5', specifier);
   expect(project.spawn('node_modules/.bin/tsc', ['--version']).stdout).toMatch(/^Version 5/);
+  expect(fs.existsSync(project.path('node_modules/@types/node'))).toBe(false);
+  expect(fs.existsSync(project.path('node_modules/awaitful/dist/typings/node_modules/@types/node'))).toBe(true);
   expect(project.spawn('node_modules/.bin/awaitful', [])).toMatchObject({
     status: 1,
     stdout: expect.stringContaining('floating-promise'),
@@ -66,16 +68,7 @@ await migrate({ codemod: 'none' }).catch(error => console.log(error.name));
 `,
   });
   expect(
-    project.spawn('node_modules/.bin/tsc', [
-      '--strict',
-      '--module',
-      'nodenext',
-      '--target',
-      'es2022',
-      '--types',
-      'node',
-      'use.ts',
-    ]).stdout,
+    project.spawn('node_modules/.bin/tsc', ['--strict', '--module', 'nodenext', '--target', 'es2022', 'use.ts']).stdout,
   ).toBe('');
   expect(project.execute('use.js')).toEqual(['2 1 2', 'AwaitfulError']);
 });

@@ -48,10 +48,26 @@ describe('a syntax error', () => {
     expect(project.findings()).toEqual(['sound.ts:3 floating-promise']);
   });
 
-  test('stops a rewrite', () => {
+  test('stops a codemod', () => {
     const project = new Project(files);
-    expect(project.run('fix').status).toBe(2);
+    expect(project.run('migrate', 'all').status).toBe(2);
     expect(project.contents()).toEqual(files);
+  });
+
+  test('stops fix only in the files that it can affect', () => {
+    const importer = `import './broken';\n${FLOATING}`;
+    const project = new Project({
+      ...files,
+      'importer.ts': importer,
+      'video.ts': '\0'.repeat(99),
+      'tsconfig.json': {},
+    });
+    const before = project.contents();
+    expect(project.run('fix')).toMatchObject({
+      status: 2,
+      stdout: expect.stringContaining('Made 1 change in 1 file. 2 files could not be analysed'),
+    });
+    expect(project.contents()).toEqual({ ...before, 'sound.ts': CLEAN });
   });
 
   test('is never "no problems"', () => {

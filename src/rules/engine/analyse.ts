@@ -3,9 +3,11 @@ import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
 import { addTo } from '../../support/collections.js';
 import { nestingOf } from '../../analysis/syntax/tree.js';
+import { STRICT_MODE_ERRORS } from '../../knowledge/compiler-options.js';
 import type { Notice } from '../../results.js';
 import { detailOf } from '../../support/errors.js';
 import { MAX_NESTING } from '../../workspace/files/limits.js';
+import { mayBeSloppy } from '../../workspace/projects/module-text.js';
 import type { Project } from '../../workspace/projects/projects.js';
 import type { Levels } from './levels.js';
 import { type FileOutcome, type Problem, runRules } from './run-rules.js';
@@ -79,8 +81,9 @@ export function refusalsIn(facts: Facts, files: readonly string[]): Map<string, 
   }
   const readable = files.filter(file => !refusals.has(file));
   if (readable.length === 0) return refusals;
-  for (const { fileName, text, startPosition } of facts.program.getSyntacticDiagnostics(readable)) {
+  for (const { fileName, code, text, startPosition } of facts.program.getSyntacticDiagnostics(readable)) {
     if (!fileName || refusals.has(fileName)) continue;
+    if (STRICT_MODE_ERRORS.includes(code) && mayBeSloppy(fileName, facts.codebase.textOf(fileName))) continue;
     const line = (startPosition?.line ?? 0) + 1;
     const reason = `syntax error on line ${line}: ${text.replace(/\.$/, '')}`;
     refusals.set(fileName, { ...notAnalysed(facts, fileName, reason), line });

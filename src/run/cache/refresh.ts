@@ -120,7 +120,7 @@ export class CacheRefresh {
   ): CacheContent['installed'] | undefined {
     const { content, startedAt } = this.recalled;
     const old = content?.installed ?? {};
-    const installed = { ...old, ...record(installedPaths(folders, externals), stampOf) };
+    const installed = { ...old, ...record(installedPaths(this.codebase.workspace.root, folders, externals), stampOf) };
     if (Object.values(installed).some(stamp => changedAt(stamp) > startedAt + 1)) return undefined;
     return isCurrent(old, path => installed[path]) ? installed : undefined;
   }

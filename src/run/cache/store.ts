@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import os from 'node:os';
+import { userCacheFolder } from '../../workspace/files/cache-folder.js';
 import { statOf } from '../../workspace/files/disk.js';
 import type { Imports } from '../../workspace/projects/import-graph.js';
 import { attempt } from '../../support/errors.js';
-import { childPath, resolvePath } from '../../support/paths.js';
+import { childPath } from '../../support/paths.js';
 import type { FileResult } from '../file-result.js';
 import { hashOf } from './stamps.js';
 
@@ -49,10 +49,8 @@ export function memoryStore(): CacheStore {
 }
 
 function cacheFolderOf(root: string): string {
-  const { AWAITFUL_CACHE_DIR: chosen, XDG_CACHE_HOME: xdg, LOCALAPPDATA: windows } = process.env;
-  if (chosen) return resolvePath(chosen);
-  if (statOf(childPath(root, 'node_modules'))) return childPath(root, 'node_modules/.cache/awaitful');
-  return resolvePath(xdg || windows || resolvePath(os.homedir(), '.cache'), 'awaitful');
+  const isBesidePackages = !process.env.AWAITFUL_CACHE_DIR && statOf(childPath(root, 'node_modules'));
+  return isBesidePackages ? childPath(root, 'node_modules/.cache/awaitful') : userCacheFolder();
 }
 
 const STALE_AFTER_MS = 30 * 24 * 60 * 60 * 1000;

@@ -53,6 +53,10 @@ export class Compiler {
 }
 
 function startProcess(cwd: string): API {
+  if (process.versions.bun) {
+    const cause = "Bun's runtime does not hand over the pipes to the TypeScript compiler.";
+    throw new AwaitfulError(`${cause} Run awaitful with Node: "bunx awaitful" does, unless it is given --bun.`);
+  }
   const inherited = process.env.GOGC;
   // Nearly all that the compiler allocates stays in use, so collecting less often saves time and costs little memory.
   process.env.GOGC ??= '400';

@@ -16,15 +16,25 @@ export function loadProgram(
   disk: Disk,
   rootFiles: readonly string[] = project.sourceFiles,
 ): LoadedProgram {
+  const entries = project.foreignImports(disk, rootFiles);
+  const moduleResolutions = { fallback: 'resolve', entries } as const;
+  const options =
+    entries.length > 0
+      ? { moduleResolver: api.createModuleResolver(project.options, { moduleResolutions }) }
+      : undefined;
   const snapshot = api.createSnapshot({
-    fileSystem: layerFor(disk, rootFiles),
-    createPrograms: [{ rootFiles: rootFiles.concat(project.nodeTypes), compilerOptions: project.options }],
+    fileSystem: layerFor(disk, project, rootFiles),
+    createPrograms: [{ rootFiles: rootFiles.concat(project.nodeTypes), compilerOptions: project.options, options }],
   });
   return { program: snapshot.operation.createdPrograms[0], snapshot };
 }
 
 /** What the compiler must see in place of the files on disk, if anything. */
-function layerFor(disk: Disk, rootFiles: readonly string[]): ReturnType<typeof createFileSystemLayer> | undefined {
+function layerFor(
+  disk: Disk,
+  { links }: Project,
+  rootFiles: readonly string[],
+): ReturnType<typeof createFileSystemLayer> | undefined {
   const contents: [string, string][] = [];
   const removedPaths: string[] = [];
   for (const file of new Set([...disk.overlay.keys(), ...rootFiles])) {
@@ -32,8 +42,8 @@ function layerFor(disk: Disk, rootFiles: readonly string[]): ReturnType<typeof c
     if (!source) removedPaths.push(file);
     else if (disk.overlay.has(file) || !compilerMayRead(source)) contents.push([file, source.text]);
   }
-  if (contents.length === 0 && removedPaths.length === 0) return undefined;
-  return createFileSystemLayer(contents, { removedPaths });
+  if (contents.length === 0 && removedPaths.length === 0 && !links) return undefined;
+  return createFileSystemLayer(contents, { removedPaths, symlinks: links });
 }
 
 /** A refused file stands in as empty, so that the compiler never reads a giant or a binary. */

@@ -28,9 +28,14 @@ export class Disk {
     this.base = base;
   }
 
+  /** The disk from which `with` has made this one. */
+  get original(): Disk {
+    return this.base ?? this;
+  }
+
   /** The same files with some replaced. */
   with(changes: Overlay): Disk {
-    return new Disk(new Map([...this.overlay, ...changes]), this.base ?? this);
+    return new Disk(new Map([...this.overlay, ...changes]), this.original);
   }
 
   source(file: string): SourceText | undefined {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import picomatch from 'picomatch';
-import { MINIFIED_FILE, NEVER_SOURCE_FOLDERS } from '../../knowledge/file-names.js';
+import { MINIFIED_FILE, NEVER_SOURCE_FOLDERS, PNP_FILE } from '../../knowledge/file-names.js';
 import { getOrCompute } from '../../support/collections.js';
 import { AwaitfulError, codeOf, messageOf } from '../../support/errors.js';
 import {
@@ -14,12 +14,17 @@ import {
 } from '../../support/paths.js';
 import { type Config, globMatcher } from '../config.js';
 import { type Disk, statOf } from './disk.js';
-import { GitIgnore, ignoredBy, type IgnoreFile } from './git-ignore.js';
+import { GitIgnore, type IgnoreFile } from './git-ignore.js';
+import { holdsUnreadCode, mayHoldUnreadCode } from './unread-files.js';
 
 /** Finds source files, honouring `.gitignore` and the configured ignore globs. */
 export class FileTree {
   /** The entries of every folder read so far. */
   readonly listings = new Map<string, readonly fs.Dirent[]>();
+  /** The real path of every symbolic link met so far. */
+  readonly links = new Map<string, string>();
+  private readonly unfollowed = new Set<string>();
+  private readonly maybeUnread = new Set<string>();
   private readonly walked = new Map<string, string[]>();
   private readonly disk: Disk;
   private readonly root: string;
@@ -43,17 +48,25 @@ export class FileTree {
   filesUnder(folder: string): string[] {
     return getOrCompute(this.walked, folder, () => {
       const found = new Set<string>();
-      const isOptedIn = this.gitIgnore.ignores(folder, true);
+      const isOptedIn = this.gitIgnore.matchesFolder(folder);
       this.walk(folder, isOptedIn ? [] : this.gitIgnore.filesAbove(folder), found, new Set());
       for (const file of this.overlaidFilesUnder(folder)) found.add(file);
       return [...found].sort(compareText);
     });
   }
 
+  /** The files that hold code and are no source, in the folders and globs that have been expanded. */
+  unreadIn(patterns: readonly string[], cwd: string): string[] {
+    if (this.maybeUnread.size === 0) return [];
+    const matchers = patterns.map(pattern => this.matcherFor(pattern, cwd));
+    const named = [...this.maybeUnread].filter(file => matchers.some(matches => matches(file)));
+    return named.filter(file => holdsUnreadCode(this.disk, file)).sort(compareText);
+  }
+
   isIgnored(file: string): boolean {
     const below = isInside(this.root, file) ? relativePath(this.root, file) : file;
-    if (below.split('/').some(name => NEVER_SOURCE_FOLDERS.has(name))) return true;
-    return this.isConfiguredAway(file) || this.gitIgnore.ignores(file, false);
+    if (below.split('/').some(name => NEVER_SOURCE_FOLDERS.has(name)) || PNP_FILE.test(file)) return true;
+    return this.isConfiguredAway(file) || this.gitIgnore.ignores(file);
   }
 
   list(folder: string): readonly fs.Dirent[] {
@@ -62,7 +75,15 @@ export class FileTree {
 
   private overlaidFilesUnder(folder: string): string[] {
     const present = [...this.disk.overlay.keys()].filter(file => !this.disk.isHidden(file));
-    return present.filter(file => isInside(folder, file) && isSourcePath(file) && !this.isIgnored(file));
+    const sources = present.filter(file => isInside(folder, file) && isSourcePath(file) && !this.isIgnored(file));
+    return sources.filter(file => ![...this.unfollowed].some(link => isInside(link, file)));
+  }
+
+  private matcherFor(pattern: string, cwd: string): (file: string) => boolean {
+    const named = resolvePath(cwd, pattern);
+    if (!statOf(named)) return globAt(pattern, cwd).matches;
+    const real = this.preferRealPath(named);
+    return file => isInside(real, file);
   }
 
   private expandOne(pattern: string, cwd: string): string[] {
@@ -76,11 +97,9 @@ export class FileTree {
   }
 
   private expandGlob(pattern: string, cwd: string): string[] {
-    const { base, glob, isGlob } = picomatch.scan(withSlashes(pattern));
+    const { folder, isGlob, matches } = globAt(pattern, cwd);
     if (!isGlob) throw new AwaitfulError(`No such file or folder: ${pattern}`);
-    const folder = resolvePath(cwd, base);
-    const matches = picomatch([glob, `${glob}/**`], { dot: true });
-    const files = this.filesUnder(folder).filter(file => matches(relativePath(folder, file)));
+    const files = this.filesUnder(folder).filter(matches);
     if (files.length === 0) throw new AwaitfulError(`No source files match ${pattern}`);
     return files;
   }
@@ -97,14 +116,22 @@ export class FileTree {
     for (const entry of entries) {
       const file = childPath(folder, entry.name);
       const target = entry.isSymbolicLink() ? this.follow(file, followed) : entry;
-      if (target?.isFile() && this.isWantedFile(file, rules)) found.add(file);
-      if (target?.isDirectory() && isWantedFolder(file, entry.name, rules)) this.walk(file, rules, found, followed);
+      if (target?.isDirectory() && this.isWantedFolder(file, entry.name, rules))
+        this.walk(file, rules, found, followed);
+      if (!target?.isFile()) continue;
+      if (isSourcePath(file) && this.isWantedFile(file, rules)) found.add(file);
+      if (mayHoldUnreadCode(file) && this.isWantedFile(file, rules)) this.maybeUnread.add(file);
     }
   }
 
+  private isWantedFolder(folder: string, name: string, rules: readonly IgnoreFile[]): boolean {
+    return !NEVER_SOURCE_FOLDERS.has(name) && !this.gitIgnore.hides(rules, folder, true);
+  }
+
   private isWantedFile(file: string, rules: readonly IgnoreFile[]): boolean {
-    if (!isSourcePath(file) || MINIFIED_FILE.test(file)) return false;
-    return !ignoredBy(rules, file, false) && !this.isConfiguredAway(file) && !this.disk.isHidden(file);
+    if (MINIFIED_FILE.test(file) || PNP_FILE.test(file)) return false;
+    if (this.isConfiguredAway(file) || this.disk.isHidden(file)) return false;
+    return !this.gitIgnore.hides(rules, file, false);
   }
 
   /** A link into the workspace, or above it, leads to nothing that the walk does not find anyway. */
@@ -112,15 +139,22 @@ export class FileTree {
     const stats = statOf(link);
     if (!stats) return undefined;
     const real = withSlashes(fs.realpathSync.native(link));
-    if (isInside(this.root, real) || isInside(real, this.root)) return undefined;
-    if ([...followed].some(seen => isInside(seen, real))) return undefined;
+    this.links.set(link, real);
+    if (isInside(real, this.root) || [this.root, ...followed].some(seen => isInside(seen, real))) {
+      this.unfollowed.add(link);
+      return undefined;
+    }
     followed.add(real);
     return stats;
   }
 }
 
-function isWantedFolder(folder: string, name: string, rules: readonly IgnoreFile[]): boolean {
-  return !NEVER_SOURCE_FOLDERS.has(name) && !ignoredBy(rules, folder, true);
+function globAt(pattern: string, cwd: string): { folder: string; isGlob: boolean; matches: (file: string) => boolean } {
+  const { base, glob, isGlob } = picomatch.scan(withSlashes(pattern));
+  const folder = resolvePath(cwd, base);
+  if (!isGlob) return { folder, isGlob, matches: () => false };
+  const matchesBelow = picomatch([glob, `${glob}/**`], { dot: true });
+  return { folder, isGlob, matches: file => isInside(folder, file) && matchesBelow(relativePath(folder, file)) };
 }
 
 export function readFolder(folder: string): fs.Dirent[] {

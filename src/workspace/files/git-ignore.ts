@@ -1,6 +1,7 @@
 import ignore, { type Ignore } from 'ignore';
 import { getOrCompute } from '../../support/collections.js';
 import { ancestorFolders, childPath, enclosingFolders, folderOf, isInside, relativePath } from '../../support/paths.js';
+import { ignoredPathsAround } from '../git/ignored.js';
 import { type Disk, statOf } from './disk.js';
 
 export interface IgnoreFile {
@@ -15,6 +16,7 @@ export class GitIgnore {
   private readonly root: string;
   /** The highest folder whose `.gitignore` counts. */
   private readonly top: string;
+  private tracked: ReadonlySet<string> | undefined;
 
   constructor(disk: Disk, root: string) {
     this.disk = disk;
@@ -22,8 +24,20 @@ export class GitIgnore {
     this.top = enclosingFolders(root).find(folder => statOf(childPath(folder, '.git'))) ?? root;
   }
 
-  ignores(file: string, isFolder: boolean): boolean {
-    return ignoredBy(this.filesAbove(file), file, isFolder);
+  ignores(file: string): boolean {
+    return this.hides(this.filesAbove(file), file, false);
+  }
+
+  /** Whatever git tracks in it. */
+  matchesFolder(folder: string): boolean {
+    return ignoredBy(this.filesAbove(folder), folder, true);
+  }
+
+  /** No rule hides a file that git tracks, or the folders that lead to one. */
+  hides(rules: readonly IgnoreFile[], file: string, isFolder: boolean): boolean {
+    if (!ignoredBy(rules, file, isFolder)) return false;
+    this.tracked ??= new Set(this.trackedInSpiteOfRules().flatMap(ancestorFolders));
+    return !this.tracked.has(file);
   }
 
   /** Rules from above the workspace do not count if they ignore all of it, as for a scratch project in a repository. */
@@ -44,10 +58,14 @@ export class GitIgnore {
       return [{ folder, rules: ignore({ ignorecase: false, allowRelativePaths: true }).add(text) }];
     });
   }
+
+  private trackedInSpiteOfRules(): string[] {
+    return statOf(childPath(this.top, '.git')) ? ignoredPathsAround(this.root, '--cached') : [];
+  }
 }
 
 /** The deepest `.gitignore` with an opinion decides. */
-export function ignoredBy(files: readonly IgnoreFile[], file: string, isFolder: boolean): boolean {
+function ignoredBy(files: readonly IgnoreFile[], file: string, isFolder: boolean): boolean {
   for (const { folder, rules } of files.toReversed()) {
     const { ignored, unignored } = rules.test(relativePath(folder, file) + (isFolder ? '/' : ''));
     if (ignored || unignored) return ignored;

@@ -1,6 +1,5 @@
-import { AwaitfulError } from '../../support/errors.js';
-import { ancestorFolders, childPath, enclosingFolders, folderOf, isInside, resolvePath } from '../../support/paths.js';
-import { Git } from '../git/git.js';
+import { ancestorFolders, childPath, enclosingFolders, folderOf, isInside } from '../../support/paths.js';
+import { ignoredPathsAround } from '../git/ignored.js';
 import type { Workspace } from '../workspace.js';
 import { statOf } from './disk.js';
 
@@ -23,7 +22,7 @@ export class Repository {
   /** By any means: `.gitignore`, `.git/info/exclude` or the user's own list. */
   excludes(file: string): boolean {
     if (!this.isUnderGit) return false;
-    const excluded = (this.excluded ??= excludedPathsAround(this.workspace.root));
+    const excluded = (this.excluded ??= new Set(ignoredPathsAround(this.workspace.root, '--others', '--directory')));
     if (excluded.has(file)) return !this.workspace.namedFiles.has(file);
     return this.unnamedFoldersAbove(file).some(folder => excluded.has(folder));
   }
@@ -46,19 +45,4 @@ export function repositoryOf(workspace: Workspace): Repository {
 
 function isTopOfWorkTree(folder: string): boolean {
   return statOf(childPath(folder, '.git')) !== undefined;
-}
-
-/** The file system monitor is a command from the repository's config, which must not run. */
-const LIST_EXCLUDED = '-c core.fsmonitor=false ls-files -z --others --ignored --exclude-standard --directory';
-
-/** Where git cannot run, the `.gitignore` files are all that there is to go by, and the file tree reads those. */
-function excludedPathsAround(root: string): Set<string> {
-  try {
-    const git = new Git(root);
-    const entries = git.text(...LIST_EXCLUDED.split(' ')).split('\0');
-    return new Set(entries.filter(entry => entry !== '').map(entry => resolvePath(git.top, entry)));
-  } catch (error) {
-    if (error instanceof AwaitfulError) return new Set();
-    throw error;
-  }
 }

@@ -4,6 +4,7 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { statOf } from './disk.js';
 import { carryOver } from './carry-over.js';
+import { renamePatiently } from './rename.js';
 import { AwaitfulError, codeOf, messageOf } from '../../support/errors.js';
 import { parseJsonc, validate } from '../../support/json.js';
 import { childPath, isInside, relativePath, resolvePath } from '../../support/paths.js';
@@ -107,7 +108,7 @@ function writeAll(root: string, replacements: readonly Replacement[], entries: r
     const staged = replacements.map(replacement => ({ replacement, ...stage(replacement.file, replacement.after) }));
     for (const { replacement, staging, target } of staged) {
       requireUnchanged(root, replacement);
-      fs.renameSync(staging, target);
+      renamePatiently(staging, target);
     }
   } catch (error) {
     undo(root, entries);
@@ -181,7 +182,7 @@ function undo(root: string, entries: readonly JournalEntry[]): { restored: numbe
       warnings.push(`${entry.file} was edited where it had been changed, and stays so: its old text is in ${copy}.`);
     } else if (!undone.equals(content)) {
       const { staging, target } = stage(file, undone);
-      fs.renameSync(staging, target);
+      renamePatiently(staging, target);
       restored++;
     }
   }

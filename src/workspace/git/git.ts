@@ -1,9 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { AwaitfulError, codeOf, firstLineOf } from '../../support/errors.js';
-import { withSlashes } from '../../support/paths.js';
+import { relativePath, resolvePath, withSlashes } from '../../support/paths.js';
 
-/** Runs git without a shell, and only to read. */
+const FILTER_ATTRIBUTE = /([^\0]*)\0filter\0([^\0]*)\0/g;
+
+/** Runs git without a shell. */
 export class Git {
   readonly top: string;
   private readonly env: NodeJS.ProcessEnv;
@@ -41,6 +43,19 @@ export class Git {
       position = start + size + 1;
     }
     return contents;
+  }
+
+  /** Those of the files that have a `filter` attribute. */
+  withFilter(files: readonly string[]): Set<string> {
+    if (files.length === 0) return new Set();
+    const names = files.map(file => `${relativePath(this.top, file)}\0`).join('');
+    const output = this.run(['check-attr', '-z', '--stdin', 'filter'], names).toString();
+    const filtered = [...output.matchAll(FILTER_ATTRIBUTE)].filter(([, , value]) => value !== 'unspecified');
+    return new Set(filtered.map(([, name = '']) => resolvePath(this.top, name)));
+  }
+
+  readAsCheckedOut(file: string, blob: string): Buffer {
+    return this.run(['cat-file', '--filters', `--path=${relativePath(this.top, file)}`, blob]);
   }
 
   run(args: readonly string[], input?: string): Buffer {

@@ -2,20 +2,22 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { statOf } from '../files/disk.js';
 import { Git } from './git.js';
-import { ancestorFolders, childPath, folderOf, isInside, relativePath, resolvePath } from '../../support/paths.js';
+import { checkLine, COMMITTED, type HookPlace } from './hook-command.js';
+import { addCommand, type HookManager, hookManagerIn } from './hook-managers.js';
+import { childPath, folderOf, isInside, relativePath, resolvePath } from '../../support/paths.js';
 
 export interface InstalledHook {
+  /** The hook, or the config of the tool that manages it. */
   readonly file: string;
   readonly isNew: boolean;
+  /** What is left for the user to do. */
+  readonly advice?: string | undefined;
 }
 
 /** The folder of a repository's hooks. */
-interface HooksFolder {
+interface HooksFolder extends HookPlace {
   readonly path: string;
   readonly isHusky: boolean;
-  /** It lies in git's own folder, so it is never committed. */
-  readonly isPrivate: boolean;
-  readonly isForAllRepositories: boolean;
 }
 
 const SHEBANG = '#!/bin/sh\n';
@@ -25,7 +27,8 @@ const SHEBANG_OR_BINARY = /^#!|\0/;
 const PREAMBLE = /^(?:#!.*\n?)?(?:\s*\. .*husky\.sh"?\r?\n)?/;
 const EXECUTABLE = 0o111;
 
-const shellQuote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+/** The line after the marker, as this or an earlier version has written it. */
+const OWN_LINE = /^(?:if \[ .* \]; then )?\(.* check --staged\) \|\| exit \$\?(?:; fi)?$/;
 
 /** A hook is read and written as Latin-1, which keeps every byte, whatever its encoding. */
 const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
@@ -34,18 +37,55 @@ const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
 export function installHook(cwd: string, entryPoint: string): InstalledHook {
   const git = new Git(cwd);
   const hooks = hooksFolderOf(git);
-  const file = childPath(hooks.path, 'pre-commit');
   const subfolder = relativePath(git.top, cwd) || '.';
-  const marker = `# awaitful: checks what is staged in ${JSON.stringify(subfolder)}`;
-  const existing = statOf(file) ? fs.readFileSync(file, 'latin1') : undefined;
-  if (existing?.includes(asBytes(marker))) return { file, isNew: false };
+  const addToHook = (): InstalledHook => addLine(hooks, subfolder, checkLine(git, cwd, entryPoint, hooks));
+  const manager = hooks.isHusky ? undefined : (hookManagerIn(git.top) ?? hookManagerIn(cwd));
+  if (!manager) return addToHook();
 
-  const command = commandFor(git.top, cwd, entryPoint, hooks.isPrivate);
-  const block = asBytes(`${marker}\n${checkLine(command, subfolder, hooks)}\n`);
+  const command = checkLine(git, cwd, entryPoint, COMMITTED);
+  const addition = addCommand(manager, subfolder === '.' ? 'awaitful' : `awaitful ${subfolder}`, command);
+  if (addition === 'not-editable') {
+    const config = relativePath(cwd, manager.config);
+    const advice = `${manager.name} will overwrite that. Add this to the pre-commit hook in ${config}: ${command}`;
+    return { ...addToHook(), advice };
+  }
+  // So that the check runs before the manager next writes the hook.
+  if (!manager.installer && addition === 'added') addToHook();
+  return { file: manager.config, isNew: addition === 'added', advice: adviceToInstall(manager, hooks) };
+}
+
+function adviceToInstall({ name, installer }: HookManager, hooks: HooksFolder): string | undefined {
+  const isInstalled = readHook(hookIn(hooks))?.includes(name);
+  return installer && !isInstalled ? `To put it to work, run: ${installer}` : undefined;
+}
+
+function hookIn(hooks: HooksFolder): string {
+  return childPath(hooks.path, 'pre-commit');
+}
+
+function readHook(file: string): string | undefined {
+  return statOf(file) ? fs.readFileSync(file, 'latin1') : undefined;
+}
+
+function addLine(hooks: HooksFolder, subfolder: string, check: string): InstalledHook {
+  const file = hookIn(hooks);
+  const marker = asBytes(`# awaitful: checks what is staged in ${JSON.stringify(subfolder)}`);
+  const line = asBytes(check);
+  const existing = readHook(file);
+  const text = existing?.includes(marker)
+    ? withLineRenewed(existing, marker, line)
+    : makeRoomFor(`${marker}\n${line}\n`, file, existing, hooks);
+  if (text === existing) return { file, isNew: false };
   fs.mkdirSync(hooks.path, { recursive: true });
-  fs.writeFileSync(file, makeRoomFor(block, file, existing, hooks), 'latin1');
+  fs.writeFileSync(file, text, 'latin1');
   fs.chmodSync(file, (statOf(file)?.mode ?? 0o644) | EXECUTABLE);
   return { file, isNew: true };
+}
+
+/** A line to which the user has added flags stays. */
+function withLineRenewed(script: string, marker: string, line: string): string {
+  const lines = script.split('\n');
+  return lines.map((old, index) => (lines[index - 1] === marker && OWN_LINE.test(old) ? line : old)).join('\n');
 }
 
 function hooksFolderOf(git: Git): HooksFolder {
@@ -61,13 +101,6 @@ function hooksFolderOf(git: Git): HooksFolder {
     isPrivate,
     isForAllRepositories: !isPrivate && !isInside(git.top, folder),
   };
-}
-
-function checkLine(command: string, subfolder: string, hooks: HooksFolder): string {
-  const enter = subfolder === '.' ? '' : `cd ${shellQuote(`./${subfolder}`)} && `;
-  const check = `(${enter}${command} check --staged) || exit $?`;
-  if (!hooks.isForAllRepositories) return check;
-  return `if [ -f ${shellQuote(`${subfolder}/awaitful.config.json`)} ]; then ${check}; fi`;
 }
 
 /** The new text of the hook. One that cannot take the block is moved aside. */
@@ -98,15 +131,4 @@ function withBlockFirst(block: string, script: string): string {
 
 function freePath(wanted: string): string {
   return statOf(wanted) ? freePath(`${wanted}.1`) : wanted;
-}
-
-/** A committed hook must name no path of this machine. A private one can, and so works in every linked worktree. */
-function commandFor(top: string, cwd: string, entryPoint: string, isPrivate: boolean): string {
-  const binaries = ancestorFolders(cwd)
-    .filter(folder => isInside(top, folder))
-    .map(folder => childPath(folder, 'node_modules/.bin'))
-    .find(folder => statOf(childPath(folder, 'awaitful')));
-  if (!binaries) return `node ${shellQuote(entryPoint)}`;
-  const absolute = isPrivate ? `:${shellQuote(binaries)}` : '';
-  return `PATH="$PWD"/${shellQuote(relativePath(cwd, binaries))}${absolute}:"$PATH" awaitful`;
 }

@@ -26,6 +26,25 @@ export function sourceEntryPoints(
   return entries;
 }
 
+/** Those of a package's `imports` that lead into its output, with the source behind them, as `paths`. */
+export function sourceImports(
+  disk: Disk,
+  { folder, manifest }: Package,
+  configs: readonly Tsconfig[],
+): [string, string[]][] {
+  const sourcesOf = (target: string): string[] => {
+    const file = resolvePath(folder, target);
+    const built = withoutExtension(file);
+    const stems = sourceStems(folder, built, configs).filter(stem => stem !== built);
+    if (!target.includes('*')) return [firstSourceFile(disk, stems) ?? []].flat();
+    return file === built ? stems : stems.map(stem => `${stem}.js`);
+  };
+  return Object.entries(isRecord(manifest.imports) ? manifest.imports : {}).map(([pattern, targets]) => {
+    const own = stringsIn(targets).filter(target => target.startsWith('./'));
+    return [pattern, unique(own.flatMap(sourcesOf))];
+  });
+}
+
 function firstSourceFile(disk: Disk, stems: readonly string[]): string | undefined {
   return stems
     .flatMap(stem => [stem, `${stem}/index`])

@@ -1,21 +1,28 @@
-import { type API, ModuleKind, type ModuleResolver } from 'typescript/sync';
+import { createFileSystemLayer } from 'typescript/fs';
+import { type API, ModuleKind, type ModuleResolver, type Snapshot } from 'typescript/sync';
 import { addTo, getOrCompute, unique } from '../../support/collections.js';
 import { folderOf, resolvePath, withoutExtension } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { isConnectionLost } from '../compiler/compiler.js';
+import type { Links } from '../plug-and-play/installs.js';
 import type { Project } from './projects.js';
 
 /** Finds every file that a specifier may stand for, without a program. */
 export class ImportResolver {
   private readonly byStem = new Map<string, string[]>();
+  private readonly byLowerCase = new Map<string, string[]>();
   private readonly resolvers = new Map<Project, ModuleResolver>();
+  private readonly snapshots = new Map<Links, Snapshot>();
   private readonly resolved = new Map<string, readonly string[]>();
   private readonly api: API;
 
   /** `files` are the workspace's own, with those that only an overlay holds. */
   constructor(api: API, files: Iterable<string>) {
     this.api = api;
-    for (const file of files) addTo(this.byStem, withoutExtension(file), file);
+    for (const file of files) {
+      addTo(this.byStem, withoutExtension(file), file);
+      addTo(this.byLowerCase, file.toLowerCase(), file);
+    }
   }
 
   resolve(project: Project, file: string, specifier: string): readonly string[] {
@@ -28,7 +35,10 @@ export class ImportResolver {
       const overlaid = placesFor(project, file, specifier)
         .flatMap(place => [place, `${place}/index`])
         .flatMap(place => this.byStem.get(withoutExtension(place)) ?? []);
-      return unique([...this.askCompiler(project, folder, specifier), ...overlaid]);
+      const found = this.askCompiler(project, folder, specifier);
+      // Where letter case does not count, the compiler spells a file as the import does, and not as its folder does.
+      const respelled = found.flatMap(each => this.byLowerCase.get(each.toLowerCase()) ?? []);
+      return unique([...found, ...respelled, ...overlaid]);
     });
   }
 
@@ -38,12 +48,18 @@ export class ImportResolver {
     return this.byStem.get(withoutExtension(resolvePath(folder, specifier)));
   }
 
+  private snapshotWith(symlinks: Links): Snapshot {
+    const fileSystem = createFileSystemLayer([], { symlinks });
+    return getOrCompute(this.snapshots, symlinks, () => this.api.createSnapshot({ fileSystem }));
+  }
+
   private askCompiler(project: Project, folder: string, specifier: string): string[] {
     const resolver = getOrCompute(this.resolvers, project, () => this.api.createModuleResolver(project.options));
+    const snapshot = project.links && this.snapshotWith(project.links);
     try {
       const answers = this.api.batch(
-        resolver.resolveModuleName.gen(specifier, folder, ModuleKind.ESNext),
-        resolver.resolveModuleName.gen(specifier, folder, ModuleKind.CommonJS),
+        resolver.resolveModuleName.gen(specifier, folder, ModuleKind.ESNext, { snapshot }),
+        resolver.resolveModuleName.gen(specifier, folder, ModuleKind.CommonJS, { snapshot }),
       );
       return answers.flatMap(answer => answer.resolvedModule?.resolvedFileName ?? []);
     } catch (error) {
@@ -54,14 +70,15 @@ export class ImportResolver {
   }
 }
 
-/** Where in the project an import would be looked for. */
+/** Where in the project an import would be looked for, the place that the compiler tries first in front. */
 export function placesFor({ options }: Project, file: string, specifier: string): string[] {
   if (specifier.startsWith('.')) return [resolvePath(folderOf(file), specifier)];
-  return Object.entries(options.paths ?? {}).flatMap(([pattern, targets]) => {
+  const matches = Object.entries(options.paths ?? {}).flatMap(([pattern, targets]) => {
     const [prefix = '', suffix] = pattern.split('*');
-    if (suffix === undefined) return pattern === specifier ? targets : [];
+    if (suffix === undefined) return pattern === specifier ? { rank: pattern.length + 1, places: targets } : [];
     if (!specifier.startsWith(prefix) || !specifier.endsWith(suffix)) return [];
     const middle = specifier.slice(prefix.length, specifier.length - suffix.length);
-    return targets.map(target => target.replace('*', () => middle));
+    return { rank: prefix.length, places: targets.map(target => target.replace('*', () => middle)) };
   });
+  return matches.sort((left, right) => right.rank - left.rank).flatMap(({ places }) => places);
 }

@@ -26,6 +26,11 @@ export function hasAugmentation(text: string): boolean {
   return AUGMENTATION.test(text);
 }
 
+/** JavaScript that is no ES module runs in sloppy mode. */
+export function mayBeSloppy(file: string, text: string): boolean {
+  return isJavaScriptPath(file) && !file.endsWith('.mjs') && !MODULE_SYNTAX.test(text);
+}
+
 /** Whether a file can change the types of files that do not import it. `isLoose`: no config includes it. */
 export function isGlobalFile(file: string, text: string, isLoose: boolean): boolean {
   return !isModule(file, text, isLoose) || GLOBAL_DECLARATION.test(text);

@@ -2,6 +2,7 @@ import { getOrCompute } from '../../support/collections.js';
 import { isRecord, parseJsonc } from '../../support/json.js';
 import { ancestorFolders, childPath, enclosingFolders } from '../../support/paths.js';
 import type { Disk } from '../files/disk.js';
+import { linksAround } from '../plug-and-play/installs.js';
 
 export type Manifest = Readonly<Record<string, unknown>>;
 
@@ -38,8 +39,10 @@ export function nearestPackage(
 
 /** The copy of a package that code in `start` would load. */
 export function installedPackage(disk: Disk, start: string, name: string): Package | undefined {
+  const links = linksAround(disk, start);
   for (const above of ancestorFolders(start)) {
-    const folder = childPath(above, `node_modules/${name}`);
+    const modules = childPath(above, 'node_modules');
+    const folder = childPath(links?.[modules]?.target ?? modules, name);
     const manifest = manifestAt(disk, folder);
     if (manifest) return { folder, manifest };
   }

@@ -1,6 +1,13 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { type API, type CompilerOptions, ModuleDetectionKind, type RawCompilerOptions } from 'typescript/sync';
+import { fileURLToPath } from 'node:url';
+import {
+  type API,
+  type CompilerOptions,
+  ModuleDetectionKind,
+  type ModuleResolutionEntry,
+  type RawCompilerOptions,
+} from 'typescript/sync';
 import { getOrCompute, unique } from '../../support/collections.js';
 import {
   childPath,
@@ -10,9 +17,12 @@ import {
   isInside,
   resolvePath,
 } from '../../support/paths.js';
+import type { Disk } from '../files/disk.js';
+import { type Links, linksAround } from '../plug-and-play/installs.js';
 import type { Workspace } from '../workspace.js';
 import { analysisOptions, type Dialect, dialectOf } from './compiler-options.js';
 import { Configs } from './configs.js';
+import { ForeignImports } from './foreign-imports.js';
 import { hasAugmentation } from './module-text.js';
 import { hasProjectConfig } from './monorepo.js';
 import { installedMajor, installedPackage, type Package } from './packages.js';
@@ -29,8 +39,12 @@ export interface Project {
   readonly sourceFiles: readonly string[];
   /** The entry point of Node's typings, which every program gets. */
   readonly nodeTypes: string;
+  /** Under Plug'n'Play, the `node_modules` that the compiler must be shown. */
+  readonly links: Links | undefined;
   readonly options: RawCompilerOptions;
   readonly dialect: Dialect;
+  /** The imports in other projects' files that `options` would resolve wrongly. */
+  readonly foreignImports: (disk: Disk, rootFiles: readonly string[]) => ModuleResolutionEntry[];
 }
 
 /** Gives each file the project an editor would. Files that no config includes form a loose one beside the nearest. */
@@ -39,6 +53,7 @@ export class Projects {
   private readonly workspace: Workspace;
   private readonly configs: Configs;
   private readonly sourcePaths: SourcePaths;
+  private foreign: ForeignImports | undefined;
 
   constructor(api: API, workspace: Workspace) {
     this.workspace = workspace;
@@ -123,17 +138,33 @@ export class Projects {
       isLoose,
       sourceFiles,
       nodeTypes,
+      links: linksAround(this.workspace.disk, folder),
       options: tsconfig ? options : { ...options, typeRoots: typeRootsAbove(folder) },
       dialect: dialectOf(isCompiled ? own : undefined, major),
+      foreignImports: (disk, rootFiles) => this.foreignImportsIn(id, disk, rootFiles),
     };
+  }
+
+  private foreignImportsIn(id: string, disk: Disk, rootFiles: readonly string[]): ModuleResolutionEntry[] {
+    const project = this.projects.get(id);
+    if (!project || !this.sourcePaths.meetsForeignAliases(project.tsconfig)) return [];
+    const { tree, root } = this.workspace;
+    this.foreign ??= new ForeignImports(tree.filesUnder(root), file => this.projectOf(file));
+    return this.foreign.in(project, disk, rootFiles);
   }
 
   /** The project's own typings of Node, or else ours. */
   private nodeTypes(folder: string): string {
     const installed = installedPackage(this.workspace.disk, folder, '@types/node');
-    if (installed) return resolvePath(fs.realpathSync(installed.folder), 'index.d.ts');
-    return resolvePath(folderOf(createRequire(import.meta.url).resolve('@types/node/package.json')), 'index.d.ts');
+    return resolvePath(installed ? fs.realpathSync(installed.folder) : ownNodeTypes(), 'index.d.ts');
   }
+}
+
+/** The build ships them. As a dependency they would be hoisted, and so join every program of the user's compiler. */
+function ownNodeTypes(): string {
+  const shipped = fileURLToPath(new URL('typings/node_modules/@types/node', import.meta.url));
+  const isBuilt = fs.existsSync(shipped);
+  return isBuilt ? shipped : folderOf(createRequire(import.meta.url).resolve('@types/node/package.json'));
 }
 
 /** An `outDir` that holds the config itself holds the sources too. */

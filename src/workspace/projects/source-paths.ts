@@ -3,7 +3,7 @@ import { childPath, folderOf } from '../../support/paths.js';
 import type { Workspace } from '../workspace.js';
 import { type PathMap, pathMapOf } from './compiler-options.js';
 import type { Configs } from './configs.js';
-import { sourceEntryPoints } from './entry-points.js';
+import { sourceEntryPoints, sourceImports } from './entry-points.js';
 import { workspacePackages } from './monorepo.js';
 import { installedPackage, manifestAt, nearestPackage, type Package } from './packages.js';
 import type { Tsconfig } from './tsconfig.js';
@@ -25,16 +25,32 @@ export class SourcePaths {
     return sourceEntryPoints(this.workspace.disk, owner, this.configs.forBuilding(owner.folder));
   }
 
-  /** The `paths` of the project in `folder`: those it declares, and then those of its siblings. */
+  /** The `paths` of the project in `folder`: those it declares, its `imports`, and then those of its siblings. */
   pathMapFor(tsconfig: Tsconfig | undefined, folder: string): PathMap {
     const configs = tsconfig ? this.configs.withReferences(tsconfig) : [];
     const declared = configs.flatMap(({ options }) => Object.entries(pathMapOf(options)));
     const ofSiblings = this.siblingsWith(configs.slice(1)).flatMap(sibling => this.mappingsOf(sibling, folder));
+    const imports = this.importsOf(nearestPackage(this.workspace.disk, folder), configs.slice(0, 1));
     const paths: PathMap = {};
-    for (const [pattern, targets] of [...declared, ...ofSiblings]) {
+    for (const [pattern, targets] of [...declared, ...imports, ...ofSiblings]) {
       if (targets.length > 0) paths[pattern] = unique([...(paths[pattern] ?? []), ...targets]);
     }
     return paths;
+  }
+
+  /** Whether the program may hold files of another project that has aliases of its own. */
+  meetsForeignAliases(tsconfig: Tsconfig | undefined): boolean {
+    const referenced = tsconfig ? this.configs.withReferences(tsconfig).slice(1) : [];
+    const own = JSON.stringify(pathMapOf(tsconfig?.options ?? {}));
+    const isForeign = ({ options }: Tsconfig): boolean => ![own, '{}'].includes(JSON.stringify(pathMapOf(options)));
+    const hasAliases = ({ folder, manifest }: Package): boolean =>
+      manifest.imports !== undefined || this.configs.forBuilding(folder).some(isForeign);
+    return referenced.some(isForeign) || this.siblingsWith(referenced).some(hasAliases);
+  }
+
+  private importsOf(owner: Package | undefined, configs: readonly Tsconfig[]): Mapping[] {
+    if (owner?.manifest.imports === undefined) return [];
+    return sourceImports(this.workspace.disk, owner, [...configs, ...this.configs.forBuilding(owner.folder)]);
   }
 
   private siblingsWith(referenced: readonly Tsconfig[]): Package[] {
@@ -64,7 +80,7 @@ export class SourcePaths {
     return [...mappings, ...this.aliasesOf(sibling)];
   }
 
-  /** A sibling's source is read with the importer's options, and its own imports must still resolve. */
+  /** For what `ForeignImports` leaves to the compiler, such as an alias of a generated file. */
   private aliasesOf({ folder }: Package): Mapping[] {
     const aliases = this.configs.forBuilding(folder).flatMap(({ options }) => Object.entries(pathMapOf(options)));
     return aliases.filter(([pattern]) => pattern !== '*');

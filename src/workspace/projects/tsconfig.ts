@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
-import type { API, CompilerOptions, Diagnostic } from 'typescript/sync';
+import { isAbsolute } from 'node:path';
+import type { API, CompilerOptions, Diagnostic, ParsedCommandLine } from 'typescript/sync';
 import type { Disk } from '../files/disk.js';
 import {
   BASE_NOT_FOUND,
@@ -8,9 +8,12 @@ import {
   RETIRED_OPTION_VALUE,
   UNKNOWN_OPTION,
 } from '../../knowledge/compiler-options.js';
-import { attempt, AwaitfulError } from '../../support/errors.js';
-import { isRecord, parseJsonc, stringsIn } from '../../support/json.js';
+import { CONFIG_GENERATORS, type ConfigGenerator } from '../../knowledge/generated-configs.js';
+import { AwaitfulError } from '../../support/errors.js';
+import { isRecord, stringsIn } from '../../support/json.js';
 import { childPath, folderOf, relativePath, resolvePath } from '../../support/paths.js';
+import { linksAround } from '../plug-and-play/installs.js';
+import { basesInOrder, type Link, locateBase, locateUnpacked, readChain } from './tsconfig-bases.js';
 
 export interface Tsconfig {
   readonly file: string;
@@ -21,36 +24,61 @@ export interface Tsconfig {
   readonly includeFolders: readonly string[];
   /** Bases from packages that are not installed. */
   readonly missingBases: readonly string[];
+  /** A base or a reference that a framework has yet to write. */
+  readonly ungenerated: Ungenerated | undefined;
+}
+
+interface Ungenerated extends ConfigGenerator {
+  readonly name: string;
 }
 
 export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): Tsconfig {
   const chain = readChain(disk, file, cwd, []);
-  const parsed = disk.overlay.has(file)
-    ? api.parseJsonConfigFileContent(chain[0]?.content, { configFileName: file })
-    : api.parseConfigFile(file);
-  const missingBases: string[] = [];
-  for (const error of parsed.errors) {
-    const base = missingPackageOf(error);
-    if (base) missingBases.push(base);
-    else if (!isTolerated(error, chain)) throw new AwaitfulError(`${placeOf(error, file, cwd)}: ${error.text}`);
-  }
+  const parsed = parse(api, disk, file, chain);
+  const folder = folderOf(file);
+  const references = (parsed.projectReferences ?? []).map(({ path }) => configFileAt(path));
+  const toGenerate = references.filter(each => !disk.exists(each) && ungeneratedAs(relativePath(folder, each)));
+  const unfound = parsed.errors.flatMap(error => missingBaseOf(error, folder) ?? []);
+  const missing = unfound.filter(base => !chain.some(link => locateUnpacked(disk, link.file, base)));
+  const mistake = parsed.errors.find(error => !missingBaseOf(error, folder) && !isTolerated(error, chain));
+  if (mistake) throw new AwaitfulError(`${placeOf(mistake, file, cwd)}: ${mistake.text}`);
+  const absent = [...missing, ...toGenerate.map(each => relativePath(folder, each))];
+  const ungenerated = absent.map(ungeneratedAs).find(Boolean);
   return {
     file,
-    options: parsed.options,
+    options: ungenerated ? { paths: defaultPathsOf(ungenerated, folder), ...parsed.options } : parsed.options,
     fileNames: new Set(parsed.fileNames.filter(name => !disk.isHidden(name))),
-    references: (parsed.projectReferences ?? []).map(({ path }) => configFileAt(path)),
+    references: references.filter(each => !toGenerate.includes(each)),
     includeFolders: chain.flatMap(includeFoldersOf),
-    missingBases,
+    missingBases: missing.filter(name => !ungeneratedAs(name)),
+    ungenerated,
   };
+}
+
+function parse(api: API, disk: Disk, file: string, chain: readonly Link[]): ParsedCommandLine {
+  const [own, ...bases] = chain;
+  if (bases.length > 0 && linksAround(disk, folderOf(file))) {
+    // The compiler cannot find Plug'n'Play's packages from here, so it is given every base by its path.
+    const absent = stringsIn(own?.content.extends).filter(base => !locateBase(disk, file, base));
+    const content = { ...own?.content, extends: [...absent, ...basesInOrder(disk, chain, file)] };
+    return api.parseJsonConfigFileContent(content, { configFileName: file });
+  }
+  if (disk.overlay.has(file)) return api.parseJsonConfigFileContent(own?.content, { configFileName: file });
+  return api.parseConfigFile(file);
+}
+
+function ungeneratedAs(name: string): Ungenerated | undefined {
+  const generator = CONFIG_GENERATORS.find(({ config }) => config.test(name));
+  return generator && { ...generator, name };
+}
+
+function defaultPathsOf({ paths }: ConfigGenerator, folder: string): Record<string, string[]> {
+  const inFolder = (target: string): string => childPath(folder, target);
+  return Object.fromEntries(Object.entries(paths).map(([pattern, targets]) => [pattern, targets.map(inFolder)]));
 }
 
 export function configFileAt(fileOrFolder: string): string {
   return fileOrFolder.endsWith('.json') ? fileOrFolder : childPath(fileOrFolder, 'tsconfig.json');
-}
-
-interface Link {
-  readonly file: string;
-  readonly content: Record<string, unknown>;
 }
 
 function includeFoldersOf({ file, content }: Link): string[] {
@@ -58,32 +86,13 @@ function includeFoldersOf({ file, content }: Link): string[] {
   return stringsIn(content.include).map(glob => resolvePath(folderOf(file), beforeWildcards(glob)));
 }
 
-/** The base that an error is about, if it should come from a package. */
-function missingPackageOf({ code, text }: Diagnostic): string | undefined {
-  return code === BASE_NOT_FOUND ? /'([^./][^']*)'/.exec(text)?.[1] : undefined;
-}
-
-/** Reads a config and its bases, since the compiler's API passes over malformed JSON in silence. */
-function readChain(disk: Disk, file: string, cwd: string, extending: readonly string[]): Link[] {
-  const name = relativePath(cwd, file);
-  if (extending.includes(file)) {
-    const circle = [...extending, file].map(each => relativePath(cwd, each));
-    throw new AwaitfulError(`${name}: circular "extends": ${circle.join(' → ')}`);
-  }
-  const content = parseJsonc(disk.text(file) ?? '', name) ?? {};
-  if (!isRecord(content)) throw new AwaitfulError(`${name}: the content must be a JSON object.`);
-  const bases = stringsIn(content.extends).flatMap(base => locateBase(disk, file, base) ?? []);
-  return [{ file, content }, ...bases.flatMap(base => readChain(disk, base, cwd, [...extending, file]))];
-}
-
-function locateBase(disk: Disk, file: string, base: string): string | undefined {
-  const require = createRequire(file);
-  const locate = (request: string): string | undefined => {
-    if (base.startsWith('.')) return resolvePath(folderOf(file), request);
-    return attempt(() => resolvePath(require.resolve(request)));
-  };
-  const candidates = [base, `${base}.json`, `${base}/tsconfig.json`].flatMap(request => locate(request) ?? []);
-  return candidates.find(candidate => !/\.[cm]?js$/.test(candidate) && disk.exists(candidate));
+/** The base that an error is about, if it should come from a package or a generator. */
+function missingBaseOf({ code, text }: Diagnostic, folder: string): string | undefined {
+  const base = BASE_NOT_FOUND.includes(code) ? /'(.*)'/.exec(text)?.[1] : undefined;
+  if (base === undefined) return undefined;
+  if (!base.startsWith('.') && !isAbsolute(base)) return base;
+  const name = relativePath(folder, resolvePath(folder, base));
+  return ungeneratedAs(name) && name;
 }
 
 /** Options and values that earlier versions of TypeScript had are no mistake. */

@@ -1,5 +1,6 @@
 import type { Codebase } from '../../../analysis/codebase.js';
 import { referencesIn } from '../../../analysis/references/references.js';
+import { PNP_FILE } from '../../../knowledge/file-names.js';
 import { NO_CODE_FILE, NODE_SHEBANG, SCRIPT_FILE, TEMPLATE_FILE } from '../../../knowledge/unparsed-files.js';
 import { childPath, isDeclarationPath, isSourcePath } from '../../../support/paths.js';
 import { isBuilt } from '../../../workspace/files/built-files.js';
@@ -38,9 +39,9 @@ function readUnparsedFiles(codebase: Codebase): UnparsedFile[] {
   const parsed = new Set(referencesIn(codebase).files);
   const gitIgnore = new GitIgnore(workspace.disk, workspace.root);
   const isInRepository = (file: string): boolean =>
-    !workspace.isExternal(file) && !gitIgnore.ignores(file, false) && !repositoryOf(workspace).excludes(file);
+    !workspace.isExternal(file) && !gitIgnore.ignores(file) && !repositoryOf(workspace).excludes(file);
   return listedFilesOf(workspace)
-    .filter(file => !parsed.has(file) && !NO_CODE_FILE.test(file))
+    .filter(file => !parsed.has(file) && !NO_CODE_FILE.test(file) && !PNP_FILE.test(file))
     .filter(file => isInRepository(file) && !isOutput(codebase, file))
     .map(file => readUnparsed(file, codebase.textOf(file)))
     .filter(({ holdsScript, imports }) => holdsScript || imports.length > 0);
