@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { BIN, CLEAN, FLOATING, Project } from '../support/project.js';
 
-const LIBRARY = 'export async function save(): Promise<void> {}\n';
+const LIBRARY = 'export async function save(): Promise<void> { await fetch("/save"); }\n';
 const caller = specifier => `import { save } from '${specifier}';\nexport async function run() {\n  save();\n}\n`;
-const ESM = 'async function save() {}\nexport async function run() {\n  save();\n}\n';
-const COMMONJS = 'async function save() {}\nexports.run = async function () {\n  save();\n};\n';
+const ESM = 'async function save() { await fetch("/save"); }\nexport async function run() {\n  save();\n}\n';
+const COMMONJS = 'async function save() { await fetch("/save"); }\nexports.run = async function () {\n  save();\n};\n';
 
 function expectOnly(project, ...files) {
   const { findings, notices } = project.json('check');
@@ -52,7 +52,7 @@ describe('without a tsconfig', () => {
     expectOnly(
       new Project({
         'a.js': 'function save() {}\nasync function run() {\n  save();\n}\n',
-        'b.js': 'async function save() {}\nasync function run() {\n  save();\n}\n',
+        'b.js': 'async function save() { await fetch("/save"); }\nasync function run() {\n  save();\n}\n',
       }),
       'b.js',
     );
@@ -118,7 +118,7 @@ describe('with a tsconfig', () => {
     expectOnly(
       new Project({
         'jsconfig.json': { compilerOptions: { baseUrl: 'src' } },
-        'src/save.js': 'export async function save() {}\n',
+        'src/save.js': 'export async function save() { await fetch("/save"); }\n',
         'src/app/a.js': caller('save'),
       }),
       'src/app/a.js',
