@@ -8,6 +8,7 @@ import { type Project, Projects } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { Facts } from './facts.js';
 import { fileOf, nodeAtRow, rowOf } from './syntax/tree.js';
+import { componentsReachedFrom } from '../workspace/components/reached.js';
 
 /** One state of the workspace's code. Its programs are loaded when first needed. */
 export class Codebase {
@@ -36,10 +37,12 @@ export class Codebase {
   }
 
   /** `rootFiles` counts only when the project is first loaded. */
-  factsOf(project: Project, rootFiles?: readonly string[]): Facts {
+  factsOf(project: Project, rootFiles = project.sourceFiles): Facts {
     let entry = this.loaded.get(project);
     if (!entry) {
-      const loaded = loadProgram(this.compiler.api, project, this.disk, rootFiles);
+      const { api } = this.compiler;
+      const components = componentsReachedFrom(rootFiles, api, this.workspace, this.projects);
+      const loaded = loadProgram(api, project, this.disk, rootFiles, components);
       this.loaded.set(project, (entry = { ...loaded, facts: new Facts(this, project, loaded.program) }));
     }
     return entry.facts;

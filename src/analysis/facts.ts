@@ -2,7 +2,6 @@ import type * as ts from 'typescript/ast';
 import type {
   Checker,
   InterfaceType,
-  Program,
   Signature,
   Symbol as TsSymbol,
   Type,
@@ -12,6 +11,7 @@ import type {
 import type { Project } from '../workspace/projects/projects.js';
 import type { Codebase } from './codebase.js';
 import { Questions } from './questions.js';
+import type { Program } from '../workspace/components/program.js';
 
 type Question<Subject, Answer> = (subject: Subject) => Answer;
 
@@ -51,7 +51,7 @@ export class Facts {
     this.codebase = codebase;
     this.project = project;
     this.program = program;
-    const checker = (this.checker = program.getProject().checker);
+    const checker = (this.checker = program.inner.getProject().checker);
     this.typeOf = this.questions.define(
       node => checker.getTypeAtLocation(node),
       nodes => checker.getTypeAtLocation(nodes),

@@ -93,6 +93,7 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   // Without new data, SWR's `mutate` only revalidates.
   { package: 'swr', treatment: 'safe-to-float', calls: ['KeyedMutator/0', 'ScopedMutator/1'] },
   // Without a callback, `nextTick` does nothing but wait.
+  { package: 'svelte', treatment: 'never-rejects', calls: ['tick'] },
   { package: '@vue/runtime-core', treatment: 'safe-to-float', calls: ['nextTick/1', '*$nextTick/1'] },
   { package: 'i18next', treatment: 'safe-to-float', calls: ['*init', '*changeLanguage', '*reloadResources'] },
   { package: 'i18next', treatment: 'never-rejects', calls: ['*loadNamespaces', '*loadLanguages'] },

@@ -53,7 +53,11 @@ export function enclosingFolders(folder: string): string[] {
 }
 
 export function isSourcePath(file: string): boolean {
-  return /\.(?:[cm]?[jt]s|[jt]sx)$/.test(file);
+  return /\.(?:[cm]?[jt]s|[jt]sx)$/.test(file) || isComponentPath(file);
+}
+
+export function isComponentPath(file: string): boolean {
+  return /\.(?:vue|svelte)$/.test(file);
 }
 
 export function isDeclarationPath(file: string): boolean {

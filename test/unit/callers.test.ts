@@ -15,7 +15,7 @@ const LEFT_BEHIND = {
   'an untyped value': { 'a.ts': 'export const can = (api: any) => (api.NAME() ? 1 : 0);' },
   'a renamed export': {
     'a.ts': "export { NAME as NAMEToo } from '../roles/NAME.js';",
-    'b.vue': "<script>import { NAMEToo } from './a.js';</script>",
+    'b.astro': "<script>import { NAMEToo } from './a.js';</script>",
   },
   'build output': {
     'dist/roles.d.ts': 'export declare function NAME(): boolean;',

@@ -19,11 +19,13 @@ import { packageOfFile } from '../types/origins.js';
 import { includesPromise } from '../types/promise-types.js';
 import type { SlotKind } from './slots.js';
 import { throwExpectedBy } from './throw-assertions.js';
+import { isTemplateListener } from '../syntax/components.js';
 
 // Calls of the platform and of libraries whose treatment of a callback does not show in its type.
 
 export function kindOfKnownHost(facts: Facts, { call, index }: Host): SlotKind | undefined {
   const name = calleeNameOf(call) ?? '';
+  if (isTemplateListener(call)) return 'waits';
   if (executorOf(call) || LISTENER_REMOVALS.has(name)) return 'unknown';
   if (asMethodCall(call, PROMISE_METHODS) && includesPromise(facts, facts.typeOf(call))) return 'waits';
   if (schedulesCallback(call)) return index === 0 ? 'event' : 'unknown';

@@ -15,6 +15,8 @@ import { presenceOf } from '../types/promise-values.js';
 import { declarationsOf, symbolOf } from '../types/symbols.js';
 import { returnTypesOf } from '../types/types.js';
 import { destinationOf } from './promise-flow.js';
+import { SYNC_UNLESS_ASKED } from '../../knowledge/origins.js';
+import { apiOf } from '../types/definitions.js';
 
 /** How far an expression is known to be a promise that is there, as against a place where one may be kept. */
 export type Certainty = 'always' | 'sometimes' | undefined;
@@ -35,6 +37,7 @@ export function promisePresenceOf(facts: Facts, expression: ts.Node): Certainty 
 function presenceOfResult(facts: Facts, call: ts.Node, callee: ts.Node): Certainty {
   let presence = presenceOf(facts, call);
   if (!presence || isPromiseByAny(facts, call)) return undefined;
+  if (presence !== 'always' && SYNC_UNLESS_ASKED.test(apiOf(facts, call) ?? '')) return undefined;
   // `user?.isAdmin()` is undefined only for want of a user.
   const [declared] = ts.isOptionalChain(call) ? returnTypesOf(facts, facts.typeOf(callee)) : [];
   if (declared) presence = presenceIn(facts, declared);

@@ -38,5 +38,5 @@ function isResolved(facts: Facts, specifier: Specifier): boolean {
 const compilerResolves = fact((facts, specifier: Specifier): boolean => {
   if (facts.symbolAt(specifier)) return true;
   // A package without typings has no symbol, but it is there.
-  return facts.program.getResolvedModuleFromModuleSpecifier(specifier) !== undefined;
+  return facts.program.inner.getResolvedModuleFromModuleSpecifier(specifier) !== undefined;
 });

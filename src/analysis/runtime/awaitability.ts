@@ -5,12 +5,13 @@ import { folderOf, isJavaScriptPath } from '../../support/paths.js';
 import { type Facts, fact } from '../facts.js';
 import { hasAwait, isAsync } from '../syntax/functions.js';
 import { containerOf, ownAncestorsOf } from '../syntax/tree.js';
+import { componentCanAwaitAt, isInComponent } from '../syntax/components.js';
 
 /** Whether a file is an ES module that runs as one. */
 export const allowsTopLevelAwait = fact((facts, file: ts.SourceFile): boolean => {
   const { fileName } = file;
   if (hasAwait(file)) return true;
-  if (COMMONJS_EXTENSION.test(fileName)) return false;
+  if (isInComponent(file) || COMMONJS_EXTENSION.test(fileName)) return false;
   if (isJavaScriptPath(fileName)) return isModuleToNode(facts, fileName) || hasModuleSyntax(file);
   const { topLevelAwait } = facts.project.dialect;
   if (topLevelAwait === 'no') return false;
@@ -42,5 +43,6 @@ function forbidsAwait(node: ts.Node): boolean {
 export function canAwaitAt(facts: Facts, node: ts.Node): boolean {
   if (isInSyncOnlyPosition(node)) return false;
   const container = containerOf(node);
-  return ts.isSourceFile(container) ? allowsTopLevelAwait(facts, container) : isAsync(container);
+  if (!ts.isSourceFile(container)) return isAsync(container);
+  return isInComponent(container) ? componentCanAwaitAt(node) : allowsTopLevelAwait(facts, container);
 }

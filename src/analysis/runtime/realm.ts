@@ -11,6 +11,7 @@ import { asMethodCall, hostCallOf, receiverOf } from '../syntax/expressions.js';
 import { declarationOf, identifiersOf, isVariableUse } from '../syntax/scope.js';
 import { nodesIn, ownAncestorsOf } from '../syntax/tree.js';
 import { extendsType } from '../types/origins.js';
+import { isInComponent } from '../syntax/components.js';
 
 /** Where a file's code runs. `server` is all that is not known to be one of the others: services, tools, libraries. */
 export type Realm = 'test' | 'page' | 'server';
@@ -18,6 +19,7 @@ export type Realm = 'test' | 'page' | 'server';
 /** Evidence comes from the file and its package's manifest alone, so that one file and a whole run agree. */
 export const realmOf = fact((facts, file: ts.SourceFile): Realm => {
   if (facts.codebase.isTestFile(file.fileName)) return 'test';
+  if (isInComponent(file)) return 'page';
   if (showsServer(facts, file)) return 'server';
   return showsPage(file) || isInPagePackage(facts, file) ? 'page' : 'server';
 });

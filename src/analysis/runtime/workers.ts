@@ -8,6 +8,7 @@ import { startsWorker } from '../references/far-reaching.js';
 import { argumentsOf, calleeNameOf, stringValueOf } from '../syntax/expressions.js';
 import { throughConstant } from '../syntax/scope.js';
 import { nodesIn, syntaxFact } from '../syntax/tree.js';
+import { asModule } from '../../workspace/components/component.js';
 
 /** The modules started with `new Worker(new URL(…))`, without extensions: code names `.js` and means `.ts`. */
 function findWorkerModules(codebase: Codebase): ReadonlySet<string> {
@@ -17,7 +18,8 @@ function findWorkerModules(codebase: Codebase): ReadonlySet<string> {
 }
 
 function modulesStartedBy(codebase: Codebase, file: string): string[] {
-  const parsed = codebase.compiler.api.createSourceFile(file, codebase.textOf(file));
+  const { name, code } = asModule(file, codebase.textOf(file));
+  const parsed = codebase.compiler.api.createSourceFile(name, code);
   const scripts = nodesIn(parsed.sourceFile, SyntaxKind.NewExpression).flatMap(node => scriptStartedBy(node) ?? []);
   parsed.dispose();
   const modules = scripts.map(script => withoutExtension(resolvePath(folderOf(file), script)));

@@ -13,6 +13,7 @@ import { addTo } from '../../support/collections.js';
 import type { Change } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import type { Fault } from './faults.js';
+import { treePositionOf } from '../../analysis/syntax/components.js';
 
 export interface Blame {
   /** Changes that are the only one in the statement of a fault. */
@@ -74,8 +75,11 @@ function withAncestors(node: ts.Node): ts.Node[] {
 
 /** The innermost node at a fault. */
 function placeOf(codebase: Codebase, { file, position }: Fault): ts.Node | undefined {
+  const source = codebase.sourceFile(file);
+  if (!source) return undefined;
+  const inTree = treePositionOf(source, position);
   let place: ts.Node | undefined;
-  for (let node: ts.Node | undefined = codebase.sourceFile(file); node; node = childAt(node, position)) place = node;
+  for (let node: ts.Node | undefined = source; node; node = childAt(node, inTree)) place = node;
   return place;
 }
 

@@ -4,6 +4,7 @@ import type { Edit } from '../editor/edit.js';
 import type { Change } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { type FileObstacle, obstacleIn } from './file-obstacles.js';
+import { isWrittenRange } from '../../analysis/syntax/components.js';
 
 interface Planned {
   readonly edits: readonly Edit[];
@@ -90,6 +91,7 @@ export class ChangeGraph {
     try {
       const { edits = [], requires = [] } = change.plan();
       for (const edit of edits) this.requireEditable(change, edit.file.fileName);
+      requireInWrittenCode(change, edits);
       return { edits, requires };
     } catch (error) {
       if (error instanceof Refusal) return error;
@@ -103,4 +105,10 @@ export class ChangeGraph {
     if (!obstacle) return;
     throw new Refusal(change.at, `${this.codebase.workspace.display(file)} ${obstacle.reason}`, obstacle.advice);
   }
+}
+
+function requireInWrittenCode(change: Change, edits: readonly Edit[]): void {
+  if (edits.every(({ file, pos, end, isOptional }) => isOptional || isWrittenRange(file, pos, end))) return;
+  const reason = 'the change would reach beyond one script or expression of the component';
+  throw new Refusal(change.at, reason, 'Move this code into a function of the script, and run this again.');
 }

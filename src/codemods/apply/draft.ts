@@ -5,6 +5,7 @@ import { updateImports } from '../editor/imports.js';
 import type { PositionMap } from '../editor/position-map.js';
 import { render, type Rendered } from '../editor/render.js';
 import { styleOf } from '../editor/style.js';
+import { writtenTextOf } from '../../analysis/syntax/components.js';
 
 export interface EditedFile {
   readonly before: ts.SourceFile;
@@ -22,7 +23,7 @@ export function draft(edits: readonly Edit[]): Draft {
   const clashes = renderings.flatMap(each => each.clashes);
   if (clashes.length > 0) return { clashes };
 
-  const changed = renderings.map(withImports).filter(({ before, text }) => text !== before.text);
+  const changed = renderings.map(withImports).filter(({ before, text }) => text !== writtenTextOf(before));
   return { files: new Map(changed.map(file => [file.before.fileName, file])) };
 }
 

@@ -3,6 +3,7 @@ import type { Codebase } from '../../analysis/codebase.js';
 import { analyseAll, type AnalysedFile, groupByProject } from '../../rules/engine/analyse.js';
 import type { Levels } from '../../rules/engine/levels.js';
 import { isDeclarationPath } from '../../support/paths.js';
+import { startOf } from '../../rules/engine/run-rules.js';
 
 /** A compiler error or an error-level finding. */
 export interface Fault {
@@ -48,11 +49,11 @@ function hazardsIn(codebase: Codebase, files: readonly string[], levels: Levels)
 }
 
 function faultsOf({ file, problems, notice }: AnalysedFile): Fault[] {
-  const findings = problems.map(({ rule, range, problem }) => ({
+  const findings = problems.map(found => ({
     file,
-    position: range.pos,
-    kind: rule,
-    reason: `it would cause a new ${rule} finding (${withoutFullStop(problem)})`,
+    position: startOf(found),
+    kind: found.rule,
+    reason: `it would cause a new ${found.rule} finding (${withoutFullStop(found.problem)})`,
   }));
   if (!notice) return findings;
   const reason = `the result could not be checked (${notice.message})`;

@@ -7,6 +7,7 @@ import { compareText } from '../../support/paths.js';
 import { originThrough, type PositionMap } from '../editor/position-map.js';
 import type { Locator } from './chain-report.js';
 import type { EditedFile } from './draft.js';
+import { writtenPositionOf } from '../../analysis/syntax/components.js';
 
 /** The rounds of edits so far, which lead from the latest code back to what the user has on disk. */
 export class History {
@@ -34,7 +35,8 @@ export class History {
 
   readonly locate: Locator = (node: ts.Node) => {
     const file = fileOf(node);
-    const position = originThrough(this.maps.get(file) ?? [], rangeOf(node).pos);
+    const latest = writtenPositionOf(node.getSourceFile(), rangeOf(node).pos);
+    const position = originThrough(this.maps.get(file) ?? [], latest);
     const line = this.original.sourceFile(file)?.getLineAndCharacterOfPosition(position).line ?? 0;
     return { file: this.original.workspace.display(file), line: line + 1 };
   };

@@ -11,6 +11,7 @@ import {
 } from './import-syntax.js';
 import { PositionMap } from './position-map.js';
 import { indentOfLineAt, type Style } from './style.js';
+import { asModule } from '../../workspace/components/component.js';
 
 export interface MappedText {
   readonly text: string;
@@ -31,15 +32,18 @@ export function updateImports(
   released: ReadonlySet<string>,
   style: Style,
 ): MappedText {
-  const parsed = parseImports(name, text);
+  const module = asModule(name, text);
+  const parsed = parseImports(module.name, module.code);
   const pending = new Map<string, ImportNeed[]>();
   for (const need of needs) addTo(pending, need.module, need);
   const { splices, emptied } = updateLists(text, parsed, pending, unusedAmong(released, parsed), style);
 
   if (pending.size > 0) {
-    const statements = newStatements(parsed, pending, style);
+    // The script of a component may be indented.
+    const indented = { ...style, newline: style.newline + indentOfLineAt(text, parsed.codeStart) };
+    const statements = newStatements(parsed, pending, indented);
     const vacant = emptied.shift();
-    splices.push(vacant ? replacing(vacant, statements) : insertion(parsed, released, statements, style));
+    splices.push(vacant ? replacing(vacant, statements) : insertion(parsed, released, statements, indented));
   }
   return applySplices(text, [...splices, ...emptied.map(statement => lineRemoval(text, statement))]);
 }
@@ -120,7 +124,7 @@ function insertion(parsed: ParsedFile, released: ReadonlySet<string>, statements
     leadingImports.findLast(({ module }) => isBuiltin(module)) ??
     leadingImports.findLast(({ module }) => !module.startsWith('.')) ??
     leadingImports.at(-1);
-  if (!after) return { pos: codeStart, end: codeStart, text: statements + newline + newline };
+  if (!after) return { pos: codeStart, end: codeStart, text: statements + newline.replace(/[ \t]+/, '') + newline };
   const end = (after.statement.getTrailingCommentRanges().at(-1) ?? after.statement).getEnd();
   return { pos: end, end, text: newline + statements };
 }

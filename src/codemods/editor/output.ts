@@ -4,6 +4,7 @@ import { firstAtOrAfter, nodesIn, syntaxFact } from '../../analysis/syntax/tree.
 import type { Shift } from './edit.js';
 import { PositionMap } from './position-map.js';
 import { styleOf } from './style.js';
+import { writtenPositionOf, writtenTextOf } from '../../analysis/syntax/components.js';
 
 /** A line break, with the indentation of a line that is not blank. */
 const LINE_START = /\n([ \t]*)(?![ \t\r\n])/g;
@@ -30,6 +31,11 @@ export class Output {
   /** Appends a stretch of the original text. */
   copy(pos: number, end: number): void {
     this.append(this.file.text.slice(pos, end), pos, true);
+  }
+
+  /** Appends a stretch of a component's own text that its tree does not hold. */
+  copyMarkup(start: number, end?: number): void {
+    this.push(writtenTextOf(this.file).slice(start, end), start, true);
   }
 
   /** Appends new text, for the edit that starts at `origin`. */
@@ -74,7 +80,7 @@ export class Output {
   private push(piece: string, origin: number, isCopy: boolean): void {
     if (piece === '') return;
     this.pieces.push(piece);
-    this.map.add(piece.length, origin, isCopy);
+    this.map.add(piece.length, writtenPositionOf(this.file, origin), isCopy);
   }
 }
 

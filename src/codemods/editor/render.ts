@@ -1,9 +1,11 @@
 import type * as ts from 'typescript/ast';
 import { firstAtOrAfter } from '../../analysis/syntax/tree.js';
-import { type Edit, END, type Part, type Source } from './edit.js';
+import { type Edit, END, OUTERMOST, type Part, type Source } from './edit.js';
 import { Output } from './output.js';
 import type { PositionMap } from './position-map.js';
 import { styleOf } from './style.js';
+import { componentOf } from '../../analysis/syntax/components.js';
+import type { Component } from '../../workspace/components/component.js';
 
 export interface Rendered {
   readonly text: string;
@@ -42,9 +44,21 @@ class Renderer {
   }
 
   render(): Rendered {
-    this.writeSource({ pos: 0, end: this.file.text.length, rank: 0 });
+    const component = componentOf(this.file);
+    if (component) this.writeComponent(component);
+    else this.writeSource({ pos: 0, end: this.file.text.length, rank: 0 });
     const clashes = this.edits.filter(edit => this.uses.get(edit) !== 1 && !edit.isOptional);
     return { text: this.output.text(), map: this.output.map, clashes };
+  }
+
+  private writeComponent({ stretches }: Component): void {
+    let cursor = 0;
+    for (const { inFile, inCode, length } of stretches.toSorted((left, right) => left.inFile - right.inFile)) {
+      this.output.copyMarkup(cursor, inFile);
+      this.writeSource({ pos: inCode, end: inCode + length, rank: OUTERMOST });
+      cursor = inFile + length;
+    }
+    this.output.copyMarkup(cursor);
   }
 
   private writeSource(source: Source): void {

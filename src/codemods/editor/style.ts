@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { isGlue, writtenTextOf } from '../../analysis/syntax/components.js';
 
 /** The habits of a file, which new code follows. */
 export interface Style {
@@ -16,7 +17,7 @@ export const styleOf = syntaxFact((file: ts.SourceFile): Style => ({
   quote: prefersDoubleQuotes(file) ? '"' : "'",
   semicolon: writesSemicolons(file) ? ';' : '',
   indent: indentUnitOf(file.text),
-  newline: prefersCrLf(file.text) ? '\r\n' : '\n',
+  newline: prefersCrLf(writtenTextOf(file)) ? '\r\n' : '\n',
   arrowParentheses: mostly(loneArrowParametersIn(file), isInParentheses),
 }));
 
@@ -41,7 +42,7 @@ function writesSemicolons(file: ts.SourceFile): boolean {
     ...file.statements.filter(each => ts.isImportDeclaration(each) || ts.isVariableStatement(each)),
     ...nodesIn(file, SyntaxKind.ExpressionStatement),
     ...nodesIn(file, SyntaxKind.ReturnStatement),
-  ];
+  ].filter(statement => !isGlue(statement));
   return statements.length === 0 || mostly(statements, statement => endsWith(statement, ';'));
 }
 
@@ -60,7 +61,7 @@ function prefersCrLf(text: string): boolean {
 /** The parameters that could do without parentheses. */
 function loneArrowParametersIn(file: ts.SourceFile): ts.ParameterDeclaration[] {
   return nodesIn(file, SyntaxKind.ArrowFunction)
-    .filter(arrow => arrow.parameters.length === 1 && !arrow.type)
+    .filter(arrow => arrow.parameters.length === 1 && !arrow.type && !isGlue(arrow))
     .flatMap(arrow => [...arrow.parameters])
     .filter(parameter => ts.isIdentifier(parameter.name) && !parameter.type);
 }

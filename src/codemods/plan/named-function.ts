@@ -6,7 +6,7 @@ import { AwaitfulError } from '../../support/errors.js';
 import { resolvePath } from '../../support/paths.js';
 import { didYouMean } from '../../support/spelling.js';
 
-const FILE_AND_NAME = /^(.+?\.[cm]?[jt]sx?)#(.+)$/;
+const FILE_AND_NAME = /^(.+?\.(?:[cm]?[jt]sx?|vue|svelte))#(.+)$/;
 
 /** Finds the function that `file#name` or `file#Class.method` names. */
 export function functionNamed(codebase: Codebase, reference: string): FunctionNode {

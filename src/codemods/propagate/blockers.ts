@@ -29,6 +29,7 @@ import {
 } from '../../knowledge/frameworks.js';
 import { LIFECYCLE_HOOKS, PROTOCOL_METHODS, REACT_CLASS_METHODS } from '../../knowledge/platform.js';
 import { Refusal } from '../plan/refusal.js';
+import { componentBlockerOf } from './components.js';
 
 const COMPUTE_FIRST = 'Await the value beforehand, and pass it in.';
 
@@ -51,6 +52,7 @@ export function blockerOf(facts: Facts, container: ts.Node): Blocker | undefined
     return being(container, 'a static block', 'Move the work to a static async method.');
   return (
     syntaxBlockerOf(container) ??
+    componentBlockerOf(container) ??
     roleBlockerOf(facts, container) ??
     unseenCallerBlockerOf(facts, container) ??
     thenableBlockerOf(facts, container)

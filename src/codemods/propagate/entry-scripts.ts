@@ -42,6 +42,7 @@ import { blockOf, type Line } from '../editor/statements.js';
 import { arrowParameters, indentOf, styleAt } from '../editor/style.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { isInComponent } from '../../analysis/syntax/components.js';
 
 /** The statements that run when a file is started: all of it, or the branch that asks whether it is the program. */
 type Script = ts.SourceFile | ts.Block;
@@ -92,6 +93,7 @@ function onlyExports(statement: ts.Statement): boolean {
 function obstacleAt(planner: Planner, script: Script): string | undefined {
   return planner.decide('obstacle to main', script, () => {
     const file = script.getSourceFile();
+    if (isInComponent(file)) return 'it is a component';
     if (CRASH_EVENT.test(file.text)) return 'the file listens for uncaught errors';
     if (script !== file) return undefined;
     if (!isProgram(file)) return 'its exports would be used before its work is done';

@@ -34,6 +34,7 @@ import { isJavaScriptPath, withoutExtension } from '../../support/paths.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { goesNowhere } from './value-slots.js';
+import { isAsyncOption } from './components.js';
 
 const ADD_TYPES = 'Give that value a type, or convert its callers by hand.';
 const ESCAPES = 'escapes as a value to where it cannot be followed';
@@ -104,6 +105,7 @@ function requireFollowableMember(planner: Planner, facts: Facts, member: ts.Node
   if (!hasModifier(member, SyntaxKind.PrivateKeyword)) requireNoUntypedUse(planner, member, () => true);
   const owner = member.parent;
   requireNoComputedOwnAccess(owner, name);
+  if (isAsyncOption(member)) return;
   if (ts.isObjectLiteralExpression(owner) && !implementsContract(facts, member))
     requireFollowableLiteral(planner, owner, name);
 }

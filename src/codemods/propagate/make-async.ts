@@ -34,6 +34,8 @@ import { moveIntoMain, reportFailureOfLastCall } from './entry-scripts.js';
 import { followDeclaration, followValue } from './follow.js';
 import { expectRejection, soleCallOf } from './rejection-assertions.js';
 import { earlyThrowBlockerOf } from './thrown-at-once.js';
+import { isSettledByTemplate } from '../../analysis/syntax/components.js';
+import { requireComponentCanWaitAt } from './components.js';
 
 /** What it takes for `await` to be allowed at a node. This is where every chain goes up a level. */
 export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
@@ -43,6 +45,7 @@ export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
       `${quote(node)} stands in a parameter initialiser, namespace or decorator, where \`await\` is not allowed`,
       'Move it into the body of a function.',
     );
+  requireComponentCanWaitAt(node);
   const container = containerOf(node);
   if (!ts.isSourceFile(container)) return isAsync(container) ? [] : [makeAsync(planner, container)];
   return allowsTopLevelAwait(planner.factsAt(container), container) ? [] : [moveIntoMain(planner, node)];
@@ -160,7 +163,7 @@ export function awaitCall(planner: Planner, invocation: ts.Node): Change {
   return planner.change('await', invocation, (call, facts) => {
     const { kind } = destinationOf(call);
     const type = facts.typeOf(call);
-    if (kind === 'awaited' || isAlwaysPromise(facts, type)) return {};
+    if (kind === 'awaited' || isSettledByTemplate(call) || isAlwaysPromise(facts, type)) return {};
     if (includesPromise(facts, type) && kind !== 'returned' && kind !== 'dropped') {
       throw new Refusal(
         call,

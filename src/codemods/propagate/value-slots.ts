@@ -19,6 +19,7 @@ import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { runsTest } from './done-tests.js';
 import { followDeclaration } from './follow.js';
+import { isGlue, isTemplateListener } from '../../analysis/syntax/components.js';
 
 /** A chain ends well at a slot that waits, and at no other. */
 export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): Change[] {
@@ -50,6 +51,12 @@ export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): 
 function requireHostCanWait(value: ts.Node): void {
   const host = hostCallOf(value);
   if (!host) return;
+  if (isGlue(host.call) && !isTemplateListener(host.call))
+    throw refusalOf(
+      value,
+      'is handed on by a template, to where it cannot be followed',
+      'Convert its callers by hand.',
+    );
   if (exitListenerOf(host.call)) {
     const advice = 'Keep a synchronous version for the listener.';
     throw refusalOf(value, 'is an `exit` listener, and the process would end before its awaits', advice);

@@ -11,6 +11,7 @@ import { mayBeSloppy } from '../../workspace/projects/module-text.js';
 import type { Project } from '../../workspace/projects/projects.js';
 import type { Levels } from './levels.js';
 import { type FileOutcome, type Problem, runRules } from './run-rules.js';
+import { componentOf } from '../../analysis/syntax/components.js';
 
 export interface AnalysedFile {
   readonly file: string;
@@ -59,6 +60,13 @@ function toAnalysedFile(facts: Facts, { file: source, problems, failure }: FileO
   return { file, problems, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) };
 }
 
+/** For a component of which only the scripts are read. It stops no rewrite: each word of the template is a use. */
+export function templateNoticeFor(facts: Facts, file: string): Notice | undefined {
+  const source = facts.program.getSourceFile(file);
+  const language = source && componentOf(source)?.unreadTemplate;
+  return language ? notAnalysed(facts, file, `its template, which is written in ${language}`) : undefined;
+}
+
 export function analyseAll(codebase: Codebase, files: readonly string[], levels: Levels): AnalysedFile[] {
   return [...groupByProject(codebase, files)].flatMap(([project, own]) =>
     batchesOf(codebase, own).flatMap(batch => analyseBatch(codebase.factsOf(project), batch, levels)),
@@ -76,15 +84,18 @@ export function allRefusals(codebase: Codebase, files: readonly string[]): Map<s
 export function refusalsIn(facts: Facts, files: readonly string[]): Map<string, Notice> {
   const refusals = new Map<string, Notice>();
   for (const file of files) {
-    const refusal = facts.codebase.disk.source(file)?.refusal ?? refusalOf(facts.program.getSourceFile(file));
+    const source = facts.program.getSourceFile(file);
+    const refusal = facts.codebase.disk.source(file)?.refusal ?? refusalOf(source);
+    const failure = source && componentOf(source)?.failure;
     if (refusal) refusals.set(file, notAnalysed(facts, file, refusal));
+    else if (failure) refusals.set(file, { ...notAnalysed(facts, file, failure.message), line: failure.line });
   }
   const readable = files.filter(file => !refusals.has(file));
   if (readable.length === 0) return refusals;
-  for (const { fileName, code, text, startPosition } of facts.program.getSyntacticDiagnostics(readable)) {
+  for (const { fileName, code, text, pos } of facts.program.getSyntacticDiagnostics(readable)) {
     if (!fileName || refusals.has(fileName)) continue;
     if (STRICT_MODE_ERRORS.includes(code) && mayBeSloppy(fileName, facts.codebase.textOf(fileName))) continue;
-    const line = (startPosition?.line ?? 0) + 1;
+    const line = (facts.program.getSourceFile(fileName)?.getLineAndCharacterOfPosition(pos).line ?? 0) + 1;
     const reason = `syntax error on line ${line}: ${text.replace(/\.$/, '')}`;
     refusals.set(fileName, { ...notAnalysed(facts, fileName, reason), line });
   }

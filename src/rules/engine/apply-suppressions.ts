@@ -7,6 +7,7 @@ import { type Setting, severityOf } from './levels.js';
 import { coversLookalike } from './lookalikes.js';
 import type { Problem } from './run-rules.js';
 import { lineAt, type Suppression, suppressionsIn } from './suppressions.js';
+import { writtenPositionOf } from '../../analysis/syntax/components.js';
 
 /**
  * A file's problems without those that a comment suppresses, and with one for each comment that suppresses none.
@@ -38,7 +39,8 @@ export function applySuppressions(
     const complaint = complaintAbout(file, suppression, enabled);
     return complaint && !coversLookalike(facts, file, suppression) ? [complaint] : [];
   });
-  return [...kept, ...complaints].sort((left, right) => left.range.pos - right.range.pos);
+  const startOf = ({ range }: Problem): number => writtenPositionOf(file, range.pos);
+  return [...kept, ...complaints].sort((left, right) => startOf(left) - startOf(right));
 }
 
 function complaintAbout(

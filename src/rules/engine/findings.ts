@@ -6,6 +6,7 @@ import type { Finding, Location, RelatedLocation } from '../../results.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { Related } from '../rule.js';
 import { type Problem, rangeOf } from './run-rules.js';
+import { writtenTextOf } from '../../analysis/syntax/components.js';
 
 export function locate(workspace: Workspace, file: ts.SourceFile, position: number): Location {
   const { line, character } = file.getLineAndCharacterOfPosition(position);
@@ -85,12 +86,13 @@ const WIDEST_EXCERPT = 200;
 
 /** A window on the source. On a very long line, as in minified code, it starts shortly before the finding. */
 function excerptAt(file: ts.SourceFile, { line, column }: Location): Finding['excerpt'] {
+  const text = writtenTextOf(file);
   const starts = file.getLineStarts();
   const first = Math.max(1, line - CONTEXT_LINES);
   const skipped = column > WIDEST_EXCERPT * 0.75 ? column - WIDEST_EXCERPT / 4 : 0;
   const lines = starts.slice(first - 1, line + CONTEXT_LINES).map((start, index) => {
-    const end = starts[first + index] ?? file.text.length;
-    return file.text.slice(start + skipped, Math.min(end, start + skipped + WIDEST_EXCERPT)).trimEnd();
+    const end = starts[first + index] ?? text.length;
+    return text.slice(start + skipped, Math.min(end, start + skipped + WIDEST_EXCERPT)).trimEnd();
   });
   return { line: first, lines, column: skipped + 1 };
 }

@@ -9,6 +9,7 @@ import { RULE_IDS, RULES } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
 import { applySuppressions } from './apply-suppressions.js';
 import { type Levels, type Setting, severityOf } from './levels.js';
+import { writtenPositionOf } from '../../analysis/syntax/components.js';
 
 /** A finding that still has its syntax nodes, as the codemods need it. */
 export interface Problem extends Report {
@@ -123,11 +124,16 @@ function withoutYielding(reports: Reports): Reports {
 function inReportOrder(left: Problem, right: Problem): number {
   const firstRelated = ({ related }: Problem): number => related?.[0]?.node.pos ?? 0;
   return (
-    left.range.pos - right.range.pos ||
+    startOf(left) - startOf(right) ||
     RULE_IDS.indexOf(left.rule) - RULE_IDS.indexOf(right.rule) ||
     left.at.end - right.at.end ||
     firstRelated(left) - firstRelated(right)
   );
+}
+
+/** Where a problem starts in the text that the user has. */
+export function startOf({ at, range }: Problem): number {
+  return writtenPositionOf(at.getSourceFile(), range.pos);
 }
 
 function repeats(problem: Problem, previous: Problem | undefined): boolean {

@@ -37,10 +37,10 @@ only partly read, a \`.catch\` that always throws, \`void p\` directly in a \`tr
 \`void p.finally(f)\`, and a lazy query that is dropped or voided and so never runs.`,
   levels: `An error where the code shows that its author counted on the result: it is a lazy query or a sleep, or it can
 reject and stands in a short \`try\` with a \`catch\`, or outside a page right before an await or the end of the
-process. A warning for other background work. Only under the strict preset, which makes all of them errors, where
-nothing is lost: the call cannot reject and has finished when it returns, only waits for a gate, goes on in a
-\`.then\`, or stands in a page or in a function that is not async; it goes through a throttle; it is the last
-statement of a program.`,
+process; in a page, right before an await of the same function. A warning for other background work. Only under the
+strict preset, which makes all of them errors, where nothing is lost: the call cannot reject and has finished when it
+returns, only waits for a gate, goes on in a \`.then\`, or stands in a page or in a function that is not async; it goes
+through a throttle; it is the last statement of a program.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
 parameter. It is only taken out of a collection. A builder returns its own receiver. The call answers through the
 callback that it is given. The library table says that it is safe to float. It is a promise only because an \`any\`

@@ -9,7 +9,7 @@ import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { standsForWork } from '../../analysis/summaries/suspension.js';
-import { quote } from '../../analysis/syntax/expressions.js';
+import { calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, hasAwait, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
 import { catchFor, statementOf } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
@@ -109,13 +109,20 @@ function escapesCatch(promise: ts.Node): Verdict | undefined {
 function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
   if (!isPlainCall(promise) || isInCleanUp(promise, containerOf(promise))) return undefined;
   const next = milestoneRightAfter(promise);
-  if (!next || isInPage(facts, promise)) return undefined;
+  if (!next) return undefined;
+  // A page often starts work on the side, but hardly with a function that it awaits in the next line.
+  if (isInPage(facts, promise) && !awaitsSameCallee(next, promise)) return undefined;
   return {
     level: 'error',
     problem: `Nothing waits for ${quote(promise)}, so the next step starts before it has finished, and its failure goes unhandled.`,
     help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
     related: [relatedAt(next, 'this does not wait for it')],
   };
+}
+
+function awaitsSameCallee(next: ts.Node, promise: ts.Node): boolean {
+  const awaited = ts.isAwaitExpression(next) ? calleeOf(next.expression) : undefined;
+  return awaited !== undefined && awaited.getText() === calleeOf(promise)?.getText();
 }
 
 function lacksCatch(facts: Facts, promise: ts.Node): Verdict {

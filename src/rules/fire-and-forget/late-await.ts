@@ -9,10 +9,12 @@ import { either, isPast } from '../../analysis/flow/searches.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { calleeOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
-import { hasAwait } from '../../analysis/syntax/functions.js';
+import { hasAwait, returnedBy } from '../../analysis/syntax/functions.js';
 import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, statementOf, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
+import type { Facts } from '../../analysis/facts.js';
+import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { byFix, type Repair } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -25,7 +27,7 @@ export const lateAwait: Rule = {
   why: `If it rejects during the other await, nothing is listening yet. The rejection counts as unhandled, which ends a
 Node process even though both awaits stand in a \`try\`.`,
   levels: `Only under the strict preset in a test that starts work, drives it and then awaits it, unless it expects the
-work to fail: an early rejection fails the run, as it should.`,
+work to fail: an early rejection fails the run, as it should. So too in a page that starts an \`import()\` early.`,
   silentWhen: `The promise is joined with \`Promise.all\` or its kin first, gets a handler first, cannot reject, or is
 lazy. It listens for an event that the other await triggers: \`events.once\`, \`waitFor…\`, or a \`new Promise\` that
 wires listeners.`,
@@ -68,10 +70,11 @@ function checkVariable(variable: ts.VariableDeclaration, { facts, report }: Rule
   if (onlyListens(facts, promise)) return;
   if (!canReject(facts, promise)) return;
 
+  const isHarmless = isInTest(facts, promise) ? !catchFor(firstUse) : preloadsModule(facts, promise);
   const harm = isInPage(facts, promise) ? 'is reported as unhandled' : 'Node exits';
   report({
     at: promise,
-    level: isInTest(facts, promise) && !catchFor(firstUse) ? 'strict' : 'warn',
+    level: isHarmless ? 'strict' : 'warn',
     problem:
       `If ${quote(promise)} rejects while something else is awaited, it has no handler yet, ` +
       `and ${harm} in spite of any \`try\`.`,
@@ -111,4 +114,12 @@ function soleInitializerOf(statement: ts.Statement): ts.Node | undefined {
   if (!ts.isVariableStatement(statement)) return undefined;
   const [only, another] = statement.declarationList.declarations;
   return another ? undefined : only?.initializer;
+}
+
+/** A page asks for its code early on purpose, and can do nothing about a part that fails to load. */
+function preloadsModule(facts: Facts, promise: ts.Node): boolean {
+  if (!isInPage(facts, promise)) return false;
+  const callee = functionCalledBy(facts, promise);
+  const results = callee ? returnedBy(callee) : [promise];
+  return results.length > 0 && results.every(result => calleeOf(result)?.kind === SyntaxKind.ImportKeyword);
 }

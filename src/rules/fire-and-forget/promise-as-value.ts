@@ -30,6 +30,7 @@ import { SEQUENCE_METHOD } from '../../knowledge/origins.js';
 import { RESPONSE_SERIALISERS } from '../../knowledge/servers.js';
 import { byAwaiting, byAwaitingAt } from '../remedies.js';
 import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { isRunByTemplate } from '../../analysis/syntax/components.js';
 
 export const promiseAsValue: Rule = {
   id: 'promise-as-value',
@@ -82,8 +83,9 @@ function check(expression: ts.Node, consequence: string, { facts, report }: Rule
   report({
     at: promise,
     problem: `${quote(promise)} ${presence === 'always' ? 'is' : 'may be'} a promise, ${consequence}.`,
-    help: 'Await it.',
-    repair: byAwaiting(facts, promise),
+    ...(isRunByTemplate(promise)
+      ? { help: 'Await it in the script, and keep the result in state.' }
+      : { help: 'Await it.', repair: byAwaiting(facts, promise) }),
     covers: [throughConstant(promise)],
   });
 }

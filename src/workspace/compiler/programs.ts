@@ -1,8 +1,12 @@
 import { createFileSystemLayer } from 'typescript/fs';
-import type { API, Program, Snapshot } from 'typescript/sync';
+import type { API, Snapshot } from 'typescript/sync';
 import type { Disk, SourceText } from '../files/disk.js';
 import { compilerCanDecode } from '../files/encoding.js';
 import type { Project } from '../projects/projects.js';
+import { isComponentPath } from '../../support/paths.js';
+import { Program } from '../components/program.js';
+import { filesFor, standInsFor } from '../components/stand-ins.js';
+import { presentAsComponents } from './component-files.js';
 
 export interface LoadedProgram {
   readonly program: Program;
@@ -14,7 +18,8 @@ export function loadProgram(
   api: API,
   project: Project,
   disk: Disk,
-  rootFiles: readonly string[] = project.sourceFiles,
+  rootFiles: readonly string[],
+  components: readonly string[],
 ): LoadedProgram {
   const entries = project.foreignImports(disk, rootFiles);
   const moduleResolutions = { fallback: 'resolve', entries } as const;
@@ -22,11 +27,16 @@ export function loadProgram(
     entries.length > 0
       ? { moduleResolver: api.createModuleResolver(project.options, { moduleResolutions }) }
       : undefined;
+  const standIns = standInsFor(disk, components);
+  const madeUp = filesFor(standIns, project.folder);
+  const modules = rootFiles.filter(file => !isComponentPath(file));
+  const compilerOptions = { ...project.options, ...(madeUp.size > 0 && { allowArbitraryExtensions: true }) };
+  presentAsComponents(api, standIns);
   const snapshot = api.createSnapshot({
-    fileSystem: layerFor(disk, project, rootFiles),
-    createPrograms: [{ rootFiles: rootFiles.concat(project.nodeTypes), compilerOptions: project.options, options }],
+    fileSystem: layerFor(disk, project, modules, madeUp),
+    createPrograms: [{ rootFiles: modules.concat(project.nodeTypes, [...madeUp.keys()]), compilerOptions, options }],
   });
-  return { program: snapshot.operation.createdPrograms[0], snapshot };
+  return { program: new Program(snapshot.operation.createdPrograms[0], standIns, madeUp.keys()), snapshot };
 }
 
 /** What the compiler must see in place of the files on disk, if anything. */
@@ -34,8 +44,9 @@ function layerFor(
   disk: Disk,
   { links }: Project,
   rootFiles: readonly string[],
+  madeUp: ReadonlyMap<string, string>,
 ): ReturnType<typeof createFileSystemLayer> | undefined {
-  const contents: [string, string][] = [];
+  const contents = [...madeUp];
   const removedPaths: string[] = [];
   for (const file of new Set([...disk.overlay.keys(), ...rootFiles])) {
     const source = disk.source(file);

@@ -2,9 +2,10 @@ import type { API } from 'typescript/sync';
 import { BUILD_CONFIG, PROJECT_CONFIGS } from '../../knowledge/file-names.js';
 import { closureOf, getOrCompute } from '../../support/collections.js';
 import { AwaitfulError } from '../../support/errors.js';
-import { childPath, enclosingFolders, folderOf, isInside, resolvePath } from '../../support/paths.js';
+import { childPath, enclosingFolders, folderOf, isComponentPath, isInside, resolvePath } from '../../support/paths.js';
 import type { Workspace } from '../workspace.js';
 import { configFileAt, readTsconfig, type Tsconfig } from './tsconfig.js';
+import { includesComponent } from '../components/ownership.js';
 
 /** Finds the tsconfigs that bear on a file, and reads each once. */
 export class Configs {
@@ -30,6 +31,7 @@ export class Configs {
 
   /** The config that includes a file. */
   ownerOf(file: string): Tsconfig | undefined {
+    if (isComponentPath(file)) return this.candidatesFor(file).find(config => includesComponent(config, file));
     return this.candidatesFor(file).find(config => config.fileNames.has(file));
   }
 

@@ -1,4 +1,4 @@
-import { isDeclarationPath, isJavaScriptPath } from '../../support/paths.js';
+import { isComponentPath, isDeclarationPath, isJavaScriptPath } from '../../support/paths.js';
 
 // What a file's text shows of its imports and its reach, without a parser.
 
@@ -37,7 +37,7 @@ export function isGlobalFile(file: string, text: string, isLoose: boolean): bool
 }
 
 function isModule(file: string, text: string, isLoose: boolean): boolean {
-  if (file.endsWith('.json') || MODULE_SYNTAX.test(text)) return true;
+  if (file.endsWith('.json') || isComponentPath(file) || MODULE_SYNTAX.test(text)) return true;
   if (isJavaScriptPath(file) && COMMONJS_SYNTAX.test(text)) return true;
   return isLoose && !isDeclarationPath(file);
 }

@@ -13,6 +13,7 @@ import {
   childPath,
   enclosingFolders,
   folderOf,
+  isComponentPath,
   isDeclarationPath,
   isInside,
   resolvePath,
@@ -28,6 +29,7 @@ import { hasProjectConfig } from './monorepo.js';
 import { installedMajor, installedPackage, type Package } from './packages.js';
 import { SourcePaths } from './source-paths.js';
 import type { Tsconfig } from './tsconfig.js';
+import { includesComponent } from '../components/ownership.js';
 
 /** One program's worth of files, with the options to analyse them by. */
 export interface Project {
@@ -68,7 +70,7 @@ export class Projects {
   projectOf(file: string): Project {
     const owner = this.configs.ownerOf(file);
     if (owner)
-      return getOrCompute(this.projects, owner.file, () => this.describe(owner.file, owner, [...owner.fileNames]));
+      return getOrCompute(this.projects, owner.file, () => this.describe(owner.file, owner, this.filesOf(owner)));
     const id = this.looseIdOf(file);
     return getOrCompute(this.projects, id, () => this.describeLoose(id, file));
   }
@@ -82,6 +84,11 @@ export class Projects {
 
   entryPointsOf(owner: Package): Map<string, string[]> {
     return this.sourcePaths.entryPointsOf(owner);
+  }
+
+  private filesOf(tsconfig: Tsconfig): string[] {
+    const components = this.workspace.files.filter(file => isComponentPath(file) && includesComponent(tsconfig, file));
+    return [...tsconfig.fileNames, ...components];
   }
 
   private looseIdOf(file: string): string {

@@ -22,6 +22,8 @@ export interface Tsconfig {
   readonly references: readonly string[];
   /** Where the `include` globs start: a file that appears there changes the project. */
   readonly includeFolders: readonly string[];
+  /** Its `include` and `exclude`, as absolute globs. */
+  readonly globs: { readonly include: readonly string[]; readonly exclude: readonly string[] };
   /** Bases from packages that are not installed. */
   readonly missingBases: readonly string[];
   /** A base or a reference that a framework has yet to write. */
@@ -50,6 +52,7 @@ export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): T
     fileNames: new Set(parsed.fileNames.filter(name => !disk.isHidden(name))),
     references: references.filter(each => !toGenerate.includes(each)),
     includeFolders: chain.flatMap(includeFoldersOf),
+    globs: { include: globsIn(chain, 'include') ?? defaultInclude(chain), exclude: globsIn(chain, 'exclude') ?? [] },
     missingBases: missing.filter(name => !ungeneratedAs(name)),
     ungenerated,
   };
@@ -84,6 +87,15 @@ export function configFileAt(fileOrFolder: string): string {
 function includeFoldersOf({ file, content }: Link): string[] {
   const beforeWildcards = (glob: string): string => glob.replace(/[^/]*[*?].*/, '');
   return stringsIn(content.include).map(glob => resolvePath(folderOf(file), beforeWildcards(glob)));
+}
+
+function globsIn(chain: readonly Link[], key: string): string[] | undefined {
+  const link = chain.find(({ content }) => key in content);
+  return link && stringsIn(link.content[key]).map(glob => resolvePath(folderOf(link.file), glob));
+}
+
+function defaultInclude(chain: readonly Link[]): string[] {
+  return globsIn(chain, 'files') ?? chain.slice(0, 1).map(({ file }) => folderOf(file));
 }
 
 /** The base that an error is about, if it should come from a package or a generator. */

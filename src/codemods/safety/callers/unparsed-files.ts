@@ -2,12 +2,13 @@ import type { Codebase } from '../../../analysis/codebase.js';
 import { referencesIn } from '../../../analysis/references/references.js';
 import { PNP_FILE } from '../../../knowledge/file-names.js';
 import { NO_CODE_FILE, NODE_SHEBANG, SCRIPT_FILE, TEMPLATE_FILE } from '../../../knowledge/unparsed-files.js';
-import { childPath, isDeclarationPath, isSourcePath } from '../../../support/paths.js';
+import { childPath, isComponentPath, isDeclarationPath, isSourcePath } from '../../../support/paths.js';
 import { isBuilt } from '../../../workspace/files/built-files.js';
 import { GitIgnore } from '../../../workspace/files/git-ignore.js';
 import { repositoryOf } from '../../../workspace/files/repository.js';
 import type { Workspace } from '../../../workspace/workspace.js';
 import { type Import, isSource } from './specifiers.js';
+import { componentFrom } from '../../../workspace/components/component.js';
 
 /** A file of the repository that may hold code, and that the compiler does not read. */
 export interface UnparsedFile {
@@ -36,7 +37,7 @@ export function unparsedFilesIn(codebase: Codebase): readonly UnparsedFile[] {
 
 function readUnparsedFiles(codebase: Codebase): UnparsedFile[] {
   const { workspace } = codebase;
-  const parsed = new Set(referencesIn(codebase).files);
+  const parsed = new Set(referencesIn(codebase).files.filter(file => !isUnreadComponent(codebase, file)));
   const gitIgnore = new GitIgnore(workspace.disk, workspace.root);
   const isInRepository = (file: string): boolean =>
     !workspace.isExternal(file) && !gitIgnore.ignores(file) && !repositoryOf(workspace).excludes(file);
@@ -45,6 +46,11 @@ function readUnparsedFiles(codebase: Codebase): UnparsedFile[] {
     .filter(file => isInRepository(file) && !isOutput(codebase, file))
     .map(file => readUnparsed(file, codebase.textOf(file)))
     .filter(({ holdsScript, imports }) => holdsScript || imports.length > 0);
+}
+
+function isUnreadComponent({ disk }: Codebase, file: string): boolean {
+  const source = isComponentPath(file) ? disk.source(file) : undefined;
+  return source !== undefined && componentFrom(file, source).failure !== undefined;
 }
 
 function isOutput(codebase: Codebase, file: string): boolean {

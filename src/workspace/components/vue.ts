@@ -1,0 +1,115 @@
+import type { SFCBlock, SFCDescriptor, SFCParseResult, SFCScriptBlock } from '@vue/compiler-sfc';
+import { VUE_REF_MAKERS } from '../../knowledge/components.js';
+import { attempt } from '../../support/errors.js';
+import { type Code, CodeWriter, type Span, Unreadable } from './code-writer.js';
+import { GLUE } from './glue.js';
+import { namesDeclaredBy } from './script-names.js';
+import { vueParser } from './vue-parser.js';
+import { VueTemplate } from './vue-template.js';
+
+type Statement = ReturnType<ReturnType<typeof vueParser>['babelParse']>['program']['body'][number];
+
+interface Script {
+  readonly span: Span;
+  readonly statements: readonly Statement[];
+}
+
+export function readVue(text: string): Code {
+  const descriptor = parse(text);
+  const writer = new CodeWriter(text);
+  const plain = scriptOf(descriptor.script);
+  const setup = scriptOf(descriptor.scriptSetup);
+  const naming = plain ? glueNamingOptions(text, plain) : [];
+  if (plain) writer.script(plain.span, descriptor.script?.lang, naming);
+  if (setup) writer.script(setup.span, descriptor.scriptSetup?.lang);
+
+  const statements = [plain, setup].flatMap(script => script?.statements ?? []);
+  // Only `<script setup>` lets a template see what the scripts declare.
+  const declared = namesDeclaredBy(setup ? statements : []);
+  const markup = descriptor.template?.content ?? '';
+  const words = wordsIn(markup);
+  const refs = statements.flatMap(refsDeclaredBy).filter(name => declared.has(name) && words.has(name));
+  const template = new VueTemplate(writer);
+  const unreadTemplate = foreignLanguageOf(descriptor);
+  writer.line(`const $$refs = { ${refs.join(', ')} };`);
+  writer.block(['function $$template()'], () => {
+    for (const name of refs) writer.line(`const ${name} = ${GLUE.refValue}($$refs.${name});`);
+    if (unreadTemplate) template.passAll(words, declared);
+    else template.write(descriptor.template?.ast?.children ?? []);
+    for (const expression of descriptor.cssVars) writer.use('pass', expression);
+
+    // Beside `<script setup>` alone, other names are properties or automatic imports.
+    if (setup && naming.length === 0) return;
+    const members = [...template.names].filter(name => !declared.has(name));
+    const instance = naming.length > 0 ? `${GLUE.instanceOf}(${GLUE.options})` : GLUE.unknown;
+    writer.line(`var { ${members.join(', ')} } = ${instance};`);
+  });
+  return { ...writer.finish(), unreadTemplate };
+}
+
+function wordsIn(text: string): Set<string> {
+  return new Set(text.match(/[A-Za-z_$][\w$]*/g));
+}
+
+function parse(text: string): SFCDescriptor {
+  const { descriptor, errors } = vueParser().parse(text, {
+    sourceMap: false,
+    templateParseOptions: { comments: true },
+  });
+  const error = errors.find(hasPlace);
+  if (error) throw Unreadable.bySyntax(error.message, error.loc.start.line);
+  return descriptor;
+}
+
+type ParseError = SFCParseResult['errors'][number];
+
+/** The others say that a block is missing, which leaves nothing unread. */
+function hasPlace(error: ParseError): error is ParseError & { loc: SFCBlock['loc'] } {
+  return 'loc' in error && error.loc !== undefined;
+}
+
+function foreignLanguageOf({ template }: SFCDescriptor): string | undefined {
+  return template?.lang === 'html' ? undefined : template?.lang;
+}
+
+/** What is wrong with a script is for the compiler to say. */
+function scriptOf(block: SFCScriptBlock | null): Script | undefined {
+  if (!block || block.src) return undefined;
+  const span = { start: block.loc.start.offset, end: block.loc.end.offset };
+  const jsx = block.lang === 'ts' ? [] : (['jsx'] as const);
+  const parsed = attempt(() =>
+    vueParser().babelParse(block.content, {
+      sourceType: 'module',
+      errorRecovery: true,
+      plugins: ['typescript', 'decorators-legacy', ...jsx],
+    }),
+  );
+  return { span, statements: parsed?.program.body ?? [] };
+}
+
+const EXPORT_DEFAULT = 'export default';
+/** There is room for a parenthesis here, and what follows still starts a statement of its own. */
+const SPARE_CHARACTER = /^(?:[;\s]\s*[\r\n]|[;\s]?\s*<\/script)/;
+
+/** Gives the default export a name, by which the template reaches it. Bare options get a type for `this` too. */
+function glueNamingOptions(text: string, { span, statements }: Script): { start: number; code: string }[] {
+  const exported = statements.find(statement => statement.type === 'ExportDefaultDeclaration');
+  if (!exported || exported.declaration.type.endsWith('Declaration')) return [];
+  const start = span.start + (exported.start ?? 0);
+  if (!text.startsWith(EXPORT_DEFAULT, start)) return [];
+  const named = (code: string) => ({ start, code: `var ${GLUE.options}=${code}`.padEnd(EXPORT_DEFAULT.length) });
+  const { type, end, extra } = exported.declaration;
+  const after = span.start + (end ?? 0);
+  const isBare = type === 'ObjectExpression' && !extra?.parenthesized;
+  if (!isBare || !SPARE_CHARACTER.test(text.slice(after))) return [named('')];
+  return [named(`${GLUE.define}(`), { start: after, code: ')' }];
+}
+
+function refsDeclaredBy(statement: Statement): string[] {
+  if (statement.type !== 'VariableDeclaration') return [];
+  return statement.declarations.flatMap(({ id, init }) => {
+    const callee = init?.type === 'CallExpression' ? init.callee : undefined;
+    const makesRef = callee?.type === 'Identifier' && VUE_REF_MAKERS.has(callee.name);
+    return makesRef && id.type === 'Identifier' ? [id.name] : [];
+  });
+}

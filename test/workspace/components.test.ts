@@ -1,0 +1,97 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { splitMarks } from '../support/marks.js';
+import { FIXTURES, Project, readTree, REPOSITORY } from '../support/project.js';
+
+const ORDERS = fs.readFileSync(path.join(FIXTURES, 'components/orders.ts'), 'utf8');
+const MARKED = `export function marked(text: string, options: { async: true }): Promise<string>;
+export function marked(text: string): string | Promise<string>;`;
+const IMPORT = "import { inStock } from './orders.js';";
+const vue = template => `<template>\n${template}\n</template>\n<script setup lang="ts">\n${IMPORT}\n</script>\n`;
+
+describe('findings', () => {
+  const { files, expected, levels } = splitMarks(readTree(path.join(FIXTURES, 'components')));
+  let project;
+  let report;
+  beforeAll(() => {
+    project = new Project({ 'tsconfig.json': { compilerOptions: { strict: true, module: 'preserve' } }, ...files });
+    fs.mkdirSync(project.path('node_modules'));
+    fs.symlinkSync(path.join(FIXTURES, 'node_modules/vue'), project.path('node_modules/vue'));
+    fs.symlinkSync(path.join(REPOSITORY, 'node_modules/svelte'), project.path('node_modules/svelte'));
+    project.write({ 'node_modules/marked/index.d.ts': MARKED });
+    report = project.json('check');
+  });
+  const labelOf = ({ file, line, rule }) => `${file}:${line} ${rule}`;
+
+  test.each(Object.keys(files))('%s', file => {
+    const own = list => list.filter(entry => entry.startsWith(`${file}:`)).sort();
+    expect(own(report.findings.map(labelOf))).toEqual(own(expected));
+  });
+
+  test('have their levels, and all was read', () => {
+    expect(Object.fromEntries(report.findings.map(each => [labelOf(each), each.severity]))).toMatchObject(levels);
+    expect(report.notices).toEqual([]);
+  });
+
+  test('in a template have the columns and the excerpt of the real file, and no repair', () => {
+    const finding = report.findings.find(({ file }) => file === 'Checkout.vue');
+    expect(finding).toMatchObject({ line: 5, column: 12, endLine: 5, endColumn: 26, repair: null });
+    expect(finding.excerpt.lines).toEqual(files['Checkout.vue'].split('\n').slice(3, 6));
+  });
+
+  test('are the same without short cuts', () => {
+    project.env.AWAITFUL_SHORT_CUTS = 'off';
+    expect(project.json('check', '--no-cache').findings).toEqual(report.findings);
+  });
+});
+
+test('a component that cannot be read gets a notice, and the others are checked', () => {
+  const { findings, notices } = new Project({
+    'orders.ts': ORDERS,
+    'Coffee.vue': '<script lang="coffee">\nx = 1\n</script>',
+    'Empty.vue': '',
+    'Good.vue': vue('<p v-if="inStock(\'tea\')" />'),
+    'Markup.svelte': '<p>\n{#if open}\n</p>',
+    'Markup.vue': vue('<p>\n<b></p>'),
+    'Pug.vue': vue('p Tea').replace('<template>', '<template lang="pug">'),
+    'Script.vue': '<template><p /></template>\n<script setup>\nconst = 1;\n</script>',
+  }).json('check');
+  expect(findings.map(({ file }) => file)).toEqual(['Good.vue']);
+  expect(Object.fromEntries(notices.map(({ file, message }) => [file, message]))).toEqual({
+    'Coffee.vue': 'Not analysed: its script is written in coffee.',
+    'Markup.svelte': expect.stringMatching(/^Not analysed: syntax error on line 3: /),
+    'Markup.vue': 'Not analysed: syntax error on line 3: Element is missing end tag.',
+    'Pug.vue': 'Not analysed: its template, which is written in pug.',
+    'Script.vue': expect.stringMatching(/^Not analysed: syntax error on line 3: /),
+  });
+});
+
+test('a component takes the options of the config that includes it', () => {
+  const project = new Project({
+    'tsconfig.json': { files: [], references: [{ path: 'tsconfig.node.json' }, { path: 'tsconfig.app.json' }] },
+    'tsconfig.node.json': { include: ['vite.config.*'] },
+    'tsconfig.app.json': { include: ['src/**/*'], compilerOptions: { paths: { '@/*': ['./src/*'] } } },
+    'vite.config.ts': "throw new Error('never run');",
+    'src/orders.ts': ORDERS,
+    'src/(shop)/[item].vue': vue('{{ inStock("tea") }}').replace('./orders.js', '@/orders'),
+  });
+  expect(project.findings()).toEqual(['src/(shop)/[item].vue:2 promise-as-value']);
+});
+
+test('the cache, the baseline and --staged follow a template and what it imports', () => {
+  const tested = vue('<p v-if="inStock(\'tea\')" />');
+  const project = new Project({ 'orders.ts': ORDERS.replace('Promise<boolean>', 'boolean'), 'A.vue': tested });
+  project.commitAll();
+  expect(project.findings()).toEqual([]);
+
+  project.write({ 'orders.ts': ORDERS }).git('add', '-A');
+  expect(project.findings()).toEqual(['A.vue:2 promise-as-value']);
+  project.write({ 'A.vue': `\n${tested}` });
+  expect(project.findings()).toEqual(['A.vue:3 promise-as-value']);
+  expect(project.findings('--staged')).toEqual(['A.vue:2 promise-as-value']);
+
+  project.run('check', '--update-baseline');
+  project.write({ 'A.vue': vue('<b>{{ inStock("cup") }}</b>\n<p v-if="inStock(\'tea\')" />') });
+  expect(project.findings()).toEqual(['A.vue:2 promise-as-value']);
+});
