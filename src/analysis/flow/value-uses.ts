@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { PROMISE } from '../../knowledge/origins.js';
+import { PROMISE, SYNC_UNLESS_ASKED } from '../../knowledge/origins.js';
 import { type Facts, recursiveFact } from '../facts.js';
 import { placeOf, writesIn } from '../shared-state/places.js';
 import { isStoredPromise } from '../summaries/stored-promises.js';
@@ -15,7 +15,6 @@ import { presenceOf } from '../types/promise-values.js';
 import { declarationsOf, symbolOf } from '../types/symbols.js';
 import { returnTypesOf } from '../types/types.js';
 import { destinationOf } from './promise-flow.js';
-import { SYNC_UNLESS_ASKED } from '../../knowledge/origins.js';
 import { apiOf } from '../types/definitions.js';
 
 /** How far an expression is known to be a promise that is there, as against a place where one may be kept. */

@@ -14,6 +14,12 @@ export interface Stretch {
   readonly length: number;
 }
 
+/** Code that takes the place of as much text. */
+export interface Patch {
+  readonly start: number;
+  readonly code: string;
+}
+
 export interface Code {
   /** The scripts at their own offsets, with blanks for all else, and then the template's expressions in glue. */
   readonly code: string;
@@ -66,7 +72,7 @@ const DIRECTIVE_COMMENT = /^<!--\s*(?:(?:awaitful|eslint|oxlint)-(?:dis|en)able|
 export class CodeWriter {
   readonly text: string;
   /** What stands in the module at the file's own offsets. */
-  private readonly inPlace: { readonly start: number; readonly code: string }[] = [];
+  private readonly inPlace: Patch[] = [];
   private readonly scripts: Span[] = [];
   private readonly stretches: Stretch[] = [];
   private extension = '.js';
@@ -76,17 +82,17 @@ export class CodeWriter {
     this.text = text;
   }
 
-  /** `changes` put glue in the place of as much text. They come in order, and may end just past the script. */
-  script(span: Span, language = 'js', changes: readonly { start: number; code: string }[] = []): void {
+  /** The patches come in order, and may end just past the script. */
+  script(span: Span, language = 'js', patches: readonly Patch[] = []): void {
     const extension = SCRIPT_LANGUAGES.get(language);
     if (!extension) throw new Unreadable(`its script is written in ${language}`, this.lineAt(span.start));
     if (extension !== '.js') this.extension = extension;
     this.scripts.push(span);
     let cursor = span.start;
-    for (const change of changes) {
-      this.keep(cursor, change.start);
-      this.inPlace.push(change);
-      cursor = change.start + change.code.length;
+    for (const patch of patches) {
+      this.keep(cursor, patch.start);
+      this.inPlace.push(patch);
+      cursor = patch.start + patch.code.length;
     }
     this.keep(cursor, span.end);
     // The line break ends a last statement or comment, when two scripts share a line.

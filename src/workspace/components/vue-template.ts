@@ -1,6 +1,6 @@
 import type { DirectiveNode, ElementNode, ExpressionNode, TemplateChildNode } from '@vue/compiler-core';
 import { VUE_TEMPLATE_GLOBALS } from '../../knowledge/components.js';
-import { type CodeWriter, type Expression, type Use, useOfAttribute } from './code-writer.js';
+import { type CodeWriter, type Expression, type Span, type Use, useOfAttribute } from './code-writer.js';
 import { GLUE } from './glue.js';
 import { vueSyntax } from './vue-parser.js';
 
@@ -121,6 +121,6 @@ export class VueTemplate {
   }
 }
 
-function spanOf({ loc }: TemplateChildNode | ExpressionNode): { start: number; end: number } {
+function spanOf({ loc }: TemplateChildNode | ExpressionNode): Span {
   return { start: loc.start.offset, end: loc.end.offset };
 }

@@ -1,7 +1,7 @@
 import type { SFCBlock, SFCDescriptor, SFCParseResult, SFCScriptBlock } from '@vue/compiler-sfc';
 import { VUE_REF_MAKERS } from '../../knowledge/components.js';
 import { attempt } from '../../support/errors.js';
-import { type Code, CodeWriter, type Span, Unreadable } from './code-writer.js';
+import { type Code, CodeWriter, type Patch, type Span, Unreadable } from './code-writer.js';
 import { GLUE } from './glue.js';
 import { namesDeclaredBy } from './script-names.js';
 import { vueParser } from './vue-parser.js';
@@ -92,12 +92,12 @@ const EXPORT_DEFAULT = 'export default';
 const SPARE_CHARACTER = /^(?:[;\s]\s*[\r\n]|[;\s]?\s*<\/script)/;
 
 /** Gives the default export a name, by which the template reaches it. Bare options get a type for `this` too. */
-function glueNamingOptions(text: string, { span, statements }: Script): { start: number; code: string }[] {
+function glueNamingOptions(text: string, { span, statements }: Script): Patch[] {
   const exported = statements.find(statement => statement.type === 'ExportDefaultDeclaration');
   if (!exported || exported.declaration.type.endsWith('Declaration')) return [];
   const start = span.start + (exported.start ?? 0);
   if (!text.startsWith(EXPORT_DEFAULT, start)) return [];
-  const named = (code: string) => ({ start, code: `var ${GLUE.options}=${code}`.padEnd(EXPORT_DEFAULT.length) });
+  const named = (code: string): Patch => ({ start, code: `var ${GLUE.options}=${code}`.padEnd(EXPORT_DEFAULT.length) });
   const { type, end, extra } = exported.declaration;
   const after = span.start + (end ?? 0);
   const isBare = type === 'ObjectExpression' && !extra?.parenthesized;
