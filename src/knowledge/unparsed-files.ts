@@ -11,7 +11,7 @@ export const SCRIPT_FILE = /\.(?:coffee|civet|es6|jsm|gs|ls)$/;
 export const NODE_SHEBANG = /^#!.*\b(?:node|tsx|ts-node|bun|deno|zx)\b/;
 
 /** Of the templates, these are code throughout. Any other holds code only if `EMBEDDED_SCRIPT` finds some. */
-export const COMPONENT_FILE = /\.(?:vue|svelte|astro|marko|riot|g[jt]s)$/;
+export const COMPONENT_FILE = /\.(?:astro|marko|riot|g[jt]s)$/;
 
 /** A script element with code in it, as against a `src` or data; or an export of MDX. */
 export const EMBEDDED_SCRIPT =

@@ -2,7 +2,7 @@ import type { Codebase } from '../analysis/codebase.js';
 import type { Facts } from '../analysis/facts.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
 import type { Safety } from '../codemods/safety/forecast.js';
-import { analyseBatch, batchesOf, groupByProject, templateNoticeFor } from '../rules/engine/analyse.js';
+import { analyseBatch, batchesOf, groupByProject } from '../rules/engine/analyse.js';
 import { toFinding } from '../rules/engine/findings.js';
 import type { Levels } from '../rules/engine/levels.js';
 import type { Problem } from '../rules/engine/run-rules.js';
@@ -11,6 +11,7 @@ import { hasSpareCore, Prefetcher } from '../workspace/compiler/prefetcher.js';
 import type { Project } from '../workspace/projects/projects.js';
 import { ungeneratedNotices } from './blind-spots.js';
 import type { FileResult } from './file-result.js';
+import { unreadTemplateNotice } from './blind-spots.js';
 
 export interface Analysed {
   readonly results: Map<string, FileResult>;
@@ -78,7 +79,7 @@ async function resultsOf(facts: Facts, files: readonly string[], levels: Levels)
     file,
     {
       findings: problems.map(problem => ({ ...toFinding(facts.codebase.workspace, problem), ...safety.get(problem) })),
-      notice: notice ?? templateNoticeFor(facts, file),
+      notice: notice ?? unreadTemplateNotice(facts, file),
       unresolved: [...(facts.project.tsconfig?.missingBases ?? []), ...(unresolved[index] ?? [])],
       ...(ungenerated.length > 0 && { ungenerated }),
     },

@@ -4,6 +4,8 @@ import { unique } from '../support/collections.js';
 import { compareText } from '../support/paths.js';
 import type { Project } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
+import type { Facts } from '../analysis/facts.js';
+import { componentOf } from '../analysis/syntax/components.js';
 
 // Notices of what a run could not see. None changes the exit code.
 
@@ -34,6 +36,14 @@ export function unreadNotices(workspace: Workspace, files: readonly string[]): N
   const advice = 'List such files under "ignore" in the config to accept that.';
   const message = `Cannot read the code in ${listOf(names)}, so findings may be missing. ${advice}`;
   return [{ kind: 'unread-files', file, message }];
+}
+
+export function unreadTemplateNotice({ codebase, program }: Facts, file: string): Notice | undefined {
+  const source = program.getSourceFile(file);
+  const language = source && componentOf(source)?.unreadTemplate;
+  if (!language) return undefined;
+  const message = `Cannot read a template in ${language}, so findings may be missing.`;
+  return { kind: 'unread-files', file: codebase.workspace.display(file), message };
 }
 
 export function ungeneratedNotices(workspace: Workspace, { tsconfig }: Project): Notice[] {

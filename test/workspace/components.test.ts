@@ -62,7 +62,7 @@ test('a component that cannot be read gets a notice, and the others are checked'
     'Coffee.vue': 'Not analysed: its script is written in coffee.',
     'Markup.svelte': expect.stringMatching(/^Not analysed: syntax error on line 3: /),
     'Markup.vue': 'Not analysed: syntax error on line 3: Element is missing end tag.',
-    'Pug.vue': 'Not analysed: its template, which is written in pug.',
+    'Pug.vue': 'Cannot read a template in pug, so findings may be missing.',
     'Script.vue': expect.stringMatching(/^Not analysed: syntax error on line 3: /),
   });
 });

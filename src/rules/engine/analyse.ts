@@ -60,13 +60,6 @@ function toAnalysedFile(facts: Facts, { file: source, problems, failure }: FileO
   return { file, problems, notice: notAnalysed(facts, file, `the analysis failed: ${detailOf(failure)}`) };
 }
 
-/** For a component of which only the scripts are read. It stops no rewrite: each word of the template is a use. */
-export function templateNoticeFor(facts: Facts, file: string): Notice | undefined {
-  const source = facts.program.getSourceFile(file);
-  const language = source && componentOf(source)?.unreadTemplate;
-  return language ? notAnalysed(facts, file, `its template, which is written in ${language}`) : undefined;
-}
-
 export function analyseAll(codebase: Codebase, files: readonly string[], levels: Levels): AnalysedFile[] {
   return [...groupByProject(codebase, files)].flatMap(([project, own]) =>
     batchesOf(codebase, own).flatMap(batch => analyseBatch(codebase.factsOf(project), batch, levels)),
