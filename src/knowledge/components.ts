@@ -26,6 +26,9 @@ export const VUE_TEMPLATE_GLOBALS = setOf(
     'console decodeURI decodeURIComponent encodeURI encodeURIComponent isFinite isNaN parseFloat parseInt $event',
 );
 
+/** Those that a template may have where a variable could stand: as a literal, or as the name of an attribute. */
+export const RESERVED_WORDS = setOf('true false null this arguments class for default static in new public private');
+
 /** They make a ref, which a template reads without `.value`. */
 export const VUE_REF_MAKERS = setOf('ref shallowRef computed customRef toRef useTemplateRef defineModel');
 

@@ -9,9 +9,8 @@ import type { Problem } from '../rules/engine/run-rules.js';
 import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
 import { hasSpareCore, Prefetcher } from '../workspace/compiler/prefetcher.js';
 import type { Project } from '../workspace/projects/projects.js';
-import { ungeneratedNotices } from './blind-spots.js';
+import { ungeneratedNotices, unreadTemplateNotice } from './blind-spots.js';
 import type { FileResult } from './file-result.js';
-import { unreadTemplateNotice } from './blind-spots.js';
 
 export interface Analysed {
   readonly results: Map<string, FileResult>;

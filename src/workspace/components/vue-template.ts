@@ -1,8 +1,8 @@
 import type { DirectiveNode, ElementNode, ExpressionNode, TemplateChildNode } from '@vue/compiler-core';
-import { VUE_TEMPLATE_GLOBALS } from '../../knowledge/components.js';
+import { RESERVED_WORDS, VUE_TEMPLATE_GLOBALS } from '../../knowledge/components.js';
 import { type CodeWriter, type Expression, type Span, type Use, useOfAttribute } from './code-writer.js';
 import { GLUE } from './glue.js';
-import { vueSyntax } from './vue-parser.js';
+import { parseScript, vueSyntax } from './vue-parser.js';
 
 const USE_BY_DIRECTIVE: Readonly<Record<string, Use>> = { show: 'test', text: 'show', html: 'show' };
 /** They enclose their element, or its children. */
@@ -79,13 +79,14 @@ export class VueTemplate {
   /** `:on-save` is short for `:on-save="onSave"`. */
   private sameNameBinding(attribute: string): void {
     const name = attribute.replace(/-(\w)/g, (_, initial: string) => initial.toUpperCase());
-    this.writer.use('pass', `{ ${name} }`);
+    if (!this.isVariable(name)) return;
+    this.writer.use('pass', name);
     this.mention(name);
   }
 
   private handler(handler: ExpressionNode | undefined): void {
-    if (!handler) return;
-    const kind = handler.ast ? handler.ast.type : 'Identifier';
+    if (!handler?.loc.source.trim()) return;
+    const kind = treeOf(handler)?.type ?? 'Identifier';
     if (FUNCTION_VALUE.test(kind)) return this.use('listen', handler);
     const [before, after] = kind === 'Program' ? ['{ ', ' }'] : [`${GLUE.settle}((`, '))'];
     this.writer.line(`${GLUE.listen}($event => ${before}`, this.expression(handler), `${after});`);
@@ -96,14 +97,18 @@ export class VueTemplate {
   }
 
   private expression(node: ExpressionNode): Expression {
-    if (node.ast) this.syntax.walkIdentifiers(node.ast, ({ name }) => this.mention(name));
+    const tree = treeOf(node);
+    if (tree) this.syntax.walkIdentifiers(tree, ({ name }) => this.mention(name));
     else if (node.type === this.syntax.NodeTypes.SIMPLE_EXPRESSION) this.mention(node.content.trim());
     return this.code(node);
   }
 
   private mention(name: string): void {
-    const isVariable = this.syntax.isSimpleIdentifier(name) && !/^(?:true|false|null|this|)$/.test(name);
-    if (isVariable && !VUE_TEMPLATE_GLOBALS.has(name)) this.names.add(name);
+    if (this.isVariable(name) && !VUE_TEMPLATE_GLOBALS.has(name)) this.names.add(name);
+  }
+
+  private isVariable(name: string): boolean {
+    return name !== '' && this.syntax.isSimpleIdentifier(name) && !RESERVED_WORDS.has(name);
   }
 
   /** Text with entities such as `&amp;` is no code as it stands. */
@@ -119,6 +124,11 @@ export class VueTemplate {
   private directivesOf({ props }: ElementNode): DirectiveNode[] {
     return props.filter((prop): prop is DirectiveNode => prop.type === this.syntax.NodeTypes.DIRECTIVE);
   }
+}
+
+/** A lone name has none. What is no expression may be statements. */
+function treeOf({ ast, loc }: ExpressionNode): Exclude<ExpressionNode['ast'], false> {
+  return ast === false ? parseScript(loc.source) : ast;
 }
 
 function spanOf({ loc }: TemplateChildNode | ExpressionNode): Span {

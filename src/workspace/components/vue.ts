@@ -1,13 +1,12 @@
 import type { SFCBlock, SFCDescriptor, SFCParseResult, SFCScriptBlock } from '@vue/compiler-sfc';
 import { VUE_REF_MAKERS } from '../../knowledge/components.js';
-import { attempt } from '../../support/errors.js';
 import { type Code, CodeWriter, type Patch, type Span, Unreadable } from './code-writer.js';
 import { GLUE } from './glue.js';
 import { namesDeclaredBy } from './script-names.js';
-import { vueParser } from './vue-parser.js';
+import { parseScript, type Program, vueParser, vueSyntax } from './vue-parser.js';
 import { VueTemplate } from './vue-template.js';
 
-type Statement = ReturnType<ReturnType<typeof vueParser>['babelParse']>['program']['body'][number];
+type Statement = Program['body'][number];
 
 interface Script {
   readonly span: Span;
@@ -56,7 +55,7 @@ function parse(text: string): SFCDescriptor {
     sourceMap: false,
     templateParseOptions: { comments: true },
   });
-  const error = errors.find(hasPlace);
+  const error = errors.filter(hasPlace).find(each => !mayBeVue2(each));
   if (error) throw Unreadable.bySyntax(error.message, error.loc.start.line);
   return descriptor;
 }
@@ -68,6 +67,12 @@ function hasPlace(error: ParseError): error is ParseError & { loc: SFCBlock['loc
   return 'loc' in error && error.loc !== undefined;
 }
 
+/** Vue 2 took any statement for a handler. An expression that is wrong in both is for the compiler to find. */
+function mayBeVue2(error: ParseError): boolean {
+  const isAboutExpression = 'code' in error && error.code === vueSyntax().ErrorCodes.X_INVALID_EXPRESSION;
+  return isAboutExpression || error.message.startsWith('<template functional>');
+}
+
 function foreignLanguageOf({ template }: SFCDescriptor): string | undefined {
   return template?.lang === 'html' ? undefined : template?.lang;
 }
@@ -76,15 +81,7 @@ function foreignLanguageOf({ template }: SFCDescriptor): string | undefined {
 function scriptOf(block: SFCScriptBlock | null): Script | undefined {
   if (!block || block.src) return undefined;
   const span = { start: block.loc.start.offset, end: block.loc.end.offset };
-  const jsx = block.lang === 'ts' ? [] : (['jsx'] as const);
-  const parsed = attempt(() =>
-    vueParser().babelParse(block.content, {
-      sourceType: 'module',
-      errorRecovery: true,
-      plugins: ['typescript', 'decorators-legacy', ...jsx],
-    }),
-  );
-  return { span, statements: parsed?.program.body ?? [] };
+  return { span, statements: parseScript(block.content, block.lang)?.body ?? [] };
 }
 
 const EXPORT_DEFAULT = 'export default';
