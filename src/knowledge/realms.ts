@@ -22,3 +22,6 @@ export const PAGE_EVENT_TARGET = /^lib#(?:Node|Window|MediaQueryList)$/;
 
 /** In the condition by which a module asks whether it is the program that was started. */
 export const IS_MAIN_TEST = /\brequire\.main\b|\bmodule\.parent\b|\bimport\.meta\.(?:main|url)\b|\bprocess\.argv\b/;
+
+/** How React's server frameworks mark a module of the page. */
+export const CLIENT_DIRECTIVE = /^['"]use client['"]/;

@@ -2,7 +2,13 @@ import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { LISTENER_METHODS, PAGE_GLOBALS } from '../../knowledge/platform.js';
-import { OUTSIDE_PAGE_PACKAGES, PAGE_EVENT_TARGET, PAGE_PACKAGE, SERVER_PATH } from '../../knowledge/realms.js';
+import {
+  CLIENT_DIRECTIVE,
+  OUTSIDE_PAGE_PACKAGES,
+  PAGE_EVENT_TARGET,
+  PAGE_PACKAGE,
+  SERVER_PATH,
+} from '../../knowledge/realms.js';
 import { folderOf, relativePath } from '../../support/paths.js';
 import { dependenciesIn, manifestAt, nearestPackage, type Package } from '../../workspace/projects/packages.js';
 import type { Codebase } from '../codebase.js';
@@ -49,6 +55,7 @@ function showsServer({ codebase }: Facts, file: ts.SourceFile): boolean {
 }
 
 function showsPage(file: ts.SourceFile): boolean {
+  if (CLIENT_DIRECTIVE.test(file.statements[0]?.getText() ?? '')) return true;
   if (runtimeImportsOf(file).some(name => PAGE_PACKAGE.test(name))) return true;
   if (nodesIn(file, SyntaxKind.JsxExpression).length > 0) return true;
   const mentioned = [...PAGE_GLOBALS].filter(name => file.text.includes(name));

@@ -2,7 +2,14 @@ import * as ts from 'typescript/ast';
 import { RATE_LIMITED_MEMBERS, RATE_LIMITER_NAME, TRANSPARENT_WRAPPERS } from '../../knowledge/wrappers.js';
 import { type Facts, recursiveFact } from '../facts.js';
 import { asMethodCall, calleeNameOf, invocationOf, isReference, receiverOf, unwrap } from '../syntax/expressions.js';
-import { type FunctionNode, hasAwait, isInlineFunction, parametersOf, returnedBy } from '../syntax/functions.js';
+import {
+  type FunctionNode,
+  hasAwait,
+  isAsync,
+  isInlineFunction,
+  parametersOf,
+  returnedBy,
+} from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
 import {
   definitionOf,
@@ -68,10 +75,23 @@ const bodyWrappedBy: (facts: Facts, wrapping: ts.CallExpression) => FunctionNode
     const bound = asMethodCall(wrapping, 'bind');
     if (bound) return bodyBehind(facts, receiverOf(bound));
     const [wrapped] = wrapping.arguments;
-    return wrapped && passesThrough(facts, wrapping) ? bodyBehind(facts, wrapped) : undefined;
+    if (wrapped && passesThrough(facts, wrapping)) return bodyBehind(facts, wrapped);
+    return functionMadeBy(facts, wrapping);
   },
   undefined,
 );
+
+/** `asyncHandler(route)` gives the function that its own body makes, which may well catch what `route` throws. */
+function functionMadeBy(facts: Facts, wrapping: ts.CallExpression): FunctionNode | undefined {
+  const factory = functionCalledBy(facts, wrapping);
+  const [only, another] = factory && !isAsync(factory) ? returnedBy(factory) : [];
+  return only && !another ? functionOf(facts, only) : undefined;
+}
+
+/** Whether a function is the result of a call whose body does not show, so that nothing is known of what it does. */
+export function isMadeUnseen(facts: Facts, expression: ts.Node): boolean {
+  return wrappingBehind(facts, expression) !== undefined && !bodyBehind(facts, expression);
+}
 
 function passesThrough(facts: Facts, wrapping: ts.CallExpression): boolean {
   if (TRANSPARENT_WRAPPERS.has(calleeNameOf(wrapping) ?? '') || limitsRate(wrapping)) return true;

@@ -29,8 +29,7 @@ export function standsForWork(facts: Facts, promise: ts.Node): boolean {
 /** Whether a callback can return before it has finished. One with an unseen body can. */
 export function callbackCanSuspend(facts: Facts, callback: ts.Node): boolean {
   const fn = bodyBehind(facts, callback);
-  if (!fn || hasAwait(fn)) return true;
-  return returnedPromisesOf(facts, fn).some(promise => standsForWork(facts, promise));
+  return !fn || awaitsIn(fn).some(hasCodeAfter) || workRouteOf(facts, fn) !== undefined;
 }
 
 /** The way from a function to something that it waits for and that is no mere gate. */

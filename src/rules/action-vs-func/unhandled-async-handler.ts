@@ -8,10 +8,10 @@ import { executorOf } from '../../analysis/flow/promise-flow.js';
 import { isHandedToOneOffHost } from '../../analysis/runtime/frequency.js';
 import { isInTest, isPageHandler } from '../../analysis/runtime/realm.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
-import { bodyBehind, bodyCalledBy } from '../../analysis/summaries/bodies.js';
+import { bodyBehind, bodyCalledBy, isMadeUnseen } from '../../analysis/summaries/bodies.js';
 import { awaitCanReject, callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
 import { uncaughtThrowsIn } from '../../analysis/summaries/rejection-sources.js';
-import { declaredNameOf, hostCallOf } from '../../analysis/syntax/expressions.js';
+import { asMethodCall, declaredNameOf, hostCallOf, unwrap } from '../../analysis/syntax/expressions.js';
 import {
   awaitsIn,
   enclosingFunctions,
@@ -101,6 +101,8 @@ function doesLittleHarm(facts: Facts, handler: ts.Node): boolean {
   if (isPageHandler(facts, handler) || isInTest(facts, handler)) return true;
   // A process that fails to start or to stop may as well end with the error.
   if (isHandedToOneOffHost(handler)) return true;
+  // Most wrappers of a handler are there to catch its errors.
+  if (isMadeUnseen(facts, handler) && !asMethodCall(unwrap(handler), 'bind')) return true;
   const fn = bodyBehind(facts, handler);
   return fn !== undefined && failsOnlyTwice(facts, fn);
 }
@@ -137,7 +139,7 @@ function checkExpressHandler(handler: ts.Node, { facts, report }: RuleContext): 
 /** As against handing the request to a package's handler, which deals with its own failures. */
 function answersItself(facts: Facts, handler: ts.Node): boolean {
   const fn = bodyBehind(facts, handler);
-  if (!fn) return !ts.isCallExpression(handler) && !definitionOf(facts, handler).external;
+  if (!fn) return !isMadeUnseen(facts, handler) && !definitionOf(facts, handler).external;
   const [, response] = parametersOf(fn);
   const handsOver = (result: ts.Node): boolean =>
     ts.isCallExpression(result) &&

@@ -11,13 +11,14 @@ import { type BlockingCall, blockingIn, blockingRouteOf, mayBlock } from '../../
 import { firstCallsOn, type Link, type Route } from '../../analysis/summaries/reach.js';
 import { isBrief, recurringStallRouteOf, stallsIn } from '../../analysis/summaries/stalls.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
-import { FUNCTION_KINDS, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
+import { FUNCTION_KINDS, type FunctionNode, hasModifier, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
-import { fileOf } from '../../analysis/syntax/tree.js';
+import { containerOf, fileOf } from '../../analysis/syntax/tree.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
+import { ONE_OFF_FUNCTION_NAME } from '../../knowledge/lifetimes.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
 import { byAwaitingAt, type Remedy, type Repair } from '../remedies.js';
-import { forKinds, relatedAlong, type Related, relatedAt, type Report, type Rule, type RuleContext } from '../rule.js';
+import { forKinds, type Related, relatedAlong, relatedAt, type Report, type Rule, type RuleContext } from '../rule.js';
 
 export const blockingCall: Rule = {
   id: 'blocking-call',
@@ -32,8 +33,8 @@ project functions that reach one of these.`,
 where its callers cannot be seen, unless the package's manifest lists dependencies or commands and no server, or it is
 file access two modules away. The rest is shown only under the strict preset. So is a brief call (\`mkdirSync\`,
 \`unlinkSync\`), one behind several conditions in helpers, a write by another module, which keeps saves from
-interleaving, and what runs once: start-up, scripts, commands, build plug-ins, and a load behind "if empty, fill". A
-function gets one warning for each blocking call that it reaches.`,
+interleaving, file access through an object of the project's own, and what runs once: start-up, scripts, commands, build
+plug-ins, and a load behind "if empty, fill". A function gets one warning for each blocking call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
@@ -134,6 +135,7 @@ function isErrorVariable(node: ts.Node): boolean {
 
 function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): boolean {
   if (!stall.recurs || kind === 'once') return false;
+  if (isSetUp(stall) || isOwnFileApi(stall)) return false;
   if (isBrief(stall.blocker) || isSeldomReached(stall) || isSaveOfStore(stall)) return false;
   if (kind !== 'per-call') return true;
   if (isDistantFileAccess(stall)) return false;
@@ -143,6 +145,18 @@ function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): bo
 /** A module that writes a file for its callers does so synchronously on purpose: two saves then cannot interleave. */
 function isSaveOfStore({ call, blocker }: Stall): boolean {
   return blocker.api.writes && fileOf(blocker.call) !== fileOf(call);
+}
+
+/** `client.initSync()` prepares an object, and need not wait for anything. */
+function isSetUp({ blocker }: Stall): boolean {
+  return ONE_OFF_FUNCTION_NAME.test(blocker.api.name);
+}
+
+/** A class with synchronous methods for a file is the project's chosen way to its small files. */
+function isOwnFileApi({ call, route, blocker }: Stall): boolean {
+  if (!route || blocker.api.twin.kind !== 'fs' || fileOf(blocker.call) === fileOf(call)) return false;
+  const owner = containerOf(blocker.call);
+  return ts.isClassElement(owner) && !hasModifier(owner, ts.SyntaxKind.StaticKeyword);
 }
 
 const MOST_MODULES = 1;

@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import {
+  always,
   at,
   entryOf,
   exits,
@@ -16,7 +17,8 @@ import { eventFacilityOn, eventFacilityRouteOf, isEvent } from '../../analysis/s
 import { hostCallOf, invocationOf, lastNameOf, quote, withWrappers } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, parametersOf } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
-import { containerOf, syntaxFact } from '../../analysis/syntax/tree.js';
+import { isLoop } from '../../analysis/syntax/statements.js';
+import { containerOf, ownAncestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
 import { EVENT_FACILITIES } from '../../knowledge/platform.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
@@ -49,7 +51,7 @@ function checkUse(fn: FunctionNode, use: ts.Node, { facts, report }: RuleContext
   if (!wait) return;
   const name = facility.name.text;
   const isTarget = name === 'currentTarget';
-  if (!isTarget && isAlsoDoneInTime(site, name)) return;
+  if (!isTarget && (isAlsoDoneInTime(site, name) || isLateOnlyOnRepeat(site))) return;
 
   const isDirect = site === facility;
   const where = isDirect ? '' : `in ${quote(site)}, `;
@@ -81,6 +83,12 @@ function needOfDispatchAt(facts: Facts, use: ts.Node): Need | undefined {
   const parameter = parameterFor(facts, host.call, host.index);
   const facility = parameter && eventFacilityRouteOf(facts, parameter)?.hit;
   return facility && { facility, site: host.call };
+}
+
+/** In a loop that awaits further down, the first turn has done it in time. */
+function isLateOnlyOnRepeat(site: ts.Node): boolean {
+  if (!ownAncestorsOf(site).some(isLoop)) return false;
+  return !findPath({ from: entryOf(containerOf(site)), via: suspends, to: at(site), unless: at(site), throws: always });
 }
 
 /** Whether every path has already used the same facility, before any await. */

@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { awaitsOnTheWayTo, isPast } from '../../analysis/flow/searches.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
 import {
@@ -38,7 +39,8 @@ export const lostUpdate: Rule = {
   summary: 'Shared state is written from a value that was read before an await.',
   why: `During the await another run can change the same field or variable, and this write then undoes that change. In
 \`this.total += await price()\` the read of \`this.total\` comes before the await.`,
-  levels: 'Only under the strict preset in a `catch`, where a write rolls a failed change back.',
+  levels: `Only under the strict preset in a \`catch\`, where a write rolls a failed change back, and in a page, where one
+user seldom starts the same work twice at once.`,
   silentWhen: `The variable is a local that no concurrent closure shares. The write does not depend on the read, or only
 puts the old value back. The state is checked again after the await. A lock or a busy flag is held.`,
   repairs: '`fix` moves the await in front of the assignment.',
@@ -85,7 +87,7 @@ function asUpdate(fn: FunctionNode, write: Write): Update | undefined {
   return { ...write, reads: [...ownRead, ...otherReads] };
 }
 
-function checkUpdate({ node, target, reads }: Update, waits: Waits, { report }: RuleContext): void {
+function checkUpdate({ node, target, reads }: Update, waits: Waits, { facts, report }: RuleContext): void {
   const staleRead = reads.find(read => waits.get(read)?.has(node));
   const wait = staleRead && waits.get(staleRead)?.get(node);
   if (!wait) return;
@@ -94,7 +96,7 @@ function checkUpdate({ node, target, reads }: Update, waits: Waits, { report }: 
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
     at: node,
-    level: ownAncestorsOf(node).some(ts.isCatchClause) ? 'strict' : 'warn',
+    level: isInPage(facts, node) || ownAncestorsOf(node).some(ts.isCatchClause) ? 'strict' : 'warn',
     problem: `${quote(state)} is read before an await and written after it, so a change made meanwhile is lost.`,
     help: 'Await first, then read and write in one step.',
     related: [

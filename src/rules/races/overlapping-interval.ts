@@ -22,7 +22,7 @@ export const overlappingInterval: Rule = {
   summary: '`setInterval` with a callback that awaits.',
   why: `The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the
 system can least bear it.`,
-  levels: 'Only under the strict preset in a page, or if the period is a constant of a minute or more.',
+  levels: 'Only under the strict preset in a page, or if the period is a constant of five seconds or more.',
   silentWhen: `A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the
 callback clears the interval before it awaits.`,
   wrong: `declare function pull(): Promise<void>;
@@ -44,7 +44,7 @@ setTimeout(poll, 1000);`,
 /** How many calls deep to look for a busy flag. */
 const MOST_CALLS_FOLLOWED = 2;
 /** Few runs last this long. */
-const LONG_PERIOD_MS = 60_000;
+const LONG_PERIOD_MS = 5000;
 
 function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext): void {
   const [callback, period] = call.arguments;
