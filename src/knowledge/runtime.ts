@@ -24,7 +24,7 @@ export const ES_MODULE_EXTENSION = /\.m[jt]s$/;
 /** Styles, images and the like, by their extension. */
 const ASSET_EXTENSIONS = [
   'css|s[ac]ss|less|styl',
-  'svg|png|jpe?g|gif|webp|avif|ico|woff2?|ttf|mp[34]',
+  'svg|png|jpe?g|gif|webp|avif|ico|woff2?|ttf|otf|mp[34]|ogg|wav|webm',
   'wasm|node',
   'json5?|ya?ml|mdx?|txt|html?|graphql|gql',
   'vue|svelte|astro',
