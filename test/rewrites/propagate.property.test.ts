@@ -149,7 +149,7 @@ test('making a leaf async keeps the trace, compiles, and is done after one run',
   );
 });
 
-// Callers that the search by symbol cannot see, given the file, import clause and callee of one link.
+// Callers that cannot wait, or that the search by symbol cannot see, given the file, import clause and callee of one link.
 const HIDDEN_CALLERS = [
   ({ file, clause, callee }) => ({
     'Page.svelte': `<script>\n  import ${clause} from "./${file}.js";\n</script>\n{#if ${callee}(1)}yes{/if}\n`,
@@ -181,7 +181,9 @@ test('a caller that cannot be converted keeps its whole chain as it is, even wit
       const result = project.json('migrate', 'propagate', '--unsafe', '--function', 'leaf.ts#step');
 
       expect(result.changedFiles).toEqual([]);
-      expect(result.skipped).toMatchObject([{ reason: expect.stringMatching(/may have a caller|unknown type/) }]);
+      expect(result.skipped).toMatchObject([
+        { reason: expect.stringMatching(/may have a caller|unknown type|in a template/) },
+      ]);
     }),
     { seed: Number(process.env.SEED ?? 20), numRuns: Number(process.env.RUNS ?? 8), endOnFailure: true },
   );
