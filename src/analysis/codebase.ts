@@ -3,12 +3,12 @@ import { TEST_PATH } from '../knowledge/testing.js';
 import { relativePath } from '../support/paths.js';
 import type { Connection } from '../workspace/compiler/compiler.js';
 import { type LoadedProgram, loadProgram } from '../workspace/compiler/programs.js';
+import { componentsReachedFrom } from '../workspace/components/reached.js';
 import type { Disk, Overlay } from '../workspace/files/disk.js';
 import { type Project, Projects } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { Facts } from './facts.js';
 import { fileOf, nodeAtRow, rowOf } from './syntax/tree.js';
-import { componentsReachedFrom } from '../workspace/components/reached.js';
 
 /** One state of the workspace's code. Its programs are loaded when first needed. */
 export class Codebase {

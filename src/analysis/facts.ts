@@ -8,10 +8,10 @@ import type {
   TypeReference,
   UnionOrIntersectionType,
 } from 'typescript/sync';
+import type { Program } from '../workspace/components/program.js';
 import type { Project } from '../workspace/projects/projects.js';
 import type { Codebase } from './codebase.js';
 import { Questions } from './questions.js';
-import type { Program } from '../workspace/components/program.js';
 
 type Question<Subject, Answer> = (subject: Subject) => Answer;
 

@@ -45,6 +45,9 @@ export const COMPILER_MACRO = /^(?:\$\w+|define[A-Z]\w*|withDefaults)$/;
 /** Its callback may return a function to run at the end, which does not count if it comes in a promise. */
 export const SVELTE_MOUNT_HOOK = 'onMount';
 
+/** The hooks that start what another hook, at the component's end, is there to stop. */
+export const MOUNT_HOOKS = setOf('onMount onMounted onBeforeMount onActivated created beforeMount mounted activated');
+
 /** They work only while a component is being set up, which is over at the first `await`. */
 export const SET_UP_CALLS = setOf(
   'getContext setContext hasContext onMount onDestroy beforeUpdate afterUpdate createEventDispatcher $effect ' +

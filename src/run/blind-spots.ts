@@ -1,3 +1,4 @@
+import { componentOf } from '../analysis/syntax/components.js';
 import { REMOTE_SPECIFIER } from '../knowledge/runtime.js';
 import type { Notice } from '../results.js';
 import { unique } from '../support/collections.js';
@@ -5,7 +6,6 @@ import { compareText } from '../support/paths.js';
 import type { Project } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { Facts } from '../analysis/facts.js';
-import { componentOf } from '../analysis/syntax/components.js';
 
 // Notices of what a run could not see. None changes the exit code.
 

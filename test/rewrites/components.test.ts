@@ -64,6 +64,14 @@ const REFUSED = {
   'method in a condition.vue': [options('methods: { ok() { return NAME(); } },', '<p v-if="ok()" />'), IN_TEMPLATE],
   'template in Pug.vue': [setup('', 'p {{ NAME() }}').replace('<template', '<template lang="pug"'), 'template'],
   'broken markup.vue': [setup('', '<p v-if="NAME()">'), 'cannot be analysed'],
+  'hook that listens afterwards.vue': [
+    setup("import { onMounted } from 'vue';\nonMounted(() => { NAME(); addEventListener('click', () => {}); });"),
+    'cleaned up',
+  ],
+  'function that injects.vue': [
+    setup("import { inject } from 'vue';\nconst n = () => NAME() + inject('n', 0);"),
+    'set up',
+  ],
   'each block.svelte': [svelte('', '{#each [1] as n}{n + NAME()}{/each}'), IN_TEMPLATE],
   'snippet.svelte': [svelte('', '{#snippet row()}{NAME()}{/snippet}'), IN_TEMPLATE],
   'action.svelte': [svelte(SHOW, '<p use:show></p>'), 'template'],
@@ -95,6 +103,10 @@ describe('a function turns async', () => {
     expect(reasonsFor(name)).toEqual([]);
     expect(project.read(`${name}.ts`)).toContain('async');
     expect(project.read(file)).toBe(fill(changes.reduce((all, [from, to]) => all.replace(from, to), text)));
+  });
+
+  test('the report names nothing that the user has not written', () => {
+    expect(JSON.stringify(result)).not.toContain('$$');
   });
 
   test.each(among(REFUSED))('not with its caller in $file', ({ file, name, fill, text }) => {

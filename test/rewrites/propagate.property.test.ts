@@ -149,7 +149,7 @@ test('making a leaf async keeps the trace, compiles, and is done after one run',
   );
 });
 
-// Callers that cannot wait, or that the search by symbol cannot see, given the file, import clause and callee of one link.
+// Callers in a template, or unseen by the search by symbol, given the file, import clause and callee of one link.
 const HIDDEN_CALLERS = [
   ({ file, clause, callee }) => ({
     'Page.svelte': `<script>\n  import ${clause} from "./${file}.js";\n</script>\n{#if ${callee}(1)}yes{/if}\n`,

@@ -9,6 +9,7 @@ import { installedMajor, installedPackage } from '../../workspace/projects/packa
 import { fact, type Facts } from '../facts.js';
 import { executorOf } from '../flow/promise-flow.js';
 import { dependsOn, isInTest } from '../runtime/realm.js';
+import { isTemplateListener } from '../syntax/components.js';
 import { asMethodCall, calleeNameOf, calleeOf, type Host, lastNameOf, rootOf } from '../syntax/expressions.js';
 import { globalNameOf, staticMethodOf } from '../syntax/scope.js';
 import { fileOf, nodesIn } from '../syntax/tree.js';
@@ -19,7 +20,6 @@ import { packageOfFile } from '../types/origins.js';
 import { includesPromise } from '../types/promise-types.js';
 import type { SlotKind } from './slots.js';
 import { throwExpectedBy } from './throw-assertions.js';
-import { isTemplateListener } from '../syntax/components.js';
 
 // Calls of the platform and of libraries whose treatment of a callback does not show in its type.
 

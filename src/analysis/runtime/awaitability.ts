@@ -3,9 +3,9 @@ import { COMMONJS_EXTENSION, ES_MODULE_EXTENSION } from '../../knowledge/runtime
 import { nearestPackage } from '../../workspace/projects/packages.js';
 import { folderOf, isJavaScriptPath } from '../../support/paths.js';
 import { type Facts, fact } from '../facts.js';
+import { componentCanAwaitAt, isInComponent } from '../syntax/components.js';
 import { hasAwait, isAsync } from '../syntax/functions.js';
 import { containerOf, ownAncestorsOf } from '../syntax/tree.js';
-import { componentCanAwaitAt, isInComponent } from '../syntax/components.js';
 
 /** Whether a file is an ES module that runs as one. */
 export const allowsTopLevelAwait = fact((facts, file: ts.SourceFile): boolean => {

@@ -13,11 +13,11 @@ import { folderOf, relativePath } from '../../support/paths.js';
 import { dependenciesIn, manifestAt, nearestPackage, type Package } from '../../workspace/projects/packages.js';
 import type { Codebase } from '../codebase.js';
 import { fact, type Facts } from '../facts.js';
+import { isInComponent } from '../syntax/components.js';
 import { asMethodCall, hostCallOf, receiverOf } from '../syntax/expressions.js';
 import { declarationOf, identifiersOf, isVariableUse } from '../syntax/scope.js';
 import { nodesIn, ownAncestorsOf } from '../syntax/tree.js';
 import { extendsType } from '../types/origins.js';
-import { isInComponent } from '../syntax/components.js';
 
 /** Where a file's code runs. `server` is all that is not known to be one of the others: services, tools, libraries. */
 export type Realm = 'test' | 'page' | 'server';

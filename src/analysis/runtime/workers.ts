@@ -3,12 +3,12 @@ import { SyntaxKind } from 'typescript/ast';
 import { WORKER_THREADS } from '../../knowledge/runtime.js';
 import { folderOf, resolvePath, withoutExtension } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
+import { asModule } from '../../workspace/components/component.js';
 import type { Codebase } from '../codebase.js';
 import { startsWorker } from '../references/far-reaching.js';
 import { argumentsOf, calleeNameOf, stringValueOf } from '../syntax/expressions.js';
 import { throughConstant } from '../syntax/scope.js';
 import { nodesIn, syntaxFact } from '../syntax/tree.js';
-import { asModule } from '../../workspace/components/component.js';
 
 /** The modules started with `new Worker(new URL(…))`, without extensions: code names `.js` and means `.ts`. */
 function findWorkerModules(codebase: Codebase): ReadonlySet<string> {

@@ -15,6 +15,7 @@ import {
 } from './expressions.js';
 import { isAwaitUsing, statementsOf } from './statements.js';
 import { ancestorsOf, containerOf, nodesIn, ownNodesIn, rowOf, syntaxFact } from './tree.js';
+import { isGlue } from './components.js';
 
 export type FunctionNode = ts.FunctionLikeDeclaration;
 export type InlineFunction = ts.ArrowFunction | ts.FunctionExpression;
@@ -157,9 +158,10 @@ export function functionName(fn: ts.Node): string | undefined {
 /** A function's name for people: `load`, `Page.constructor`, `callback of map`. */
 export function qualifiedName(container: ts.Node): string {
   if (ts.isSourceFile(container)) return 'the top level';
+  if (isGlue(container)) return 'the template';
   const name = plainNameOf(container);
   const owner = ownerOf(container);
-  const ownerName = owner && declaredNameOf(owner);
+  const ownerName = owner && !isGlue(owner) && declaredNameOf(owner);
   return ownerName ? `${ownerName}.${name}` : name;
 }
 
@@ -169,6 +171,7 @@ function plainNameOf(container: ts.Node): string {
   const name = functionName(container);
   if (name !== undefined) return name;
   const host = isInlineFunction(container) ? hostCallOf(container) : undefined;
+  if (host && isGlue(host.call)) return 'a function in the template';
   return host ? `callback of ${calleeNameOf(host.call) ?? 'a call'}` : 'an anonymous function';
 }
 

@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
+import { treePositionOf } from '../../analysis/syntax/components.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
 import {
   ancestorsOf,
@@ -13,7 +14,6 @@ import { addTo } from '../../support/collections.js';
 import type { Change } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import type { Fault } from './faults.js';
-import { treePositionOf } from '../../analysis/syntax/components.js';
 
 export interface Blame {
   /** Changes that are the only one in the statement of a fault. */

@@ -1,10 +1,10 @@
 import type { Codebase } from '../../analysis/codebase.js';
+import { isWrittenRange } from '../../analysis/syntax/components.js';
 import { addTo, closureOf } from '../../support/collections.js';
 import type { Edit } from '../editor/edit.js';
 import type { Change } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { type FileObstacle, obstacleIn } from './file-obstacles.js';
-import { isWrittenRange } from '../../analysis/syntax/components.js';
 
 interface Planned {
   readonly edits: readonly Edit[];

@@ -1,11 +1,11 @@
 import type * as ts from 'typescript/ast';
+import { writtenTextOf } from '../../analysis/syntax/components.js';
 import { addTo } from '../../support/collections.js';
 import type { Edit } from '../editor/edit.js';
 import { updateImports } from '../editor/imports.js';
 import type { PositionMap } from '../editor/position-map.js';
 import { render, type Rendered } from '../editor/render.js';
 import { styleOf } from '../editor/style.js';
-import { writtenTextOf } from '../../analysis/syntax/components.js';
 
 export interface EditedFile {
   readonly before: ts.SourceFile;

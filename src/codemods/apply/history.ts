@@ -1,5 +1,6 @@
 import type * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
+import { writtenPositionOf } from '../../analysis/syntax/components.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
 import { rangeOf } from '../../rules/engine/run-rules.js';
 import { addTo } from '../../support/collections.js';
@@ -7,7 +8,6 @@ import { compareText } from '../../support/paths.js';
 import { originThrough, type PositionMap } from '../editor/position-map.js';
 import type { Locator } from './chain-report.js';
 import type { EditedFile } from './draft.js';
-import { writtenPositionOf } from '../../analysis/syntax/components.js';
 
 /** The rounds of edits so far, which lead from the latest code back to what the user has on disk. */
 export class History {

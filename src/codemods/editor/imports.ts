@@ -1,6 +1,7 @@
 import { isBuiltin } from 'node:module';
 import type * as Morph from 'ts-morph';
 import { addTo } from '../../support/collections.js';
+import { asModule } from '../../workspace/components/component.js';
 import type { ImportNeed } from './edit.js';
 import {
   type ImportedName,
@@ -11,7 +12,6 @@ import {
 } from './import-syntax.js';
 import { PositionMap } from './position-map.js';
 import { indentOfLineAt, type Style } from './style.js';
-import { asModule } from '../../workspace/components/component.js';
 
 export interface MappedText {
   readonly text: string;

@@ -1,10 +1,10 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { writtenPositionOf, writtenTextOf } from '../../analysis/syntax/components.js';
 import { firstAtOrAfter, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import type { Shift } from './edit.js';
 import { PositionMap } from './position-map.js';
 import { styleOf } from './style.js';
-import { writtenPositionOf, writtenTextOf } from '../../analysis/syntax/components.js';
 
 /** A line break, with the indentation of a line that is not blank. */
 const LINE_START = /\n([ \t]*)(?![ \t\r\n])/g;

@@ -1,11 +1,11 @@
 import type * as ts from 'typescript/ast';
+import { componentOf } from '../../analysis/syntax/components.js';
 import { firstAtOrAfter } from '../../analysis/syntax/tree.js';
+import type { Component } from '../../workspace/components/component.js';
 import { type Edit, END, OUTERMOST, type Part, type Source } from './edit.js';
 import { Output } from './output.js';
 import type { PositionMap } from './position-map.js';
 import { styleOf } from './style.js';
-import { componentOf } from '../../analysis/syntax/components.js';
-import type { Component } from '../../workspace/components/component.js';
 
 export interface Rendered {
   readonly text: string;

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isGlue, writtenTextOf } from '../../analysis/syntax/components.js';
+import { nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 
 /** The habits of a file, which new code follows. */
 export interface Style {

@@ -10,12 +10,30 @@ import {
   optionPathOf,
 } from '../../analysis/syntax/components.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
-import { type FunctionNode, isInlineFunction, qualifiedName, returnedBy } from '../../analysis/syntax/functions.js';
+import {
+  functionName,
+  type FunctionNode,
+  isAsync,
+  isFunction,
+  isInlineFunction,
+  qualifiedName,
+  returnedBy,
+} from '../../analysis/syntax/functions.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
-import { SET_UP_CALLS, SVELTE_MOUNT_HOOK, VUE_ASYNC_GROUPS, VUE_ASYNC_HOOKS } from '../../knowledge/components.js';
+import {
+  MOUNT_HOOKS,
+  SET_UP_CALLS,
+  SVELTE_MOUNT_HOOK,
+  VUE_ASYNC_GROUPS,
+  VUE_ASYNC_HOOKS,
+} from '../../knowledge/components.js';
 import { Refusal } from '../plan/refusal.js';
 import type { Blocker } from './blockers.js';
+import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
+import { HOOK_NAME } from '../../knowledge/frameworks.js';
+import { LISTENER_METHODS } from '../../knowledge/platform.js';
 
+const LASTING_STARTS = new Set([...LISTENER_METHODS, 'setInterval', 'observe']);
 const KEEP_IN_STATE = 'Await it in a hook or a handler, and keep the result in state.';
 
 export function requireComponentCanWaitAt(node: ts.Node): void {
@@ -26,6 +44,20 @@ export function requireComponentCanWaitAt(node: ts.Node): void {
     const reason = `${quote(node)} stands at the top level of a component, which would have to wait before it shows`;
     throw new Refusal(node, reason, KEEP_IN_STATE);
   }
+  const start = lastingStartAfter(node);
+  if (start) {
+    const reason = `${quote(start)} would be put off, and might come after the component has been cleaned up`;
+    throw new Refusal(start, reason, 'Move it to the start of the hook, and run this again.');
+  }
+}
+
+/** A listener or an interval that a synchronous hook starts after a node. */
+function lastingStartAfter(node: ts.Node): ts.Node | undefined {
+  const hook = containerOf(node);
+  if (!isFunction(hook) || isAsync(hook)) return undefined;
+  if (!MOUNT_HOOKS.has(nameOf(hostCallOf(hook)?.call ?? hook))) return undefined;
+  const starts = ownNodesIn(hook, SyntaxKind.CallExpression).filter(call => LASTING_STARTS.has(nameOf(call)));
+  return findPath({ from: stepsAt(node), to: at(...starts) })?.end.node;
 }
 
 export function componentBlockerOf(fn: FunctionNode): Blocker | undefined {
@@ -36,8 +68,16 @@ export function componentBlockerOf(fn: FunctionNode): Blocker | undefined {
     return { reason: `Vue needs the result of \`${qualifiedName(fn)}\` at once`, advice: KEEP_IN_STATE };
   const advice = 'Move the work that waits to an async function of its own.';
   if (returnsCleanUp(fn)) return { reason: 'the clean-up that this hook returns would never run', advice };
-  const setUp = ownNodesIn(fn, SyntaxKind.CallExpression).find(call => SET_UP_CALLS.has(calleeNameOf(call) ?? ''));
-  return setUp && { reason: `${quote(setUp)} works only while the component is being set up`, advice };
+  const setUp = [fn, ...ownNodesIn(fn, SyntaxKind.CallExpression)].map(nameOf).find(belongsToSetUp);
+  return setUp ? { reason: `\`${setUp}\` may work only while the component is being set up`, advice } : undefined;
+}
+
+function nameOf(functionOrCall: ts.Node): string {
+  return (ts.isCallExpression(functionOrCall) ? calleeNameOf(functionOrCall) : functionName(functionOrCall)) ?? '';
+}
+
+function belongsToSetUp(name: string): boolean {
+  return SET_UP_CALLS.has(name) || HOOK_NAME.test(name);
 }
 
 /** A method, watcher or hook of Vue's options. Vue takes a promise from it, and all others call it by name. */

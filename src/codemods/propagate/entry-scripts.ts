@@ -10,6 +10,7 @@ import { referencesIn } from '../../analysis/references/references.js';
 import { allowsTopLevelAwait } from '../../analysis/runtime/awaitability.js';
 import { asksIfMain, endsProgram, isProgram, runsCode } from '../../analysis/runtime/programs.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
+import { isInComponent } from '../../analysis/syntax/components.js';
 import {
   argumentsOf,
   asPlainAssignment,
@@ -42,7 +43,6 @@ import { blockOf, type Line } from '../editor/statements.js';
 import { arrowParameters, indentOf, styleAt } from '../editor/style.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
-import { isInComponent } from '../../analysis/syntax/components.js';
 
 /** The statements that run when a file is started: all of it, or the branch that asks whether it is the program. */
 type Script = ts.SourceFile | ts.Block;

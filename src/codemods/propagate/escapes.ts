@@ -33,8 +33,8 @@ import { allRefusals } from '../../rules/engine/analyse.js';
 import { isJavaScriptPath, withoutExtension } from '../../support/paths.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
-import { goesNowhere } from './value-slots.js';
 import { isAsyncOption } from './components.js';
+import { goesNowhere } from './value-slots.js';
 
 const ADD_TYPES = 'Give that value a type, or convert its callers by hand.';
 const ESCAPES = 'escapes as a value to where it cannot be followed';

@@ -6,6 +6,7 @@ import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { allowsTopLevelAwait, isInSyncOnlyPosition } from '../../analysis/runtime/awaitability.js';
 import { closesSharedIterator, endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
+import { isSettledByTemplate } from '../../analysis/syntax/components.js';
 import { quote, withoutParentheses, withWrappers } from '../../analysis/syntax/expressions.js';
 import {
   type FunctionNode,
@@ -29,13 +30,12 @@ import { hazardOfAwaiting } from '../safety/await-hazards.js';
 import { vetAsync } from '../safety/vet-async.js';
 import { arrayCallOf, convertToLoop } from './array-loops.js';
 import { requireCanBeAsync } from './blockers.js';
+import { requireComponentCanWaitAt } from './components.js';
 import { allowAwaitInDoneTest, doneParameterOf } from './done-tests.js';
 import { moveIntoMain, reportFailureOfLastCall } from './entry-scripts.js';
 import { followDeclaration, followValue } from './follow.js';
 import { expectRejection, soleCallOf } from './rejection-assertions.js';
 import { earlyThrowBlockerOf } from './thrown-at-once.js';
-import { isSettledByTemplate } from '../../analysis/syntax/components.js';
-import { requireComponentCanWaitAt } from './components.js';
 
 /** What it takes for `await` to be allowed at a node. This is where every chain goes up a level. */
 export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {

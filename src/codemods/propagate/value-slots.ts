@@ -5,6 +5,7 @@ import { exitListenerOf, isEventName } from '../../analysis/callbacks/events.js'
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { isGlue, isTemplateListener } from '../../analysis/syntax/components.js';
 import { asMethodCall, hostCallOf, invocationOf, quote } from '../../analysis/syntax/expressions.js';
 import { isFunction, parametersOf } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
@@ -19,7 +20,6 @@ import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { runsTest } from './done-tests.js';
 import { followDeclaration } from './follow.js';
-import { isGlue, isTemplateListener } from '../../analysis/syntax/components.js';
 
 /** A chain ends well at a slot that waits, and at no other. */
 export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): Change[] {

@@ -1,6 +1,7 @@
 import type * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
+import { componentOf } from '../../analysis/syntax/components.js';
 import { addTo } from '../../support/collections.js';
 import { nestingOf } from '../../analysis/syntax/tree.js';
 import { STRICT_MODE_ERRORS } from '../../knowledge/compiler-options.js';
@@ -11,7 +12,6 @@ import { mayBeSloppy } from '../../workspace/projects/module-text.js';
 import type { Project } from '../../workspace/projects/projects.js';
 import type { Levels } from './levels.js';
 import { type FileOutcome, type Problem, runRules } from './run-rules.js';
-import { componentOf } from '../../analysis/syntax/components.js';
 
 export interface AnalysedFile {
   readonly file: string;

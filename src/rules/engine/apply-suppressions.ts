@@ -1,5 +1,6 @@
 import type * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { writtenPositionOf } from '../../analysis/syntax/components.js';
 import { firstAtOrAfter } from '../../analysis/syntax/tree.js';
 import { didYouMean } from '../../support/spelling.js';
 import { RULE_IDS, RULES, UNUSED_SUPPRESSION } from '../index.js';
@@ -7,7 +8,6 @@ import { type Setting, severityOf } from './levels.js';
 import { coversLookalike } from './lookalikes.js';
 import type { Problem } from './run-rules.js';
 import { lineAt, type Suppression, suppressionsIn } from './suppressions.js';
-import { writtenPositionOf } from '../../analysis/syntax/components.js';
 
 /**
  * A file's problems without those that a comment suppresses, and with one for each comment that suppresses none.

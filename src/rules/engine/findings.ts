@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import * as ts from 'typescript/ast';
+import { writtenTextOf } from '../../analysis/syntax/components.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
 import { ancestorsOf, fileOf } from '../../analysis/syntax/tree.js';
 import type { Finding, Location, RelatedLocation } from '../../results.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { Related } from '../rule.js';
 import { type Problem, rangeOf } from './run-rules.js';
-import { writtenTextOf } from '../../analysis/syntax/components.js';
 
 export function locate(workspace: Workspace, file: ts.SourceFile, position: number): Location {
   const { line, character } = file.getLineAndCharacterOfPosition(position);

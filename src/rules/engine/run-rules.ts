@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { writtenPositionOf } from '../../analysis/syntax/components.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { type Kind, nodesIn } from '../../analysis/syntax/tree.js';
@@ -9,7 +10,6 @@ import { RULE_IDS, RULES } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
 import { applySuppressions } from './apply-suppressions.js';
 import { type Levels, type Setting, severityOf } from './levels.js';
-import { writtenPositionOf } from '../../analysis/syntax/components.js';
 
 /** A finding that still has its syntax nodes, as the codemods need it. */
 export interface Problem extends Report {

@@ -3,6 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isResponse } from '../../analysis/runtime/http.js';
+import { isRunByTemplate } from '../../analysis/syntax/components.js';
 import {
   alternativesOf,
   asLogical,
@@ -30,7 +31,6 @@ import { SEQUENCE_METHOD } from '../../knowledge/origins.js';
 import { RESPONSE_SERIALISERS } from '../../knowledge/servers.js';
 import { byAwaiting, byAwaitingAt } from '../remedies.js';
 import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
-import { isRunByTemplate } from '../../analysis/syntax/components.js';
 
 export const promiseAsValue: Rule = {
   id: 'promise-as-value',

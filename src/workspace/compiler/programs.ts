@@ -1,11 +1,11 @@
 import { createFileSystemLayer } from 'typescript/fs';
 import type { API, Snapshot } from 'typescript/sync';
+import { Program } from '../components/program.js';
+import { filesFor, standInsFor } from '../components/stand-ins.js';
 import type { Disk, SourceText } from '../files/disk.js';
 import { compilerCanDecode } from '../files/encoding.js';
 import type { Project } from '../projects/projects.js';
 import { isComponentPath } from '../../support/paths.js';
-import { Program } from '../components/program.js';
-import { filesFor, standInsFor } from '../components/stand-ins.js';
 import { presentAsComponents } from './component-files.js';
 
 export interface LoadedProgram {

@@ -3,9 +3,9 @@ import { BUILD_CONFIG, PROJECT_CONFIGS } from '../../knowledge/file-names.js';
 import { closureOf, getOrCompute } from '../../support/collections.js';
 import { AwaitfulError } from '../../support/errors.js';
 import { childPath, enclosingFolders, folderOf, isComponentPath, isInside, resolvePath } from '../../support/paths.js';
+import { includesComponent } from '../components/ownership.js';
 import type { Workspace } from '../workspace.js';
 import { configFileAt, readTsconfig, type Tsconfig } from './tsconfig.js';
-import { includesComponent } from '../components/ownership.js';
 
 /** Finds the tsconfigs that bear on a file, and reads each once. */
 export class Configs {

@@ -18,6 +18,7 @@ import {
   isInside,
   resolvePath,
 } from '../../support/paths.js';
+import { includesComponent } from '../components/ownership.js';
 import type { Disk } from '../files/disk.js';
 import { type Links, linksAround } from '../plug-and-play/installs.js';
 import type { Workspace } from '../workspace.js';
@@ -29,7 +30,6 @@ import { hasProjectConfig } from './monorepo.js';
 import { installedMajor, installedPackage, type Package } from './packages.js';
 import { SourcePaths } from './source-paths.js';
 import type { Tsconfig } from './tsconfig.js';
-import { includesComponent } from '../components/ownership.js';
 
 /** One program's worth of files, with the options to analyse them by. */
 export interface Project {

@@ -3,12 +3,12 @@ import { referencesIn } from '../../../analysis/references/references.js';
 import { PNP_FILE } from '../../../knowledge/file-names.js';
 import { NO_CODE_FILE, NODE_SHEBANG, SCRIPT_FILE, TEMPLATE_FILE } from '../../../knowledge/unparsed-files.js';
 import { childPath, isComponentPath, isDeclarationPath, isSourcePath } from '../../../support/paths.js';
+import { componentFrom } from '../../../workspace/components/component.js';
 import { isBuilt } from '../../../workspace/files/built-files.js';
 import { GitIgnore } from '../../../workspace/files/git-ignore.js';
 import { repositoryOf } from '../../../workspace/files/repository.js';
 import type { Workspace } from '../../../workspace/workspace.js';
 import { type Import, isSource } from './specifiers.js';
-import { componentFrom } from '../../../workspace/components/component.js';
 
 /** A file of the repository that may hold code, and that the compiler does not read. */
 export interface UnparsedFile {
