@@ -1,4 +1,5 @@
 // Bundles src, with the compiler's JavaScript client, into dist: a few files load much faster than a hundred.
+import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
@@ -20,12 +21,9 @@ const compilerClient = {
       contents: fs.readFileSync(path, 'utf8').replace(ENUM_MEMBER, (member, name, key) => ENUMS[name][key] ?? member),
       loader: path.endsWith('.ts') ? 'ts' : 'js',
     }));
-    // This one module finds the executable by its own place on disk, so it must stay there.
+    // This one module finds the executable by its own place on disk, so it must stay a file of its own.
     bundler.onLoad({ filter: /[\\/]getExePath\.js$/ }, () => ({
-      contents: `import { createRequire } from 'node:module';
-        import { pathToFileURL } from 'node:url';
-        const manifest = pathToFileURL(createRequire(import.meta.url).resolve('typescript/package.json'));
-        export default (await import(new URL('lib/getExePath.js', manifest))).default;`,
+      contents: `export default (await import(new URL('compiler/lib/getExePath.js', import.meta.url))).default;`,
     }));
   },
 };
@@ -38,6 +36,7 @@ fs.rmSync('dist', { recursive: true, force: true });
 await bundle();
 writeNotice();
 writeDeclarations();
+copyCompilerFinder();
 copyNodeTypes();
 
 function bundle() {
@@ -53,7 +52,7 @@ function bundle() {
     format: 'esm',
     platform: 'node',
     target: 'node20',
-    external: Object.keys(manifest.dependencies).filter(name => name !== 'typescript'),
+    external: Object.keys(manifest.dependencies),
     plugins: [compilerClient],
     define: {
       AWAITFUL_VERSION: JSON.stringify(manifest.version),
@@ -83,6 +82,19 @@ function writeDeclarations() {
   for (const name of fs.readdirSync('dist/types', { recursive: true })) {
     if (!shipped.has(name.replaceAll('\\', '/'))) fs.rmSync(`dist/types/${name}`, { recursive: true, force: true });
   }
+}
+
+/**
+ * The package depends on the compiler's executables alone. `typescript` itself would be hoisted, and the user's scripts
+ * and tools would take it for theirs.
+ */
+function copyCompilerFinder() {
+  const { name, bin, optionalDependencies } = JSON.parse(
+    fs.readFileSync(new URL('package.json', compilerHome), 'utf8'),
+  );
+  assert.deepEqual(manifest.optionalDependencies, optionalDependencies, 'List the executables that typescript lists.');
+  fs.cpSync(new URL('lib/getExePath.js', compilerHome), 'dist/compiler/lib/getExePath.js');
+  fs.writeFileSync('dist/compiler/package.json', JSON.stringify({ name, bin, type: 'module' }));
 }
 
 /** For projects that have no typings of Node. The compiler finds one package from the other by `node_modules`. */

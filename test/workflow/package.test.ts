@@ -11,12 +11,19 @@ function npm(project, ...args) {
   return stdout;
 }
 
+let tarball;
+
+function packed() {
+  if (tarball) return tarball;
+  fs.symlinkSync(`${REPOSITORY}/node_modules`, source.path('node_modules'));
+  tarball = source.path(npm(source, 'pack').trim());
+  return tarball;
+}
+
 function installed(specifier) {
   const project = new Project({ 'package.json': { private: true, type: 'module' }, 'a.ts': FLOATING });
   npm(project, 'install', '--save-dev', 'typescript@5', specifier);
   expect(project.spawn('node_modules/.bin/tsc', ['--version']).stdout).toMatch(/^Version 5/);
-  expect(fs.existsSync(project.path('node_modules/@types/node'))).toBe(false);
-  expect(fs.existsSync(project.path('node_modules/awaitful/dist/typings/node_modules/@types/node'))).toBe(true);
   expect(project.spawn('node_modules/.bin/awaitful', [])).toMatchObject({
     status: 1,
     stdout: expect.stringContaining('floating-promise'),
@@ -53,8 +60,7 @@ test('from a git URL, beside TypeScript 5', () => {
 });
 
 test('from npm pack, with a typed library API', () => {
-  fs.symlinkSync(`${REPOSITORY}/node_modules`, source.path('node_modules'));
-  const project = installed(source.path(npm(source, 'pack').trim()));
+  const project = installed(packed());
   project.write({
     'code/a.ts': `${FLOATING}export function plain(): void {\n  save();\n}\n`,
     'use.ts': `import { check, type Finding, fix, migrate } from 'awaitful';
@@ -71,4 +77,13 @@ await migrate({ codemod: 'none' }).catch(error => console.log(error.name));
     project.spawn('node_modules/.bin/tsc', ['--strict', '--module', 'nodenext', '--target', 'es2022', 'use.ts']).stdout,
   ).toBe('');
   expect(project.execute('use.js')).toEqual(['2 1 2', 'AwaitfulError']);
+});
+
+test('installing brings no compiler and no global typings into the project', () => {
+  const project = new Project({ 'package.json': { private: true } });
+  npm(project, 'install', '--save-dev', packed());
+  const hoisted = ['typescript', '.bin/tsc', '@types/node'];
+  expect(hoisted.filter(name => fs.existsSync(project.path(`node_modules/${name}`)))).toEqual([]);
+  project.write({ 'a.ts': "import { rm } from 'node:fs/promises';\nexport async function run() {\n  rm('a');\n}\n" });
+  expect(project.spawn('node_modules/.bin/awaitful', []).stdout).toContain('floating-promise');
 });

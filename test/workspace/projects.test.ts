@@ -31,7 +31,7 @@ describe('without a tsconfig', () => {
     };
     const project = new Project(files);
     expectOnly(project, ...Object.keys(files));
-    expect(project.json('fix').changedFiles).toEqual(Object.keys(files));
+    expect(project.json('fix', '--unsafe').changedFiles).toEqual(Object.keys(files));
   });
 
   test('a JavaScript file beside a TypeScript file of the same name', () => {
@@ -41,7 +41,7 @@ describe('without a tsconfig', () => {
   test('CommonJS across files', () => {
     expectOnly(
       new Project({
-        'lib.js': 'module.exports = { async save() {} };\n',
+        'lib.js': 'module.exports = { async save() { await fetch("/save"); } };\n',
         'a.js': "const { save } = require('./lib');\nmodule.exports = async () => {\n  save();\n};\n",
       }),
       'a.js',
