@@ -14,6 +14,7 @@ declare const log: { write(): Promise<void>; close(): Promise<void> };
 const jobs: (() => void)[] = [];
 const enqueue = () => new Promise<void>((resolve, reject) => { jobs.push(() => store().then(resolve, reject)); });
 async function enqueueLater() { await enqueue(); }
+async function finish() { await log.close(); await store(); }
 async function backUp() { try { await store(); } catch { console.log('failed'); } }
 `;
 
@@ -35,6 +36,17 @@ const BODIES = {
   ],
   'no sign either way': ['save(); await load();', 'doubt'],
   'called background work': ['// No need to wait.\nsave();', 'doubt'],
+  'called so above its condition': ['// Refresh it in the background.\nif (jobs.length) { save(); }', 'doubt'],
+  'the end of a private method that is awaited': [
+    'return class { async a() { await this.b(); } private async b() { save(); } };',
+    'safe',
+  ],
+  'the end of a private method that is only started': [
+    'return class { a() { void this.b(); } private async b() { save(); } };',
+    'doubt',
+  ],
+  'returned past a catch': ['try { return finish(); } catch { await load(); }', 'safe'],
+  'returned past a catch that repeats its step': ['try { return finish(); } catch { await log.close(); }', 'doubt'],
   'a cheap blocking call': ["await load(); fs.statSync('a');", 'doubt'],
   'a write that could overlap itself': ["await load(); fs.writeFileSync('a', 'b');", 'doubt'],
   'a queue': ['enqueue();', 'hazard'],

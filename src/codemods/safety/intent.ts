@@ -1,15 +1,15 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { milestoneAfter } from '../../analysis/flow/followers.js';
+import { hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
 import { isAwaitedOrReturned, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { calleeOf, isMethodCall, lastNameOf, rootOf, withWrappers } from '../../analysis/syntax/expressions.js';
-import { hasAwait, isAsync } from '../../analysis/syntax/functions.js';
-import { catchFor, statementOf } from '../../analysis/syntax/statements.js';
-import { containerOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { functionName, hasAwait, isAsync, isPrivateMember } from '../../analysis/syntax/functions.js';
+import { catchFor } from '../../analysis/syntax/statements.js';
+import { containerOf, nodesIn, ownAncestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { BACKGROUND_REMARK } from '../../knowledge/conventions.js';
@@ -41,10 +41,14 @@ export function isInAsyncCode(node: ts.Node): boolean {
   return isAsync(container) || hasAwait(container);
 }
 
+/** By `void`, or by a comment on its statement or on one around it, such as the `if` that decides to start it. */
 export function isMarkedAsBackground(promise: ts.Node): boolean {
   if (ts.isVoidExpression(withWrappers(promise).parent)) return true;
-  const statement = statementOf(promise) ?? promise;
-  const { text } = promise.getSourceFile();
+  return ownAncestorsOf(promise).filter(ts.isStatement).some(hasBackgroundRemark);
+}
+
+function hasBackgroundRemark(statement: ts.Node): boolean {
+  const { text } = statement.getSourceFile();
   const comments = [
     ...(ts.getLeadingCommentRanges(text, statement.pos) ?? []),
     ...(ts.getTrailingCommentRanges(text, statement.end) ?? []),
@@ -64,9 +68,19 @@ function failsItsPurpose(facts: Facts, promise: ts.Node): boolean {
   return hasPurpose !== undefined && verdictOn(facts, promise).level === 'error';
 }
 
-/** Without this await, the function has no reason to be async. */
+/** Without this await, the function has no reason to be async. That says nothing if its callers do not wait either. */
 function isAllThatItAwaits(promise: ts.Node): boolean {
-  return !hasAwait(containerOf(promise));
+  const container = containerOf(promise);
+  return !hasAwait(container) && (hasCodeAfter(promise) || !isPrivateAndNeverAwaited(container));
+}
+
+function isPrivateAndNeverAwaited(fn: ts.Node): boolean {
+  const name = functionName(fn);
+  if (name === undefined || !isPrivateMember(fn)) return false;
+  const calls = callsByCalleeIn(fn.getSourceFile()).get(`this.${name}`) ?? [];
+  return (
+    calls.length > 0 && calls.every(call => ts.isExpressionStatement(call.parent) || ts.isVoidExpression(call.parent))
+  );
 }
 
 /** The file awaits this callee at least as often as not. */

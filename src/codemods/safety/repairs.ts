@@ -5,8 +5,9 @@ import { hasCodeAfter } from '../../analysis/flow/followers.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { type BlockingCall, blockingApiOf, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
+import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
-import { type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
+import { calleeOf, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, isFunction } from '../../analysis/syntax/functions.js';
 import { throughConstant, variableOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
@@ -47,6 +48,8 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
       return riskOfAwait(facts, problem, remedy.promise);
     case 'await-before-returns':
       return riskOfAwaitBeforeReturns(facts, at);
+    case 'return-await':
+      return riskOfReachingCatch(facts, remedy.promise);
     case 'join-array':
       return destinationOf(remedy.list).kind === 'awaited' ? undefined : riskOfAwaitingEach(facts, remedy.list);
     case 'loop':
@@ -67,7 +70,6 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
       return riskOfForwardingSignal(remedy.target.call);
     // These make the code do what it already says, and wait for nothing that it did not wait for.
     case 'spread-array':
-    case 'return-await':
     case 'forward-to-next':
     case 'sleep':
     case 'drop-signal':
@@ -100,6 +102,22 @@ function riskOfAwait(facts: Facts, { rule }: Problem, promise: ts.Node): Risk | 
 function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {
   const advice = 'Give it a `.catch`, or start it after the early return.';
   return mayNeverEnd(facts, promise) ?? doubt(promise, 'the early return may be there to save the wait', advice);
+}
+
+/** A `catch` that takes one of the callee's own steps was written for failures before the call, in its place. */
+function riskOfReachingCatch(facts: Facts, promise: ts.Node): Risk | undefined {
+  const handler = catchFor(promise);
+  const callee = handler && bodyCalledBy(facts, promise);
+  if (!handler || !callee) return undefined;
+  const stepsOfCallee = new Set(awaitedCalleesIn(callee).map(step => step.getText()));
+  const repeated = awaitedCalleesIn(handler).find(step => stepsOfCallee.has(step.getText()));
+  if (!repeated) return undefined;
+  const reason = `the \`catch\` would call ${quote(repeated)}, which ${quote(promise)} may have called already`;
+  return doubt(repeated, reason, 'Write `return await` if that step can run twice, or else return after the `try`.');
+}
+
+function awaitedCalleesIn(root: ts.Node): ts.Node[] {
+  return awaitsIn(root).flatMap(wait => calleeOf(wait.expression) ?? []);
 }
 
 /** The answers of a predicate are needed, and those of `forEach` are not. */
