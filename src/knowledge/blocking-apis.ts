@@ -141,6 +141,9 @@ export const BRIEF_CALL =
 /** What a package adds to the name of a function to make that of its blocking form. */
 export const SYNC_SUFFIX = 'Sync';
 
+/** The blocking form of a package's function, as `glob#globSync`, `cross-spawn#sync` or all of `klaw-sync`. */
+export const SYNC_FORM_ORIGIN = /^[^.].*(?:Sync|[#./-]sync)$/;
+
 /** Blocking forms that only look a file up, or work briefly in memory. */
 export const CHEAP_SYNC_FORM = /exists|^l?stat|access|realpath|valid|parse|salt/i;
 

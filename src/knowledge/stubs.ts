@@ -52,6 +52,16 @@ export const FILE_SYSTEM_MODULES: readonly string[] = ['fs', 'graceful-fs', 'fs-
 /** A file of test cases, as against a helper or set-up file, whose stubs serve other files too. */
 export const TEST_CASES_PATH = /\.(?:test|spec)\.[^/]+$/;
 
+/** Stubs of Jest and Vitest, which give each file of test cases its own modules. Mocha shares them among all. */
+export const ISOLATED_STUBS = /\b(?:jest|vi)\.(?:mock|doMock|spyOn)\(/;
+
+/** A file that those runners may load without an import, going by its name or its folder. */
+export const SET_UP_PATH = /set-?up[^/]*$|\/__mocks__\//i;
+
+/** How the settings that name such files begin, and where they stand if not in code. */
+export const SET_UP_OPTION = 'setupFiles';
+export const RUNNER_MANIFESTS: readonly string[] = ['package.json', 'jest.config.json'];
+
 /** Ways to load a module that no import shows. */
 export const HIDDEN_LOAD =
   /\b(?:require|import)\((?!\s*['"][^'"]*['"]\s*\))|\b(?:(?:require|import)Actual|rewire|createRequire|mockery)\b/;

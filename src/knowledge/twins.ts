@@ -2,6 +2,9 @@
 
 import { setOf } from './set-of.js';
 
+/** The module with the twins of `fs`, and the version of Node that brought it. */
+export const FS_PROMISES = { module: 'fs/promises', firstMajor: 14 } as const;
+
 /** What the error of `exec` lacks or fills with something else. Its `status` is put back. */
 export const SYNC_PROCESS_ERROR_FIELDS = setOf('output pid code errno error killed cmd');
 
@@ -10,6 +13,9 @@ export const PROCESS_OUTPUT_FIELDS = setOf('stdout stderr');
 
 /** Functions whose first two arguments are both paths. */
 export const TWO_PATH_FUNCTIONS = setOf('renameSync copyFileSync cpSync linkSync symlinkSync copySync moveSync');
+
+/** Those of them that leave the first as it is. */
+export const SOURCE_KEEPERS = setOf('copyFileSync cpSync linkSync symlinkSync copySync');
 
 export interface DifferingOption {
   readonly name: string;

@@ -48,6 +48,20 @@ function unrelated() {}
     expect(project.read('main.cjs').match(/async function/g)).toHaveLength(1);
   });
 
+  test('that needs main for one branch awaits the last call of another there too', () => {
+    const { project } = run(`${REQUIRE}function show() {
+  console.log(price(1));
+}
+if (process.argv.length > 2) {
+  console.log(price(2));
+} else {
+  show();
+}
+`);
+    expect(project.read('main.cjs')).toContain('    await show();\n');
+    expect(project.read('main.cjs').match(/\.catch/g)).toHaveLength(1);
+  });
+
   test('that is a module too gets main where it asks whether it is the program', () => {
     const { project } = run(
       `${REQUIRE}if (require.main === module) {
@@ -161,6 +175,9 @@ const refund = () => price(-1);
 expect(() => price(-1)).toThrow('negative');
 expect(() => price(JSON.parse('{'))).toThrow();
 expect(refund).toThrow();
+expect(() =>
+  price(-2),
+).toThrow();
 expect(() => {
   price(1);
 }).not.toThrow();
@@ -169,7 +186,8 @@ console.log('end');
     };
     const { project, output, reasons } = propagate(files, 'price.js#price', 'main.js');
     expect(reasons).toBe('');
-    expect(output).toEqual(['threw', 'threw', 'threw', 'returned', 'end']);
+    expect(output).toEqual(['threw', 'threw', 'threw', 'threw', 'returned', 'end']);
+    expect(project.read('main.js')).toContain('await expect(\n  price(-2),\n).rejects.toThrow();');
     expect(project.read('main.js')).toContain("await expect(price(-1)).rejects.toThrow('negative');");
   });
 });
@@ -298,4 +316,21 @@ test('a function named like a hook is one where it calls a hook of a React proje
     'main.js': `import { useStore } from './hooks.js';\n${PRICE}export const usePrice = () => price(useStore());\n`,
   };
   expect(propagate(files, 'main.js#price', 'main.js').reasons).toContain('a React component or hook');
+});
+
+test.each([
+  ['returns it', 'shop => shop.price(1)', ''],
+  ['uses it', 'shop => shop.price(1) + 1', 'left behind'],
+  ['falls back on it', 'shop => shop.price(0) || 1', 'left behind'],
+  ['catches its failure', 'shop => { try { return shop.price(-1); } catch { return 0; } }', 'left behind'],
+])('an untyped call of the same name, in a then handler that %s', (_title, handler, reason) => {
+  const files = {
+    'price.cjs': `exports.price = ${PRICE}`,
+    'main.cjs': `const load = path => Promise.resolve(require(path));
+load('./pri' + 'ce.cjs').then(${handler}).then(console.log);
+`,
+  };
+  const { project, reasons } = propagate(files, 'price.cjs#price', 'main.cjs');
+  expect(reasons).toContain(reason);
+  expect(project.read('price.cjs').includes('async')).toBe(reason === '');
 });

@@ -203,6 +203,101 @@ test.each([
   expect(project.json(...UNBLOCK).changedFiles).toEqual(changedFiles);
 });
 
+test('the stubs of a helper reach what its tests load, unless the runner shares or loads them', () => {
+  const code = "const fs = require('fs');\nexports.load = async () => fs.readFileSync('a');\n";
+  const mock = "jest.mock('fs');";
+  const packages = {
+    imported: { 'fakes.js': mock },
+    shared: { 'fakes.js': "sinon.stub(fs, 'readFileSync');" },
+    unimported: { 'fakes.js': '', 'more.js': mock },
+    configured: { 'fakes.js': mock, 'jest.config.json': { setupFilesAfterEnv: ['./fakes.js'] } },
+    indirect: { 'fakes.js': mock, 'before.js': "require('./fakes');" },
+  };
+  const project = new Project({ 'package.json': { private: true, workspaces: ['*'] } });
+  for (const [name, own] of Object.entries(packages)) {
+    const files = {
+      'package.json': { name, private: true },
+      'free.js': code,
+      'tested.js': code,
+      'tested.test.js': "require('./fakes');\nrequire('./tested');\n",
+      ...own,
+    };
+    for (const [file, text] of Object.entries(files)) project.write({ [`${name}/${file}`]: text });
+  }
+  expect(project.json(...UNBLOCK).changedFiles).toEqual(['imported/free.js']);
+});
+
+test('typings from before fs/promises get the promises of fs', () => {
+  const project = new Project({
+    ...MODULE,
+    'tsconfig.json': {
+      compilerOptions: {
+        module: 'nodenext',
+        strict: true,
+        noEmit: true,
+        allowJs: true,
+        checkJs: true,
+        types: ['node'],
+      },
+    },
+    'node_modules/@types/node/package.json': { name: '@types/node', version: '12.20.55' },
+    'node_modules/@types/node/index.d.ts': `declare module 'fs' {
+  function existsSync(path: unknown): boolean;
+  function readFileSync(path: string, encoding: string): string;
+  namespace promises {
+    function access(path: unknown): Promise<void>;
+    function readFile(path: string, encoding: string): Promise<string>;
+  }
+}
+declare class Buffer {}
+`,
+    'main.js': `import { existsSync, readFileSync } from 'fs';
+/** @param {string} file */
+async function read(file) { return existsSync(file) ? readFileSync(file, 'utf8') : 'none'; }
+console.log(await read('package.json'), await read('absent'));
+`,
+  });
+  expect(migrateAlike(project, 'main.js', ...UNBLOCK).skipped).toEqual([]);
+  expect(project.read('main.js')).toContain("import { promises as fs } from 'fs';");
+  expect(project.read('main.js')).toContain("await fs.readFile(file, 'utf8')");
+});
+
+test('a check of what is copied guards no write', () => {
+  const project = new Project({
+    ...MODULE,
+    'main.js': `import fs from 'node:fs';
+async function save(from, to) { if (fs.existsSync(from)) fs.copyFileSync(from, to); }
+async function seed(from, to) { if (!fs.existsSync(to)) fs.copyFileSync(from, to); }
+async function move(from, to) { if (fs.existsSync(from)) fs.renameSync(from, to); }
+await save('package.json', 'a');
+await seed('a', 'b');
+await move('a', 'c');
+console.log(await fs.promises.readFile('c', 'utf8'));
+`,
+  });
+  const result = migrateAlike(project, 'main.js', ...UNBLOCK);
+  expect(reasonsByLine(result)).toEqual({ 3: saying('open a race'), 4: saying('open a race') });
+});
+
+test('--function names the blocking forms of packages that it has no twin for', () => {
+  const project = new Project({
+    'a.js': `const { sync: spawnSync } = require('cross-spawn');
+const walk = require('klaw-sync');
+const glob = require('glob');
+const list = () => walk('.');
+exports.build = function build(view) {
+  spawnSync('make');
+  glob.globSync('*');
+  view.flushSync();
+  return glob.hasMagic('*') && list();
+};
+`,
+  });
+  const unknown = saying('no twin of it is known');
+  const result = project.json('migrate', 'unblock', '--function', 'a.js#build');
+  expect(reasonsByLine(result)).toEqual({ 4: unknown, 6: unknown, 7: unknown });
+});
+
 test('a read and a write of one file are unsafe only for a request', () => {
   const project = Project.typed({
     'a.ts': `import fs from 'node:fs';

@@ -18,7 +18,7 @@ import {
   withWrappers,
 } from '../syntax/expressions.js';
 import { globalNameOf, isExported, staticMethodOf, usesOf, variableOf } from '../syntax/scope.js';
-import { containerOf, syntaxFact } from '../syntax/tree.js';
+import { containerOf, ownAncestorsOf, syntaxFact } from '../syntax/tree.js';
 
 // A *pipeline* is a run of `then`, `catch` and `finally` calls. Each is a *link*, and they start from its *head*.
 
@@ -162,4 +162,13 @@ export function handlersOf(link: MethodCall): Handlers {
 export function isAwaitedOrReturned(expression: ts.Node): boolean {
   const { kind } = finalDestinationOf(expression);
   return kind === 'awaited' || kind === 'returned';
+}
+
+/** Whether a `.then` handler returns a value as it is, outside any `try`. Its pipeline then waits for it. */
+export function isResultOfHandler(expression: ts.Node): boolean {
+  const value = withWrappers(expression);
+  const { kind, by } = destinationOf(value);
+  if (kind !== 'returned' || value.parent !== by || ownAncestorsOf(value).some(ts.isTryStatement)) return false;
+  const host = hostCallOf(containerOf(value));
+  return host !== undefined && asMethodCall(host.call, 'then') !== undefined;
 }

@@ -12,13 +12,13 @@ import {
   SYNCHRONOUS_REQUEST,
 } from '../../knowledge/blocking-apis.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
-import { type Facts, fact } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, isAsync, isGenerator } from '../syntax/functions.js';
-import { packageExportOf } from '../syntax/package-exports.js';
 import { throughConstant } from '../syntax/scope.js';
 import { apiOf, functionCalledBy, isBuiltInMethod } from '../types/definitions.js';
 import { callIs, configuredNames } from '../types/library-table.js';
+import { packageExportOf } from '../types/module-members.js';
 import { type Local, reachability, type Route } from './reach.js';
 
 export interface BlockingCall {

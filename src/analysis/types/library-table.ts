@@ -7,8 +7,9 @@ import type { Codebase } from '../codebase.js';
 import type { Facts } from '../facts.js';
 import { argumentsOf, calleeOf } from '../syntax/expressions.js';
 import { apiOf, definitionOf } from './definitions.js';
+import { importedOriginOf } from './module-members.js';
 import { isPlatformOrigin, lineageOf, type Origin } from './origins.js';
-import { declaredOriginOf, importedOriginOf, packageNameIn } from './written-origins.js';
+import { declaredOriginOf, packageNameIn } from './written-origins.js';
 
 interface Patterns {
   readonly calls: RegExp | undefined;

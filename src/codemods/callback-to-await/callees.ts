@@ -17,6 +17,7 @@ import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { mayBeDescriptor } from '../unblock/descriptors.js';
 import { mayHold } from '../unblock/file-arguments.js';
+import { fromFsPromises } from '../unblock/fs-promises.js';
 import { fileStubbing } from '../unblock/stubs.js';
 
 /** Makes the callee of a step give a promise, where it is not a function that is being converted. */
@@ -79,7 +80,7 @@ function twinCallee(planner: Planner, call: ts.CallExpression): Edit {
   if (ts.isPropertyAccessExpression(callee)) {
     return replace(callee, [sourceOf(callee.expression), `.promises.${callee.name.text}`]);
   }
-  const { local, imports } = planner.names.fromNode(call, 'fs/promises', nameInModuleOf(call));
+  const { local, imports } = fromFsPromises(planner, call, nameInModuleOf(call));
   return { ...replace(callee, [local]), imports, releases: callee.getText() };
 }
 

@@ -49,6 +49,10 @@ export interface Edit {
   readonly imports?: readonly ImportNeed[];
   /** An imported name whose last use this edit may remove. */
   readonly releases?: string | undefined;
+  /** It moves its stretch into an async function. */
+  readonly allowsAwait?: true;
+  /** What is written in place of `parts` inside such a stretch. */
+  readonly awaitingParts?: readonly Part[];
 }
 
 /** On one node, a statement put in front goes outside a wrapper like `await`, which goes outside a replacement. */

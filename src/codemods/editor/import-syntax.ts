@@ -19,6 +19,8 @@ export interface ImportStatement {
   readonly elements: readonly ImportedName[];
   /** The default import, which keeps the statement alive when its list is empty. */
   readonly defaultName: Morph.Node | undefined;
+  /** The one name that a statement without braces declares. */
+  readonly soleName: string | undefined;
 }
 
 export interface ParsedFile {
@@ -66,20 +68,28 @@ function asImport(statement: Morph.Node): ImportStatement | undefined {
     list,
     elements: specifiers.map(node => ({ node, local: node.getAliasNode()?.getText() ?? node.getName() })),
     defaultName: statement.getDefaultImport(),
+    soleName: soleNameOf(statement),
   };
 }
 
-const REQUIRE_CALL = /^require\((['"])(.+)\1\)$/;
+function soleNameOf(statement: Morph.ImportDeclaration): string | undefined {
+  const defaultName = statement.getDefaultImport();
+  if (!defaultName) return statement.getNamespaceImport()?.getText();
+  return statement.getImportClause()?.getNamedBindings() ? undefined : defaultName.getText();
+}
+
+const REQUIRE_CALL = /^require\((['"])([^'"]+)\1\)(\.[\w$]+)?$/;
 
 function asRequire(statement: Morph.Node): ImportStatement | undefined {
   const { Node } = morph();
   if (!Node.isVariableStatement(statement) || statement.hasExportKeyword()) return undefined;
   const [first, another] = statement.getDeclarations();
-  const module = REQUIRE_CALL.exec(first?.getInitializer()?.getText() ?? '')?.[2];
+  const [, , module, member] = REQUIRE_CALL.exec(first?.getInitializer()?.getText() ?? '') ?? [];
   if (!first || module === undefined) return undefined;
-  const list = another ? undefined : extensiblePatternOf(first);
+  const list = another || member ? undefined : extensiblePatternOf(first);
   const elements = (list?.getElements() ?? []).map(node => ({ node, local: node.getName() }));
-  return { statement, module, style: 'require', list, elements, defaultName: undefined };
+  const soleName = !another && Node.isIdentifier(first.getNameNode()) ? first.getName() : undefined;
+  return { statement, module, style: 'require', list, elements, defaultName: undefined, soleName };
 }
 
 /** Nothing can follow a rest element. */

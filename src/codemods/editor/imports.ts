@@ -59,7 +59,8 @@ function updateLists(
   const splices: Splice[] = [];
   const emptied: Morph.Node[] = [];
   for (const each of imports) {
-    const { statement, list, elements, defaultName } = each;
+    const { statement, list, elements, defaultName, soleName } = each;
+    if (soleName !== undefined && unused.has(soleName)) emptied.push(statement);
     if (!list) continue;
     const added = takeNeedsFor(each, pending);
     const kept = elements.filter(({ local }) => !unused.has(local));

@@ -76,18 +76,18 @@ export class Names {
   }
 
   /** The local name of an export of one of Node's modules, and the import that it takes. */
-  fromNode(near: ts.Node, bareModule: string, name: string): Imported {
+  fromNode(near: ts.Node, bareModule: string, name: string, alias = name): Imported {
     const existing = importedNameAt(near, bareModule, name);
     if (existing !== undefined) return { local: existing, imports: [] };
     const file = near.getSourceFile();
     const key = `${file.fileName} ${bareModule} ${name}`;
-    const imported = this.imported.get(key) ?? this.newImport(file, bareModule, name);
+    const imported = this.imported.get(key) ?? this.newImport(file, bareModule, name, alias);
     this.imported.set(key, imported);
     return imported;
   }
 
-  private newImport(file: ts.SourceFile, bareModule: string, name: string): Imported {
-    const local = this.fresh(file, variableNamesIn(file).has(name) ? `${name}Async` : name);
+  private newImport(file: ts.SourceFile, bareModule: string, name: string, alias: string): Imported {
+    const local = this.fresh(file, variableNamesIn(file).has(alias) ? `${alias}Async` : alias);
     const need = { module: specifierFor(file, bareModule), name, local, style: importStyleOf(file) };
     return { local, imports: [need] };
   }

@@ -92,9 +92,13 @@ class Renderer {
     this.open.add(edit);
     if (parentheses === 'guarded' && this.output.isAtLineStart()) this.output.write(';', edit.pos);
     if (parentheses) this.output.write('(', edit.pos);
-    for (const part of edit.parts) this.writePart(part, edit.pos);
+    for (const part of this.partsOf(edit)) this.writePart(part, edit.pos);
     if (parentheses) this.output.write(')', edit.pos);
     this.open.delete(edit);
+  }
+
+  private partsOf({ parts, awaitingParts }: Edit): readonly Part[] {
+    return awaitingParts && [...this.open].some(outer => outer.allowsAwait) ? awaitingParts : parts;
   }
 
   private writePart(part: Part, origin: number): void {

@@ -23,7 +23,7 @@ import { evidenceOf, riskOf } from '../safety/repairs.js';
 import { forwardSignal, takeSignal } from '../signals/signals.js';
 import { convertPipeline } from '../then-to-await/convert.js';
 import { pipelinesIn } from '../then-to-await/pipelines.js';
-import { blockingCallsReachedBy } from '../unblock/reached.js';
+import { blockingCallsReachedBy, syncFormsReachedBy } from '../unblock/reached.js';
 import { unblock } from '../unblock/unblock.js';
 import type { Change, Plan, Planner } from './planner.js';
 import { Refusal } from './refusal.js';
@@ -146,7 +146,15 @@ function offerSignal(planner: Planner, fn: FunctionNode): Change {
 }
 
 function unblockStarts(planner: Planner, fn: FunctionNode): Start[] {
-  return blockingCallsReachedBy(planner, fn).map(call =>
-    startWith('unblock', `${quotedName(fn)} reaches ${quote(call)}`, call, () => unblock(planner, call, true)),
-  );
+  const startAt = (call: ts.Node, change: () => Change): Start =>
+    startWith('unblock', `${quotedName(fn)} reaches ${quote(call)}`, call, change);
+  return [
+    ...blockingCallsReachedBy(planner, fn).map(call => startAt(call, () => unblock(planner, call, true))),
+    ...syncFormsReachedBy(planner, fn).map(call => startAt(call, () => refuseSyncForm(call))),
+  ];
+}
+
+function refuseSyncForm(call: ts.Node): never {
+  const advice = 'Make its function async with `migrate propagate --function`, then replace the call by hand.';
+  throw new Refusal(call, `${quote(call)} blocks, going by its name, and no twin of it is known`, advice);
 }

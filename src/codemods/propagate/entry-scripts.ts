@@ -27,6 +27,7 @@ import { isPromise } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
 import { SYNC_FUNCTION_NAME } from '../../knowledge/conventions.js';
 import { COMMONJS_EXPORT_TARGET, CRASH_EVENT } from '../../knowledge/frameworks.js';
+import { awaited } from '../editor/awaits.js';
 import {
   type Edit,
   END,
@@ -71,7 +72,9 @@ export function reportFailureOfLastCall(planner: Planner, call: ts.Node): Edit |
     return undefined;
   if (allowsTopLevelAwait(planner.factsAt(call), call.getSourceFile())) return undefined;
   if (obstacleAt(planner, scriptAround(call))) return undefined;
-  return replace(call, [sourceOf(call), ...failureHandler(call)], LAYERS.wrapper);
+  const report = replace(call, [sourceOf(call), ...failureHandler(call)], LAYERS.wrapper);
+  // Another call may move the script into `main`, which reports for both.
+  return { ...report, awaitingParts: awaited(call) };
 }
 
 function scriptAround(node: ts.Node): Script {
@@ -203,7 +206,7 @@ function wrapInMain({ names }: Planner, script: Script, first: ts.Statement): Ed
   const body = blockOf(indent, unit, [[sourceBetween(start, end, { from: indent, to: indent + unit })]]);
   const head = `async function ${name}()${isJavaScript(first) ? '' : ': Promise<void>'} `;
   const parts: Part[] = [head, ...body, `\n\n${indent}${name}()`, ...failureHandler(first), END];
-  return { ...replaceRange(file, start, end, parts), rank: OUTERMOST };
+  return { ...replaceRange(file, start, end, parts), rank: OUTERMOST, allowsAwait: true };
 }
 
 const COMMENT_TO_LINE_END = /^[ \t]*\/\/[^\r\n]*/;

@@ -20,7 +20,7 @@ import { AVA, EXPECT, NODE_ASSERT } from '../../knowledge/frameworks.js';
 import { folderOf } from '../../support/paths.js';
 import { installedMajor } from '../../workspace/projects/packages.js';
 import { awaitInPlace } from '../editor/awaits.js';
-import { type Edit, LAYERS, replace, sourceOf, wrap } from '../editor/edit.js';
+import { type Edit, LAYERS, replace, sourceBetween, sourceOf, wrap } from '../editor/edit.js';
 import { isInert } from '../editor/evaluation-order.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -89,9 +89,16 @@ function matchRejection(facts: Facts, assertion: ThrowAssertion & { kind: 'match
     throw new Refusal(expect, 'this `expect` has no `rejects`, so it cannot tell that an async function fails');
   const modifier = wrap(expect, '', isNegated ? '.resolves' : '.rejects');
   const call = soleCallOf(facts, fn);
-  if (call) return [modifier, replace(fn, [sourceOf(call)])];
+  if (call) return [modifier, unwrapCall(fn, call)];
   if (!isNegated && rejectsCallsFunctions(facts, expect)) return [modifier];
   return [modifier, isReference(fn) ? wrap(fn, '', '()') : wrap(fn, '(', ')()', LAYERS.statement)];
+}
+
+/** A call that stands on a line of its own stays there. */
+function unwrapCall(fn: ts.Node, call: ts.CallExpression): Edit {
+  const startsLine = (node: ts.Node): boolean => /^\s*\n/.test(node.getFullText());
+  const keepsBreak = startsLine(call) && !startsLine(fn);
+  return replace(fn, [keepsBreak ? sourceBetween(call.pos, call.end) : sourceOf(call)]);
 }
 
 function hasRejects(facts: Facts, expect: ts.Node): boolean {

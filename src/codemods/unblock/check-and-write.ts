@@ -9,7 +9,7 @@ import { quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { containerOf, ownNodesIn, rowOf } from '../../analysis/syntax/tree.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
-import { CONTENT_READERS, TWO_PATH_FUNCTIONS } from '../../knowledge/twins.js';
+import { CONTENT_READERS, SOURCE_KEEPERS, TWO_PATH_FUNCTIONS } from '../../knowledge/twins.js';
 import { addTo, closureOf } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -90,7 +90,9 @@ const fileCallsIn = fact((facts, container: ts.Node) => {
   return calls;
 });
 
-function pathsOf(call: ts.CallExpression, api: BlockingApi): string[] {
-  const count = TWO_PATH_FUNCTIONS.has(api.name) ? 2 : 1;
-  return call.arguments.slice(0, count).map(path => path.getText());
+/** The paths that a call checks, reads or changes, as its role says. */
+function pathsOf(call: ts.CallExpression, { name }: BlockingApi): string[] {
+  const start = SOURCE_KEEPERS.has(name) ? 1 : 0;
+  const end = TWO_PATH_FUNCTIONS.has(name) ? 2 : 1;
+  return call.arguments.slice(start, end).map(path => path.getText());
 }

@@ -1,17 +1,37 @@
 import type * as ts from 'typescript/ast';
-import { blockingIn } from '../../analysis/summaries/blocking.js';
+import type { Facts } from '../../analysis/facts.js';
+import { blockingApiOf, blockingIn } from '../../analysis/summaries/blocking.js';
 import { hostCallOf } from '../../analysis/syntax/expressions.js';
 import { callsMadeBy, FUNCTION_KINDS, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
-import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
+import { apiOf, functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
+import { importedOriginOf } from '../../analysis/types/module-members.js';
+import { isPlatformOrigin } from '../../analysis/types/origins.js';
+import { includesPromise } from '../../analysis/types/promise-types.js';
+import { SYNC_FORM_ORIGIN } from '../../knowledge/blocking-apis.js';
 import { closureOf, unique } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 
 /** Every blocking call that a function gets to, cheap ones too: through its callees, and through its callbacks. */
 export function blockingCallsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
-  const reached = closureOf([start], fn => [...calleesOf(planner, fn), ...callbacksIn(fn)]);
-  const blocking = [...reached].flatMap(fn => blockingIn(planner.factsAt(fn), fn, true).direct);
+  const blocking = functionsReachedBy(planner, start).flatMap(fn => blockingIn(planner.factsAt(fn), fn, true).direct);
   return unique(blocking.map(({ call }) => call));
+}
+
+/** The calls of packages that it gets to, whose name says that they block, and whose twin is not known. */
+export function syncFormsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
+  const calls = functionsReachedBy(planner, start).flatMap(fn => callsMadeBy(fn));
+  return unique(calls).filter(call => isUnknownSyncForm(planner.factsAt(call), call));
+}
+
+function isUnknownSyncForm(facts: Facts, call: ts.CallExpression): boolean {
+  if (!SYNC_FORM_ORIGIN.test(importedOriginOf(call.expression) ?? '')) return false;
+  if (blockingApiOf(facts, call) || functionCalledBy(facts, call)) return false;
+  return !isPlatformOrigin(apiOf(facts, call)) && !includesPromise(facts, facts.typeOf(call));
+}
+
+function functionsReachedBy(planner: Planner, start: FunctionNode): FunctionNode[] {
+  return [...closureOf([start], fn => [...calleesOf(planner, fn), ...callbacksIn(fn)])];
 }
 
 /** The functions that a function calls, or hands to a call by their name. */

@@ -1,9 +1,25 @@
 import { isBuiltin } from 'node:module';
+import { basename } from 'node:path';
 import type { Codebase } from '../../analysis/codebase.js';
 import { importGraphOf } from '../../analysis/references/file-imports.js';
-import { DEPENDENCY_INJECTORS, HIDDEN_LOAD, TEST_CASES_PATH } from '../../knowledge/stubs.js';
+import {
+  DEPENDENCY_INJECTORS,
+  HIDDEN_LOAD,
+  ISOLATED_STUBS,
+  RUNNER_MANIFESTS,
+  SET_UP_OPTION,
+  SET_UP_PATH,
+  TEST_CASES_PATH,
+} from '../../knowledge/stubs.js';
 import { getOrCompute } from '../../support/collections.js';
-import { folderOf, isInside, isSourcePath } from '../../support/paths.js';
+import {
+  childPath,
+  enclosingFolders,
+  folderOf,
+  isInside,
+  isSourcePath,
+  withoutExtension,
+} from '../../support/paths.js';
 import type { ImportGraph } from '../../workspace/projects/import-graph.js';
 import { possibleSpecifiersIn } from '../../workspace/projects/module-text.js';
 import { installedPackage, nearestPackage, type Package } from '../../workspace/projects/packages.js';
@@ -27,9 +43,43 @@ function isInReachOfPackage({ disk }: Codebase, test: string, file: string): boo
 
 const loadedByTest = (): Map<string, ReadonlySet<string> | undefined> => new Map();
 
-/** Nothing if its imports do not tell. */
-function filesLoadedBy(codebase: Codebase, test: string): ReadonlySet<string> | undefined {
-  if (!TEST_CASES_PATH.test(test) || DEPENDENCY_INJECTORS.test(codebase.textOf(test))) return undefined;
+/** What is loaded by the tests for which a file sets up its stubs. Nothing if their imports do not tell. */
+function filesLoadedBy(codebase: Codebase, stubbing: string): ReadonlySet<string> | undefined {
+  const tests = TEST_CASES_PATH.test(stubbing) ? [stubbing] : testsServedBy(codebase, stubbing);
+  const loaded = tests.map(test => filesLoadedByTest(codebase, test));
+  if (loaded.length === 0 || loaded.includes(undefined)) return undefined;
+  return new Set(loaded.flatMap(files => [...(files ?? [])]));
+}
+
+/** The files of test cases that import a helper. None if its stubs may serve other tests too. */
+function testsServedBy(codebase: Codebase, helper: string): string[] {
+  const text = codebase.textOf(helper);
+  if (!ISOLATED_STUBS.test(text) || DEPENDENCY_INJECTORS.test(text)) return [];
+  const graph = codebase.once(importGraphOf);
+  const importers = [...graph.withImporters([helper], codebase.workspace.files)];
+  const tests = importers.filter(file => TEST_CASES_PATH.test(file));
+  const loaded = graph.withImports(tests);
+  return importers.every(file => loaded.has(file) && !mayBeLoadedByRunner(codebase, file)) ? tests : [];
+}
+
+/** Whether a runner may load a file before every test, by its name or by a setting. */
+function mayBeLoadedByRunner(codebase: Codebase, file: string): boolean {
+  if (SET_UP_PATH.test(file)) return true;
+  const name = basename(withoutExtension(file));
+  const manifests = enclosingFolders(folderOf(file)).flatMap(folder =>
+    RUNNER_MANIFESTS.map(manifest => codebase.disk.source(childPath(folder, manifest))?.text ?? ''),
+  );
+  return [...manifests, ...codebase.once(setUpConfigsIn)].some(
+    text => text.includes(SET_UP_OPTION) && text.includes(name),
+  );
+}
+
+function setUpConfigsIn(codebase: Codebase): string[] {
+  return codebase.workspace.files.map(file => codebase.textOf(file)).filter(text => text.includes(SET_UP_OPTION));
+}
+
+function filesLoadedByTest(codebase: Codebase, test: string): ReadonlySet<string> | undefined {
+  if (DEPENDENCY_INJECTORS.test(codebase.textOf(test))) return undefined;
   const graph = codebase.once(importGraphOf);
   const loaded = graph.withImports([test]);
   const sources = [...loaded].filter(isSourcePath);

@@ -6,6 +6,7 @@ import { bindingsOf, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { propertyTypeOf } from '../../analysis/types/types.js';
 import { type BlockingApi, FS_EXTRA } from '../../knowledge/blocking-apis.js';
+import { FS_PROMISES } from '../../knowledge/twins.js';
 import { replaceWithUnary } from '../editor/awaits.js';
 import { type Edit, joinParts, LAYERS, type Part, replace, sourceOf } from '../editor/edit.js';
 import type { Plan, Planner } from '../plan/planner.js';
@@ -14,6 +15,7 @@ import { requireNoCheckAndWrite, requireNoLostUpdate } from './check-and-write.j
 import { requireNoDescriptor } from './descriptors.js';
 import { requireNoTrailingFunction, requireSameOptions } from './file-arguments.js';
 import { useHelper } from './file-helper.js';
+import { fromFsPromises } from './fs-promises.js';
 import { existsHelper, outputHelper } from './helper-texts.js';
 import { isOutputReadFromError, requireSameError } from './process-errors.js';
 import { passesStderr, processOptionEdits } from './process-options.js';
@@ -83,7 +85,7 @@ function planExists(site: Site): Plan {
   }
   const access = object
     ? { local: `${object.getText()}.promises.access`, imports: [] }
-    : planner.names.fromNode(file, 'fs/promises', 'access');
+    : fromFsPromises(planner, file, 'access');
   const { name, requires } = useHelper(planner, call, existsHelper(planner, file, access));
   return { edits: [{ ...replace(callee, [name]), releases: accessCallee.releases }, ...awaitCall(call)], requires };
 }
@@ -118,7 +120,7 @@ function scryptEdits(site: Site): Edit[] {
 
 /** `fs.readFileSync` becomes `fs.promises.readFile`, and an imported `readFileSync` an imported `readFile`. */
 function promiseCallee(site: Site, name: string): Edit {
-  return renameCallee(site, name, 'fs/promises', ['promises', name]);
+  return renameCallee(site, name, FS_PROMISES.module, ['promises', name]);
 }
 
 /** `fs.copySync` becomes `fs.copy`. Unlike Node's modules, the package may have no types to ask. */
@@ -146,7 +148,8 @@ function renameCallee(site: Site, name: string, module: string, path: readonly [
   const { planner, facts, call } = site;
   const callee = calleeOf(call) ?? call;
   if (!ts.isPropertyAccessExpression(callee)) {
-    const { local, imports } = planner.names.fromNode(call, module, name);
+    const { local, imports } =
+      module === FS_PROMISES.module ? fromFsPromises(planner, call, name) : planner.names.fromNode(call, module, name);
     return { ...replace(callee, [local]), imports, releases: callee.getText() };
   }
   const object = callee.expression;

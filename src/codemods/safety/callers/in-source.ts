@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Codebase } from '../../../analysis/codebase.js';
-import { destinationOf } from '../../../analysis/flow/promise-flow.js';
+import { destinationOf, isResultOfHandler } from '../../../analysis/flow/promise-flow.js';
 import { keyOf, referencesIn } from '../../../analysis/references/references.js';
 import { declaredNameOf, invocationOf, rootOf, withWrappers } from '../../../analysis/syntax/expressions.js';
 import { hasModifier, thisContainerOf } from '../../../analysis/syntax/functions.js';
@@ -64,7 +64,7 @@ function mayNeedResultAtOnce(mention: ts.Node): boolean {
 
 function mayBeCalledHastily(value: ts.Node): boolean {
   const call = invocationOf(value);
-  if (call) return destinationOf(call).kind !== 'awaited';
+  if (call) return destinationOf(call).kind !== 'awaited' && !isResultOfHandler(call);
   const { parent } = withWrappers(value);
   if (ts.isPropertyAccessExpression(parent)) return parent.name.text === 'bind';
   if (ts.isTemplateSpan(parent) || ts.isTypeOfExpression(parent) || ts.isTypeQueryNode(parent)) return false;
