@@ -8,8 +8,15 @@ import { promisify } from 'node:util';
 import { HOME, PEERS } from './inputs.js';
 
 export const AWAITFUL = [process.execPath, fileURLToPath(new URL('../bin/awaitful.js', import.meta.url))];
+export const eslintWith = config => [
+  process.execPath,
+  '--max-old-space-size=16000',
+  path.join(PEERS, 'node_modules/eslint/bin/eslint.js'),
+  '-c',
+  config,
+];
 const RUNS = Number(process.env.BENCH_RUNS ?? 5);
-const env = {
+export const env = {
   ...process.env,
   AWAITFUL_CACHE_DIR: path.join(HOME, 'cache'),
   PATH: [path.join(PEERS, 'node_modules/.bin'), process.env.PATH].join(path.delimiter),
@@ -51,7 +58,7 @@ export async function secondsOf(cwd, command, { limitSeconds, inspect } = {}) {
   return elapsed;
 }
 
-const medianOf = values => values.toSorted((left, right) => left - right)[values.length >> 1];
+export const medianOf = values => values.toSorted((left, right) => left - right)[values.length >> 1];
 
 /** The median seconds of each case. They take turns, so that a slow spell of the machine hits them alike. */
 export async function mediansOf(cases) {
@@ -82,7 +89,7 @@ async function peakKilobytesOf(child) {
   return peak;
 }
 
-async function kilobytesOfTree(root) {
+export async function kilobytesOfTree(root) {
   const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
   const lines = stdout.trim().split('\n');
   const processes = lines.map(line => line.trim().split(/\s+/).map(Number));

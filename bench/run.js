@@ -3,23 +3,18 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { editor } from './editor.js';
 import { modulePath } from './generate.js';
 import { growth } from './growth.js';
 import { choose, git, installAll, layOut, PEERS, REAL_PROJECTS } from './inputs.js';
-import { AWAITFUL, mediansOf, peakMegabytesOf, printTable, ratio, seconds, secondsOf } from './measure.js';
+import { AWAITFUL, eslintWith, mediansOf, peakMegabytesOf, printTable, ratio, seconds, secondsOf } from './measure.js';
 import { rewrites } from './rewrites.js';
 import { unblock } from './unblock.js';
 
 const FRESH = [...AWAITFUL, 'check', '--no-cache'];
 const CACHED = [...AWAITFUL, 'check'];
 const OXLINT = ['oxlint', '-c', path.join(PEERS, 'oxlint.json'), '--type-aware'];
-const ESLINT = [
-  process.execPath,
-  '--max-old-space-size=16000',
-  path.join(PEERS, 'node_modules/eslint/bin/eslint.js'),
-  '-c',
-  path.join(PEERS, 'eslint.config.mjs'),
-];
+const ESLINT = eslintWith(path.join(PEERS, 'eslint.config.mjs'));
 
 /** The cache trusts a file's time only once it is a few seconds old. */
 async function fillCache(cwd) {
@@ -118,7 +113,7 @@ async function files() {
   printTable(['Files', 'Time', 'Peak MB', 'Growth in time', 'Growth in memory'], rows);
 }
 
-const sections = choose({ whole, edits, files, growth, rewrites, unblock }, process.argv.slice(2), 'section');
+const sections = choose({ whole, edits, files, growth, rewrites, unblock, editor }, process.argv.slice(2), 'section');
 installAll();
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0].model}, Node ${process.version}\n`);
 for (const [, section] of sections) await section();

@@ -43,6 +43,7 @@ function bundle() {
   return build({
     entryPoints: {
       cli: 'src/cli/main.ts',
+      eslint: 'src/editors/eslint/plugin.ts',
       index: 'src/index.ts',
       'prefetch-thread': 'src/workspace/compiler/prefetch-thread.ts',
     },
@@ -78,7 +79,8 @@ function writeNotice() {
 function writeDeclarations() {
   const tsc = fileURLToPath(new URL('bin/tsc', compilerHome));
   execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
-  const shipped = new Set(['index.d.ts', 'options.d.ts', 'results.d.ts', 'support', 'support/errors.d.ts']);
+  const modules = ['index', 'options', 'results', 'support/errors', 'editors/eslint/plugin', 'editors/eslint/types'];
+  const shipped = new Set(['support', 'editors', 'editors/eslint', ...modules.map(name => `${name}.d.ts`)]);
   for (const name of fs.readdirSync('dist/types', { recursive: true })) {
     if (!shipped.has(name.replaceAll('\\', '/'))) fs.rmSync(`dist/types/${name}`, { recursive: true, force: true });
   }

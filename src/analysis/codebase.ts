@@ -42,7 +42,7 @@ export class Codebase {
     if (!entry) {
       const { api } = this.compiler;
       const components = componentsReachedFrom(rootFiles, api, this.workspace, this.projects);
-      const loaded = loadProgram(api, project, this.disk, rootFiles, components);
+      const loaded = loadProgram(this.compiler, project, this.disk, rootFiles, components);
       this.loaded.set(project, (entry = { ...loaded, facts: new Facts(this, project, loaded.program) }));
     }
     return entry.facts;
@@ -84,7 +84,7 @@ export class Codebase {
 
   /** Frees the programs' memory, here and in the compiler. */
   releaseAll(): void {
-    for (const { snapshot } of this.loaded.values()) snapshot.dispose();
+    for (const { release } of this.loaded.values()) release();
     this.loaded.clear();
     this.memos.clear();
   }

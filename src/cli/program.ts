@@ -40,6 +40,7 @@ export function buildProgram(entryPoint: string): Command {
   addExplain(program);
   addInit(program, entryPoint);
   addMerge(program);
+  addLsp(program);
   return program;
 }
 
@@ -120,6 +121,14 @@ function addMerge(program: Command): void {
   const command = program.command('merge').description("join shards' JSON reports into one").argument('<reports...>');
   withReportOptions(command).action(mergeCommand);
   addExamples(command, ['awaitful merge shard-*.json --format sarif']);
+}
+
+function addLsp(program: Command): void {
+  const command = program.command('lsp').description('run the language server for an editor');
+  command.option('--stdio', 'talk on stdin and stdout, as it does anyway').action(async () => {
+    const { serve } = await import('../editors/lsp/server.js');
+    serve();
+  });
 }
 
 /** A first word that is no path would otherwise be reported as a missing file. */

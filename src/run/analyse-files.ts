@@ -2,7 +2,7 @@ import type { Codebase } from '../analysis/codebase.js';
 import type { Facts } from '../analysis/facts.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
 import type { Safety } from '../codemods/safety/forecast.js';
-import { analyseBatch, batchesOf, groupByProject } from '../rules/engine/analyse.js';
+import { analyseBatch, type AnalysedFile, batchesOf, groupByProject } from '../rules/engine/analyse.js';
 import { toFinding } from '../rules/engine/findings.js';
 import type { Levels } from '../rules/engine/levels.js';
 import type { Problem } from '../rules/engine/run-rules.js';
@@ -69,6 +69,14 @@ async function resultsOf(facts: Facts, files: readonly string[], levels: Levels)
     facts,
     analysed.flatMap(({ problems }) => problems),
   );
+  return toResults(facts, analysed, safety);
+}
+
+export function toResults(
+  facts: Facts,
+  analysed: readonly AnalysedFile[],
+  safety: ReadonlyMap<Problem, Safety>,
+): [string, FileResult][] {
   const unresolved = facts.questions.map(analysed, ({ file, notice }) => {
     const source = notice ? undefined : facts.program.getSourceFile(file);
     return source ? unresolvedImportsIn(facts, source) : [];

@@ -12,7 +12,7 @@ import type { Recalled } from './cache/recall.js';
 import { CacheRefresh, graphFor } from './cache/refresh.js';
 import type { CacheStore } from './cache/store.js';
 import type { FileResult } from './file-result.js';
-import { withCodebase } from './session.js';
+import { type WithCodebase, withCodebase as withOwnCompiler } from './with-codebase.js';
 
 export interface FilesRequest {
   readonly workspace: Workspace;
@@ -21,6 +21,7 @@ export interface FilesRequest {
   /** Check only those of `files` that a change to these can affect. */
   readonly changed?: readonly string[] | undefined;
   readonly cache?: { readonly store: CacheStore; readonly recalled: Recalled } | undefined;
+  readonly withCodebase?: WithCodebase | undefined;
 }
 
 const SKIPPED: FileResult = { findings: [], unresolved: [], isSkipped: true };
@@ -36,6 +37,7 @@ export async function checkFiles({
   files,
   changed,
   cache,
+  withCodebase = withOwnCompiler,
 }: FilesRequest): Promise<Map<string, FileResult>> {
   const levels = resolveLevels(workspace.config, options);
   return await withCodebase(workspace, async codebase => {
@@ -65,7 +67,8 @@ export async function checkFiles({
 }
 
 function needsFewRoots(codebase: Codebase, project: Project, files: readonly string[]): boolean {
-  if (!TAKES_SHORT_CUTS) return false;
+  // A program that is kept serves the next check only if it has the same roots.
+  if (!TAKES_SHORT_CUTS || codebase.compiler.openSnapshot) return false;
   const { length } = project.sourceFiles;
   if (length < NARROW_FROM_FILES || files.length >= length * NARROW_BELOW_SHARE) return false;
   // Looking for callers takes the whole program.

@@ -12,10 +12,13 @@ import { type CacheStore, diskStore } from './cache/store.js';
 import type { FilesRequest } from './check-files.js';
 import { assemble, type FileResult } from './file-result.js';
 import { openWorkspace } from './recovery.js';
+import type { WithCodebase } from './with-codebase.js';
 
 export interface CheckHost {
   /** Takes the place of the cache on disk. */
-  readonly store?: CacheStore | undefined;
+  readonly storeFor?: (workspace: Workspace) => CacheStore;
+  /** Takes the place of a compiler that is started for this check. */
+  readonly withCodebase?: WithCodebase;
   readonly onWorkspace?: (workspace: Workspace) => void;
 }
 
@@ -31,9 +34,9 @@ export async function runCheck(options: CheckOptions, host: CheckHost = {}): Pro
   const baseline = readBaseline(workspace, options);
   const files = shardOf(workspace.targets, options.shard);
 
-  const store = host.store ?? (options.cache === false ? undefined : diskStore(workspace.root));
+  const store = host.storeFor?.(workspace) ?? (options.cache === false ? undefined : diskStore(workspace.root));
   const cache = store && { store, recalled: recall(store, workspace, options, startedAt) };
-  const results = await resultsFor({ workspace, options, files, cache }, changes);
+  const results = await resultsFor({ workspace, options, files, cache, withCodebase: host.withCodebase }, changes);
   const checked = [...results].filter(([, { isSkipped }]) => !isSkipped);
 
   const findings = checked.flatMap(([, result]) => result.findings);

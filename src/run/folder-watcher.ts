@@ -8,6 +8,7 @@ import type { Workspace } from '../workspace/workspace.js';
 
 /** An editor's save is several events. */
 const QUIET_MS = 100;
+const NO_SUCH_FOLDER = new Set<string | undefined>(['ENOENT', 'ENOTDIR']);
 
 /** Notices the changes in a workspace that can matter to a check. */
 export class FolderWatcher {
@@ -20,12 +21,19 @@ export class FolderWatcher {
   }
 
   /** A folder that was deleted and made again needs a new watcher, so all are renewed. */
-  watch(workspace: Workspace): void {
-    const listed = workspace.files.length > 0 ? workspace.tree.listings.keys() : [workspace.root];
-    const folders = new Set([...listed, workspace.config.folder]);
+  watch(folders: Iterable<string>): void {
     const old = [...this.watchers.values()];
-    for (const folder of folders) this.watchFolder(folder, folders);
+    this.watchers.clear();
+    this.watchAlso(folders);
     for (const watcher of old) watcher.close();
+  }
+
+  renew(): void {
+    this.watch([...this.watchers.keys()]);
+  }
+
+  watchAlso(folders: Iterable<string>): void {
+    for (const folder of folders) if (!this.watchers.has(folder)) this.watchFolder(folder);
   }
 
   /** Ends once something has changed since it last ended. */
@@ -43,15 +51,15 @@ export class FolderWatcher {
     for (const watcher of this.watchers.values()) watcher.close();
   }
 
-  private watchFolder(folder: string, watched: ReadonlySet<string>): void {
+  private watchFolder(folder: string): void {
     try {
       const watcher = fs.watch(folder, (_event, name) => {
-        if (name === null || matters(folder, name, watched)) this.noteChange();
+        if (name === null || matters(folder, name, this.watchers)) this.noteChange();
       });
       watcher.on('error', () => this.noteChange());
       this.watchers.set(folder, watcher);
     } catch (error) {
-      if (codeOf(error) !== 'ENOENT') throw new AwaitfulError(`Cannot watch ${folder}: ${messageOf(error)}`);
+      if (!NO_SUCH_FOLDER.has(codeOf(error))) throw new AwaitfulError(`Cannot watch ${folder}: ${messageOf(error)}`);
     }
   }
 
@@ -61,7 +69,13 @@ export class FolderWatcher {
   }
 }
 
-function matters(folder: string, name: string, watched: ReadonlySet<string>): boolean {
+/** The folders of a workspace's files and of its config. */
+export function foldersOf(workspace: Workspace): string[] {
+  const listed = workspace.files.length > 0 ? workspace.tree.listings.keys() : [workspace.root];
+  return [...listed, workspace.config.folder];
+}
+
+function matters(folder: string, name: string, watched: ReadonlyMap<string, unknown>): boolean {
   if (name === '.git') return false;
   if (isSourcePath(name) || SETTINGS_FILE.test(name) || YAML_FILE.test(name)) return true;
   const path = childPath(folder, name);

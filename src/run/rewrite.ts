@@ -19,7 +19,7 @@ import { diffsOf } from './diff.js';
 import { assemble } from './file-result.js';
 import { withInterruptionsCaught } from './interruptions.js';
 import { openWorkspace } from './recovery.js';
-import { withCodebase } from './session.js';
+import { withCodebase } from './with-codebase.js';
 import { unaffectedBy } from './unaffected.js';
 import type { Bisected, Candidate } from './verify/bisect.js';
 import { judgeFor, requireSoundVerify, writeVerified } from './verify/verify.js';
@@ -114,7 +114,7 @@ function unabridgedFor(command: 'fix' | Codemod, { unsafe }: FixOptions): string
 }
 
 /** A rewrite must cause no error of any rule, whichever rules were asked for. */
-function hazardsOf(config: Config): Levels {
+export function hazardsOf(config: Config): Levels {
   const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error');
   return resolveLevels({ ...config, settings: {} }, { rules: errorRules.map(({ id }) => id) });
 }

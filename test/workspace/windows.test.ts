@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { withCodebase } from '../../src/run/session.js';
+import { withCodebase } from '../../src/run/with-codebase.js';
 import { renamePatiently } from '../../src/workspace/files/rename.js';
 import { asPathEntry } from '../../src/workspace/git/hook-command.js';
 import { ImportGraph } from '../../src/workspace/projects/import-graph.js';

@@ -29,8 +29,13 @@ export class History {
     for (const [file, { maps }] of edited) {
       for (const map of maps) addTo(this.maps, file, map);
     }
-    if (this.current !== this.original) this.current.releaseAll();
+    this.release();
     this.current = after;
+  }
+
+  /** Frees the programs of the latest round. The original is its owner's. */
+  release(): void {
+    if (this.current !== this.original) this.current.releaseAll();
   }
 
   readonly locate: Locator = (node: ts.Node) => {

@@ -31,6 +31,8 @@ export interface RewriteRequest {
   readonly unsafe: boolean;
   /** Only the chains that this accepts are made. */
   readonly admits?: ((chain: ChainOrigin) => boolean) | undefined;
+  /** Spares the look at the files that import the edited ones. */
+  readonly verifiesEditedOnly?: boolean;
   readonly onStage: (stage: Stage) => void;
 }
 
@@ -49,7 +51,12 @@ const MOST_ROUNDS = 100;
 export function rewriteInMemory(original: Codebase, request: RewriteRequest): Rewritten {
   const notices = [...allRefusals(original, request.files).values()];
   if (notices.length > 0) return stoppedBy(notices);
-  return new Rounds(original, request).run();
+  const history = new History(original);
+  try {
+    return new Rounds(history, request).run();
+  } finally {
+    history.release();
+  }
 }
 
 function stoppedBy(notices: readonly Notice[]): Rewritten {
@@ -75,9 +82,9 @@ class Rounds {
   /** What each stage was left with when it last had nothing to do. */
   private readonly skipped = new Map<Stage, Skipped[]>();
 
-  constructor(original: Codebase, request: RewriteRequest) {
+  constructor(history: History, request: RewriteRequest) {
     this.request = request;
-    this.history = new History(original);
+    this.history = history;
   }
 
   /** A stage repeats until it is idle. Its changes may make work for the others, so all must be idle in a row. */
@@ -134,7 +141,7 @@ class Rounds {
     const changes = starts.map(start => start.change);
     const graph = new ChangeGraph(codebase, changes);
     refuseLongChains(graph, starts, stage);
-    const { accepted, files, after } = settle(codebase, graph, changes, new Verifier(codebase, this.request.hazards));
+    const { accepted, files, after } = settle(codebase, graph, changes, new Verifier(codebase, this.request));
     if (!after) {
       const skipped = starts.flatMap(start => describeSkipped(graph, start, locate));
       this.skipped.set(stage, [...skipped, ...this.leftCalls(graph, starts)]);

@@ -10,6 +10,11 @@ import { type Fault, type Inspection, inspectionsFor } from './faults.js';
 
 type EditedFiles = ReadonlyMap<string, EditedFile>;
 
+interface Checks {
+  readonly hazards: Levels;
+  readonly verifiesEditedOnly?: boolean;
+}
+
 /** An inspection, with what it has found in each file of the code before the edits. */
 interface Inspector {
   readonly inspect: Inspection;
@@ -20,9 +25,11 @@ interface Inspector {
 export class Verifier {
   private readonly before: Codebase;
   private readonly inspectors: readonly Inspector[];
+  private readonly verifiesEditedOnly: boolean;
   private importGraph: ImportGraph | undefined;
 
-  constructor(before: Codebase, hazards: Levels) {
+  constructor(before: Codebase, { hazards, verifiesEditedOnly = false }: Checks) {
+    this.verifiesEditedOnly = verifiesEditedOnly;
     this.before = before;
     this.inspectors = inspectionsFor(hazards).map(inspect => ({ inspect, oldFaults: new Map() }));
   }
@@ -35,7 +42,7 @@ export class Verifier {
 
     // Most faults show in the edited files, and those are few.
     const inEdited = this.newFaultsIn(after, [...edited.keys()], edited);
-    if (inEdited.length > 0) return { faults: inEdited, after };
+    if (inEdited.length > 0 || this.verifiesEditedOnly) return { faults: inEdited, after };
     return { faults: this.newFaultsIn(after, this.dependentsOf(edited), edited), after };
   }
 

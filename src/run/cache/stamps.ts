@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Dirent } from 'node:fs';
+import { SETTINGS_FILE } from '../../knowledge/file-names.js';
 import { type Disk, statOf } from '../../workspace/files/disk.js';
 import { readFolder } from '../../workspace/files/file-tree.js';
 import { isSourcePath } from '../../support/paths.js';
@@ -33,13 +34,16 @@ export function configHashOf(disk: Disk, file: string): string {
 
 /** The names in a folder that an import or an `include` could find. */
 export function listingHashOf({ tree }: Workspace, folder: string): string {
-  const entries = tree.listings.get(folder) ?? readFolder(folder);
+  return hashOfEntries(tree.listings.get(folder) ?? readFolder(folder));
+}
+
+export function hashOfEntries(entries: readonly Dirent[]): string {
   const names = entries.filter(canBeImported).map(entry => entry.name);
   return hashOf(names.join('/'));
 }
 
 function canBeImported(entry: Dirent): boolean {
-  return !entry.isFile() || isSourcePath(entry.name) || entry.name.endsWith('.json');
+  return !entry.isFile() || isSourcePath(entry.name) || SETTINGS_FILE.test(entry.name);
 }
 
 /** The stamp or hash of each path. */

@@ -2,11 +2,14 @@ import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { API } from 'typescript/sync';
 import { Channel, CONNECTION_LOST } from './channel.js';
+import type { OpenSnapshot } from './snapshots.js';
 import { AwaitfulError, messageOf } from '../../support/errors.js';
 
 export interface Connection {
   readonly api: API;
   readonly channel: Channel;
+  /** Set if programs are kept between checks, and made from those before them. */
+  readonly openSnapshot?: OpenSnapshot;
 }
 
 /** The client knows how to start the process on every platform. These private members hand over its pipes. */
@@ -35,13 +38,17 @@ export class Compiler {
     this.connection = { api: new API({ transport: channel }), channel };
   }
 
+  /** Its pipes are then closed, and must not be written to: their descriptors may have been reused. */
+  get hasEnded(): boolean {
+    return this.child.exitCode !== null || this.child.signalCode !== null;
+  }
+
   /** Turns a broken connection into an error that says what became of the process. */
   async explain(error: unknown): Promise<unknown> {
     if (!isConnectionLost(error)) return error;
     const { child } = this;
     child.ref();
-    const seemsAlive = child.exitCode === null && child.signalCode === null;
-    if (seemsAlive) await Promise.allSettled([once(child, 'exit', { signal: AbortSignal.timeout(EXIT_WAIT_MS) })]);
+    if (!this.hasEnded) await Promise.allSettled([once(child, 'exit', { signal: AbortSignal.timeout(EXIT_WAIT_MS) })]);
     return new AwaitfulError(`The TypeScript compiler process ${fateOf(child)}.`);
   }
 

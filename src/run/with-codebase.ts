@@ -2,6 +2,8 @@ import { Codebase } from '../analysis/codebase.js';
 import { Compiler } from '../workspace/compiler/compiler.js';
 import type { Workspace } from '../workspace/workspace.js';
 
+export type WithCodebase = typeof withCodebase;
+
 /** Runs `work` with a compiler, which is stopped however it ends. */
 export async function withCodebase<Result>(
   workspace: Workspace,

@@ -1,0 +1,76 @@
+import { UNUSED_SUPPRESSION_SUMMARY } from '../../report/rule-docs.js';
+import { severityOf } from '../../rules/engine/levels.js';
+import { RULES, UNUSED_SUPPRESSION } from '../../rules/index.js';
+import { getOrCompute } from '../../support/collections.js';
+import { isRecord } from '../../support/json.js';
+import { isSourcePath, resolvePath } from '../../support/paths.js';
+import { VERSION } from '../../version.js';
+import type { Preset } from '../../workspace/config.js';
+import { realPathOf } from '../real-path.js';
+import { rulePageOf } from '../rule-page.js';
+import { LintedFolder } from './linted-folder.js';
+import { messagesFor } from './messages.js';
+import type { FlatConfig, Plugin, RuleContext, RuleModule } from './types.js';
+
+const ALL_RULES = [...RULES, { id: UNUSED_SUPPRESSION, level: 'warn', summary: UNUSED_SUPPRESSION_SUMMARY } as const];
+
+const folders = new Map<string, LintedFolder>();
+
+/** ESLint creates all the rules for a text before it runs any. They gather here, and one analysis serves them all. */
+const waiting = new WeakMap<object, Map<string, RuleContext>>();
+
+function ruleModule(id: string, description: string): RuleModule {
+  return {
+    meta: {
+      type: 'problem',
+      docs: { description, url: rulePageOf(id) },
+      fixable: 'code',
+      hasSuggestions: true,
+      schema: [],
+    },
+    create(context) {
+      const contexts = waiting.get(context.sourceCode) ?? new Map<string, RuleContext>();
+      waiting.set(context.sourceCode, contexts.set(id, context));
+      return {
+        Program() {
+          if (waiting.delete(context.sourceCode)) lint(context, contexts);
+        },
+      };
+    },
+  };
+}
+
+function lint(context: RuleContext, byRule: ReadonlyMap<string, RuleContext>): void {
+  const { cwd, filename, physicalFilename, sourceCode } = context;
+  // A block that a processor has cut out of another file belongs to no project.
+  if (filename !== physicalFilename || !isSourcePath(filename)) return;
+  const file = realPathOf(resolvePath(cwd, filename));
+  const session = getOrCompute(folders, cwd, () => new LintedFolder(cwd)).sessionWith(file, sourceCode.text);
+  const messages = messagesFor(session, file, { preset: presetOf(context), rules: [...byRule.keys()] });
+  for (const [rule = '', message] of messages) byRule.get(rule)?.report(message);
+}
+
+/** The engine refuses a preset that it does not know. */
+function presetOf({ settings: { awaitful } }: RuleContext): Preset | undefined {
+  return isRecord(awaitful) ? (awaitful.preset as Preset | undefined) : undefined;
+}
+
+function configFor(preset: Preset): FlatConfig {
+  const included = ALL_RULES.filter(({ level }) => preset === 'strict' || level !== 'strict');
+  return {
+    name: `awaitful/${preset}`,
+    get plugins() {
+      return { awaitful: plugin };
+    },
+    settings: { awaitful: { preset } },
+    rules: Object.fromEntries(included.map(({ id, level }) => [`awaitful/${id}`, severityOf(level, 'by-evidence')])),
+  };
+}
+
+const plugin: Plugin = {
+  meta: { name: 'awaitful', version: VERSION },
+  rules: Object.fromEntries(ALL_RULES.map(({ id, summary }) => [id, ruleModule(id, summary)])),
+  configs: { recommended: configFor('recommended'), strict: configFor('strict') },
+};
+
+export default plugin;
