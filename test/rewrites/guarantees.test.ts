@@ -43,6 +43,20 @@ describe('it leaves no new hazard', () => {
     expect(project.execute('main.js')).toEqual(before);
   });
 
+  test('an await that would turn a warning into an error is not added', () => {
+    const text = `${SAVE}declare function later(job: () => void): Promise<void>;
+export async function run(): Promise<void> {
+  later(() => {});
+  save();
+  console.log('done');
+}
+`;
+    const project = Project.typed({ 'a.ts': text });
+    const { changedFiles, skipped } = project.json('fix');
+    expect(changedFiles).toEqual([]);
+    expect(skipped.at(-1)).toMatchObject({ line: 5, reason: expect.stringContaining('new floating-promise') });
+  });
+
   test('an await that would let an event expire is not added', () => {
     const text = `${SAVE}export async function submit(event: Event): Promise<void> {
   save();

@@ -11,6 +11,8 @@ export interface Fault {
   readonly position: number;
   /** The error's code or the rule's id. */
   readonly kind: string;
+  /** An old warning does not excuse a new error in its place. */
+  readonly isWarning?: boolean;
   /** How a report says that a change would cause it. */
   readonly reason: string;
 }
@@ -53,6 +55,7 @@ function faultsOf({ file, problems, notice }: AnalysedFile): Fault[] {
     file,
     position: startOf(found),
     kind: found.rule,
+    isWarning: found.severity !== 'error',
     reason: `it would cause a new ${found.rule} finding (${withoutFullStop(found.problem)})`,
   }));
   if (!notice) return findings;

@@ -111,8 +111,10 @@ function unpaired({ found, old }: Comparison, placeOf: (fault: Fault) => number)
   for (const fault of old) addTo(spare, keyOf(fault), fault);
   const left: Fault[] = [];
   for (const fault of found) {
-    const partner = spare.get(keyOf(fault))?.pop();
-    if (!partner) left.push(fault);
+    const candidates = spare.get(keyOf(fault)) ?? [];
+    const partner = candidates.findLastIndex(each => fault.isWarning || !each.isWarning);
+    if (partner < 0) left.push(fault);
+    else candidates.splice(partner, 1);
   }
   return { found: left, old: [...spare.values()].flat() };
 }

@@ -7,6 +7,7 @@ import { isInPage } from '../../analysis/runtime/realm.js';
 import { isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
+import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { standsForWork } from '../../analysis/summaries/suspension.js';
 import { calleeOf, quote } from '../../analysis/syntax/expressions.js';
@@ -109,7 +110,8 @@ function escapesCatch(promise: ts.Node): Verdict | undefined {
 function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
   if (!isPlainCall(promise) || isInCleanUp(promise, containerOf(promise))) return undefined;
   const next = milestoneRightAfter(promise);
-  if (!next) return undefined;
+  // No step can have been meant to come after a loop that never ends.
+  if (!next || endlessLoopBehind(facts, promise)) return undefined;
   // A page often starts work on the side, but hardly with a function that it awaits in the next line.
   if (isInPage(facts, promise) && !awaitsSameCallee(next, promise)) return undefined;
   return {
