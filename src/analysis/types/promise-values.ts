@@ -9,6 +9,7 @@ import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/function
 import { staticMethodOf, throughConstant } from '../syntax/scope.js';
 import { isJavaScript } from '../syntax/tree.js';
 import { hidesPromise } from './false-types.js';
+import { takesTypeFromContext } from './inferred-results.js';
 import { callIs, typeIs } from './library-table.js';
 import { includesPromise, type Presence, presenceIn } from './promise-types.js';
 import { returnTypeOfFunction, returnTypesOf } from './types.js';
@@ -17,6 +18,7 @@ import { returnTypeOfFunction, returnTypesOf } from './types.js';
 export function presenceOf(facts: Facts, expression: ts.Node): Presence {
   if (!couldBePromise(facts, expression)) return undefined;
   const typed = presenceIn(facts, facts.typeOf(expression));
+  if (typed && typed !== 'always' && takesTypeFromContext(facts, withoutParentheses(expression))) return undefined;
   return typed ?? (hidesPromise(facts, expression) ? 'always' : undefined);
 }
 
