@@ -85,3 +85,7 @@ export const DESCRIPTOR_NAME: RegExp = /(?:^|\.|_)(?:fd|descriptor)$|Fd$|FD$|Des
 
 /** Functions that give a file's content, which a later write may be made from. */
 export const CONTENT_READERS = setOf('readFileSync readJsonSync readJSONSync');
+
+/** The functions of `path` that throw only for an argument that is no string. */
+export const PATH_FUNCTION: RegExp =
+  /^node:path(?:\/\w+)?#(?:\w+\.)?(?:join|resolve|relative|normalize|(?:dir|base|ext)name)$/;

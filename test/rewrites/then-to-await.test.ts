@@ -234,3 +234,57 @@ await leavesLoop();
     ["'loop'", 'returns from inside a loop'],
   ])('the chain with %s is reported: %s', (part, reason) => expect(rewritten().reasonAt(part)).toContain(reason));
 });
+
+describe('what a plain function needed', () => {
+  const rewritten = rewriteOnce(
+    {
+      'main.js': `const ok = async value => value;
+function load(key) {
+  if (key === 0) return Promise.resolve();
+  if (key === 1) return Promise.resolve('one');
+  if (key === 2) return Promise.resolve(/* kept */ 'two');
+  return ok(key).then(value => value * 2);
+}
+const doubled = await Promise.all(
+  [0, 1, 2, 3].map(key =>
+    load(key).then(value => [key, value]),
+  ),
+);
+console.log(JSON.stringify(doubled));
+`,
+    },
+    'main.js',
+  );
+
+  test('`Promise.resolve` goes from a function that turns async', () => {
+    const { before, after, text } = rewritten();
+    expect(after).toEqual(before);
+    expect(text).toContain("  if (key === 0) return;\n  if (key === 1) return 'one';\n");
+    expect(text).toContain("Promise.resolve(/* kept */ 'two')");
+  });
+
+  test('a call closes right after the new block of its arrow', () => {
+    expect(rewritten().text).toContain('    return [key, value];\n  }),\n);');
+  });
+});
+
+test('a path made of strings needs no constant ahead of the `try`', () => {
+  const { before, after, text } = rewriteOnce(
+    {
+      'main.ts': `import { readFile } from 'node:fs/promises';
+import path from 'node:path';
+function typed(name: string) {
+  return readFile(path.join('none', name), 'utf8').catch(() => 'missing');
+}
+function untyped(name: any) {
+  return readFile(path.join('none', name), 'utf8').catch(() => 'missing');
+}
+console.log(await typed('a'), await untyped('b'));
+`,
+    },
+    'main.ts',
+  )();
+  expect(after).toEqual(before);
+  expect(text).toContain("try {\n    return await readFile(path.join('none', name), 'utf8');");
+  expect(text.match(/const pending/g)).toHaveLength(1);
+});

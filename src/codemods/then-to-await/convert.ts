@@ -11,6 +11,7 @@ import { Refusal } from '../plan/refusal.js';
 import { requireCanGainAsync } from './gaining-async.js';
 import { PipelineWriter } from './pipeline-writer.js';
 import { requireConvertible } from './pipelines.js';
+import { returnPlainValues } from './settled-results.js';
 import { isAwaited, isGuarded, sinkOf } from './sinks.js';
 
 /** Replaces the pipeline that ends in this link with statements that await. */
@@ -30,8 +31,9 @@ export function convertPipeline(planner: Planner, lastLink: MethodCall): Change 
     const writer = new PipelineWriter(planner.names, facts, end);
     const edit = placeStatements(whole, indent => writer.write(sink, indent));
     const requires = ts.isSourceFile(container) ? [] : [keepInPlace(planner, container)];
-    if (needsAsync && ts.isFunctionLikeDeclaration(container)) requires.push(addAsync(planner, container));
-    return { edits: [edit, ...writer.edits], requires };
+    if (needsAsync && ts.isFunctionLikeDeclaration(container))
+      requires.push(addAsync(planner, container), returnPlainValues(planner, container));
+    return { edits: [edit, ...closeCallAfter(whole), ...writer.edits], requires };
   });
 }
 
@@ -67,6 +69,18 @@ function replaceBody(arrow: ts.ArrowFunction, block: readonly Part[]): Edit {
   const hasLeadingComment = file.text.slice(body.pos, body.getStart()).trim() !== '';
   if (hasLeadingComment) return replace(body, block, LAYERS.statement);
   return replaceRange(file, body.pos, body.end, [' ', ...block]);
+}
+
+const CLOSES_ON_NEXT_LINE = /^,?\s*\n\s*\)$/;
+
+/** A `)` that had a line of its own for the sake of an arrow's body now follows the brace of its block. */
+function closeCallAfter({ parent: arrow }: ts.Node): Edit[] {
+  const call = arrow.parent;
+  if (!ts.isArrowFunction(arrow) || !ts.isCallExpression(call)) return [];
+  const file = call.getSourceFile();
+  const isOnLineOfCall = !file.text.slice(call.expression.end, arrow.getStart()).includes('\n');
+  if (!isOnLineOfCall || !CLOSES_ON_NEXT_LINE.test(file.text.slice(arrow.end, call.end))) return [];
+  return [{ ...replaceRange(file, arrow.end, call.end - 1, []), isOptional: true }];
 }
 
 function statementAt({ parent }: ts.Node): ts.Node {

@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { TypeFlags } from 'typescript/sync';
 import { type Facts, recursiveFact } from '../../analysis/facts.js';
 import { executorOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { unwrap } from '../../analysis/syntax/expressions.js';
@@ -9,6 +10,7 @@ import { includesNullish } from '../../analysis/types/promise-types.js';
 import { isAny, isObjectLike, isOpaque, membersOf } from '../../analysis/types/types.js';
 import { factsAt } from '../../analysis/untyped/sources.js';
 import { NEVER_THROWS_AT_ONCE } from '../../knowledge/frameworks.js';
+import { PATH_FUNCTION } from '../../knowledge/twins.js';
 import { isInert } from '../editor/evaluation-order.js';
 
 /** Whether the head of a pipeline may throw before there is a promise that could reject. */
@@ -32,10 +34,15 @@ function isSafeCall(facts: Facts, call: ts.CallExpression): boolean {
   if (call.expression.kind === SyntaxKind.ImportKeyword) return true;
   if (!cannotThrow(facts, call.expression)) return false;
   const api = apiOf(facts, call);
+  if (api && PATH_FUNCTION.test(api)) return call.arguments.every(argument => isString(facts, argument));
   if (api) return NEVER_THROWS_AT_ONCE.test(api) || pipelineOf(call).links.length > 0;
   const callee = functionCalledBy(facts, call);
   if (!callee) return false;
   return isAsync(callee) || onlyReturnsSafely(factsAt(facts.codebase, callee), facts.codebase.ownNode(callee));
+}
+
+function isString(facts: Facts, value: ts.Node): boolean {
+  return membersOf(facts, facts.typeOf(value)).every(({ flags }) => flags & TypeFlags.StringLike);
 }
 
 /** As `const sleep = ms => new Promise(…)` does. */
