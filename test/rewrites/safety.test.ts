@@ -96,3 +96,36 @@ export async function gate(name: string) { return isAdmin(name) ? 'allowed' : 'd
   project.run('migrate', 'propagate', '--function', 'packages/lib/src/roles.ts#isAdmin');
   expect(project.read('packages/app/src/gate.ts')).toContain('await isAdmin');
 });
+
+test('fix leaves a copy to a fixed path, and takes one from a fixed path', () => {
+  const project = Project.typed({
+    'a.ts': `import { copyFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+export async function answer(file: string): Promise<void> {
+  await fetch(file);
+  copyFileSync(file, 'latest.png');
+  copyFileSync('blank.png', file);
+}
+export const server = createServer(({ url = '' }, response) => {
+  answer(url).then(() => response.end(), console.error);
+});
+`,
+  });
+  expect(project.json('fix').skipped).toMatchObject([{ line: 5, reason: expect.stringContaining('same path') }]);
+  expect(project.read('a.ts')).toContain("await copyFile('blank.png', file)");
+});
+
+test('the handle of a timer gets a type in JavaScript that is checked', () => {
+  const project = Project.typed({
+    'a.js': `// @ts-check
+/** @param {Promise<string>} work */
+export async function limited(work) {
+  const timeout = new Promise((_, reject) => setTimeout(reject, 60_000));
+  return await Promise.race([work, timeout]);
+}
+console.log(await limited(Promise.resolve('done')));
+`,
+  });
+  expect(project.json('fix').changedFiles).toEqual(['a.js']);
+  expect(project.execute('a.js')).toEqual(['done']);
+});

@@ -1,11 +1,12 @@
 import * as ts from 'typescript/ast';
 import { isPromiseTimer } from '../../analysis/runtime/timers.js';
 import { isLoop, statementsOf } from '../../analysis/syntax/statements.js';
-import { ancestorsOf, containerOf, contains, isJavaScript } from '../../analysis/syntax/tree.js';
+import { ancestorsOf, containerOf, contains } from '../../analysis/syntax/tree.js';
 import type { Remedies } from '../../rules/remedies.js';
 import { type Edit, END, LAYERS, type Part, replace, sourceOf, wrap } from '../editor/edit.js';
 import { appendTo } from '../editor/lists.js';
 import { insertBefore } from '../editor/statements.js';
+import { typingOf } from '../editor/typing.js';
 import type { Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 
@@ -61,17 +62,23 @@ function lacksValueArgument(timer: ts.CallExpression): boolean {
   return timer.arguments.length < 2 && !timer.expression.getText().endsWith('wait');
 }
 
+const TIMER_TYPE = 'ReturnType<typeof setTimeout> | undefined';
+
 /** For a timer with a callback. */
-function timerId({ names }: Planner, timer: ts.CallExpression, race: ts.Node): Handle {
-  const name = names.fresh(race, 'timer');
+function timerId(planner: Planner, timer: ts.CallExpression, race: ts.Node): Handle {
+  const name = planner.names.fresh(race, 'timer');
   const isConciseBody = ts.isArrowFunction(timer.parent);
   if (!isConciseBody && !ts.isExpressionStatement(timer.parent)) {
     throw new Refusal(timer, 'the timer is started in the middle of an expression', 'Clear it by hand.');
   }
-  const type = isJavaScript(race) ? '' : ': ReturnType<typeof setTimeout> | undefined';
+  const declarations = {
+    code: `let ${name}: ${TIMER_TYPE}`,
+    comments: `let /** @type {${TIMER_TYPE}} */ ${name}`,
+    none: `let ${name}`,
+  };
   const assignment: Part[] = [`${name} = `, sourceOf(timer)];
   return {
-    declaration: `let ${name}${type}`,
+    declaration: declarations[typingOf(planner.factsAt(race), race.getSourceFile())],
     attach: replace(timer, isConciseBody ? ['{ ', ...assignment, END, ' }'] : assignment, LAYERS.wrapper),
     stop: `clearTimeout(${name})`,
   };

@@ -18,6 +18,7 @@ import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-v
 import { RULES } from '../../rules/index.js';
 import type { Remedies, Remedy } from '../../rules/remedies.js';
 import type { Level } from '../../rules/rule.js';
+import { pathsOf } from '../unblock/check-and-write.js';
 import { CATCH_OR_AWAIT, hazardOfAwaiting, hazardOfAwaitingEach, mayNeverEnd } from './await-hazards.js';
 import { isInAsyncCode, isMarkedAsBackground, wasMeantToWait } from './intent.js';
 import { doubt, type Risk } from './risk.js';
@@ -173,8 +174,10 @@ function slowCallBehind(facts: Facts, call: ts.CallExpression): BlockingCall | u
 }
 
 function writesSharedPath({ call, api }: BlockingCall): boolean {
-  const [path] = call.arguments;
-  if (!api.writes || !path) return false;
+  return Boolean(api.writes) && pathsOf(call, api).some(isFixed);
+}
+
+function isFixed(path: ts.Node): boolean {
   const variables = variableUsesIn(throughConstant(path)).flatMap(use => variableOf(use) ?? []);
   return !variables.some(variable => isFunction(containerOf(variable)));
 }

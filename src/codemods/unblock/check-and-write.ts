@@ -61,7 +61,7 @@ function partnerOf(facts: Facts, call: ts.CallExpression, api: BlockingApi, look
   const calls = fileCallsIn(facts, containerOf(call));
   const wanted = role === look ? 'write' : look;
   const candidates = pathsOf(call, api)
-    .flatMap(path => calls.get(`${wanted} ${path}`) ?? [])
+    .flatMap(path => calls.get(`${wanted} ${path.getText()}`) ?? [])
     .sort((left, right) => rowOf(left) - rowOf(right));
   return firstOf(candidates, some => (role === look ? canLead([call], some) : canLead(some, [call])));
 }
@@ -85,14 +85,14 @@ const fileCallsIn = fact((facts, container: ts.Node) => {
     const api = blockingApiOf(facts, call);
     const role = api && roleOf(api);
     if (!api || !role) continue;
-    for (const path of pathsOf(call, api)) addTo(calls, `${role} ${path}`, call);
+    for (const path of pathsOf(call, api)) addTo(calls, `${role} ${path.getText()}`, call);
   }
   return calls;
 });
 
 /** The paths that a call checks, reads or changes, as its role says. */
-function pathsOf(call: ts.CallExpression, { name }: BlockingApi): string[] {
+export function pathsOf(call: ts.CallExpression, { name }: BlockingApi): ts.Node[] {
   const start = SOURCE_KEEPERS.has(name) ? 1 : 0;
   const end = TWO_PATH_FUNCTIONS.has(name) ? 2 : 1;
-  return call.arguments.slice(start, end).map(path => path.getText());
+  return call.arguments.slice(start, end);
 }

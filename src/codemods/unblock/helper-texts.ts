@@ -1,24 +1,13 @@
 import type * as ts from 'typescript/ast';
 import { bindingsOf } from '../../analysis/syntax/scope.js';
-import { isJavaScript } from '../../analysis/syntax/tree.js';
 import type { Imported } from '../editor/names.js';
+import { typingOf } from '../editor/typing.js';
 import type { Planner } from '../plan/planner.js';
 import type { Helper } from './file-helper.js';
 
-/** How a file writes its types: in its code, in doc comments, or not at all. */
-type Typing = 'code' | 'comments' | 'none';
-
-const TYPES_IN_COMMENTS = /@ts-check|@param\s*\{/;
-
-function typingOf(planner: Planner, file: ts.SourceFile): Typing {
-  if (!isJavaScript(file)) return 'code';
-  const isChecked = planner.factsAt(file).project.options.checkJs === true;
-  return isChecked || TYPES_IN_COMMENTS.test(file.text) ? 'comments' : 'none';
-}
-
 /** What `existsSync` does, by way of `access`. */
 export function existsHelper(planner: Planner, file: ts.SourceFile, access: Imported): Helper {
-  const typing = typingOf(planner, file);
+  const typing = typingOf(planner.factsAt(file), file);
   const signature = typing === 'code' ? '(file: string | Buffer | URL): Promise<boolean>' : '(file)';
   const linesFor = (name: string): string[] => [
     ...(typing === 'comments' ? ['/** @param {string | Buffer | URL} file */'] : []),
@@ -36,7 +25,7 @@ export function existsHelper(planner: Planner, file: ts.SourceFile, access: Impo
 
 /** What `execSync` does and `exec` does not. It passes stderr on unless it is given `stdio`. */
 export function outputHelper(planner: Planner, file: ts.SourceFile, passesStderr: boolean): Helper {
-  const typing = typingOf(planner, file);
+  const typing = typingOf(planner.factsAt(file), file);
   const child = typing === 'code' ? planner.names.fromNode(file, 'child_process', 'ChildProcess') : undefined;
   const running = (childType: string): string => `Promise<{ stdout: Output }> & { child: ${childType} }`;
   const signature = child ? `<Output>(running: ${running(child.local)}): Promise<Output>` : '(running)';
