@@ -89,3 +89,18 @@ export const CONTENT_READERS = setOf('readFileSync readJsonSync readJSONSync');
 /** The functions of `path` that throw only for an argument that is no string. */
 export const PATH_FUNCTION: RegExp =
   /^node:path(?:\/\w+)?#(?:\w+\.)?(?:join|resolve|relative|normalize|(?:dir|base|ext)name)$/;
+
+/** What `stdio` may say for a stream that leads to no pipe. */
+export const UNPIPED_STDIO = setOf('inherit ignore');
+
+/** Options of `execSync` that `spawn` treats the same way, or that say nothing without a pipe. */
+export const UNPIPED_PROCESS_OPTIONS = setOf('stdio cwd env shell uid gid windowsHide encoding maxBuffer');
+
+/** They leave the options that they are given as they are. */
+export const PROCESS_STARTERS = setOf('exec execSync execFile execFileSync spawn spawnSync');
+
+/** It removes a whole tree only if it is told to. */
+export const TREE_REMOVAL = 'rmSync';
+
+/** Functions after which something is missing from the disk. */
+export const REMOVALS = setOf('rmSync rmdirSync unlinkSync removeSync emptyDirSync emptydirSync');

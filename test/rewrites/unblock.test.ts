@@ -42,6 +42,49 @@ console.log(await fail().catch(statusOf), await absent().catch(statusOf), await 
     expect(project.read('main.js')).not.toContain('Sync(');
   });
 
+  test.each(['js', 'ts'])('without a pipe is spawned, and fails as it did, in %s', extension => {
+    const main = `main.${extension}`;
+    const project = Project.typed({
+      [`loud.${extension}`]: `export const LOUD = { stdio: 'inherit' }${extension === 'ts' ? ' as const' : ''};\n`,
+      [main]: `import { execFileSync, execSync } from 'node:child_process';
+import { LOUD } from './loud.js';
+const shell = (command = '') => execSync(command, { cwd: '/', ...LOUD });
+const jobs = [
+  async () => { shell('pwd; echo $0'); },
+  async () => { shell('exit 3'); },
+  async () => { execSync('echo hidden; kill -9 $$', { stdio: 'ignore', encoding: 'utf8' }); },
+  async () => { execFileSync('sh', ['-c', 'echo shown; exit 4'], { stdio: [0, 1, 'ignore'] }); },
+  async () => { execFileSync('pwd', LOUD); },
+];
+for (const job of jobs) await job().catch(({ message, status, signal }) => console.log(message, status, signal));
+async function absent() { execFileSync('./absent', LOUD); }
+await absent().catch(({ status }) => console.log(status));
+`,
+    });
+    const before = project.execute(main);
+    expect(project.json(...UNBLOCK).skipped).toEqual([]);
+    expect(project.execute(main)).toEqual(before);
+    expect(before).toContain('Command failed: exit 3 3 null');
+    expect(project.compilerErrors()).toBe('');
+    expect(project.read(main)).not.toMatch(/exec(?:File)?Sync\b/);
+  });
+
+  test('without a pipe stays if its options may change or differ, or its output is read', () => {
+    const project = new Project({
+      ...MODULE,
+      'main.js': `import { execSync } from 'node:child_process';
+const options = { stdio: 'inherit' };
+options.stdio = 'pipe';
+async function changed() { execSync('echo a', options); }
+async function limited() { execSync('echo b', { stdio: 'inherit', timeout: 60_000 }); }
+async function read() { return String(execSync('echo c', { stdio: 'inherit' })); }
+async function fed() { execSync('cat', { stdio: ['pipe', 1, 2], input: 'd' }); }
+console.log(await changed(), await limited(), await read(), await fed());
+`,
+    });
+    expect(migrateAlike(project, 'main.js', ...UNBLOCK).changedFiles).toEqual([]);
+  });
+
   test('stays where a field of its error is read that the twin fills differently', () => {
     const project = new Project({
       ...MODULE,

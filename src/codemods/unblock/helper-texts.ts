@@ -1,6 +1,7 @@
 import type * as ts from 'typescript/ast';
 import { bindingsOf } from '../../analysis/syntax/scope.js';
 import type { Imported } from '../editor/names.js';
+import { specifierFor } from '../editor/node-imports.js';
 import { typingOf } from '../editor/typing.js';
 import type { Planner } from '../plan/planner.js';
 import type { Helper } from './file-helper.js';
@@ -52,3 +53,45 @@ export function outputHelper(planner: Planner, file: ts.SourceFile, passesStderr
   ];
   return { names: passesStderr ? ['outputOf'] : ['quietOutputOf'], linesFor, imports: child?.imports ?? [] };
 }
+
+/** What `execSync` or `execFileSync` does with a child that has no pipe. */
+export function runHelper(planner: Planner, file: ts.SourceFile, twin: string): Helper {
+  const typing = typingOf(planner.factsAt(file), file);
+  const spawn = planner.names.fromNode(file, 'child_process', 'spawn');
+  const once = planner.names.fromNode(file, 'events', 'once');
+  const types = `import('${specifierFor(file, 'child_process')}')`;
+  const form = twin === 'exec' ? COMMAND_FORM : PROGRAM_FORM;
+  const parameters = Object.entries({ ...form.parameters, options: `${types}.${form.optionsType}` });
+  const list = parameters.map(([name, type]) => (typing === 'code' ? `${name}: ${type}` : name)).join(', ');
+  const tags = parameters.map(([name, type]) => ` * @param {${type}} ${name}`);
+  const summary = 'Runs a child to its end, and rejects if it fails.';
+
+  const linesFor = (name: string): string[] => [
+    ...(typing === 'comments' ? ['/**', ` * ${summary}`, ...tags, ' */'] : [`/** ${summary} */`]),
+    `async function ${name}(${list})${typing === 'code' ? ': Promise<void>' : ''} {`,
+    `  const child = ${spawn.local}(${form.spawnArguments});`,
+    `  const [status, signal] = await ${once.local}(child, 'close').catch((error) => {`,
+    '    throw Object.assign(error, { status: null, signal: null });',
+    '  });',
+    '  if (status === 0) return;',
+    `  throw Object.assign(new Error(\`Command failed: \${${form.commandLine}}\`), { status, signal });`,
+    '}',
+  ];
+  return { names: [form.name], linesFor, imports: [...spawn.imports, ...once.imports] };
+}
+
+const COMMAND_FORM = {
+  name: 'runCommand',
+  parameters: { command: 'string' },
+  optionsType: 'ExecSyncOptions',
+  spawnArguments: 'command, { ...options, shell: options.shell || true }',
+  commandLine: 'command',
+};
+
+const PROGRAM_FORM = {
+  name: 'runProgram',
+  parameters: { file: 'string', args: 'readonly string[]' },
+  optionsType: 'ExecFileSyncOptions',
+  spawnArguments: 'file, args, options',
+  commandLine: "[file, ...args].join(' ')",
+};

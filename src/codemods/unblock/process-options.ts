@@ -41,7 +41,7 @@ export function passesStderr(facts: Facts, call: ts.CallExpression, twin: string
 }
 
 /** `execFile` may have a list of arguments before its options. */
-function optionsArgumentOf(facts: Facts, call: ts.CallExpression, twin: string): ts.Node | undefined {
+export function optionsArgumentOf(facts: Facts, call: ts.CallExpression, twin: string): ts.Node | undefined {
   const [, second, third] = call.arguments;
   if (twin !== 'execFile' || !second) return second;
   if (third) return third;

@@ -1,14 +1,14 @@
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
-import { calleeOf, quote } from '../../analysis/syntax/expressions.js';
+import { calleeOf, quote, rootOf } from '../../analysis/syntax/expressions.js';
 import { bindingsOf, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { propertyTypeOf } from '../../analysis/types/types.js';
 import { type BlockingApi, FS_EXTRA } from '../../knowledge/blocking-apis.js';
 import { FS_PROMISES } from '../../knowledge/twins.js';
 import { replaceWithUnary } from '../editor/awaits.js';
-import { type Edit, joinParts, LAYERS, type Part, replace, sourceOf } from '../editor/edit.js';
+import { type Edit, joinParts, LAYERS, type Part, replace, sourceOf, wrap } from '../editor/edit.js';
 import type { Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { requireNoCheckAndWrite, requireNoLostUpdate } from './check-and-write.js';
@@ -16,10 +16,11 @@ import { requireNoDescriptor } from './descriptors.js';
 import { requireNoTrailingFunction, requireSameOptions } from './file-arguments.js';
 import { useHelper } from './file-helper.js';
 import { fromFsPromises } from './fs-promises.js';
-import { existsHelper, outputHelper } from './helper-texts.js';
+import { existsHelper, outputHelper, runHelper } from './helper-texts.js';
 import { isOutputReadFromError, requireSameError } from './process-errors.js';
-import { passesStderr, processOptionEdits } from './process-options.js';
+import { optionsArgumentOf, passesStderr, processOptionEdits } from './process-options.js';
 import { requireNoStub } from './stubs.js';
+import { isResultIgnored, isUnpiped } from './unpiped-children.js';
 
 /** A call of a blocking API that is being replaced. */
 interface Site {
@@ -97,6 +98,8 @@ function isTopLevelName(node: ts.Node): boolean {
 
 function planProcess(site: Site, twin: string): Plan {
   const { planner, facts, call } = site;
+  const options = optionsArgumentOf(facts, call, twin);
+  if (options && isUnpiped(planner.codebase, options)) return planUnpiped(site, twin, options);
   const isUsed = destinationOf(call).kind !== 'dropped' || isOutputReadFromError(planner.codebase, call);
   const optionEdits = processOptionEdits(facts, call, twin, isUsed);
   requireSameError(planner.codebase, call);
@@ -104,6 +107,19 @@ function planProcess(site: Site, twin: string): Plan {
   const { name, requires } = useHelper(planner, call, helper);
   const output = awaitCall(call, [`${name}(`, sourceOf(call), ')']);
   return { edits: [promisifiedCallee(site, twin), ...output, ...optionEdits], requires };
+}
+
+function planUnpiped({ planner, call }: Site, twin: string, options: ts.Node): Plan {
+  if (!isResultIgnored(planner.codebase, call) || isOutputReadFromError(planner.codebase, call)) {
+    const reason = `the output of ${quote(call)} is read, although its \`stdio\` leaves none`;
+    throw new Refusal(call, reason, 'Take out either, and run this again.');
+  }
+  requireSameError(planner.codebase, call);
+  const { name, requires } = useHelper(planner, call, runHelper(planner, call.getSourceFile(), twin));
+  const callee = calleeOf(call) ?? call;
+  const lacksArguments = twin === 'execFile' && call.arguments[1] === options;
+  const edits = [{ ...replace(callee, [name]), releases: rootOf(callee).getText() }, ...awaitCall(call)];
+  return { edits: lacksArguments ? [...edits, wrap(options, '[], ')] : edits, requires };
 }
 
 /** The typings of `promisify(scrypt)` lose the result's type, so the promise is written out. */
