@@ -334,3 +334,41 @@ load('./pri' + 'ce.cjs').then(${handler}).then(console.log);
   expect(reasons).toContain(reason);
   expect(project.read('price.cjs').includes('async')).toBe(reason === '');
 });
+
+describe('a slot whose result is used', () => {
+  const MAP_VALUES = `function mapValues<T, R>(object: Record<string, T>, convert: (value: T) => R): Record<string, R> {
+  return Object.keys(object).reduce<Record<string, R>>((converted, key) => {
+    converted[key] = convert(object[key]!);
+    return converted;
+  }, {});
+}
+function double(amount: number): number {
+  return amount * 2;
+}
+console.log(mapValues({ a: 1, b: 2 }, double), mapValues({ c: 3 }, String));
+`;
+
+  test('is widened and awaited, and its loop keeps the names of its author', () => {
+    const { project, output } = propagate({ 'main.ts': MAP_VALUES }, 'main.ts#double', 'main.ts');
+    expect(output).toEqual(["{ a: 2, b: 4 } { c: '3' }"]);
+    expect(project.compilerErrors()).toBe('');
+    expect(project.read('main.ts')).toContain('convert: (value: T) => R | Promise<R>');
+    expect(project.read('main.ts')).toContain('= await convert(object[key]!);\n  }\n  return converted;');
+  });
+
+  test('stays if another caller gets promises out of it', () => {
+    const text = `${MAP_VALUES}console.log(mapValues({ d: 4 }, async value => value));\n`;
+    const { project, reasons } = propagate({ 'main.ts': text }, 'main.ts#double', 'main.ts');
+    expect(reasons).toContain('whose promise is passed on');
+    expect(project.read('main.ts')).toBe(text);
+  });
+});
+
+test('an inner function is named by way of the one around it', () => {
+  const text = `function first() {\n  const step = () => 1;\n  return step();\n}
+function second() {\n  const step = () => 2;\n  return step();\n}
+console.log(first(), second());\n`;
+  const { project } = propagate({ 'main.ts': text }, 'main.ts#second.step', 'main.ts');
+  expect(project.read('main.ts')).toContain('console.log(first(), await second());');
+  expect(project.run('migrate', 'propagate', '--function', 'main.ts#step').stderr).toContain('first.step on line 2');
+});

@@ -68,7 +68,7 @@ function plannerOptionsFor(request: RewriteRequest, stage: Stage): PlannerOption
   const namesFunction = request.function !== undefined;
   const namesCodemod = command !== 'fix' && command !== 'all';
   const needsEvidence = !unsafe && !namesFunction && !namesCodemod;
-  return { allowPublicApi, unsafe, needsEvidence, widensSlots: stage === 'callbacks' || namesFunction };
+  return { allowPublicApi, unsafe, needsEvidence, namesFunction, widensSlots: stage === 'callbacks' || namesFunction };
 }
 
 function byPlace(left: Skipped, right: Skipped): number {

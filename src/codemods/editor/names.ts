@@ -47,6 +47,12 @@ export class Names {
     return this.reserve(lastingScopeOf(near), name);
   }
 
+  /** Lets a variable keep its name in a wider scope, if its own `mentions` are the only ones there. */
+  keep(near: ts.Node, name: string, mentions: number): boolean {
+    const all = nodesIn(lastingScopeOf(near), SyntaxKind.Identifier).filter(each => each.text === name);
+    return all.length === mentions && this.claim(near, name);
+  }
+
   /** The first of `value`, `value2`, `value3` and so on that `take` accepts. */
   numbered(scope: ts.Node, wanted: string, take: (name: string) => boolean): string {
     if (take(wanted)) return wanted;

@@ -1,6 +1,12 @@
 import * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
-import { FUNCTION_KINDS, type FunctionNode, functionName, qualifiedName } from '../../analysis/syntax/functions.js';
+import {
+  enclosingFunctions,
+  FUNCTION_KINDS,
+  type FunctionNode,
+  functionName,
+  qualifiedName,
+} from '../../analysis/syntax/functions.js';
 import { containerOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { AwaitfulError } from '../../support/errors.js';
 import { resolvePath } from '../../support/paths.js';
@@ -8,7 +14,7 @@ import { didYouMean } from '../../support/spelling.js';
 
 const FILE_AND_NAME = /^(.+?\.(?:[cm]?[jt]sx?|vue|svelte))#(.+)$/;
 
-/** Finds the function that `file#name` or `file#Class.method` names. */
+/** Finds the function that `file#name`, `file#Class.method` or `file#outer.inner` names. */
 export function functionNamed(codebase: Codebase, reference: string): FunctionNode {
   const [, path, name] = FILE_AND_NAME.exec(reference) ?? [];
   if (!path || !name) {
@@ -50,8 +56,14 @@ function matchesOf(name: string, functions: readonly FunctionNode[]): FunctionNo
 }
 
 function hasFullName(fn: FunctionNode, name: string): boolean {
-  if (qualifiedName(fn) === name) return true;
+  if (qualifiedName(fn) === name || nestedName(fn) === name) return true;
   return name === 'default' && isDefaultExport(fn);
+}
+
+/** With the name of the nearest named function around it, which tells inner functions of one name apart. */
+function nestedName(fn: FunctionNode): string {
+  const outer = enclosingFunctions(fn).find(each => each !== fn && functionName(each) !== undefined);
+  return outer ? `${qualifiedName(outer)}.${qualifiedName(fn)}` : qualifiedName(fn);
 }
 
 function isDefaultExport(fn: FunctionNode): boolean {
@@ -66,5 +78,5 @@ function preferTopLevel(functions: readonly FunctionNode[]): readonly FunctionNo
 
 function withLine(fn: FunctionNode): string {
   const { line } = fn.getSourceFile().getLineAndCharacterOfPosition(fn.getStart());
-  return `${qualifiedName(fn)} on line ${line + 1}`;
+  return `${nestedName(fn)} on line ${line + 1}`;
 }

@@ -30,6 +30,8 @@ export interface PlannerOptions {
   readonly needsEvidence: boolean;
   /** Whether a project's own `void` slot is widened when a chain runs into it. */
   readonly widensSlots: boolean;
+  /** Whether the user has named the function, and so wants a slot widened even if its owner uses the result. */
+  readonly namesFunction: boolean;
 }
 
 /** What the planners of one round share. Each intent exists once, so chains that meet make common edits once. */

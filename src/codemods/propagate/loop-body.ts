@@ -4,16 +4,25 @@ import type { Facts } from '../../analysis/facts.js';
 import { canFallOffTheEnd } from '../../analysis/flow/paths.js';
 import { isBinary, isPrimitiveLiteral, withoutParentheses } from '../../analysis/syntax/expressions.js';
 import { isAsync } from '../../analysis/syntax/functions.js';
+import { variableOf } from '../../analysis/syntax/scope.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { excludesPromise } from '../../analysis/types/promise-types.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { awaited } from '../editor/awaits.js';
 import { type Edit, END, type Part, replace, sourceOf } from '../editor/edit.js';
-import { asStatement, blockOf, contentsOf, indentFor, type Line, replaceStatement } from '../editor/statements.js';
+import {
+  asStatement,
+  blockOf,
+  contentsOf,
+  indentFor,
+  type Line,
+  removeStatement,
+  replaceStatement,
+} from '../editor/statements.js';
 import { indentOf, styleAt } from '../editor/style.js';
 import { blockScopeVars } from './inlining.js';
 import type { Iteration } from './iteration.js';
-import type { LoopVariables } from './loop-variables.js';
+import { canBeResult, type LoopVariables } from './loop-variables.js';
 
 /** All that one turn of a loop is written from. */
 export interface Turn {
@@ -52,19 +61,29 @@ function endTurnAt(turn: Turn, statement: ts.ReturnStatement, body: ts.Block): E
   const { expression } = statement;
   const lines = expression ? handOver(turn, expression, shift) : handOverUndefined(turn, shift.to);
   const next: Line = [jump(turn, 'continue'), END];
-  if (lines.length === 0) return replace(statement, next);
-  return replaceStatement(statement, statement === body.statements.at(-1) ? lines : [...lines, next]);
+  const isLast = statement === body.statements.at(-1);
+  if (lines.length === 0)
+    return isLast && body.statements.length > 1 ? removeStatement(statement) : replace(statement, next);
+  return replaceStatement(statement, isLast ? lines : [...lines, next]);
 }
 
 function handOver(turn: Turn, result: ts.Node, shift: { readonly from: string; readonly to: string }): Line[] {
   const value = withoutParentheses(result);
   const isDiscarded = turn.iteration.method === 'forEach';
   if (isDiscarded && isPrimitiveLiteral(value)) return [];
+  if (isResultAlready(turn, value)) return [];
   const source = sourceOf(value, { shift });
   const isAwaited = needsAwait(turn, value);
   const parts = isAwaited ? awaited(value, source) : asArgument(value, source);
   const isUnary = isAwaited || ts.isUnaryExpression(value);
   return consume(turn, isDiscarded ? asStatement(value, parts) : parts, isUnary, shift.to);
+}
+
+/** As the `total` of `return total` is, once the callback of `reduce` works on the result itself. */
+function isResultAlready(turn: Turn, value: ts.Node): boolean {
+  const { accumulator } = turn.iteration.parameters;
+  if (!accumulator || variableOf(value) !== accumulator) return false;
+  return canBeResult(accumulator) && !needsAwait(turn, value);
 }
 
 function handOverUndefined(turn: Turn, indent: string): Line[] {

@@ -84,7 +84,15 @@ function indexNameOf(names: Names, { call, collectionKind, parameters, needsKey 
 
 function resultNameOf(names: Names, iteration: Iteration, variable: ts.VariableDeclaration | undefined): string {
   if (iteration.method === 'forEach') return 'undefined';
-  return variable?.name.getText() ?? names.fresh(iteration.call, iteration.accumulation.name);
+  if (variable) return variable.name.getText();
+  return accumulatorNameOf(names, iteration) ?? names.fresh(iteration.call, iteration.accumulation.name);
+}
+
+/** The author's own name for what `reduce` gathers. */
+function accumulatorNameOf(names: Names, { call, parameters: { accumulator } }: Iteration): string | undefined {
+  if (!accumulator || !canBeResult(accumulator)) return undefined;
+  const name = accumulator.name.getText();
+  return names.keep(call, name, usesOf(accumulator).length + 1) ? name : undefined;
 }
 
 /** A `return` becomes a `continue` or a `break`, which an inner loop or `switch` would take for its own. */
@@ -113,11 +121,11 @@ export function declareParameters(iteration: Iteration, variables: LoopVariables
 /** Lets the callback of `reduce` read the result where it read its accumulator. */
 export function renameAccumulator({ parameters: { accumulator } }: Iteration, result: string): Edit[] {
   if (!accumulator || !canBeResult(accumulator)) return [];
-  return usesOf(accumulator).map(use => replace(use, [result]));
+  return usesOf(accumulator).map(use => ({ ...replace(use, [result]), isOptional: true }));
 }
 
 /** A closure would see the result's later values, and `{ total }` would get another key. */
-function canBeResult(accumulator: ts.ParameterDeclaration): boolean {
+export function canBeResult(accumulator: ts.ParameterDeclaration): boolean {
   const isPlainRead = (use: ts.Node): boolean =>
     containerOf(use) === accumulator.parent && !ts.isShorthandPropertyAssignment(use.parent);
   return isPlainConstant(accumulator) && usesOf(accumulator).every(isPlainRead);

@@ -20,6 +20,7 @@ import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { runsTest } from './done-tests.js';
 import { followDeclaration } from './follow.js';
+import { widenResultSlotOf } from './result-slots.js';
 
 /** A chain ends well at a slot that waits, and at no other. */
 export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): Change[] {
@@ -44,6 +45,8 @@ export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): 
     const advice = 'Make the callback async, then run `awaitful migrate callbacks`.';
     throw refusalOf(value, `${goesTo}, a \`() => void\` slot, which would drop its promise`, advice);
   }
+  const widening = planner.options.namesFunction && widenResultSlotOf(planner, facts, value);
+  if (widening) return [widening];
   const fault = name ? `${goesTo}, which would not wait for it` : 'escapes as a value to where it cannot be followed';
   throw refusalOf(value, fault, 'Make whatever calls it await the result, and say so in its type.');
 }

@@ -40,6 +40,7 @@ function localRefusalOf({ codebase }: Facts, { by, remedy }: Repair): Refusal | 
     unsafe: false,
     needsEvidence: true,
     widensSlots: false,
+    namesFunction: false,
   });
   try {
     closureOf(planRemedy(planner, remedy).requires ?? [], change => change.plan().requires ?? []);
