@@ -59,3 +59,6 @@ export const MAKING_NAME = /connect|client|session|pool|open|launch|spawn|create
 
 /** A wrapper of `import()`. */
 export const IMPORTER_NAME = /^(?:dynamicImport|import(?:Esm|ESM|Module|Dynamic|Default))$/;
+
+/** One function for many actions, which its first argument names. */
+export const DISPATCHER_NAME = /^\$?(?:dispatch|emit|invoke|executeCommand)$/;

@@ -129,3 +129,62 @@ console.log(await limited(Promise.resolve('done')));
   expect(project.json('fix').changedFiles).toEqual(['a.js']);
   expect(project.execute('a.js')).toEqual(['done']);
 });
+
+/** What `migrate all` says about each line of a file. */
+function verdictsOn(text) {
+  const project = Project.typed({ 'a.ts': text });
+  const { skipped } = project.json('migrate', 'all');
+  return { text: project.read('a.ts'), reasons: Object.fromEntries(skipped.map(({ line, reason }) => [line, reason])) };
+}
+
+test('migrate all leaves the removal of one file, and both halves of a replacement', () => {
+  const { text, reasons } = verdictsOn(`import { cpSync, rmSync } from 'node:fs';
+import { createServer } from 'node:http';
+async function restore(from: string, to: string): Promise<void> {
+  rmSync(to, { recursive: true });
+  cpSync(from, to);
+  await fetch(to);
+  rmSync(from, { force: true });
+  rmSync(from + '.d', { recursive: true });
+}
+export const server = createServer(({ url = '' }, response) => {
+  restore(url, url.slice(1)).then(() => response.end(), console.error);
+});
+`);
+  const oneStep = expect.stringContaining('in one step');
+  expect(reasons).toEqual({ 4: oneStep, 5: oneStep, 7: expect.stringContaining('too short') });
+  expect(text).toContain('await rm(');
+});
+
+test('migrate all passes no signal to a function that would swallow the abort', () => {
+  const { text, reasons } = verdictsOn(`async function isUp(): Promise<boolean> {
+  try { return (await fetch('/ping')).ok; } catch { return false; }
+}
+async function check(): Promise<boolean> { return await isUp(); }
+async function load(): Promise<Response> {
+  try { return await fetch('/rows'); } catch (error) { console.error(error); throw error; }
+}
+export async function run(signal: AbortSignal): Promise<unknown> {
+  if (!(await check())) throw new Error('down');
+  signal.throwIfAborted();
+  return await load();
+}
+`);
+  expect(reasons).toEqual({ 9: expect.stringContaining('abort for a failure') });
+  expect(text).toContain('load(signal)');
+});
+
+test('migrate all waits for no callback that ends at once, and for no action because another is awaited', () => {
+  const { text, reasons } = verdictsOn(`declare function dispatch(action: string): Promise<void>;
+export async function run(rows: string[]): Promise<void> {
+  const parsed: unknown[] = [];
+  rows.map(async row => { parsed.push(JSON.parse(row)); });
+  await dispatch('load');
+  await dispatch('load');
+  dispatch('load');
+  dispatch('notify');
+}
+`);
+  expect(reasons).toEqual({ 4: expect.stringContaining('has ended'), 8: expect.stringContaining('meant to wait') });
+  expect(text.match(/await dispatch/g)).toHaveLength(3);
+});

@@ -6,13 +6,21 @@ import { isAwaitedOrReturned, pipelineOf } from '../../analysis/flow/promise-flo
 import { realmOf } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
-import { calleeOf, isMethodCall, lastNameOf, rootOf, withWrappers } from '../../analysis/syntax/expressions.js';
+import {
+  calleeNameOf,
+  calleeOf,
+  isMethodCall,
+  lastNameOf,
+  rootOf,
+  stringValueOf,
+  withWrappers,
+} from '../../analysis/syntax/expressions.js';
 import { functionName, hasAwait, isAsync, isPrivateMember } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownAncestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
-import { BACKGROUND_REMARK } from '../../knowledge/conventions.js';
+import { BACKGROUND_REMARK, DISPATCHER_NAME } from '../../knowledge/conventions.js';
 import { ASSERTIONS } from '../../knowledge/testing.js';
 import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
 import { addTo } from '../../support/collections.js';
@@ -85,7 +93,7 @@ function isPrivateAndNeverAwaited(fn: ts.Node): boolean {
 
 /** The file awaits this callee at least as often as not. */
 function isUsuallyAwaited(call: ts.Node): boolean {
-  const calls = callsByCalleeIn(call.getSourceFile()).get(calleeOf(call)?.getText() ?? '') ?? [];
+  const calls = callsByCalleeIn(call.getSourceFile()).get(operationOf(call)) ?? [];
   const awaited = calls.filter(isAwaitedOrReturned).length;
   return awaited > 0 && awaited * 2 >= calls.length;
 }
@@ -95,9 +103,16 @@ const callsByCalleeIn = syntaxFact((file: ts.SourceFile): ReadonlyMap<string, re
   const named = nodesIn(file, SyntaxKind.CallExpression).filter(
     call => ts.isIdentifier(call.expression) || isMethodCall(call),
   );
-  for (const call of named) addTo(byCallee, call.expression.getText(), call);
+  for (const call of named) addTo(byCallee, operationOf(call), call);
   return byCallee;
 });
+
+/** The text of a callee. That `dispatch('load')` is awaited says nothing about `dispatch('notify')`. */
+function operationOf(call: ts.Node): string {
+  const callee = calleeOf(call)?.getText() ?? '';
+  if (!ts.isCallExpression(call) || !DISPATCHER_NAME.test(calleeNameOf(call) ?? '')) return callee;
+  return `${callee}(${stringValueOf(call.arguments[0]) ?? ''})`;
+}
 
 /** The process exits next, or the next await is on the same object, as in `log.write(…); await log.close()`. */
 function isOutrunByNextStep(call: ts.Node): boolean {

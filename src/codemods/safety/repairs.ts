@@ -1,4 +1,4 @@
-import type * as ts from 'typescript/ast';
+import * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter } from '../../analysis/flow/followers.js';
@@ -8,8 +8,14 @@ import { type BlockingCall, blockingApiOf, blockingRouteOf, syncCalleeOf } from 
 import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
 import { calleeOf, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
-import { awaitsIn, isFunction } from '../../analysis/syntax/functions.js';
-import { throughConstant, variableOf, variableUsesIn } from '../../analysis/syntax/scope.js';
+import {
+  awaitsIn,
+  hasAwait,
+  isAsync,
+  isFunction,
+  isInlineFunction,
+  returnedBy,
+} from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
@@ -18,8 +24,9 @@ import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-v
 import { RULES } from '../../rules/index.js';
 import type { Remedies, Remedy } from '../../rules/remedies.js';
 import type { Level } from '../../rules/rule.js';
-import { pathsOf } from '../unblock/check-and-write.js';
+import { riskOfForwardingSignal } from './aborts.js';
 import { CATCH_OR_AWAIT, hazardOfAwaiting, hazardOfAwaitingEach, mayNeverEnd } from './await-hazards.js';
+import { otherHalfOfReplacement, removesOneFile, writesFixedPath } from './file-changes.js';
 import { isInAsyncCode, isMarkedAsBackground, wasMeantToWait } from './intent.js';
 import { doubt, type Risk } from './risk.js';
 
@@ -68,7 +75,7 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'check-signal':
       return riskOfCheckingSignal(problem, remedy);
     case 'forward-signal':
-      return riskOfForwardingSignal(remedy.target.call);
+      return riskOfForwardingSignal(facts, remedy.target);
     // These make the code do what it already says, and wait for nothing that it did not wait for.
     case 'spread-array':
     case 'forward-to-next':
@@ -130,10 +137,19 @@ function riskOfAwaitingEach(facts: Facts, call: ts.Node): Risk | undefined {
   const hazard = hazardOfAwaitingEach(facts, call);
   if (hazard) return hazard;
   const advice = 'Catch errors inside the callback, or await `Promise.all` of a `map` if the caller has to wait.';
+  if (endsAtOnce(call)) return doubt(call, 'the callback has ended by the time that it returns', DROP_ASYNC);
   if (isInPage(facts, call) && !hasCodeAfter(call)) return doubt(call, PAGE_WOULD_WAIT, advice);
   const canWait = isInAsyncCode(call) || (hasCodeAfter(call) && !isInPage(facts, call));
   if (canWait && !isMarkedAsBackground(call)) return undefined;
   return doubt(call, 'nothing shows that the code was meant to wait for these callbacks', advice);
+}
+
+const DROP_ASYNC = 'Take `async` off the callback.';
+
+function endsAtOnce(call: ts.Node): boolean {
+  const callback = ts.isCallExpression(call) ? call.arguments[0] : undefined;
+  if (!callback || !isInlineFunction(callback) || !isAsync(callback)) return false;
+  return !hasAwait(callback) && returnedBy(callback).length === 0;
 }
 
 function riskOfWiderSlot(facts: Facts, { at }: Problem, callback: ts.Node): Risk | undefined {
@@ -149,19 +165,18 @@ function riskOfCheckingSignal({ at, help }: Problem, { signal, body }: Remedies[
   return doubt(at, 'whoever runs this inner function may not expect it to throw on an abort', help);
 }
 
-function riskOfForwardingSignal(call: ts.Node): Risk | undefined {
-  const handler = catchFor(call);
-  if (!handler || awaitsIn(handler).length === 0) return undefined;
-  const advice = 'Pass the signal by hand, and call `throwIfAborted()` first in that `catch`.';
-  return doubt(handler, 'the `catch` would take an abort for a failure, and go on to other work', advice);
-}
-
 function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefined {
   const advice = 'Run `awaitful migrate unblock` if other work has to go on meanwhile.';
   const blocking = slowCallBehind(facts, call);
-  if (!blocking) return doubt(call, 'the call is too short to hold up other work', advice);
+  if (!blocking || removesOneFile(facts, blocking))
+    return doubt(call, 'the call is too short to hold up other work', advice);
   if (isInTest(facts, call)) return doubt(call, 'a test has no other work to hold up', advice);
-  if (!writesSharedPath(blocking)) return undefined;
+  const otherHalf = otherHalfOfReplacement(facts, blocking);
+  if (otherHalf) {
+    const reason = `${quote(blocking.call)} and ${quote(otherHalf)} replace a file in one step, which an await would split`;
+    return doubt(call, reason, 'Write the new file under another name, and rename it.');
+  }
+  if (!writesFixedPath(blocking)) return undefined;
   const reason = `${quote(blocking.call)} changes the same path each time, and two async calls could overlap`;
   return doubt(call, reason, 'Make it async by hand, and let each write wait for the one before.');
 }
@@ -171,13 +186,4 @@ function slowCallBehind(facts: Facts, call: ts.CallExpression): BlockingCall | u
   if (api) return api.cheap ? undefined : { call, api };
   const callee = syncCalleeOf(facts, call);
   return callee && blockingRouteOf(facts, callee, false)?.hit;
-}
-
-function writesSharedPath({ call, api }: BlockingCall): boolean {
-  return Boolean(api.writes) && pathsOf(call, api).some(isFixed);
-}
-
-function isFixed(path: ts.Node): boolean {
-  const variables = variableUsesIn(throughConstant(path)).flatMap(use => variableOf(use) ?? []);
-  return !variables.some(variable => isFunction(containerOf(variable)));
 }
