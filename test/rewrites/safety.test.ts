@@ -188,3 +188,26 @@ export async function run(rows: string[]): Promise<void> {
   expect(reasons).toEqual({ 4: expect.stringContaining('has ended'), 8: expect.stringContaining('meant to wait') });
   expect(text.match(/await dispatch/g)).toHaveLength(3);
 });
+
+test('migrate all holds no answer back for a job, and takes no tie for a habit at the end of a function', () => {
+  const { text, reasons } = verdictsOn(`import express from 'express';
+async function upgrade(): Promise<void> {
+  await fetch('/backup');
+  await fetch('/download');
+  await fetch('/install');
+  await fetch('/restart');
+}
+async function save(): Promise<void> { await fetch('/save'); }
+async function tidy(): Promise<void> { await fetch('/tidy'); }
+const app = express();
+app.post('/upgrade', async (_request, response) => { upgrade(); response.end(); });
+app.post('/save', async (_request, response) => { save(); response.end(); });
+export async function first(): Promise<void> { await tidy(); }
+export async function second(): Promise<void> { await fetch('/work'); tidy(); }
+`);
+  expect(reasons).toEqual({
+    11: expect.stringContaining('meant to wait'),
+    14: expect.stringContaining('meant to wait'),
+  });
+  expect(text).toContain('await save();');
+});

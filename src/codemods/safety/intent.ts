@@ -3,9 +3,11 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
 import { isAwaitedOrReturned, pipelineOf } from '../../analysis/flow/promise-flow.js';
+import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
+import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import {
   calleeNameOf,
   calleeOf,
@@ -15,7 +17,7 @@ import {
   stringValueOf,
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
-import { functionName, hasAwait, isAsync, isPrivateMember } from '../../analysis/syntax/functions.js';
+import { functionName, hasAwait, isAsync, isFunction, isPrivateMember } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownAncestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
@@ -35,13 +37,23 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   // A page must stay responsive, and a test starts work in order to look at it while it runs.
   if (realmOf(facts, promise.getSourceFile()) !== 'server') return false;
   if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0) return false;
-  if (isInCleanUp(promise, containerOf(promise))) return false;
+  if (isInCleanUp(promise, containerOf(promise)) || startsJobForRequest(facts, promise)) return false;
   return (
     isAllThatItAwaits(promise) ||
     isUsuallyAwaited(promise) ||
     isOutrunByNextStep(promise) ||
     changesFiles(facts, promise)
   );
+}
+
+/** A few steps are a request's own work. More are a job, for whose end its answer need not wait. */
+const MOST_STEPS_OF_REQUEST = 3;
+
+function startsJobForRequest(facts: Facts, call: ts.Node): boolean {
+  const handler = containerOf(call);
+  if (!isFunction(handler) || !isRequestHandler(facts, handler)) return false;
+  const callee = bodyCalledBy(facts, call);
+  return callee !== undefined && nodesIn(callee, SyntaxKind.AwaitExpression).length > MOST_STEPS_OF_REQUEST;
 }
 
 export function isInAsyncCode(node: ts.Node): boolean {
@@ -91,11 +103,12 @@ function isPrivateAndNeverAwaited(fn: ts.Node): boolean {
   );
 }
 
-/** The file awaits this callee at least as often as not. */
+/** The file awaits this callee more often than not. As often will do if there is code for it to come before. */
 function isUsuallyAwaited(call: ts.Node): boolean {
   const calls = callsByCalleeIn(call.getSourceFile()).get(operationOf(call)) ?? [];
   const awaited = calls.filter(isAwaitedOrReturned).length;
-  return awaited > 0 && awaited * 2 >= calls.length;
+  const lead = awaited * 2 - calls.length;
+  return awaited > 0 && (lead > 0 || (lead === 0 && hasCodeAfter(call)));
 }
 
 const callsByCalleeIn = syntaxFact((file: ts.SourceFile): ReadonlyMap<string, readonly ts.Node[]> => {
