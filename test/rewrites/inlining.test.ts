@@ -26,7 +26,8 @@ test('a generator, whose body never ran, does not become a loop', () => {
 
 test('a parameter that gets no argument keeps a callback from becoming a loop', () => {
   const { output, reasons } = toLoop(
-    "const spare = 'outer';\n  [1].forEach(async (item, index, all, spare?: string) => { await save(spare); });",
+    "const spare = 'outer';\n  [1].forEach(async (item, index, all, spare?: string) => {\n" +
+      'await save(spare); await new Promise(resolve => setTimeout(resolve)); });',
   );
   expect(output).toEqual(['undefined']);
   expect(reasons).toContain('more parameters than it gets arguments');

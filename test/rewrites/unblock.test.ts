@@ -284,7 +284,8 @@ test('typings from before fs/promises get the promises of fs', () => {
       },
     },
     'node_modules/@types/node/package.json': { name: '@types/node', version: '12.20.55' },
-    'node_modules/@types/node/index.d.ts': `declare module 'fs' {
+    'node_modules/@types/node/index.d.ts': '/// <reference path="fs.d.ts" />\n',
+    'node_modules/@types/node/fs.d.ts': `declare module 'fs' {
   function existsSync(path: unknown): boolean;
   function readFileSync(path: string, encoding: string): string;
   namespace promises {
