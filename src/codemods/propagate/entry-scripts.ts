@@ -81,6 +81,8 @@ function scriptAround(node: ts.Node): Script {
   const file = node.getSourceFile();
   const statement = ancestorsOf(node, file).at(-1);
   if (!statement || !ts.isIfStatement(statement) || !asksIfMain(statement)) return file;
+  // One `main` serves both branches of what is a program anyway.
+  if (statement.elseStatement && isProgram(file)) return file;
   const branch = statement.thenStatement;
   const isLast = file.statements.every(each => each.pos <= statement.pos || !runsCode(each) || onlyExports(each));
   return isLast && ts.isBlock(branch) && contains(branch, node) ? branch : file;
