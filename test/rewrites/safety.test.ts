@@ -211,3 +211,14 @@ export async function second(): Promise<void> { await fetch('/work'); tidy(); }
   });
   expect(text).toContain('await save();');
 });
+
+test("migrate all awaits in a timer's callback only if that has more to do than start work", () => {
+  const { text, reasons } = verdictsOn(`async function sample(): Promise<void> { await fetch('/sample'); }
+async function flush(): Promise<void> { await fetch('/flush'); }
+setTimeout(async () => { sample(); });
+setTimeout(async () => { flush(); console.log('flushed'); });
+export {};
+`);
+  expect(reasons).toEqual({ 3: expect.stringContaining('meant to wait') });
+  expect(text).toContain('await flush();');
+});

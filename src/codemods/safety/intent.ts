@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
 import { isAwaitedOrReturned, pipelineOf } from '../../analysis/flow/promise-flow.js';
@@ -17,11 +18,18 @@ import {
   stringValueOf,
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
-import { functionName, hasAwait, isAsync, isFunction, isPrivateMember } from '../../analysis/syntax/functions.js';
+import {
+  functionName,
+  hasAwait,
+  isAsync,
+  isFunction,
+  isInlineFunction,
+  isPrivateMember,
+} from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf, nodesIn, ownAncestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
+import { containerOf, nodesIn, ownAncestorsOf, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
-import { isLazy } from '../../analysis/types/promise-values.js';
+import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { BACKGROUND_REMARK, DISPATCHER_NAME } from '../../knowledge/conventions.js';
 import { ASSERTIONS } from '../../knowledge/testing.js';
 import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
@@ -39,7 +47,7 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0) return false;
   if (isInCleanUp(promise, containerOf(promise)) || startsJobForRequest(facts, promise)) return false;
   return (
-    isAllThatItAwaits(promise) ||
+    (isAllThatItAwaits(promise) && !onlyStartsWork(facts, containerOf(promise))) ||
     isUsuallyAwaited(promise) ||
     isOutrunByNextStep(promise) ||
     changesFiles(facts, promise)
@@ -92,6 +100,12 @@ function failsItsPurpose(facts: Facts, promise: ts.Node): boolean {
 function isAllThatItAwaits(promise: ts.Node): boolean {
   const container = containerOf(promise);
   return !hasAwait(container) && (hasCodeAfter(promise) || !isPrivateAndNeverAwaited(container));
+}
+
+/** A listener or a timer's callback with nothing to do but that. Nobody takes its promise, so an await gains nothing. */
+function onlyStartsWork(facts: Facts, fn: ts.Node): boolean {
+  if (!isInlineFunction(fn) || slotOf(facts, fn).kind !== 'event') return false;
+  return ownNodesIn(fn, SyntaxKind.ExpressionStatement).every(({ expression }) => isPromise(facts, expression));
 }
 
 function isPrivateAndNeverAwaited(fn: ts.Node): boolean {
