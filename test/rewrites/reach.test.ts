@@ -353,6 +353,7 @@ console.log(mapValues({ a: 1, b: 2 }, double), mapValues({ c: 3 }, String));
     expect(output).toEqual(["{ a: 2, b: 4 } { c: '3' }"]);
     expect(project.compilerErrors()).toBe('');
     expect(project.read('main.ts')).toContain('convert: (value: T) => R | Promise<R>');
+    expect(project.read('main.ts')).toContain('const converted: Record<string, R> = {};');
     expect(project.read('main.ts')).toContain('= await convert(object[key]!);\n  }\n  return converted;');
   });
 

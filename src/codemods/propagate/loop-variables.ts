@@ -1,9 +1,10 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { canFallOffTheEnd } from '../../analysis/flow/paths.js';
 import { declaredNameOf, isPrimitiveLiteral } from '../../analysis/syntax/expressions.js';
-import { parametersOf } from '../../analysis/syntax/functions.js';
-import { boundBy, isReassigned, usesOf, variableUsesIn } from '../../analysis/syntax/scope.js';
+import { isAsync, parametersOf } from '../../analysis/syntax/functions.js';
+import { boundBy, isReassigned, usesOf, variableOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { containerOf, isJavaScript, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { type Edit, END, type Part, replace, sourceOf } from '../editor/edit.js';
@@ -142,8 +143,17 @@ export function declareResult(
   return [[`${resultKeywordOf(iteration, variable)} ${result}`, annotation, ...initialiserOf(iteration), END]];
 }
 
-function resultKeywordOf({ accumulation }: Iteration, variable: ts.VariableDeclaration | undefined): string {
-  return accumulation.start === '[]' && !(variable && isReassigned(variable)) ? 'const' : 'let';
+function resultKeywordOf(iteration: Iteration, variable: ts.VariableDeclaration | undefined): string {
+  const isOnlyFilled = iteration.accumulation.start === '[]' || fillsItsAccumulator(iteration);
+  return isOnlyFilled && !(variable && isReassigned(variable)) ? 'const' : 'let';
+}
+
+/** A callback of `reduce` that always gives back the object that it got. */
+function fillsItsAccumulator({ inline, parameters: { accumulator } }: Iteration): boolean {
+  if (!inline || !accumulator || isAsync(inline) || !canBeResult(accumulator)) return false;
+  const results = ownNodesIn(inline, SyntaxKind.ReturnStatement).map(({ expression }) => expression);
+  if (results.length === 0 || canFallOffTheEnd(inline)) return false;
+  return results.every(result => result && variableOf(result) === accumulator);
 }
 
 function resultAnnotationOf(facts: Facts, iteration: Iteration, variable: ts.VariableDeclaration | undefined): Part {
