@@ -245,6 +245,10 @@ function load(key) {
   if (key === 2) return Promise.resolve(/* kept */ 'two');
   return ok(key).then(value => value * 2);
 }
+function first(list) {
+  return Promise.resolve(list[0] ?? 'none').then(item => String(item));
+}
+console.log(await first([]), await first([ok(1)]));
 const doubled = await Promise.all(
   [0, 1, 2, 3].map(key =>
     load(key).then(value => [key, value]),
@@ -261,6 +265,7 @@ console.log(JSON.stringify(doubled));
     expect(after).toEqual(before);
     expect(text).toContain("  if (key === 0) return;\n  if (key === 1) return 'one';\n");
     expect(text).toContain("Promise.resolve(/* kept */ 'two')");
+    expect(text).toContain("const item = await (list[0] ?? 'none');");
   });
 
   test('a call closes right after the new block of its arrow', () => {

@@ -18,6 +18,7 @@ import { requireInlinable } from './handler-checks.js';
 import { HandlerWriter, movedTo } from './handler-writer.js';
 import { requireCallableLater, takesArgument } from './named-handlers.js';
 import { PipelineVariables } from './pipeline-variables.js';
+import { resolvedValueOf } from './settled-results.js';
 import { deliver, DISCARD, guarded, type Sink } from './sinks.js';
 
 const COMMENT = /\/\/[^\r\n]*|\/\*[^]*?\*\//g;
@@ -137,7 +138,9 @@ export class PipelineWriter {
   }
 
   private awaitedHead(indent: string): Part[] {
-    return this.pending ? [`await ${this.pending}`] : awaited(this.head, movedTo(indent, this.head));
+    if (this.pending) return [`await ${this.pending}`];
+    const value = resolvedValueOf(this.head) ?? this.head;
+    return awaited(value, movedTo(indent, value));
   }
 
   /** In `then(onValue, onError)` the second handler does not see the errors of the first, which follows the `try`. */

@@ -23,6 +23,11 @@ function withoutResolve(fn: FunctionNode, statement: ts.ReturnStatement): Edit[]
   return isJavaScript(fn) || fn.type?.getText() === 'Promise<void>' ? [replace(statement, ['return', END])] : [];
 }
 
+/** The `value` of `Promise.resolve(value)`, for which an `await` does the same. */
+export function resolvedValueOf(promise: ts.Node): ts.Node | undefined {
+  return ts.isCallExpression(promise) && isPlainResolve(promise) ? promise.arguments[0] : undefined;
+}
+
 /** With no more in it than one value, and so no comment to lose. */
 function isPlainResolve(call: ts.CallExpression): boolean {
   if (staticMethodOf(call, 'Promise') !== 'resolve' || call.arguments.some(ts.isSpreadElement)) return false;
