@@ -47,6 +47,9 @@ const BCRYPT_ROUNDS = ['*hashSync', '*compareSync'];
 const NEXT_NAVIGATION = ['push', 'replace', 'prefetch'];
 const SVELTEKIT_NAVIGATION = ['goto', 'invalidate', 'invalidateAll', 'refreshAll', 'preloadData', 'preloadCode'];
 
+/** With this option set to `false`, execa and its kin give a failure as their result. */
+export const REJECT_OPTION = 'reject';
+
 /**
  * What types do not say about libraries. A package is matched by where its symbols are declared, so `@types/x` counts
  * as `x`, a Node module is `node:name`, `*` is any text, and `name/1` is a call with one argument. The manual
@@ -76,7 +79,7 @@ export const LIBRARIES: readonly LibraryEntry[] = [
 
   // A router reports a failed navigation itself.
   { package: 'react-router', treatment: 'safe-to-float', calls: ['NavigateFunction'] },
-  { package: 'vue-router', treatment: 'safe-to-float', calls: ['Router*.push', 'Router*.replace'] },
+  { package: 'vue-router', treatment: 'safe-to-float', calls: ['*Router*.push', '*Router*.replace'] },
   { package: '@sveltejs/kit', treatment: 'safe-to-float', calls: SVELTEKIT_NAVIGATION },
   { package: '$app/navigation', treatment: 'safe-to-float', calls: SVELTEKIT_NAVIGATION },
   { package: 'next', treatment: 'safe-to-float', calls: NEXT_NAVIGATION.flatMap(name => [name, `*Router.${name}`]) },

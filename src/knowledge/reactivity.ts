@@ -12,6 +12,9 @@ export const REF_VALUE = 'value';
 /** The method that gives a Svelte store or an Angular signal a new value. */
 export const STORE_SETTER = 'set';
 
+/** A component, or a module with runes. */
+export const SVELTE_FILE = /\.svelte(?:\.[jt]s)?$/;
+
 /** State that shows a spinner or disables a control while work goes on. */
 export const BUSY_STATE_NAME =
   /loading|busy|pending|saving|submitting|fetching|waiting|processing|sending|deleting|updating|refreshing|inProgress/i;

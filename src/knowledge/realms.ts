@@ -17,6 +17,12 @@ export const OUTSIDE_PAGE_PACKAGES: ReadonlySet<string> = new Set([
 /** A path or module specifier that frameworks keep out of the page: `server/…`, `x.server.ts`, `+server.ts`. */
 export const SERVER_PATH = /(?:^|[/.+])server(?:[/.]|$)/;
 
+/** The folder for the page, in a package that also has a server or a desktop shell. */
+export const PAGE_PATH = /(?:^|\/)(?:renderer|frontend|client|browser)\//;
+
+/** Its processes only print a warning for a rejection that nobody handles. */
+export const DESKTOP_SHELL = /^electron(?:\/|$)/;
+
 /** What a page's events come from, as `package#name`. */
 export const PAGE_EVENT_TARGET = /^lib#(?:Node|Window|MediaQueryList)$/;
 

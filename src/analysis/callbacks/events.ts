@@ -22,6 +22,7 @@ import {
 } from '../syntax/expressions.js';
 import { apiOf, parameterFor } from '../types/definitions.js';
 import { extendsType, isPlatformOrigin, packageOfFile } from '../types/origins.js';
+import { includesPromise } from '../types/promise-types.js';
 import { isOpaque, isVoid, propertyTypeOf, returnTypesOf } from '../types/types.js';
 
 // An *event* is any call of a callback that nobody waits for, by design.
@@ -76,7 +77,14 @@ export function isListenerOfAnyResult(facts: Facts, { name, host, signatures }: 
   if (!isEventName(name) && !LISTENER_METHODS.has(name)) return false;
   const results = signatures.map(signature => facts.returnTypeOf(signature));
   if (results.length === 0 || !results.every(type => isVoid(facts, type) || isOpaque(type))) return false;
+  if (signatures.some(signature => isDeclaredToWait(facts, signature))) return false;
   return arePlatformSignatures(facts, signatures) || (host !== undefined && isPlainSubscription(facts, host.call));
+}
+
+/** `R | Promise<R>` turns into `any` where `R` is `any`, so the generic signature must tell. */
+function isDeclaredToWait(facts: Facts, signature: Signature): boolean {
+  const generic = signature.getTarget();
+  return generic !== undefined && includesPromise(facts, facts.returnTypeOf(generic));
 }
 
 /** Frameworks that await their handlers have an `on` too. A subscription gives back its emitter, or a way to end it. */

@@ -4,9 +4,11 @@ import { SyntaxKind } from 'typescript/ast';
 import { LISTENER_METHODS, PAGE_GLOBALS } from '../../knowledge/platform.js';
 import {
   CLIENT_DIRECTIVE,
+  DESKTOP_SHELL,
   OUTSIDE_PAGE_PACKAGES,
   PAGE_EVENT_TARGET,
   PAGE_PACKAGE,
+  PAGE_PATH,
   SERVER_PATH,
 } from '../../knowledge/realms.js';
 import { folderOf, relativePath } from '../../support/paths.js';
@@ -30,9 +32,13 @@ export const realmOf = fact((facts, file: ts.SourceFile): Realm => {
   return showsPage(file) || isInPagePackage(facts, file) ? 'page' : 'server';
 });
 
-/** In a page a rejection that nobody handles is a line in the console. Elsewhere it ends the process. */
 export function isInPage(facts: Facts, node: ts.Node): boolean {
   return realmOf(facts, node.getSourceFile()) === 'page';
+}
+
+/** Whether a rejection that nobody handles is a line in the console. Elsewhere it ends the process. */
+export function onlyLogsRejections(facts: Facts, node: ts.Node): boolean {
+  return isInPage(facts, node) || runtimeImportsOf(node.getSourceFile()).some(name => DESKTOP_SHELL.test(name));
 }
 
 export function isInTest(facts: Facts, node: ts.Node): boolean {
@@ -47,8 +53,7 @@ export function isPageHandler(facts: Facts, handler: ts.Node): boolean {
 }
 
 function showsServer({ codebase }: Facts, file: ts.SourceFile): boolean {
-  const ownPath = relativePath(packageAround(codebase, file)?.folder ?? codebase.workspace.root, file.fileName);
-  if (SERVER_PATH.test(ownPath)) return true;
+  if (SERVER_PATH.test(pathInPackage(codebase, file))) return true;
   return runtimeImportsOf(file).some(
     name => isBuiltin(name) || OUTSIDE_PAGE_PACKAGES.has(name) || SERVER_PATH.test(name),
   );
@@ -70,7 +75,12 @@ function readsGlobal(name: ts.Node): boolean {
 
 function isInPagePackage({ codebase }: Facts, file: ts.SourceFile): boolean {
   const names = dependenciesIn(packageAround(codebase, file)?.manifest);
-  return names.some(name => PAGE_PACKAGE.test(name)) && !names.some(name => OUTSIDE_PAGE_PACKAGES.has(name));
+  if (!names.some(name => PAGE_PACKAGE.test(name))) return false;
+  return PAGE_PATH.test(pathInPackage(codebase, file)) || !names.some(name => OUTSIDE_PAGE_PACKAGES.has(name));
+}
+
+function pathInPackage(codebase: Codebase, file: ts.SourceFile): string {
+  return relativePath(packageAround(codebase, file)?.folder ?? codebase.workspace.root, file.fileName);
 }
 
 /** Whether the package of a node's file, or the workspace around it, lists a package among its dependencies. */

@@ -36,8 +36,7 @@ export function guardsOf(facts: Facts, fn: ts.Node): Guard[] {
     claim => raisesFlag(claim) || (isReleased(claimGuard(claim)) && isPromise(facts, claim.value ?? claim.node)),
   );
   const locks = calls.flatMap(call => asAcquire(call) ?? []);
-  const states = [...calls, ...ownNodesIn(fn, SyntaxKind.BinaryExpression)]
-    .flatMap(stateWritesAt)
+  const states = stateWritesIn(fn)
     .filter(write => showsBusy(write) && !claims.some(claim => claim.node === write.node))
     .filter(({ node }) => isInPage(facts, node));
   return [...claims.map(claimGuard), ...locks.map(lockGuard), ...states.map(viewGuard)].filter(isReleased);
@@ -111,7 +110,18 @@ export function callbackReleases(facts: Facts, callback: ts.Node, guard: Guard):
 
 function isReleasingHelper(helper: ts.Node | undefined, guard: Guard): boolean {
   if (!helper || helper === containerOf(guard.taking)) return false;
-  return helper.getSourceFile() === guard.taking.getSourceFile() && releasesIn(helper, guard).length > 0;
+  if (helper.getSourceFile() !== guard.taking.getSourceFile()) return false;
+  return releasesIn(helper, guard).length > 0 || takesOver(helper, guard);
+}
+
+/** A fallback that shows the same busy state answers for it from then on. */
+function takesOver(helper: ts.Node, { keys }: Guard): boolean {
+  return stateWritesIn(helper).some(({ place }) => keys.includes(`view ${place}`));
+}
+
+function stateWritesIn(fn: ts.Node): StateWrite[] {
+  const candidates = [...ownNodesIn(fn, SyntaxKind.CallExpression), ...ownNodesIn(fn, SyntaxKind.BinaryExpression)];
+  return candidates.flatMap(stateWritesAt);
 }
 
 /** `if (event.type === 'stop') started.delete(id)`: another call ends that state, so it has to outlast this one. */

@@ -7,6 +7,7 @@ import {
   STATE_HOOK,
   STATE_MERGERS,
   STORE_SETTER,
+  SVELTE_FILE,
 } from '../../knowledge/reactivity.js';
 import {
   asMethodCall,
@@ -19,6 +20,7 @@ import {
   valueOfProperty,
 } from '../syntax/expressions.js';
 import { constantValueOf, variableOf } from '../syntax/scope.js';
+import { fileOf } from '../syntax/tree.js';
 import { isShared } from './overlap.js';
 import { type Place, placeOf } from './places.js';
 
@@ -70,5 +72,11 @@ export function stateSetBy(setter: ts.Node): string | undefined {
 export function showsBusy({ node, name, value }: StateWrite): boolean {
   if (value.kind !== SyntaxKind.TrueKeyword) return false;
   if (ts.isCallExpression(node)) return BUSY_STATE_NAME.test(name) || stateSetBy(node.expression) !== undefined;
-  return BUSY_STATE_NAME.test(name) && isShared(asPlainAssignment(node)?.left ?? node);
+  const target = asPlainAssignment(node)?.left ?? node;
+  return BUSY_STATE_NAME.test(name) && isShared(target) && canBeReactive(target);
+}
+
+/** Only Svelte's compiler redraws a view when a plain variable is assigned. */
+function canBeReactive(target: ts.Node): boolean {
+  return !ts.isIdentifier(target) || SVELTE_FILE.test(fileOf(target));
 }

@@ -1,8 +1,17 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { REJECT_OPTION } from '../../knowledge/libraries.js';
 import { fact, type Facts } from '../facts.js';
 import { executorOf, handlersOf, isJoin, type Pipeline, pipelineOf } from '../flow/promise-flow.js';
-import { alternativesOf, asMethodCall, calleeOf, isPrimitiveLiteral, unwrap } from '../syntax/expressions.js';
+import {
+  alternativesOf,
+  asMethodCall,
+  calleeOf,
+  isPrimitiveLiteral,
+  propertyOf,
+  unwrap,
+  valueOfProperty,
+} from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isInlineFunction, parametersOf } from '../syntax/functions.js';
 import { staticMethodOf, usesOf } from '../syntax/scope.js';
 import { catchFor } from '../syntax/statements.js';
@@ -92,8 +101,13 @@ function callSources(facts: Facts, promise: ts.Node): Source[] {
   const callee = bodyCalledBy(facts, promise);
   if (callee && isNeverRejectedDeferred(facts, promise, callee)) return [];
   if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];
-  if (callIs(facts, promise, 'never-rejects')) return [];
+  if (callIs(facts, promise, 'never-rejects') || isToldNotToReject(promise)) return [];
   return calleeOf(promise) && valueIs(facts, promise, 'safe-to-float') ? [] : originAt(promise);
+}
+
+function isToldNotToReject(call: ts.Node): boolean {
+  const option = ts.isCallExpression(call) ? propertyOf(call.arguments.at(-1), REJECT_OPTION) : undefined;
+  return option !== undefined && valueOfProperty(option).kind === SyntaxKind.FalseKeyword;
 }
 
 /** What could make the result of a function, or of a reference to one, reject. */

@@ -6,7 +6,7 @@ import { throwExpectedBy } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { milestoneRightAfter, workAfter } from '../../analysis/flow/followers.js';
 import { isWaitedFor } from '../../analysis/flow/promise-flow.js';
-import { isInPage } from '../../analysis/runtime/realm.js';
+import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { callbackCanReject } from '../../analysis/summaries/rejection.js';
 import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
 import { asMethodCall, hostCallOf, type MethodCall, withChoices } from '../../analysis/syntax/expressions.js';
@@ -97,7 +97,7 @@ function verdictOnDrop(facts: Facts, callback: AsyncCallback): Verdict {
   const overtaker = callbackCanSuspend(facts, value) ? overtakerOf(facts, callback) : undefined;
   const harms = [overtaker && 'the code after it runs first', rejects && 'a failure goes unhandled'].filter(Boolean);
   return {
-    level: levelOf(overtaker !== undefined, rejects && !isInPage(facts, value)),
+    level: levelOf(overtaker !== undefined, rejects && !onlyLogsRejections(facts, value)),
     problem: `${owner} does not wait for this async function${harms.length > 0 ? `, so ${harms.join(', and ')}` : ''}.`,
     help: helpFor(slot),
     related: [overtaker ?? relatedAt(slot.declaration, 'the slot is declared here')],

@@ -6,7 +6,7 @@ import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import type { Facts } from '../../analysis/facts.js';
 import { executorOf } from '../../analysis/flow/promise-flow.js';
 import { isHandedToOneOffHost } from '../../analysis/runtime/frequency.js';
-import { isInTest, isPageHandler } from '../../analysis/runtime/realm.js';
+import { isInTest, isPageHandler, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyBehind, bodyCalledBy, isMadeUnseen } from '../../analysis/summaries/bodies.js';
 import { awaitCanReject, callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
@@ -39,10 +39,10 @@ export const unhandledAsyncHandler: Rule = {
   why: `Listeners, timers, subscriptions, \`on…\` properties, lifecycle hooks, callbacks of the platform and members
 that take a completion callback all drop what they are given back. A failure becomes an unhandled rejection; in an
 Express 4 route the request also hangs.`,
-  levels: `Only under the strict preset where a rejection does little harm: in a page it is a line in the console, in a
-test it fails the run as it should, and at start-up or shut-down the process ends anyway. Likewise if only an await in
-the handler's own \`catch\` can reject, or a route only hands over to a package's handler. A handler that is what
-settles a promise is always a warning.`,
+  levels: `Only under the strict preset where a rejection does little harm: in a page or in Electron it is a line in the
+console, in a test it fails the run as it should, and at start-up or shut-down the process ends anyway. Likewise if only
+an await in the handler's own \`catch\` can reject, or a route only hands over to a package's handler. A handler that is
+what settles a promise is always a warning.`,
   silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can
 reject, is inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects.
 The slot's type accepts a promise, or its visible owner awaits it. It only relays to a function that is declared \`void
@@ -98,7 +98,8 @@ function checkHandler(handler: ts.Node, name: string, { facts, report }: RuleCon
 }
 
 function doesLittleHarm(facts: Facts, handler: ts.Node): boolean {
-  if (isPageHandler(facts, handler) || isInTest(facts, handler)) return true;
+  if (onlyLogsRejections(facts, handler) || isPageHandler(facts, handler)) return true;
+  if (isInTest(facts, handler)) return true;
   // A process that fails to start or to stop may as well end with the error.
   if (isHandedToOneOffHost(handler)) return true;
   // Most wrappers of a handler are there to catch its errors.

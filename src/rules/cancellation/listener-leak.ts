@@ -7,9 +7,10 @@ import {
   registrationsIn,
   removalsIn,
 } from '../../analysis/callbacks/registrations.js';
+import { Facts } from '../../analysis/facts.js';
 import { type HandMadePromise, handMadePromiseAt, settlersOutside, settles } from '../../analysis/flow/executors.js';
 import { finalDestinationOf } from '../../analysis/flow/promise-flow.js';
-import { isInTest } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { placeOf, writeAt } from '../../analysis/shared-state/places.js';
 import {
   asMethodCall,
@@ -45,7 +46,8 @@ export const listenerLeak: Rule = {
   id: 'listener-leak',
   family: 'Cancellation',
   level: 'warn',
-  levels: 'Only under `strict`: in a test, and on an emitter that a function was given or that methods replace.',
+  levels: `Only under \`strict\`: in a test, on an emitter that a function was given or that methods replace, and for
+a page's listener that goes when its event comes.`,
   summary: 'A listener that settles the promise of one call, left on an emitter that outlives the call.',
   why: `Each call leaves one more listener behind, with all that it holds, and old listeners run again on later events.
 \`once\` is a cure only if nothing else can settle the promise.`,
@@ -84,13 +86,19 @@ function checkPromise(node: ts.NewExpression, { facts, report }: RuleContext): v
     if (lifetime === 'call' || isManagedBy(owner, lasting, registration)) continue;
     report({
       at: registration.node,
-      level: lifetime === 'unknown' || isInTest(facts, node) ? 'strict' : undefined,
+      level: lifetime === 'unknown' || isSlight(facts, registration) ? 'strict' : undefined,
       problem:
         `This \`${registration.event}\` listener stays on ${quote(registration.emitter)} ` +
         'after the promise has settled, so each call can leave one more behind.',
       help: 'Remove it wherever the promise is settled.',
     });
   }
+}
+
+/** A page's events come often, so a listener for one of them soon goes by itself. */
+function isSlight(facts: Facts, registration: Registration): boolean {
+  const { node } = registration;
+  return isInTest(facts, node) || (isInPage(facts, node) && listensOnce(registration));
 }
 
 function isLeftBehind(registration: Registration, promise: HandMadePromise): boolean {

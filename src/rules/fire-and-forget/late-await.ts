@@ -1,19 +1,19 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import type { Facts } from '../../analysis/facts.js';
 import { isFreshPromise } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { at, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf, isAwaitedOrReturned } from '../../analysis/flow/promise-flow.js';
 import { consumingUsesOf } from '../../analysis/flow/promise-locals.js';
 import { either, isPast } from '../../analysis/flow/searches.js';
-import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { calleeOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
 import { hasAwait, returnedBy } from '../../analysis/syntax/functions.js';
 import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, statementOf, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
-import type { Facts } from '../../analysis/facts.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { byFix, type Repair } from '../remedies.js';
@@ -71,7 +71,7 @@ function checkVariable(variable: ts.VariableDeclaration, { facts, report }: Rule
   if (!canReject(facts, promise)) return;
 
   const isHarmless = isInTest(facts, promise) ? !catchFor(firstUse) : preloadsModule(facts, promise);
-  const harm = isInPage(facts, promise) ? 'is reported as unhandled' : 'Node exits';
+  const harm = onlyLogsRejections(facts, promise) ? 'is reported as unhandled' : 'Node exits';
   report({
     at: promise,
     level: isHarmless ? 'strict' : 'warn',

@@ -6,6 +6,7 @@ import { findPaths, isBranch, nodesReachedAmong, suspends } from '../../analysis
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
 import { isClock } from '../../analysis/runtime/timers.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
@@ -57,8 +58,9 @@ export const checkThenAwait: Rule = {
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
   levels: `Only under the strict preset where doing the work twice costs little: it is an \`import()\`, or gives a
-string, a number, a flag, data picked out of a reply or loaded at start-up, or a cache that expires anyway. An untyped
-value counts as data unless the awaited call opens or makes something. Likewise a field that an async method clears.`,
+string, a number, a flag, data in a page, data picked out of a reply or loaded at start-up, or a cache that expires
+anyway. An untyped value counts as data unless the awaited call opens or makes something. Likewise a field that an async
+method clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
 runs follow each other in turn.`,
@@ -171,16 +173,22 @@ function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
 }
 
 function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): boolean {
-  const awaited = ts.isAwaitExpression(wait) ? pipelineOf(wait.expression).head : wait;
+  const result = throughConstant(value);
+  const isWholeResult = ts.isAwaitExpression(result);
+  const source = workBehind(isWholeResult ? result : wait);
   // The module loader caches by itself.
-  if (calleeOf(awaited)?.kind === SyntaxKind.ImportKeyword) return true;
-  if (IMPORTER_NAME.test(calleeNameOf(awaited) ?? '')) return true;
+  if (calleeOf(source)?.kind === SyntaxKind.ImportKeyword) return true;
+  if (IMPORTER_NAME.test(calleeNameOf(source) ?? '')) return true;
   const kind = kindOfValue(facts, facts.typeOf(value));
   if (kind === 'scalar' || kind === 'resource') return kind === 'scalar';
+  if (isInPage(facts, node)) return true;
   // Where no type tells whether something is left open, the name of the call must.
-  if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(awaited) ?? '');
-  const isWholeResult = ts.isAwaitExpression(throughConstant(value));
+  if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(source) ?? '');
   return !isWholeResult || enclosingFunctions(node).some(fn => looksAtClock(fn) || runsOnce(facts, fn));
+}
+
+function workBehind(wait: ts.Node): ts.Node {
+  return ts.isAwaitExpression(wait) ? pipelineOf(wait.expression).head : wait;
 }
 
 function runsOnce(facts: Facts, fn: FunctionNode): boolean {
