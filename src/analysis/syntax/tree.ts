@@ -1,7 +1,7 @@
 import type * as ts from 'typescript/ast';
 import { NodeFlags, SyntaxKind } from 'typescript/ast';
 import { nodeAtRow, nodeIndexOf, rowAfter, rowOf } from '../../workspace/compiler/encoded-nodes.js';
-import { speedUpNodesLike } from '../../workspace/compiler/fast-nodes.js';
+import { speedUpNodesOf } from '../../workspace/compiler/fast-nodes.js';
 import { FILE_ROW, isContainerKind, type NodeIndex } from '../../workspace/compiler/node-table.js';
 
 export { nodeAtRow, rowOf };
@@ -76,7 +76,7 @@ function treeOf(file: ts.SourceFile): Tree {
 }
 
 function readTree(file: ts.SourceFile): Tree {
-  speedUpNodesLike(file);
+  speedUpNodesOf(file);
   const { rows, starts, containers, depth } = nodeIndexOf(file);
   return { rows, starts, containers, depth, memos: [] };
 }

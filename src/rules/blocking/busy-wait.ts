@@ -102,7 +102,7 @@ function isIdle(node: ts.Node): boolean {
   if (ts.isAwaitExpression(node)) return isMicrotask(node.expression);
   if (calleeOf(node)) return isClock(node);
   if (ts.isYieldExpression(node) || ts.isThrowStatement(node)) return false;
-  return !node.forEachChild(child => !isIdle(child));
+  return childrenOf(node).every(isIdle);
 }
 
 /** Awaiting one of these resumes before any timer or I/O callback has run. */

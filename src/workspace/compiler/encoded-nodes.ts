@@ -8,16 +8,16 @@ export interface EncodedFile {
   readonly _offsetNodes: number;
   readonly _offsetStringTable: number;
   readonly _offsetStringTableOffsets: number;
-  readonly nodes: readonly unknown[];
+  readonly nodes: (ts.Node | undefined)[];
+  readonly text: string;
   getOrCreateNodeAtIndex(index: number): ts.Node;
-  /** Ours: the file's strings, and its lists by row. */
-  extras?: { readonly strings: Buffer; readonly lists: Map<number, ts.NodeArray<ts.Node>> };
+  /** Ours: the file's strings, its text if each character is one byte, and its lists by row. */
+  extras?: { readonly strings: Buffer; readonly asciiText: string; readonly lists: Map<number, ts.NodeArray<ts.Node>> };
 }
 
 export interface EncodedNode {
   readonly kind: number;
   readonly index: number;
-  readonly data: number;
   readonly _sourceFile: EncodedFile;
   getNamedChild(name: string): unknown;
 }
