@@ -67,3 +67,7 @@ export const NEXT = {
 
 /** The test runners that wait for the callback of `describe`. */
 export const RUNNERS_THAT_AWAIT_SUITES: readonly string[] = ['vitest'];
+
+/** How a program names the place where it is installed. */
+export const INSTALL_FOLDERS = setOf('__dirname __filename import.meta.url import.meta.dirname process.cwd()');
+export const PATH_BUILDERS = setOf('join resolve dirname fileURLToPath URL');

@@ -27,7 +27,7 @@ import { type FunctionNode, isAsync, isFunction, parametersOf, returnedBy } from
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { containerOf, isJavaScript } from '../syntax/tree.js';
 import { apiOf, definitionOf, functionCalledBy, functionOf } from '../types/definitions.js';
-import { isPromiseByAny } from '../types/false-types.js';
+import { isPromiseByAny, isPromiseByAssertion } from '../types/false-types.js';
 import { valueIs } from '../types/library-table.js';
 import { holdsPromises, includesPromise, isAlwaysPromise, isNativePromise } from '../types/promise-types.js';
 import { couldHoldPromises, isPromise } from '../types/promise-values.js';
@@ -77,7 +77,8 @@ function isBareReference(node: ts.Node): boolean {
 function hasOwner(facts: Facts, promise: ts.Node): boolean {
   if (isHandled(facts, promise) || valueIs(facts, promise, 'safe-to-float')) return true;
   if (isBuilderMutation(facts, promise) || returnsItsArgument(facts, promise)) return true;
-  if (answersByCallback(facts, promise) || isPromiseByAny(facts, promise)) return true;
+  if (answersByCallback(facts, promise)) return true;
+  if (isPromiseByAny(facts, promise) || isPromiseByAssertion(facts, promise)) return true;
   const { head } = pipelineOf(promise);
   if (head !== promise) return valueIs(facts, head, 'safe-to-float') && !canReject(facts, promise);
   return !functionOf(facts, calleeOf(promise) ?? promise) && isStoredPromise(facts, promise);

@@ -22,14 +22,15 @@ export const isOneOffFile = fact(({ codebase }, file: ts.SourceFile): boolean =>
   return ONE_OFF_PATH.test(relativePath(root, file.fileName));
 });
 
-/** Whether the manifest says what the package is made of, and neither it nor the file has a server. */
+/** Whether a file has no server, and its package is a command, or says what it is made of and has none either. */
 export const servesNobody = fact(({ codebase }, file: ts.SourceFile): boolean => {
   const manifest = nearestPackage(codebase.disk, folderOf(file.fileName))?.manifest;
   if (!manifest || hasServer(file)) return false;
+  if ('bin' in manifest) return true;
   const needed = dependenciesIn(manifest, ['dependencies', 'peerDependencies']);
   if (needed.some(isServerPackage)) return false;
   if (dependenciesIn(manifest, ['devDependencies']).some(name => SERVER_FRAMEWORKS.has(name))) return false;
-  return needed.length > 0 || 'bin' in manifest;
+  return needed.length > 0;
 });
 
 function hasServer(file: ts.SourceFile): boolean {

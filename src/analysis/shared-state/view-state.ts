@@ -19,7 +19,7 @@ import {
   unwrap,
   valueOfProperty,
 } from '../syntax/expressions.js';
-import { constantValueOf, variableOf } from '../syntax/scope.js';
+import { constantValueOf, usesOf, variableOf } from '../syntax/scope.js';
 import { fileOf } from '../syntax/tree.js';
 import { isShared } from './overlap.js';
 import { type Place, placeOf } from './places.js';
@@ -71,9 +71,16 @@ export function stateSetBy(setter: ts.Node): string | undefined {
 /** Whether a write tells the user that work is going on. */
 export function showsBusy({ node, name, value }: StateWrite): boolean {
   if (value.kind !== SyntaxKind.TrueKeyword) return false;
+  if (ts.isCallExpression(node) && setsUnreadState(node.expression)) return false;
   if (ts.isCallExpression(node)) return BUSY_STATE_NAME.test(name) || stateSetBy(node.expression) !== undefined;
   const target = asPlainAssignment(node)?.left ?? node;
   return BUSY_STATE_NAME.test(name) && isShared(target) && canBeReactive(target);
+}
+
+function setsUnreadState(setter: ts.Node): boolean {
+  const pattern = stateSetBy(setter) === undefined ? undefined : variableOf(setter)?.parent;
+  const state = pattern && ts.isArrayBindingPattern(pattern) ? pattern.elements[0] : undefined;
+  return state !== undefined && usesOf(state).length === 0;
 }
 
 /** Only Svelte's compiler redraws a view when a plain variable is assigned. */

@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import type { Signature } from 'typescript/sync';
+import type { Signature, Type } from 'typescript/sync';
 import { NEXT } from '../../knowledge/runtime.js';
 import type { Facts } from '../facts.js';
 import { pipelineOf } from '../flow/promise-flow.js';
@@ -19,11 +19,11 @@ import {
 } from '../syntax/expressions.js';
 import { isAsync, isGenerator, isInlineFunction, returnedBy } from '../syntax/functions.js';
 import { accessesOf, throughConstant } from '../syntax/scope.js';
-import { containerOf, contains, isJavaScript, syntaxFact } from '../syntax/tree.js';
+import { containerOf, contains, isJavaScript, ownAncestorsOf, syntaxFact } from '../syntax/tree.js';
 import { functionCalledBy } from './definitions.js';
-import { includesPromise, isAlwaysPromise } from './promise-types.js';
-import { declarationsOf, symbolOf } from './symbols.js';
-import { isAny, parameterTypesOf, propertyTypeOf, signaturesOf } from './types.js';
+import { excludesPromise, includesPromise, isAlwaysPromise } from './promise-types.js';
+import { declarationOfSignature, declarationsOf, symbolOf } from './symbols.js';
+import { isAny, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from './types.js';
 
 // Places where the compiler's type is not what the value is at run time. No finding may rest on such a type.
 
@@ -80,6 +80,24 @@ export function isPromiseByAny(facts: Facts, call: ts.Node): boolean {
 function givesAny(facts: Facts, argument: ts.Node): boolean {
   if (!isInlineFunction(argument) || isAsync(argument)) return false;
   return returnedBy(argument).some(result => isAny(facts.typeOf(result)));
+}
+
+/** Whether only a type assertion says that a callee gives a promise, against what the compiler knew of the value. */
+export function isPromiseByAssertion(facts: Facts, call: ts.Node): boolean {
+  if (!ts.isCallExpression(call) || isJavaScript(call)) return false;
+  const [only, another] = signaturesOf(facts, facts.typeOf(call.expression));
+  const declaration = only && !another ? declarationOfSignature(facts, only) : undefined;
+  if (!declaration || !ts.isFunctionTypeNode(declaration)) return false;
+  const assertion = ownAncestorsOf(declaration).find(ts.isAssertionExpression);
+  if (!assertion || !contains(assertion.type, declaration)) return false;
+  return holdsOnlySyncFunctions(facts, facts.typeOf(unwrap(assertion.expression)));
+}
+
+/** A function, or a dictionary of functions. */
+function holdsOnlySyncFunctions(facts: Facts, type: Type): boolean {
+  const entries = facts.checker.getIndexInfosOfType(type).map(({ valueType }) => valueType);
+  const results = [type, ...entries].flatMap(each => returnTypesOf(facts, each));
+  return results.length > 0 && results.every(result => excludesPromise(facts, result));
 }
 
 /** Whether a property's type can be taken at its word that a value is there. */

@@ -6,6 +6,7 @@ import { type Frequency, frequencyOf, isClientHandler } from '../../analysis/run
 import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { lazyFillAround } from '../../analysis/runtime/lazy-fills.js';
 import { servesNobody } from '../../analysis/runtime/purposes.js';
+import { namesShippedFile } from '../../analysis/runtime/shipped-files.js';
 import { isWorkerModule } from '../../analysis/runtime/workers.js';
 import { type BlockingCall, blockingIn, blockingRouteOf, mayBlock } from '../../analysis/summaries/blocking.js';
 import { firstCallsOn, type Link, type Route } from '../../analysis/summaries/reach.js';
@@ -30,11 +31,12 @@ synchronous \`fs\`, \`child_process\`, \`zlib\` and slow \`crypto\`, \`Atomics.w
 and \`deasync\`, bcrypt, a package's \`…Sync\` function beside one that returns a promise, and calls of synchronous
 project functions that reach one of these.`,
   levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
-where its callers cannot be seen, unless the package's manifest lists dependencies or commands and no server, or it is
-file access two modules away. The rest is shown only under the strict preset. So is a brief call (\`mkdirSync\`,
-\`unlinkSync\`), one behind several conditions in helpers, a write by another module, which keeps saves from
-interleaving, file access through an object of the project's own, and what runs once: start-up, scripts, commands, build
-plug-ins, and a load behind "if empty, fill". A function gets one warning for each blocking call that it reaches.`,
+where its callers cannot be seen, unless the package is a command or lists dependencies and no server, or it is file
+access two modules away. The rest is shown only under the strict preset. So is a brief call (\`mkdirSync\`,
+\`unlinkSync\`), a read of a fixed file beside the program's own, one behind several conditions in helpers, a write by
+another module, which keeps saves from interleaving, file access through an object of the project's own, and what runs
+once: start-up, scripts, commands, build plug-ins, and a load behind "if empty, fill". A function gets one warning for
+each blocking call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
@@ -135,11 +137,16 @@ function isErrorVariable(node: ts.Node): boolean {
 
 function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): boolean {
   if (!stall.recurs || kind === 'once') return false;
-  if (isSetUp(stall) || isOwnFileApi(stall)) return false;
+  if (isSetUp(stall) || isOwnFileApi(stall) || readsShippedFile(stall)) return false;
   if (isBrief(stall.blocker) || isSeldomReached(stall) || isSaveOfStore(stall)) return false;
   if (kind !== 'per-call') return true;
   if (isDistantFileAccess(stall)) return false;
   return !servesNobody(facts, stall.call.getSourceFile());
+}
+
+function readsShippedFile({ blocker: { api, call } }: Stall): boolean {
+  const [path] = call.arguments;
+  return api.twin.kind === 'fs' && !api.writes && path !== undefined && namesShippedFile(path);
 }
 
 /** A module that writes a file for its callers does so synchronously on purpose: two saves then cannot interleave. */

@@ -44,7 +44,7 @@ through a throttle; it is the last statement of a program.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
 parameter. It is only taken out of a collection. A builder returns its own receiver. The call answers through the
 callback that it is given. The library table says that it is safe to float. It is a promise only because an \`any\`
-picked that overload.`,
+picked that overload, or by a type assertion on a synchronous function.`,
   repairs:
     '`fix` adds the `await` in an async function and at the top level of an ES module; ' +
     'elsewhere `migrate propagate` does.',
