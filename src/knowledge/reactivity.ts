@@ -35,8 +35,11 @@ export const STEADY_INPUT_NAME =
   /(?:token|session|auth|client|api|service|store|config|dispatch|router|navigate|ref|user)$|^(?:t|i18n)$/i;
 
 /** A setting, or what a whole page is about: it changes now and then, and not in quick succession. */
-export const SLOW_INPUT_NAME =
-  /(?:key|secret|password|path|url|host|endpoint|slug|locale|language|(?:workspace|org|tenant|account|team)(?:Id)?)$/i;
+export const SLOW_INPUT_NAME = new RegExp(
+  '^(?:default|initial).|(?:key|secret|password|path|url|host|endpoint|server|instance|domain|slug|locale|language|' +
+    '(?:workspace|org|tenant|account|team)(?:Id)?)$',
+  'i',
+);
 /** Hooks whose result changes only when the user goes to another page, or switches the whole application over. */
 export const SLOW_INPUT_HOOKS = setOf('useParams useRoute useLocation usePathname useLoaderData useContext');
 

@@ -27,7 +27,7 @@ import { type FunctionNode, isAsync, isFunction, parametersOf, returnedBy } from
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { containerOf, isJavaScript } from '../syntax/tree.js';
 import { apiOf, definitionOf, functionCalledBy, functionOf } from '../types/definitions.js';
-import { isPromiseByAny, isPromiseByAssertion } from '../types/false-types.js';
+import { isPromiseByAny, isPromiseByAssertion, mayBeWrapped } from '../types/false-types.js';
 import { valueIs } from '../types/library-table.js';
 import { holdsPromises, includesPromise, isAlwaysPromise, isNativePromise } from '../types/promise-types.js';
 import { couldHoldPromises, isPromise } from '../types/promise-values.js';
@@ -103,6 +103,7 @@ function answersByCallback(facts: Facts, call: ts.Node): boolean {
   if (!isFunction(last) && !CALLBACK_NAME.test(lastNameOf(last) ?? '')) return false;
   if (asMethodCall(call, PROMISE_METHODS)) return false;
   const callee = functionCalledBy(facts, call);
+  if (callee && mayBeWrapped(callee) && (takesErrorFirst(last) || !isFunction(last))) return true;
   if (callee && isAsync(callee)) return false;
   if (takesErrorFirst(last)) return true;
   // In JavaScript the type is that of both forms together, and so says nothing.

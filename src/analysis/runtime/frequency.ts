@@ -9,16 +9,19 @@ import {
   ONE_OFF_HOSTS,
   REPEATING_HOSTS,
 } from '../../knowledge/lifetimes.js';
+import { LISTENER_METHODS } from '../../knowledge/platform.js';
 import { SERVER_MAKERS } from '../../knowledge/servers.js';
 import { fact, type Facts } from '../facts.js';
 import { type Link, reachability } from '../summaries/reach.js';
 import {
+  asMethodCall,
   calleeNameOf,
   declaredNameOf,
   hostCallOf,
   type Invocation,
   invocationOf,
   isWritten,
+  receiverOf,
 } from '../syntax/expressions.js';
 import {
   callsMadeBy,
@@ -30,11 +33,12 @@ import {
   isPrivateMember,
   runsInPlace,
 } from '../syntax/functions.js';
-import { accessesOf, isExported, usesOf } from '../syntax/scope.js';
-import { containerOf, syntaxFact } from '../syntax/tree.js';
+import { accessesOf, globalNameOf, isExported, staticMethodOf, usesOf } from '../syntax/scope.js';
+import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
 import { eventListenedToBy, registersClientHandler } from './connections.js';
 import { isRequestHandler } from './http.js';
 import { lazyFillAround } from './lazy-fills.js';
+import { isProgram } from './programs.js';
 import { isOneOffFile } from './purposes.js';
 
 /**
@@ -124,7 +128,16 @@ function isRunInSight(mention: ts.Node): boolean {
 export function isHandedToOneOffHost(mention: ts.Node): boolean {
   const call = hostCallOf(mention)?.call;
   if (!call) return false;
+  if (receivesJob(call)) return true;
   return ONE_OFF_HOSTS.has(calleeNameOf(call) ?? '') || LIFECYCLE_EVENT.test(eventListenedToBy(call) ?? '');
+}
+
+/** A forked script gets its job in a message, and ends when that is done. */
+function receivesJob(call: Invocation): boolean {
+  const registration = asMethodCall(call, LISTENER_METHODS);
+  if (!registration || eventListenedToBy(call) !== 'message') return false;
+  if (globalNameOf(receiverOf(registration)) !== 'process' || !isProgram(call.getSourceFile())) return false;
+  return nodesIn(call, ts.SyntaxKind.CallExpression).some(each => staticMethodOf(each, 'process') === 'exit');
 }
 
 function callThatRuns(mention: ts.Node): ts.Node | undefined {

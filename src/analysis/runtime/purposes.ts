@@ -9,7 +9,7 @@ import {
 import { SERVER_MAKERS } from '../../knowledge/servers.js';
 import { folderOf, relativePath } from '../../support/paths.js';
 import { dependenciesIn, nearestPackage } from '../../workspace/projects/packages.js';
-import { fact } from '../facts.js';
+import { fact, Facts } from '../facts.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { nodesIn } from '../syntax/tree.js';
 
@@ -22,11 +22,17 @@ export const isOneOffFile = fact(({ codebase }, file: ts.SourceFile): boolean =>
   return ONE_OFF_PATH.test(relativePath(root, file.fileName));
 });
 
-/** Whether a file has no server, and its package is a command, or says what it is made of and has none either. */
-export const servesNobody = fact(({ codebase }, file: ts.SourceFile): boolean => {
-  const manifest = nearestPackage(codebase.disk, folderOf(file.fileName))?.manifest;
+/** Whether a file has no server, and its package is run from the command line. */
+export function isCommand(facts: Facts, file: ts.SourceFile): boolean {
+  const manifest = nearestPackage(facts.codebase.disk, folderOf(file.fileName))?.manifest;
+  return manifest !== undefined && 'bin' in manifest && !hasServer(file);
+}
+
+/** The same, or its package says what it is made of and has no server either. */
+export const servesNobody = fact((facts, file: ts.SourceFile): boolean => {
+  if (isCommand(facts, file)) return true;
+  const manifest = nearestPackage(facts.codebase.disk, folderOf(file.fileName))?.manifest;
   if (!manifest || hasServer(file)) return false;
-  if ('bin' in manifest) return true;
   const needed = dependenciesIn(manifest, ['dependencies', 'peerDependencies']);
   if (needed.some(isServerPackage)) return false;
   if (dependenciesIn(manifest, ['devDependencies']).some(name => SERVER_FRAMEWORKS.has(name))) return false;

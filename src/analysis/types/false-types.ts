@@ -17,7 +17,7 @@ import {
   unwrap,
   withWrappers,
 } from '../syntax/expressions.js';
-import { isAsync, isGenerator, isInlineFunction, returnedBy } from '../syntax/functions.js';
+import { functionNameNode, isAsync, isGenerator, isInlineFunction, returnedBy } from '../syntax/functions.js';
 import { accessesOf, throughConstant } from '../syntax/scope.js';
 import { containerOf, contains, isJavaScript, ownAncestorsOf, syntaxFact } from '../syntax/tree.js';
 import { functionCalledBy } from './definitions.js';
@@ -99,6 +99,18 @@ function holdsOnlySyncFunctions(facts: Facts, type: Type): boolean {
   const results = [type, ...entries].flatMap(each => returnTypesOf(facts, each));
   return results.length > 0 && results.every(result => excludesPromise(facts, result));
 }
+
+/** `promisify(exports)`: a module that hands its exports to a helper may have each replaced by a wrapper. */
+export function mayBeWrapped(fn: ts.Node): boolean {
+  const target = functionNameNode(fn);
+  if (!isJavaScript(fn) || !target || !ts.isPropertyAccessExpression(target)) return false;
+  return objectsHandedOverBy(fn.getSourceFile()).has(target.expression.getText());
+}
+
+const objectsHandedOverBy = syntaxFact((file: ts.SourceFile): ReadonlySet<string> => {
+  const calls = file.statements.filter(ts.isExpressionStatement).map(({ expression }) => expression);
+  return new Set(calls.filter(ts.isCallExpression).flatMap(call => call.arguments[0]?.getText() ?? []));
+});
 
 /** Whether a property's type can be taken at its word that a value is there. */
 export function isAlwaysSet(facts: Facts, declaration: ts.Node): boolean {

@@ -3,15 +3,16 @@ import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
 import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
-import { isInPage } from '../../analysis/runtime/realm.js';
+import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
 import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { standsForWork } from '../../analysis/summaries/suspension.js';
-import { calleeOf, quote } from '../../analysis/syntax/expressions.js';
+import { asAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, hasAwait, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
+import { staticMethodOf } from '../../analysis/syntax/scope.js';
 import { catchFor, statementOf } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
@@ -44,7 +45,7 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
       cause: calleeAsCause(facts, promise),
     };
   }
-  return outrunsNextStep(facts, promise) ?? escapesCatch(promise) ?? lacksCatch(facts, promise);
+  return outrunsNextStep(facts, promise) ?? escapesCatch(facts, promise) ?? lacksCatch(facts, promise);
 }
 
 export function verdictOnList(facts: Facts, list: ts.Node): Verdict {
@@ -95,16 +96,24 @@ function losesNothing(facts: Facts, promise: ts.Node): boolean {
 /** A short `try` was written for the calls in it. A long one is a net under everything, and shows no intent. */
 const MOST_CALLS_IN_PURPOSEFUL_TRY = 5;
 
-function escapesCatch(promise: ts.Node): Verdict | undefined {
+function escapesCatch(facts: Facts, promise: ts.Node): Verdict | undefined {
   const handler = catchFor(promise);
   if (!handler) return undefined;
   const guarded = ownNodesIn((handler.parent as ts.TryStatement).tryBlock, ts.SyntaxKind.CallExpression);
+  const losesLittle = onlyLogsRejections(facts, promise) && onlyLogs(handler);
   return {
-    level: guarded.length <= MOST_CALLS_IN_PURPOSEFUL_TRY ? 'error' : 'warn',
+    level: guarded.length <= MOST_CALLS_IN_PURPOSEFUL_TRY && !losesLittle ? 'error' : 'warn',
     problem: `Nothing waits for ${quote(promise)}, so the \`catch\` around it never sees its failure, which goes unhandled.`,
     help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
     related: [relatedAt(handler, 'this catch does not see the failure')],
   };
+}
+
+/** A `catch` that does no more than a page does by itself with a rejection. */
+function onlyLogs(handler: ts.CatchClause): boolean {
+  if (nodesIn(handler, ts.SyntaxKind.ThrowStatement).length > 0) return false;
+  if (nodesIn(handler, ts.SyntaxKind.BinaryExpression).some(asAssignment)) return false;
+  return nodesIn(handler, ts.SyntaxKind.CallExpression).every(call => staticMethodOf(call, 'console'));
 }
 
 function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {

@@ -6,6 +6,7 @@ import { findPaths, isBranch, nodesReachedAmong, suspends } from '../../analysis
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
+import { isCommand } from '../../analysis/runtime/purposes.js';
 import { isInPage } from '../../analysis/runtime/realm.js';
 import { isClock } from '../../analysis/runtime/timers.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
@@ -58,7 +59,7 @@ export const checkThenAwait: Rule = {
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
   levels: `Only under the strict preset where doing the work twice costs little: it is an \`import()\`, or gives a
-string, a number, a flag, data in a page, data picked out of a reply or loaded at start-up, or a cache that expires
+string, a number, a flag, data in a page or a command, data picked out of a reply or loaded at start-up, or a cache that expires
 anyway. An untyped value counts as data unless the awaited call opens or makes something. Likewise a field that an async
 method clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
@@ -181,7 +182,7 @@ function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): 
   if (IMPORTER_NAME.test(calleeNameOf(source) ?? '')) return true;
   const kind = kindOfValue(facts, facts.typeOf(value));
   if (kind === 'scalar' || kind === 'resource') return kind === 'scalar';
-  if (isInPage(facts, node)) return true;
+  if (isInPage(facts, node) || isCommand(facts, node.getSourceFile())) return true;
   // Where no type tells whether something is left open, the name of the call must.
   if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(source) ?? '');
   return !isWholeResult || enclosingFunctions(node).some(fn => looksAtClock(fn) || runsOnce(facts, fn));
