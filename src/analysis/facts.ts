@@ -8,24 +8,20 @@ import type {
   TypeReference,
   UnionOrIntersectionType,
 } from 'typescript/sync';
+import { getOrCompute } from '../support/collections.js';
 import type { Program } from '../workspace/components/program.js';
 import type { Project } from '../workspace/projects/projects.js';
 import type { Codebase } from './codebase.js';
-import { Questions } from './questions.js';
+import { type Question, Questions } from './questions.js';
 
-type Question<Subject, Answer> = (subject: Subject) => Answer;
-
-/**
- * One program, and all that has been learnt about it. Every question is memoised. Those about nodes, which are many,
- * are batched too: see `Questions`. Those about types and symbols are shared by many nodes, and are asked at once.
- */
+/** One program, and all that has been learnt about it. Every question is memoised and batched: see `Questions`. */
 export class Facts {
   readonly codebase: Codebase;
   readonly project: Project;
   readonly program: Program;
   /** For rare questions that are not worth batching. */
   readonly checker: Checker;
-  readonly questions = new Questions();
+  readonly questions: Questions;
   readonly memos: Map<unknown, unknown>[] = [];
 
   readonly typeOf: Question<ts.Node, Type>;
@@ -52,45 +48,32 @@ export class Facts {
     this.project = project;
     this.program = program;
     const checker = (this.checker = program.inner.getProject().checker);
-    this.typeOf = this.questions.define(
-      node => checker.getTypeAtLocation(node),
-      nodes => checker.getTypeAtLocation(nodes),
-    );
-    this.symbolAt = this.questions.define(
-      node => checker.getSymbolAtLocation(node),
-      nodes => checker.getSymbolAtLocation(nodes),
-    );
-    this.typeOfSymbol = memoised(symbol => checker.getTypeOfSymbol(symbol));
-    this.contextualTypeOf = memoised(node => checker.getContextualType(node as ts.Expression));
-    this.resolvedSignatureOf = memoised(call => checker.getResolvedSignature(call));
-    this.aliasTargetOf = memoised(symbol => checker.getAliasedSymbol(symbol));
-    this.parentOf = memoised(symbol => symbol.getParent());
-    this.symbolOfType = memoised(type => type.getSymbol());
-    this.aliasOfType = memoised(type => type.getAliasSymbol());
-    this.constituentsOf = memoised(type => type.getTypes());
-    this.targetOf = memoised(type => type.getTarget());
-    this.typeArgumentsOf = memoised(type => checker.getTypeArguments(type));
-    this.baseTypesOf = memoised(type => checker.getBaseTypes(type));
-    this.constraintOf = memoised(type => checker.getBaseConstraintOfType(type));
-    this.callSignaturesOf = memoised(type => type.getCallSignatures());
-    this.returnTypeOf = memoised(signature => signature.getReturnType());
-    this.parametersOf = memoised(signature => signature.getParameters());
+    const questions = (this.questions = new Questions(codebase.compiler.channel));
+    this.typeOf = questions.defineInBulk(nodes => checker.getTypeAtLocation.gen(nodes));
+    this.symbolAt = questions.defineInBulk(nodes => checker.getSymbolAtLocation.gen(nodes));
+    this.typeOfSymbol = questions.defineInBulk(symbols => checker.getTypeOfSymbol.gen(symbols));
+    this.contextualTypeOf = questions.define(node => checker.getContextualType.gen(node as ts.Expression));
+    this.resolvedSignatureOf = questions.define(call => checker.getResolvedSignature.gen(call));
+    this.aliasTargetOf = questions.define(symbol => checker.getAliasedSymbol.gen(symbol));
+    this.parentOf = questions.define(symbol => symbol.getParent.gen());
+    this.symbolOfType = questions.define(type => type.getSymbol.gen());
+    this.aliasOfType = questions.define(type => type.getAliasSymbol.gen());
+    this.constituentsOf = questions.define(type => type.getTypes.gen());
+    this.targetOf = questions.define(type => type.getTarget.gen());
+    this.typeArgumentsOf = questions.define(type => checker.getTypeArguments.gen(type));
+    this.baseTypesOf = questions.define(type => checker.getBaseTypes.gen(type));
+    this.constraintOf = questions.define(type => checker.getBaseConstraintOfType.gen(type));
+    this.callSignaturesOf = questions.define(type => type.getCallSignatures.gen());
+    this.returnTypeOf = questions.define(signature => signature.getReturnType.gen());
+    this.parametersOf = questions.define(signature => signature.getParameters.gen());
   }
 
   propertyOf(type: Type, name: string): TsSymbol | undefined {
-    let question = this.properties.get(name);
-    if (!question)
-      this.properties.set(name, (question = memoised(owner => this.checker.getPropertyOfType(owner, name))));
+    const question = getOrCompute(this.properties, name, () =>
+      this.questions.define((owner: Type) => this.checker.getPropertyOfType.gen(owner, name)),
+    );
     return question(type);
   }
-}
-
-function memoised<Subject, Answer>(ask: Question<Subject, Answer>): Question<Subject, Answer> {
-  const answers = new Map<Subject, Answer>();
-  return subject => {
-    if (!answers.has(subject)) answers.set(subject, ask(subject));
-    return answers.get(subject) as Answer;
-  };
 }
 
 let factCount = 0;

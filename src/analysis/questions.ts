@@ -1,72 +1,112 @@
+import type { Channel } from '../workspace/compiler/channel.js';
 import { isConnectionLost } from '../workspace/compiler/compiler.js';
+import { begin, finish, type Inquiry, type OpenInquiry, Shipment } from '../workspace/compiler/inquiries.js';
 
 /** Thrown through a job that asks something not yet known. A plain object, since an Error would record a stack. */
 const UNANSWERED = { unanswered: true };
 
-/** Below this many jobs, or after this many rounds, running jobs again costs more than single round trips. */
+/** Below this many jobs, or after this many tries, running jobs again costs more than single round trips. */
 const FEWEST_JOBS = 6;
-const MOST_ROUNDS = 24;
+const MOST_TRIES = 40;
+/** So many questions are worth a round trip while there is still other work to do. */
+const FULL_LOAD = 400;
+
+export type Question<Subject, Answer> = (subject: Subject) => Answer;
+
+/** A job that has been abandoned. */
+interface Waiting<Job> {
+  readonly job: Job;
+  readonly tries: number;
+}
 
 /**
  * Batches questions to the compiler while the code that asks them stays straight-line.
  *
- * Within `runAll`, a question with no answer yet is noted, and its job is abandoned. Once every job has had its turn,
- * all noted questions go out together and the abandoned jobs start again. So a job must change nothing but memos until
- * it has asked all it needs, and must not catch what a question throws.
+ * Within `runAll`, a question with no answer yet is noted, and its job is abandoned. The noted questions go out together
+ * while other jobs run, and the abandoned jobs start again when the answers are back. So a job must change nothing but
+ * memos until it has asked all it needs, and must not catch what a question throws.
  */
 export class Questions {
-  private readonly flushes: (() => void)[] = [];
+  private readonly channel: Channel;
+  /** Each gives one inquiry for all that has been noted of a question that the compiler takes in bulk. */
+  private readonly bulks: (() => OpenInquiry | undefined)[] = [];
+  private unsent: OpenInquiry[] = [];
+  private notedCount = 0;
+  private underWay: Shipment | undefined;
   private isDeferring = false;
+  /** One question that the compiler fails on spoils its batch; asking singly then finds the job it belongs to. */
+  private hasFailed = false;
 
-  /** Makes a memoised question from the ways to ask it of one subject and of many. */
-  define<Subject, Answer>(
-    askOne: (subject: Subject) => Answer,
-    askMany: (subjects: Subject[]) => readonly Answer[],
-  ): (subject: Subject) => Answer {
-    const answers = new Map<Subject, Answer>();
-    const noted = new Set<Subject>();
-    this.flushes.push(() => {
-      const subjects = [...noted].filter(subject => !answers.has(subject));
-      noted.clear();
-      if (subjects.length > 0)
-        askMany(subjects).forEach((answer, index) => answers.set(subjects[index] as Subject, answer));
-    });
+  constructor(channel: Channel) {
+    this.channel = channel;
+  }
+
+  /** Makes a memoised question. */
+  define<Subject, Answer>(ask: (subject: Subject) => Inquiry<Answer>): Question<Subject, Answer> {
+    const answers = new Map<Subject, Answer | typeof UNANSWERED>();
     return subject => {
       const known = answers.get(subject);
-      if (known !== undefined || answers.has(subject)) return known as Answer;
-      if (this.isDeferring) {
-        noted.add(subject);
-        throw UNANSWERED;
-      }
-      const answer = askOne(subject);
-      answers.set(subject, answer);
-      return answer;
+      if (known === UNANSWERED ? this.isDeferring : known !== undefined || answers.has(subject)) return settled(known);
+      answers.set(subject, UNANSWERED);
+      const open = begin(ask(subject), answer => answers.set(subject, answer));
+      if (open && this.isDeferring) this.note(this.unsent, open);
+      else finish(this.channel, open);
+      return settled(answers.get(subject));
+    };
+  }
+
+  /** The same for one that the compiler answers for many subjects in one request. */
+  defineInBulk<Subject, Answer>(ask: (subjects: Subject[]) => Inquiry<readonly Answer[]>): Question<Subject, Answer> {
+    const answers = new Map<Subject, Answer | typeof UNANSWERED>();
+    const noted: Subject[] = [];
+    const inquire = (subjects: Subject[]): OpenInquiry | undefined =>
+      begin(ask(subjects), all => subjects.forEach((subject, index) => answers.set(subject, all[index] as Answer)));
+    this.bulks.push(() => (noted.length > 0 ? inquire(noted.splice(0)) : undefined));
+    return subject => {
+      const known = answers.get(subject);
+      if (known === UNANSWERED ? this.isDeferring : known !== undefined || answers.has(subject)) return settled(known);
+      answers.set(subject, UNANSWERED);
+      if (this.isDeferring) this.note(noted, subject);
+      else finish(this.channel, inquire([subject]));
+      return settled(answers.get(subject));
     };
   }
 
   /** Runs every job to its end. One that fails goes to `onFailure`, and the rest go on. */
   runAll<Job>(jobs: Iterable<Job>, run: (job: Job) => void, onFailure?: (job: Job, error: unknown) => void): void {
     const wasDeferring = this.isDeferring;
-    try {
-      let turn = jobs;
-      for (let round = 0, canBatch = true; ; round++) {
-        this.isDeferring = canBatch && round < MOST_ROUNDS && !(Array.isArray(turn) && turn.length < FEWEST_JOBS);
-        const abandoned: Job[] = [];
-        for (const job of turn) {
-          try {
-            run(job);
-          } catch (error) {
-            if (error === UNANSWERED) abandoned.push(job);
-            else if (!onFailure || isConnectionLost(error)) throw error;
-            else onFailure(job, error);
-          }
-        }
-        if (abandoned.length === 0) return;
-        canBatch &&= this.flush();
-        turn = abandoned;
+    /** The jobs whose questions are still to go out, and those whose questions are under way. */
+    let unserved: Waiting<Job>[] = [];
+    let served: Waiting<Job>[] = [];
+    const attempt = (job: Job, tries: number, isAlone: boolean): void => {
+      this.isDeferring = !isAlone && !this.hasFailed && tries < MOST_TRIES;
+      try {
+        run(job);
+      } catch (error) {
+        if (error === UNANSWERED) unserved.push({ job, tries: tries + 1 });
+        else if (!onFailure || isConnectionLost(error)) throw error;
+        else onFailure(job, error);
       }
+    };
+    /** Takes in one batch and sends off the next, which the compiler answers while the first one's jobs run. */
+    const turnOver = (hasMoreJobs: boolean): void => {
+      this.receive();
+      const ready = served;
+      [served, unserved] = [unserved, []];
+      this.send(hasMoreJobs || ready.length > 0);
+      const areFew = !hasMoreJobs && ready.length + served.length < FEWEST_JOBS;
+      for (const { job, tries } of ready) attempt(job, tries, areFew);
+    };
+    try {
+      const areFew = Array.isArray(jobs) && jobs.length < FEWEST_JOBS;
+      for (const job of jobs) {
+        attempt(job, 0, areFew);
+        if (this.notedCount >= FULL_LOAD && (this.underWay?.hasArrived ?? true)) turnOver(true);
+      }
+      while (served.length + unserved.length > 0) turnOver(false);
     } finally {
       this.isDeferring = wasDeferring;
+      this.receive();
     }
   }
 
@@ -82,29 +122,61 @@ export class Questions {
   /** `items.map(compute)` inside a job: every item notes its question before the job is abandoned. */
   within<Item, Result>(items: readonly Item[], compute: (item: Item) => Result): Result[] {
     if (items.length < 2) return items.map(item => compute(item));
-    if (!this.isDeferring) return this.map(items, compute);
-    let isAnswered = true;
-    const results = items.map(item => {
-      try {
-        return compute(item);
-      } catch (error) {
-        if (error !== UNANSWERED) throw error;
-        isAnswered = false;
-        return undefined;
-      }
+    const results: Result[] = [];
+    this.workOff([...items.keys()], index => {
+      results[index] = compute(items[index] as Item);
     });
-    if (!isAnswered) throw UNANSWERED;
-    return results as Result[];
+    return results;
   }
 
-  /** One question that the compiler fails on spoils its batch; asking singly then finds the job it belongs to. */
-  private flush(): boolean {
+  /** Inside a job, takes each item off a list once it has been dealt with. A list that is kept is gone through once. */
+  workOff<Item>(pending: Item[], run: (item: Item) => void): void {
+    if (!this.isDeferring) {
+      this.runAll(pending, run);
+      pending.length = 0;
+      return;
+    }
+    const left = pending.filter(item => !completes(run, item));
+    pending.length = 0;
+    for (const item of left) pending.push(item);
+    if (left.length > 0) throw UNANSWERED;
+  }
+
+  private note<Entry>(list: Entry[], entry: Entry): void {
+    list.push(entry);
+    this.notedCount++;
+  }
+
+  private send(hasOtherWork: boolean): void {
+    const inquiries = this.unsent.concat(this.bulks.flatMap(take => take() ?? []));
+    this.unsent = [];
+    this.notedCount = 0;
+    if (inquiries.length > 0) this.underWay = new Shipment(this.channel, inquiries, !hasOtherWork);
+  }
+
+  private receive(): void {
+    const shipment = this.underWay;
+    this.underWay = undefined;
     try {
-      for (const flush of this.flushes) flush();
-      return true;
+      for (const open of shipment?.unpack() ?? []) this.note(this.unsent, open);
     } catch (error) {
       if (isConnectionLost(error)) throw error;
-      return false;
+      this.hasFailed = true;
     }
+  }
+}
+
+function settled<Answer>(answer: Answer | typeof UNANSWERED | undefined): Answer {
+  if (answer === UNANSWERED) throw UNANSWERED;
+  return answer as Answer;
+}
+
+function completes<Item>(run: (item: Item) => void, item: Item): boolean {
+  try {
+    run(item);
+    return true;
+  } catch (error) {
+    if (error !== UNANSWERED) throw error;
+    return false;
   }
 }

@@ -1,30 +1,73 @@
-import type * as ts from 'typescript/ast';
+import * as ts from 'typescript/ast';
 import { PASSES_ELEMENT } from '../../knowledge/built-ins.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { fact, type Facts } from '../facts.js';
-import { alternativesOf, asMethodCall, methodNameOf } from '../syntax/expressions.js';
-import { isAsync, returnedBy } from '../syntax/functions.js';
+import { isPlainShape } from '../shapes/shape.js';
+import { shapeOf } from '../shapes/values.js';
+import { shapeOfType } from '../shapes/written-types.js';
+import {
+  alternativesOf,
+  argumentsOf,
+  asMethodCall,
+  type Host,
+  hostCallOf,
+  methodNameOf,
+} from '../syntax/expressions.js';
+import { isAsync, parametersOf, returnedBy } from '../syntax/functions.js';
 import { functionOf, isBuiltInMethod } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
 import { isPromise, returnsPromise } from '../types/promise-values.js';
+import { isTestCall } from './known-hosts.js';
 import { slotFillersIn, valuesSlottedBy } from './slot-fillers.js';
-import { type Slot, slotOf } from './slots.js';
+import { type Slot, type SlotKind, slotOf } from './slots.js';
+import { isOnlyCompared } from './throw-assertions.js';
 
 export interface AsyncCallback {
   readonly value: ts.Node;
   readonly slot: Slot;
 }
 
-/** The promise-returning functions that a file puts into slots. */
-export const asyncCallbacksIn = fact((facts, file: ts.SourceFile): AsyncCallback[] => {
-  const values = slotFillersIn(file).flatMap(valuesSlottedBy);
-  const found: AsyncCallback[] = [];
-  facts.questions.runAll(values, value => {
-    if (isResultUsed(facts, value)) return;
-    if (!returnsPromise(facts, value) || returnsOnlySafePromises(facts, value)) return;
-    found.push({ value, slot: slotOf(facts, value) });
+/** The promise-returning functions that a file puts into slots which drop a promise, in no particular order. */
+export function asyncCallbacksIn(facts: Facts, file: ts.SourceFile): readonly AsyncCallback[] {
+  const { pending, found } = searchIn(facts, file);
+  facts.questions.workOff(pending, value => {
+    const slot = droppingSlotOf(facts, value);
+    if (slot) found.push({ value, slot });
   });
   return found;
-});
+}
+
+const searchIn = fact((_facts, file: ts.SourceFile): { pending: ts.Node[]; found: AsyncCallback[] } => ({
+  pending: slotFillersIn(file).flatMap(valuesSlottedBy),
+  found: [],
+}));
+
+const HARMLESS_SLOTS: ReadonlySet<SlotKind> = new Set(['waits', 'handles', 'unknown']);
+
+function droppingSlotOf(facts: Facts, value: ts.Node): Slot | undefined {
+  if (isResultUsed(facts, value) || isInHarmlessSlot(facts, value)) return undefined;
+  if (!returnsPromise(facts, value)) return undefined;
+  const slot = slotOf(facts, value);
+  return HARMLESS_SLOTS.has(slot.kind) || returnsOnlySafePromises(facts, value) ? undefined : slot;
+}
+
+/** A short cut: the slot is looked at before the value, where it takes no question to do so. */
+function isInHarmlessSlot(facts: Facts, value: ts.Node): boolean {
+  const host = TAKES_SHORT_CUTS && !ts.isMethodDeclaration(value) ? hostCallOf(value) : undefined;
+  if (!host) return false;
+  return isTestCall(facts, host.call) || isOnlyCompared(facts, host) || takesPlainValue(facts, host);
+}
+
+/** Whether the written type of a parameter leaves no room for a function. */
+function takesPlainValue(facts: Facts, { call, index }: Host): boolean {
+  const callee = ts.isCallExpression(call) ? shapeOf(facts, call.expression) : undefined;
+  if (callee?.kind !== 'function' || argumentsOf(call).some(ts.isSpreadElement)) return false;
+  return callee.signatures.every(signature => {
+    const parameters = parametersOf(signature);
+    if (parameters.some(parameter => parameter.dotDotDotToken)) return false;
+    return isPlainShape(shapeOfType(facts, parameters[index]?.type));
+  });
+}
 
 /** A short cut: a built-in `map` or `filter` drops no result, so its callback needs no look. */
 function isResultUsed(facts: Facts, callback: ts.Node): boolean {

@@ -19,19 +19,20 @@ import { callIs } from '../types/library-table.js';
 import { packageOfFile } from '../types/origins.js';
 import { includesPromise } from '../types/promise-types.js';
 import type { SlotKind } from './slots.js';
-import { throwExpectedBy } from './throw-assertions.js';
+import { isOnlyCompared, throwExpectedBy } from './throw-assertions.js';
 
 // Calls of the platform and of libraries whose treatment of a callback does not show in its type.
 
 export function kindOfKnownHost(facts: Facts, { call, index }: Host): SlotKind | undefined {
   const name = calleeNameOf(call) ?? '';
-  if (isTemplateListener(call)) return 'waits';
+  if (isTemplateListener(call) || isTestCall(facts, call)) return 'waits';
+  if (isOnlyCompared(facts, { call, index })) return 'unknown';
   if (executorOf(call) || LISTENER_REMOVALS.has(name)) return 'unknown';
   if (asMethodCall(call, PROMISE_METHODS) && includesPromise(facts, facts.typeOf(call))) return 'waits';
   if (schedulesCallback(call)) return index === 0 ? 'event' : 'unknown';
   if (throwExpectedBy(facts, { call, index })) return 'throw-assertion';
   if (callIs(facts, call, 'sync-callback')) return 'sync-only';
-  if (callIs(facts, call, 'awaits-callback') || isTestCall(facts, call)) return 'waits';
+  if (callIs(facts, call, 'awaits-callback')) return 'waits';
   if (callIs(facts, call, 'event-slot')) return 'event';
   if (name !== 'action' || apiOf(facts, call) !== COMMANDER.action) return undefined;
   return parsesSynchronously(facts, call.getSourceFile()) ? 'command' : 'waits';

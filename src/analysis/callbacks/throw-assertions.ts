@@ -1,7 +1,8 @@
 import * as ts from 'typescript/ast';
 import { ASSERTION_PACKAGES, PROMISE_MODIFIERS, THROW_ASSERTIONS, THROW_MATCHERS } from '../../knowledge/testing.js';
 import type { Facts } from '../facts.js';
-import { calleeNameOf, type Host, lastNameOf, rootOf } from '../syntax/expressions.js';
+import { isInTest } from '../runtime/realm.js';
+import { calleeNameOf, type Host, lastNameOf, rootOf, unwrap } from '../syntax/expressions.js';
 import { apiOf } from '../types/definitions.js';
 
 /** What an assertion wants of the function that it is given, if it looks only for a synchronous `throw`. */
@@ -25,4 +26,13 @@ function expectationOf(expectation: ts.Node): 'throw' | 'no-throw' | undefined {
     words.push(node.name.text);
   if (!THROW_MATCHERS.has(words.at(-1) ?? '') || words.some(word => PROMISE_MODIFIERS.has(word))) return undefined;
   return words.includes('not') ? 'no-throw' : 'throw';
+}
+
+/** Whether an argument is the subject of `expect`, or goes to its matcher, and is not there to be called. */
+export function isOnlyCompared(facts: Facts, host: Host): boolean {
+  if (!isInTest(facts, host.call)) return false;
+  let link = unwrap(host.call.expression);
+  while (ts.isPropertyAccessExpression(link) && link.name.text !== 'should') link = unwrap(link.expression);
+  if (ts.isPropertyAccessExpression(link) || calleeNameOf(link) === 'expect') return true;
+  return calleeNameOf(host.call) === 'expect' && !throwExpectedBy(facts, host);
 }

@@ -9,6 +9,13 @@ export interface ChannelAddress {
   readonly lock: Int32Array;
 }
 
+/** A request that another thread is making. */
+export interface Errand {
+  readonly isDone: () => boolean;
+  /** Waits for it. Gives nothing if it has failed, so that the caller asks for itself and meets the error there. */
+  readonly answer: () => string | undefined;
+}
+
 export const CONNECTION_LOST = 'The connection to the compiler was lost';
 
 // A message is a MessagePack array of three: its type, then a method name and a payload as binaries.
@@ -29,6 +36,8 @@ export class Channel implements SyncTransport {
   readonly address: ChannelAddress;
   /** May answer a request for a syntax tree in the compiler's place. */
   shortCut: ((request: string) => Uint8Array | undefined) | undefined;
+  /** May hand a request to another thread, one at a time. */
+  courier: ((method: string, payload: string) => Errand | undefined) | undefined;
   private readonly start = Buffer.allocUnsafe(256 * 1024);
 
   constructor(address: ChannelAddress) {

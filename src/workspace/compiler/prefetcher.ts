@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import type { Channel, ChannelAddress } from './channel.js';
+import type { Channel, ChannelAddress, Errand } from './channel.js';
 import { type NodeIndex, readyIndexes } from './node-table.js';
 
 /** Who fetches a file. Both threads go through the same list, and whichever gets to a file first claims it. */
@@ -9,6 +9,16 @@ export const CLAIM = { free: 0, main: 1, helper: 2, sent: 3 } as const;
 export interface PrefetchSetup {
   readonly address: ChannelAddress;
   readonly port: MessagePort;
+  readonly errands: MessagePort;
+  /** One of `ERRAND`. */
+  readonly errandState: Int32Array;
+}
+
+export const ERRAND = { threadNotUp: 0, none: 1, open: 2, done: 3 } as const;
+
+export interface ErrandRequest {
+  readonly method: string;
+  readonly payload: string;
 }
 
 export interface PrefetchTask {
@@ -32,25 +42,49 @@ export function hasSpareCore(): boolean {
 }
 
 /**
- * Fetches and indexes syntax trees on a second thread, ahead of the analysis. Encoding them is most of the compiler's
- * work, and would otherwise take turns with the rules. The trees are the same bytes either way.
+ * A second thread that keeps the compiler busy while the rules run: it carries batches of questions, and between them
+ * fetches and indexes syntax trees ahead of the analysis. The answers are the same bytes either way.
  */
 export class Prefetcher {
   private readonly channel: Channel;
   private readonly worker: Worker;
   private readonly port: MessagePort;
+  private readonly errands: MessagePort;
+  private readonly errandState = new Int32Array(new SharedArrayBuffer(4));
 
   constructor(channel: Channel) {
-    const { port1, port2 } = new MessageChannel();
-    const workerData: PrefetchSetup = { address: channel.address, port: port2 };
+    const trees = new MessageChannel();
+    const errands = new MessageChannel();
+    const workerData: PrefetchSetup = {
+      address: channel.address,
+      port: trees.port2,
+      errands: errands.port2,
+      errandState: this.errandState,
+    };
     this.channel = channel;
-    this.port = port1;
+    this.port = trees.port1;
+    this.errands = errands.port1;
     // Without the helper everything still works, only slower.
     this.worker = new Worker(new URL('./prefetch-thread.js', import.meta.url), {
       workerData,
-      transferList: [port2],
+      transferList: [trees.port2, errands.port2],
       execArgv: [],
     }).on('error', () => {});
+    channel.courier = (method, payload) => this.send({ method, payload });
+  }
+
+  private send(request: ErrandRequest): Errand | undefined {
+    const { errands, errandState: state } = this;
+    if (Atomics.compareExchange(state, 0, ERRAND.none, ERRAND.open) !== ERRAND.none) return undefined;
+    errands.postMessage(request);
+    return {
+      isDone: () => Atomics.load(state, 0) === ERRAND.done,
+      answer() {
+        Atomics.wait(state, 0, ERRAND.open);
+        Atomics.store(state, 0, ERRAND.none);
+        return receiveMessageOnPort(errands)?.message as string | undefined;
+      },
+    };
   }
 
   /** Starts on these files when the first of them is asked for, and gives a function that ends it. */
@@ -90,7 +124,9 @@ export class Prefetcher {
 
   /** The thread must be gone before the pipes are closed, or it could write to a descriptor that has been reused. */
   async stop(): Promise<void> {
+    this.channel.courier = undefined;
     this.port.close();
+    this.errands.close();
     await this.worker.terminate();
   }
 }
