@@ -1,9 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { API } from 'typescript/sync';
+import { AwaitfulError, messageOf } from '../../support/errors.js';
 import { Channel, CONNECTION_LOST } from './channel.js';
 import type { OpenSnapshot } from './snapshots.js';
-import { AwaitfulError, messageOf } from '../../support/errors.js';
 
 export interface Connection {
   readonly api: API;
@@ -34,6 +34,7 @@ export class Compiler {
     this.spawner = startProcess(cwd);
     const { child, readFd, writeFd } = (this.spawner as unknown as SpawningClient).client.channel;
     this.child = child;
+    stopEventLoopReading(child);
     const channel = new Channel({ input: writeFd, output: readFd, lock: new Int32Array(new SharedArrayBuffer(4)) });
     this.connection = { api: new API({ transport: channel }), channel };
   }
@@ -74,6 +75,11 @@ function startProcess(cwd: string): API {
   } finally {
     if (inherited === undefined) delete process.env.GOGC;
   }
+}
+
+/** A paused stream still fills its buffer, and so would take an answer that another thread is waiting for. */
+function stopEventLoopReading({ stdout }: ChildProcess): void {
+  (stdout as { _handle?: { readStop(): void } } | null)?._handle?.readStop();
 }
 
 function fateOf({ exitCode, signalCode }: ChildProcess): string {

@@ -80,7 +80,8 @@ export class Prefetcher {
     return {
       isDone: () => Atomics.load(state, 0) === ERRAND.done,
       answer() {
-        Atomics.wait(state, 0, ERRAND.open);
+        // The wake-up call for the errand before this one may come late.
+        while (Atomics.load(state, 0) === ERRAND.open) Atomics.wait(state, 0, ERRAND.open);
         Atomics.store(state, 0, ERRAND.none);
         return receiveMessageOnPort(errands)?.message as string | undefined;
       },
