@@ -37,7 +37,7 @@ describe('blocking', () => {
     ["import { gzipSync } from 'node:zlib';", true],
     ['const { wait } = Atomics;', true],
     ["new XMLHttpRequest()['open']('GET', '/', false);", true],
-    ['export function saveSync() {}', false],
+    ['export function save() {}', false],
   ])('a program with `%s` may block: %s', (text, expected) => {
     expect(mayBlock(new Program(text).facts, null)).toBe(expected);
   });

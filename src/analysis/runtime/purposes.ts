@@ -35,8 +35,9 @@ export const servesNobody = fact((facts, file: ts.SourceFile): boolean => {
   if (!manifest || hasServer(file)) return false;
   const needed = dependenciesIn(manifest, ['dependencies', 'peerDependencies']);
   if (needed.some(isServerPackage)) return false;
-  if (dependenciesIn(manifest, ['devDependencies']).some(name => SERVER_FRAMEWORKS.has(name))) return false;
-  return needed.length > 0;
+  const tools = dependenciesIn(manifest, ['devDependencies']);
+  if (tools.some(name => SERVER_FRAMEWORKS.has(name))) return false;
+  return needed.length + tools.length > 0;
 });
 
 function hasServer(file: ts.SourceFile): boolean {

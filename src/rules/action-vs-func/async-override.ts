@@ -1,9 +1,14 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { awaitedMembersOf } from '../../analysis/callbacks/callback-use.js';
 import { asyncFunctionOf, voidContractOf } from '../../analysis/callbacks/void-contracts.js';
-import { qualifiedName } from '../../analysis/syntax/functions.js';
+import { Facts } from '../../analysis/facts.js';
+import { callbackCanReject } from '../../analysis/summaries/rejection.js';
+import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
+import { declaredNameOf } from '../../analysis/syntax/expressions.js';
+import { type FunctionNode, qualifiedName } from '../../analysis/syntax/functions.js';
 import type { Repair } from '../remedies.js';
-import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { forKinds, type Level, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const asyncOverride: Rule = {
   id: 'async-override',
@@ -13,6 +18,8 @@ export const asyncOverride: Rule = {
   why: `Those who call through the contract do not wait. They carry on too early and miss failures, and for a
 \`boolean\` they get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\`
 either.`,
+  levels: `Only under the strict preset for a \`void\` contract, if the method's own file awaits it, or if it has finished
+when it returns and cannot reject.`,
   silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The member is an
 event slot (see \`unhandled-async-handler\`).`,
   repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',
@@ -44,7 +51,7 @@ export class RemoteSink implements Sink {
 };
 
 const CONSEQUENCES = {
-  void: 'callers carry on before it has finished, and miss its failures',
+  void: 'nothing tells a caller to wait for it, or to look for a failure',
   boolean: 'callers get a promise, which is always truthy',
 };
 
@@ -68,6 +75,7 @@ function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, { fa
   const { returns, declaration } = contract;
   report({
     at: member,
+    level: returns === 'void' ? levelOfVoidBreach(facts, member, method) : 'error',
     problem:
       `\`${qualifiedName(member)}\` is async, ` + `but its contract returns \`${returns}\`: ${CONSEQUENCES[returns]}.`,
     help: 'Let the contract return a promise and await its callers, or make this method synchronous.',
@@ -75,6 +83,13 @@ function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, { fa
     repair: declaration && repair,
     covers: [method],
   });
+}
+
+function levelOfVoidBreach(facts: Facts, member: ts.Node, method: FunctionNode): Level {
+  const name = declaredNameOf(member) ?? '';
+  if (awaitedMembersOf(member.getSourceFile()).has(name)) return 'strict';
+  if (!callbackCanSuspend(facts, method) && !callbackCanReject(facts, method)) return 'strict';
+  return 'error';
 }
 
 function isSymbolDispose(name: ts.Node): boolean {

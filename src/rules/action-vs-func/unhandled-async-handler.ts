@@ -15,7 +15,6 @@ import { asMethodCall, declaredNameOf, hostCallOf, unwrap } from '../../analysis
 import {
   awaitsIn,
   enclosingFunctions,
-  type FunctionNode,
   isAsync,
   isFunction,
   isInlineFunction,
@@ -104,13 +103,13 @@ function doesLittleHarm(facts: Facts, handler: ts.Node): boolean {
   if (isHandedToOneOffHost(handler)) return true;
   // Most wrappers of a handler are there to catch its errors.
   if (isMadeUnseen(facts, handler) && !asMethodCall(unwrap(handler), 'bind')) return true;
-  const fn = bodyBehind(facts, handler);
-  return fn !== undefined && failsOnlyTwice(facts, fn);
+  return failsOnlyTwice(facts, handler);
 }
 
 /** Whether a function has a `catch` for its work, and only that handler's own awaits can reject. */
-function failsOnlyTwice(facts: Facts, fn: FunctionNode): boolean {
-  if (uncaughtThrowsIn(fn).length > 0) return false;
+function failsOnlyTwice(facts: Facts, handler: ts.Node): boolean {
+  const fn = bodyBehind(facts, handler);
+  if (!fn || uncaughtThrowsIn(fn).length > 0) return false;
   if (returnedBy(fn).some(result => isPromise(facts, result))) return false;
   const unguarded = awaitsIn(fn).filter(wait => !catchFor(wait) && awaitCanReject(facts, wait));
   return unguarded.every(wait => isInCleanUp(wait, fn));
@@ -128,7 +127,7 @@ function checkExpressHandler(handler: ts.Node, { facts, report }: RuleContext): 
   if (!leavesRejection(facts, handler)) return;
   report({
     at: handler,
-    level: answersItself(facts, handler) ? 'warn' : 'strict',
+    level: answersItself(facts, handler) && !failsOnlyTwice(facts, handler) ? 'warn' : 'strict',
     problem:
       'Express 4 drops the promise of this handler: if it rejects, the request hangs and the rejection goes unhandled.',
     help: 'Catch the error and pass it to `next`.',

@@ -37,7 +37,7 @@ only partly read, a \`.catch\` that always throws, \`void p\` directly in a \`tr
 \`void p.finally(f)\`, and a lazy query that is dropped or voided and so never runs.`,
   levels: `An error where the code shows that its author counted on the result: it is a lazy query or a sleep, or it can
 reject and stands in a short \`try\` with a \`catch\`, or outside a page right before an await or the end of the
-process; in a page, right before an await of the same function, and not for a \`catch\` that only logs. A
+process, or in an async function that awaits nothing else; in a page, right before an await of the same function, and not for a \`catch\` that only logs. A
 warning for other background work. Only under the
 strict preset, which makes all of them errors, where nothing is lost: the call cannot reject and has finished when it
 returns, only waits for a gate, goes on in a \`.then\`, or stands in a page or in a function that is not async; it goes

@@ -45,7 +45,12 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
       cause: calleeAsCause(facts, promise),
     };
   }
-  return outrunsNextStep(facts, promise) ?? escapesCatch(facts, promise) ?? lacksCatch(facts, promise);
+  return (
+    outrunsNextStep(facts, promise) ??
+    escapesCatch(facts, promise) ??
+    leavesFunctionEmpty(facts, promise) ??
+    lacksCatch(facts, promise)
+  );
 }
 
 export function verdictOnList(facts: Facts, list: ts.Node): Verdict {
@@ -128,6 +133,18 @@ function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
     problem: `Nothing waits for ${quote(promise)}, so the next step starts before it has finished, and its failure goes unhandled.`,
     help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
     related: [relatedAt(next, 'this does not wait for it')],
+  };
+}
+
+/** A function that is async and awaits nothing was written to await this. */
+function leavesFunctionEmpty(facts: Facts, promise: ts.Node): Verdict | undefined {
+  const fn = containerOf(promise);
+  if (!isAsync(fn) || hasAwait(fn) || !isPlainCall(promise)) return undefined;
+  if (onlyLogsRejections(facts, promise) || isInCleanUp(promise, fn)) return undefined;
+  return {
+    level: 'error',
+    problem: `Nothing waits for ${quote(promise)}, so this async function resolves before it has finished, and its failure goes unhandled.`,
+    help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
   };
 }
 

@@ -31,7 +31,7 @@ export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
-  levels: 'A `Map` or an uncalled function in `Promise.all` is a warning.',
+  levels: 'A warning for a plain value that is then used, and for a `Map` or an uncalled function in `Promise.all`.',
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -112,11 +112,17 @@ function checkPlainValue(wait: ts.AwaitExpression, operand: ts.Node, { facts, re
   }
   report({
     at: wait,
+    level: usesResult(facts, wait) ? 'warn' : 'error',
     problem: `${quote(operand)} is never a promise, so this waits for nothing.`,
     help: TIMERS.has(globalNameOf(callee) ?? '')
       ? 'Use the timer from `node:timers/promises`, or wrap this one in a promise.'
       : 'Remove the `await`, or await the promise that was meant.',
   });
+}
+
+/** Code that goes on with the value has got what it came for. Code that drops it was waiting for work to end. */
+function usesResult(facts: Facts, wait: ts.AwaitExpression): boolean {
+  return destinationOf(wait).kind !== 'dropped' && !isNullishType(facts.typeOf(wait.expression));
 }
 
 function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, context: RuleContext): void {
