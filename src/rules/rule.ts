@@ -46,6 +46,8 @@ export interface RuleContext {
   readonly facts: Facts;
   /** Whether the strict preset is on. */
   readonly strict: boolean;
+  /** Whether a `strict` report in this file can matter: it may be shown, or a comment may be there to suppress it. */
+  readonly needsAll: (file: ts.SourceFile) => boolean;
   readonly report: (report: Report) => void;
 }
 

@@ -6,7 +6,7 @@ import { compilersOf } from '../support/processes.js';
 import { CLEAN, FLOATING, Project } from '../support/project.js';
 
 const [ERROR, WARNING, HINT] = [1, 2, 4];
-const FINDING = { source: 'awaitful', code: 'floating-promise', severity: WARNING };
+const FINDING = { source: 'awaitful', code: 'floating-promise', severity: ERROR };
 const PLAIN = 'export function save(): void {\n  console.log(1);\n}\n';
 const FAILING = 'export async function save() {\n  await fetch("/");\n}\n';
 const CALLER = "import { save } from './save';\nexport async function run() {\n  save();\n}\n";
@@ -31,8 +31,8 @@ test('diagnostics follow unsaved text, callees, the disk and the config', async 
   await editor.shows('a.ts', [FINDING]);
   project.write({ 'awaitful.config.json': '{' });
   await editor.shows('a.ts', [{ message: expect.stringContaining('awaitful.config.json') }]);
-  project.write({ 'awaitful.config.json': { rules: { 'floating-promise': 'error' } } });
-  await editor.shows('a.ts', [{ ...FINDING, severity: ERROR }]);
+  project.write({ 'awaitful.config.json': { rules: { 'floating-promise': 'warn' } } });
+  await editor.shows('a.ts', [{ ...FINDING, severity: WARNING }]);
   project.run('check', '--update-baseline');
   await editor.shows('a.ts', []);
 
@@ -46,7 +46,7 @@ test('half-typed code gives one hint, in a file that was never saved too', async
   const editor = await Editor.start(new Project({ 'package.json': {} }));
   await editor.type('new.ts', FLOATING);
   await editor.shows('new.ts', [FINDING]);
-  for (let length = 0; length < FLOATING.length; length += 3) {
+  for (let length = 0; length <= FLOATING.lastIndexOf('}'); length += 3) {
     await editor.type('new.ts', FLOATING.slice(0, length));
     expect(await editor.actions('new.ts', 3, ['quickfix'])).toEqual([]);
   }
@@ -58,7 +58,7 @@ test('half-typed code gives one hint, in a file that was never saved too', async
 test('each workspace folder has its own config, and related places lead to other files', async () => {
   const project = new Project({
     'one/package.json': {},
-    'one/awaitful.config.json': { rules: { 'floating-promise': 'error' }, ignore: ['left.ts'] },
+    'one/awaitful.config.json': { rules: { 'floating-promise': 'warn' }, ignore: ['left.ts'] },
     'one/a.ts': FLOATING,
     'one/left.ts': FLOATING,
     'two/package.json': {},
@@ -69,7 +69,7 @@ test('each workspace folder has its own config, and related places lead to other
   const event = { added: [{ name: 'two', uri: editor.uri('two') }], removed: [] };
   await editor.connection.sendNotification('workspace/didChangeWorkspaceFolders', { event });
   for (const file of ['one/a.ts', 'one/left.ts', 'two/a.ts']) await editor.type(file);
-  await editor.shows('one/a.ts', [{ ...FINDING, severity: ERROR }]);
+  await editor.shows('one/a.ts', [{ ...FINDING, severity: WARNING }]);
   await editor.shows('one/left.ts', []);
   const relatedInformation = [{ location: { uri: editor.uri('two/batch.ts'), range: { start: { line: 1 } } } }];
   await editor.shows('two/a.ts', [{ code: 'async-void-callback', relatedInformation }]);

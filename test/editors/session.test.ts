@@ -54,7 +54,7 @@ function put(project, file, text) {
 }
 
 test('after any series of edits, its findings are those of a fresh check', async () => {
-  const steps = fc.sample(step, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 20) });
+  const steps = fc.sample(step, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 40) });
   // `mirror` has on disk what the editor shows of `edited`.
   const [edited, mirror] = [new Project(START), new Project(START)];
   const [editing, watching, store] = [open(edited), open(mirror), memoryStore()];

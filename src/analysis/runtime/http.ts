@@ -1,11 +1,12 @@
 import type * as ts from 'typescript/ast';
 import { HTTP_REQUEST, HTTP_RESPONSE } from '../../knowledge/origins.js';
 import { ROUTE_METHODS } from '../../knowledge/servers.js';
-import { type Facts, fact } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { couldBeForeignObject } from '../shapes/parameters.js';
 import { calleeNameOf, hostCallOf } from '../syntax/expressions.js';
 import { isFunction, parametersOf } from '../syntax/functions.js';
 import { extendsType } from '../types/origins.js';
+import { isInPage } from './realm.js';
 
 export function isResponse(facts: Facts, expression: ts.Node): boolean {
   return extendsType(facts, facts.typeOf(expression), HTTP_RESPONSE);
@@ -13,7 +14,7 @@ export function isResponse(facts: Facts, expression: ts.Node): boolean {
 
 /** Whether a function answers HTTP requests, going by the types of its parameters. */
 export const isRequestHandler = fact((facts, fn: ts.Node): boolean => {
-  if (!isFunction(fn)) return false;
+  if (!isFunction(fn) || isInPage(facts, fn)) return false;
   const parameters = parametersOf(fn).filter(parameter => couldBeForeignObject(facts, parameter));
   if (parameters.some(parameter => isResponse(facts, parameter))) return true;
   return isRoute(fn) && parameters.some(parameter => extendsType(facts, facts.typeOf(parameter), HTTP_REQUEST));

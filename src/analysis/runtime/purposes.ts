@@ -9,7 +9,7 @@ import {
 import { SERVER_MAKERS } from '../../knowledge/servers.js';
 import { folderOf, relativePath } from '../../support/paths.js';
 import { dependenciesIn, nearestPackage } from '../../workspace/projects/packages.js';
-import { fact, Facts } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { nodesIn } from '../syntax/tree.js';
 

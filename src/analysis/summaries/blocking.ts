@@ -13,6 +13,7 @@ import {
 } from '../../knowledge/blocking-apis.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { fact, type Facts } from '../facts.js';
+import { isMentionedIn } from '../references/mentions.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, isAsync, isGenerator } from '../syntax/functions.js';
 import { throughConstant } from '../syntax/scope.js';
@@ -55,9 +56,7 @@ const BLOCKING_WORD = new RegExp(String.raw`\b(?:${BLOCKING_WORDS.join('|')})\b|
 /** A short cut: if none of a program's own files names a blocking API or form, no call need be followed. */
 export const mayBlock = fact((facts, _key: null): boolean => {
   if (!TAKES_SHORT_CUTS || configuredNames(facts, 'blocking').length > 0) return true;
-  const { codebase, program } = facts;
-  const ownFiles = program.getSourceFileNames().filter(file => !codebase.workspace.isExternal(file));
-  return ownFiles.some(file => BLOCKING_WORD.test(codebase.textOf(file)));
+  return isMentionedIn(facts, BLOCKING_WORD);
 });
 
 /** The synchronous project function that a call runs to its end. */

@@ -1,17 +1,15 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { LIBRARIES } from '../../knowledge/libraries.js';
 import { EVENT_FACILITIES } from '../../knowledge/platform.js';
 import { EVENT_TYPE } from '../../knowledge/runtime.js';
-import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
-import { type Facts, fact } from '../facts.js';
+import type { Facts } from '../facts.js';
 import { suspensionBefore } from '../flow/paths.js';
 import { withWrappers } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, hasAwait, runningContainerOf } from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { containerOf } from '../syntax/tree.js';
 import { callIs } from '../types/library-table.js';
-import { extendsType, packageOfFile } from '../types/origins.js';
+import { extendsType } from '../types/origins.js';
 import { inspectCalls, linksToParameters, reachability } from './reach.js';
 
 // Some facilities work only while the code that set them up is still on the stack.
@@ -50,16 +48,4 @@ export const syncOnlyRouteOf = reachability((facts, fn: FunctionNode) => {
     call => call.expression.kind !== SyntaxKind.SuperKeyword && runsAtOnce(call, fn),
   );
   return inspectCalls(facts, calls, call => (callIs(facts, call, 'sync-only') ? call : undefined));
-});
-
-/** A short cut: most programs have no such library, and are spared a look at every call after an await. */
-export function usesSyncOnlyLibrary(facts: Facts): boolean {
-  return !TAKES_SHORT_CUTS || mayHaveSyncOnlyLibrary(facts, null);
-}
-
-const mayHaveSyncOnlyLibrary = fact((facts, _key: null): boolean => {
-  // With a table in its config, a project's own functions can be listed too.
-  if (facts.codebase.workspace.config.settings.libraries) return true;
-  const packages = new Set(facts.program.getSourceFileNames().map(file => packageOfFile(facts, file)));
-  return LIBRARIES.some(entry => entry.treatment === 'sync-only' && packages.has(entry.package));
 });

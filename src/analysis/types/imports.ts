@@ -2,10 +2,10 @@ import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { ModuleKind } from 'typescript/sync';
-import { folderOf, resolvePath } from '../../support/paths.js';
+import { folderOf, isInside, resolvePath } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { nearestPackage } from '../../workspace/projects/packages.js';
-import { type Facts, fact } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { stringValueOf } from '../syntax/expressions.js';
 import { hasModifier } from '../syntax/functions.js';
 import { bindingsOf, isExported } from '../syntax/scope.js';
@@ -55,10 +55,30 @@ export function neighbourExport(facts: Facts, specifier: ts.Node, name: string):
 }
 
 /** The same for two specifiers only if they name the same module. */
-export const moduleKeyOf = fact((_facts, specifier: ts.Node): string => {
+export const moduleKeyOf = fact((facts, specifier: ts.Node): string => {
   const text = stringValueOf(specifier) ?? '';
   if (text.startsWith('node:') && isBuiltin(text)) return text;
   const file = fileOf(specifier);
+  const folder = folderOf(file);
+  const isRelative = text.startsWith('.');
+  // With `rootDirs`, a relative path depends on where it starts.
+  const base = isRelative && facts.project.options.rootDirs ? folder : resolutionBaseOf(facts, folder);
+  const target = isRelative ? `${resolvePath(folder, text)} ${NAMES_FOLDER.test(text)}` : text;
   // The extension and the form of the import choose among a package's conditional exports.
-  return `${folderOf(file)} ${file.slice(-4)} ${specifier.parent.kind} ${text}`;
+  return `${base} ${file.slice(-4)} ${specifier.parent.kind} ${target}`;
 });
+
+/** The nearest folder with a say in how imports are resolved. */
+const resolutionBaseOf: (facts: Facts, folder: string) => string = fact((facts, folder: string): string => {
+  const { tree, root } = facts.codebase.workspace;
+  if (folder === root || !isInside(root, folder)) return folder;
+  const hasSay = tree.list(folder).some(({ name }) => RESOLVING_FILES.has(name));
+  return hasSay ? folder : resolutionBaseOf(facts, folderOf(folder));
+});
+
+const RESOLVING_FILES: ReadonlySet<string> = new Set([
+  'package.json',
+  'node_modules',
+  'tsconfig.json',
+  'jsconfig.json',
+]);

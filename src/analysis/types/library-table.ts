@@ -7,6 +7,7 @@ import type { Codebase } from '../codebase.js';
 import type { Facts } from '../facts.js';
 import { argumentsOf, calleeOf } from '../syntax/expressions.js';
 import { apiOf, definitionOf } from './definitions.js';
+import { isConfigured, mayBeListed } from './libraries-in-reach.js';
 import { importedOriginOf } from './module-members.js';
 import { isPlatformOrigin, lineageOf, type Origin } from './origins.js';
 import { declaredOriginOf, packageNameIn } from './written-origins.js';
@@ -48,7 +49,7 @@ const BY_CALLEE_TYPE: ReadonlySet<Treatment> = new Set(['safe-to-float', 'settle
 export function callIs(facts: Facts, call: ts.Node, treatment: Treatment): boolean {
   const calls = facts.codebase.once(compileTable).get(treatment)?.calls;
   const callee = calleeOf(call);
-  if (!calls || !callee) return false;
+  if (!calls || !callee || !mayBeListed(facts, callee.getSourceFile(), treatment)) return false;
   const count = ts.isCallOrNewExpression(call) ? argumentsOf(call).length : 0;
   const matches = (origin: Origin): boolean => calls.test(origin) || calls.test(`${origin}/${count}`);
   const origin = apiOf(facts, call) ?? originOutsidePackages(facts, callee);
@@ -75,8 +76,4 @@ export function valueIs(facts: Facts, expression: ts.Node, treatment: Treatment)
 export function configuredNames(facts: Facts, treatment: Treatment): string[] {
   const { libraries = [] } = facts.codebase.workspace.config.settings;
   return libraries.filter(entry => entry.treatment === treatment).flatMap(entry => entry.calls ?? []);
-}
-
-function isConfigured(facts: Facts): boolean {
-  return facts.codebase.workspace.config.settings.libraries !== undefined;
 }

@@ -1,6 +1,7 @@
 import type * as ts from 'typescript/ast';
-import { type Signature, type Type, TypeFlags } from 'typescript/sync';
-import { type Facts, fact } from '../facts.js';
+import { ObjectFlags, type Signature, type Type, TypeFlags } from 'typescript/sync';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
+import { fact, type Facts } from '../facts.js';
 
 const NULLISH = TypeFlags.Null | TypeFlags.Undefined | TypeFlags.Void;
 
@@ -51,8 +52,16 @@ export function propertyTypeOf(facts: Facts, type: Type, name: string): Type | u
 }
 
 export const signaturesOf = fact((facts, type: Type): readonly Signature[] =>
-  objectMembersOf(facts, type).flatMap(member => facts.callSignaturesOf(member)),
+  objectMembersOf(facts, type).flatMap(member => (mayBeCallable(facts, member) ? facts.callSignaturesOf(member) : [])),
 );
+
+/** A short cut: no object literal can be called, nor an instance of a generic type that cannot. */
+function mayBeCallable(facts: Facts, type: Type): boolean {
+  if (!TAKES_SHORT_CUTS || !type.isObjectType()) return true;
+  if (type.objectFlags & (ObjectFlags.ObjectLiteral | ObjectFlags.Mapped)) return false;
+  const generic = genericOf(facts, type);
+  return generic === type || facts.callSignaturesOf(generic).length > 0;
+}
 
 export function returnTypesOf(facts: Facts, type: Type): Type[] {
   return signaturesOf(facts, type).map(signature => facts.returnTypeOf(signature));

@@ -44,6 +44,7 @@ function lint(context: RuleContext, byRule: ReadonlyMap<string, RuleContext>): v
   const { cwd, filename, physicalFilename, sourceCode } = context;
   // A block that a processor has cut out of another file belongs to no project.
   if (filename !== physicalFilename || !isSourcePath(filename)) return;
+  if (sourceCode.text === undefined) return;
   const file = realPathOf(resolvePath(cwd, filename));
   const session = getOrCompute(folders, cwd, () => new LintedFolder(cwd)).sessionWith(file, sourceCode.text);
   const messages = messagesFor(session, file, { preset: presetOf(context), rules: [...byRule.keys()] });

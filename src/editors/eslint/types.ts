@@ -17,7 +17,8 @@ export interface RuleContext {
   readonly filename: string;
   readonly physicalFilename: string;
   readonly settings: Readonly<Record<string, unknown>>;
-  readonly sourceCode: { readonly text: string };
+  /** The source of another language may have no text. */
+  readonly sourceCode: object & { readonly text?: string };
   report(message: Message): void;
 }
 

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { awaitedMembersOf } from '../../analysis/callbacks/callback-use.js';
 import { asyncFunctionOf, voidContractOf } from '../../analysis/callbacks/void-contracts.js';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { callbackCanReject } from '../../analysis/summaries/rejection.js';
 import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';

@@ -74,6 +74,7 @@ function checkFunction(fn: FunctionNode, context: RuleContext): void {
   const { facts, report } = context;
   if (!fn.body || isExitListener(fn)) return;
   if (!isAsync(fn) && !isClientHandler(facts, fn)) return;
+  if (!context.needsAll(fn.getSourceFile()) && !mayKeepOthersWaiting(facts, fn)) return;
   const stalls = stallsOf(fn, context);
   if (stalls.length === 0 || isWorkerModule(facts.codebase, fn.getSourceFile())) return;
 
@@ -133,6 +134,11 @@ function isErrorVariable(node: ts.Node): boolean {
   if (ERROR_VARIABLES.has(node.text)) return true;
   const variable = variableOf(node);
   return variable !== undefined && ts.isCatchClause(variable.parent);
+}
+
+function mayKeepOthersWaiting(facts: Facts, fn: FunctionNode): boolean {
+  const { kind } = frequencyOf(facts, fn);
+  return kind === 'per-call' ? !servesNobody(facts, fn.getSourceFile()) : kind !== 'once';
 }
 
 function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): boolean {

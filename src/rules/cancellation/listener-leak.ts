@@ -7,7 +7,7 @@ import {
   registrationsIn,
   removalsIn,
 } from '../../analysis/callbacks/registrations.js';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { type HandMadePromise, handMadePromiseAt, settlersOutside, settles } from '../../analysis/flow/executors.js';
 import { finalDestinationOf } from '../../analysis/flow/promise-flow.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';

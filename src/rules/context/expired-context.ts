@@ -3,10 +3,11 @@ import { SyntaxKind } from 'typescript/ast';
 import { exitListenerOf } from '../../analysis/callbacks/events.js';
 import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findAll, findPaths, type Path, suspends } from '../../analysis/flow/paths.js';
-import { syncOnlyRouteOf, usesSyncOnlyLibrary } from '../../analysis/summaries/sync-facilities.js';
+import { syncOnlyRouteOf } from '../../analysis/summaries/sync-facilities.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
+import { mayUseLibraryWith } from '../../analysis/types/libraries-in-reach.js';
 import { callIs } from '../../analysis/types/library-table.js';
 import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
 import { checkEvents } from './dispatched-event.js';
@@ -45,7 +46,7 @@ export async function submit(event: Event): Promise<void> {
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn)) return;
   checkEvents(fn, context);
-  if (usesSyncOnlyLibrary(context.facts)) checkSyncOnlyCalls(fn, context);
+  if (mayUseLibraryWith(context.facts, 'sync-only')) checkSyncOnlyCalls(fn, context);
 }
 
 function checkCall(call: ts.CallExpression, context: RuleContext): void {

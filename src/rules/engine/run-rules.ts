@@ -3,13 +3,14 @@ import type { Facts } from '../../analysis/facts.js';
 import { writtenPositionOf } from '../../analysis/syntax/components.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
-import { type Kind, nodesIn } from '../../analysis/syntax/tree.js';
+import { type Kind, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import type { Severity } from '../../results.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { RULE_IDS, RULES } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
 import { applySuppressions } from './apply-suppressions.js';
 import { type Levels, type Setting, severityOf } from './levels.js';
+import { suppressionsIn } from './suppressions.js';
 
 /** A finding that still has its syntax nodes, as the codemods need it. */
 export interface Problem extends Report {
@@ -69,9 +70,11 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
   const failures = new Map<ts.SourceFile, unknown>();
   // A job's reports count only once it has run to its end.
   let pending: Report[] = [];
+  const showsAll = !TAKES_SHORT_CUTS || levels.strict || levels.unabridged !== undefined;
   const context: RuleContext = {
     facts,
     strict: levels.strict,
+    needsAll: file => showsAll || hasSuppressions(file),
     report: report => {
       pending.push(report);
     },
@@ -94,6 +97,8 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
     return { file, problems, failure: failures.get(file) };
   });
 }
+
+const hasSuppressions = syntaxFact((file: ts.SourceFile): boolean => suppressionsIn(file).length > 0);
 
 function isShown({ rule, level }: Problem, { strict, unabridged }: Levels): boolean {
   return level !== 'strict' || strict || rule === unabridged;

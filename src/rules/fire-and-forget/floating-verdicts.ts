@@ -1,4 +1,5 @@
 import * as ts from 'typescript/ast';
+import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
 import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
@@ -17,6 +18,7 @@ import { catchFor, statementOf } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
+import { membersOf } from '../../analysis/types/types.js';
 import { type Level, type Related, relatedAt, type Report } from '../rule.js';
 
 /** What a dropped promise does harm by, and how well the code shows it. */
@@ -45,6 +47,8 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
       cause: calleeAsCause(facts, promise),
     };
   }
+  // `void | Promise<void>` lets a function be async, and does not ask its callers to wait.
+  if (mayGiveNothing(facts, promise)) return lacksCatch(facts, promise);
   return (
     outrunsNextStep(facts, promise) ??
     escapesCatch(facts, promise) ??
@@ -69,6 +73,10 @@ function levelByWhatFollows(list: ts.Node): Level {
 function isInAsyncCode(node: ts.Node): boolean {
   const container = containerOf(node);
   return isAsync(container) || hasAwait(container);
+}
+
+function mayGiveNothing(facts: Facts, call: ts.Node): boolean {
+  return membersOf(facts, facts.typeOf(call)).some(member => member.flags & TypeFlags.Void);
 }
 
 function isPlainCall(promise: ts.Node): boolean {

@@ -31,7 +31,8 @@ export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
-  levels: 'A warning for a plain value that is then used, and for a `Map` or an uncalled function in `Promise.all`.',
+  levels: `A warning for a plain value that is then used, for a package's call that gets no callback, and for a \`Map\`
+or an uncalled function in \`Promise.all\`.`,
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -112,7 +113,7 @@ function checkPlainValue(wait: ts.AwaitExpression, operand: ts.Node, { facts, re
   }
   report({
     at: wait,
-    level: usesResult(facts, wait) ? 'warn' : 'error',
+    level: mayMissWork(facts, wait, operand) ? 'error' : 'warn',
     problem: `${quote(operand)} is never a promise, so this waits for nothing.`,
     help: TIMERS.has(globalNameOf(callee) ?? '')
       ? 'Use the timer from `node:timers/promises`, or wrap this one in a promise.'
@@ -120,9 +121,11 @@ function checkPlainValue(wait: ts.AwaitExpression, operand: ts.Node, { facts, re
   });
 }
 
-/** Code that goes on with the value has got what it came for. Code that drops it was waiting for work to end. */
-function usesResult(facts: Facts, wait: ts.AwaitExpression): boolean {
-  return destinationOf(wait).kind !== 'dropped' && !isNullishType(facts.typeOf(wait.expression));
+/** Code that goes on with the value has got what it came for, and a package's call without a callback has finished. */
+function mayMissWork(facts: Facts, wait: ts.AwaitExpression, operand: ts.Node): boolean {
+  if (destinationOf(wait).kind !== 'dropped' && !isNullishType(facts.typeOf(wait.expression))) return false;
+  if (!ts.isCallExpression(operand) || apiOf(facts, operand) === undefined) return true;
+  return operand.arguments.some(argument => isCallable(facts, argument));
 }
 
 function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, context: RuleContext): void {

@@ -10,6 +10,7 @@ import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../.
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor, isConst } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
+import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { valueIs } from '../../analysis/types/library-table.js';
 import { isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isLazy, isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
@@ -23,6 +24,8 @@ export const promiseEscapesTry: Rule = {
   level: 'error',
   summary: '`return p` leaves a `try` or `using` scope before `p` has settled.',
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
+  levels:
+    'Only under the strict preset if the `catch` just throws the error again, or the function returns a call of itself.',
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,
@@ -69,6 +72,7 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
   const remedy: Remedy = { kind: 'return-await', promise: another ? expression : promise };
   report({
     at: statement,
+    level: !cleanUp && handler && addsNothing(facts, handler, promise) ? 'strict' : 'error',
     problem: `${quote(promise)} is returned without an await, so ${consequence}.`,
     help: 'Write `return await`.',
     related: [
@@ -76,6 +80,14 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
     ],
     repair: canBeAsync(facts, fn) ? byFix(remedy) : undefined,
   });
+}
+
+/** A `catch` that only passes the error on, or that the function has run already in its call of itself. */
+function addsNothing(facts: Facts, handler: ts.CatchClause, promise: ts.Node): boolean {
+  if (functionCalledBy(facts, promise) === enclosingFunction(promise)) return true;
+  const [only, another] = handler.block.statements;
+  if (!only || another || !ts.isThrowStatement(only)) return false;
+  return handler.variableDeclaration !== undefined && variableOf(only.expression) === handler.variableDeclaration;
 }
 
 /** A plain function hands a lazy query on without starting it. */

@@ -17,8 +17,8 @@ import { type Resource, resourcesOf, returnThatSkipsRelease } from '../../analys
 import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { asMethodCall, hostCallOf, type MethodCall, quote, receiverOf } from '../../analysis/syntax/expressions.js';
-import { isFinallyBlock } from '../../analysis/syntax/statements.js';
 import { enclosingFunction, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
+import { isFinallyBlock } from '../../analysis/syntax/statements.js';
 import { containerOf, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { COLLECTED_RESOURCE } from '../../knowledge/resources.js';
@@ -69,6 +69,8 @@ export async function save(): Promise<void> {
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn) && !hasThen(fn)) return;
   for (const guard of guardsOf(context.facts, fn)) checkGuard(fn, guard, context);
+  // A resource that a test leaves open is shown only under the strict preset.
+  if (isInTest(context.facts, fn) && !context.needsAll(fn.getSourceFile())) return;
   if (hasAwait(fn)) for (const resource of resourcesOf(fn)) checkResource(resource, context);
 }
 

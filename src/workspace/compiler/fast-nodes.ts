@@ -219,7 +219,7 @@ function readList(owner: Row, listRow: number): ts.NodeArray<ts.Node> {
 
 /** A node's children in order, those of its lists among them. */
 export function childrenOf(node: ts.Node): ts.Node[] {
-  if (TAKES_SHORT_CUTS) return childrenInTable(encodedNodeOf(node));
+  if (clientNode) return childrenInTable(encodedNodeOf(node));
   const children: ts.Node[] = [];
   node.forEachChild(child => {
     children.push(child);
