@@ -204,10 +204,13 @@ app.post('/upgrade', async (_request, response) => { upgrade(); response.end(); 
 app.post('/save', async (_request, response) => { save(); response.end(); });
 export async function first(): Promise<void> { await tidy(); }
 export async function second(): Promise<void> { await fetch('/work'); tidy(); }
+declare const untyped: any;
+untyped.post('/upgrade', async (_request: any, response: any) => { upgrade(); response.end(); });
 `);
   expect(reasons).toEqual({
     11: expect.stringContaining('meant to wait'),
     14: expect.stringContaining('meant to wait'),
+    16: expect.stringContaining('meant to wait'),
   });
   expect(text).toContain('await save();');
 });
@@ -221,4 +224,18 @@ export {};
 `);
   expect(reasons).toEqual({ 3: expect.stringContaining('meant to wait') });
   expect(text).toContain('await flush();');
+});
+
+test("fix does not await a package's result that only its place makes a promise of", () => {
+  const project = new Project({
+    'node_modules/parser/package.json': { name: 'parser', version: '1.0.0' },
+    'node_modules/parser/index.d.ts': 'export function parse<T = any>(text: string): T;\n',
+    'a.ts': `import { parse } from 'parser';
+export async function read<T>(text: string): Promise<T | undefined> {
+  try { return parse(text); } catch { return undefined; }
+}
+${FLOATING}`,
+  });
+  expect(project.json('fix').changedFiles).toEqual(['a.ts']);
+  expect(project.read('a.ts')).toContain('return parse(text);');
 });

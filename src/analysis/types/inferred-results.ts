@@ -2,7 +2,6 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../facts.js';
 import { nodesIn } from '../syntax/tree.js';
-import { declarationOfSignature } from './symbols.js';
 import { signaturesOf } from './types.js';
 
 /**
@@ -12,13 +11,14 @@ import { signaturesOf } from './types.js';
 export function takesTypeFromContext(facts: Facts, call: ts.Node): boolean {
   if (!ts.isCallExpression(call) || call.typeArguments) return false;
   const overloads = signaturesOf(facts, facts.typeOf(call.expression));
-  return overloads.length > 0 && overloads.every(each => returnsFreeType(declarationOfSignature(facts, each)));
+  return overloads.length > 0 && overloads.every(({ declaration }) => returnsFreeType(declaration?.resolve()));
 }
 
 /** Its result is a type parameter about which no argument says anything. */
-function returnsFreeType(signature: ts.SignatureDeclaration | undefined): boolean {
-  const result = signature?.type?.getText();
-  if (!signature?.typeParameters?.some(({ name, constraint }) => name.text === result && !constraint)) return false;
+function returnsFreeType(signature: ts.Node | undefined): boolean {
+  if (!signature || !ts.isSignatureDeclaration(signature)) return false;
+  const result = signature.type?.getText();
+  if (!signature.typeParameters?.some(({ name, constraint }) => name.text === result && !constraint)) return false;
   const mentioned = signature.parameters.flatMap(parameter => nodesIn(parameter, SyntaxKind.Identifier));
   return !mentioned.some(({ text }) => text === result);
 }

@@ -10,27 +10,23 @@ import { timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import {
+  argumentsOf,
   calleeNameOf,
   calleeOf,
+  hostCallOf,
   isMethodCall,
   lastNameOf,
   rootOf,
   stringValueOf,
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
-import {
-  functionName,
-  hasAwait,
-  isAsync,
-  isFunction,
-  isInlineFunction,
-  isPrivateMember,
-} from '../../analysis/syntax/functions.js';
+import { functionName, hasAwait, isAsync, isInlineFunction, isPrivateMember } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownAncestorsOf, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { BACKGROUND_REMARK, DISPATCHER_NAME } from '../../knowledge/conventions.js';
+import { ROUTE_METHODS } from '../../knowledge/servers.js';
 import { ASSERTIONS } from '../../knowledge/testing.js';
 import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
 import { addTo } from '../../support/collections.js';
@@ -59,9 +55,16 @@ const MOST_STEPS_OF_REQUEST = 3;
 
 function startsJobForRequest(facts: Facts, call: ts.Node): boolean {
   const handler = containerOf(call);
-  if (!isFunction(handler) || !isRequestHandler(facts, handler)) return false;
+  if (!isRequestHandler(facts, handler) && !isGivenToRoute(handler)) return false;
   const callee = bodyCalledBy(facts, call);
   return callee !== undefined && nodesIn(callee, SyntaxKind.AwaitExpression).length > MOST_STEPS_OF_REQUEST;
+}
+
+/** As in `app.post('/path', …)`, where a server has no types. */
+function isGivenToRoute(fn: ts.Node): boolean {
+  const host = isInlineFunction(fn) ? hostCallOf(fn)?.call : undefined;
+  if (!host || !ROUTE_METHODS.has(calleeNameOf(host) ?? '')) return false;
+  return stringValueOf(argumentsOf(host)[0])?.startsWith('/') ?? false;
 }
 
 export function isInAsyncCode(node: ts.Node): boolean {
