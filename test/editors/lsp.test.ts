@@ -133,7 +133,7 @@ test('a component is checked and repaired as it is typed', async () => {
   await editor.type('a.vue');
   await editor.shows('a.vue', []);
   await editor.type('a.vue', component(FLOATING));
-  await editor.shows('a.vue', [FINDING]);
+  await editor.shows('a.vue', [{ ...FINDING, severity: WARNING }]);
   const [repair, suppress] = await editor.actions('a.vue', 7);
   expect(await editor.result(repair)).toEqual({ 'a.vue': component(CLEAN) });
   expect((await editor.result(suppress))['a.vue']).toContain(
