@@ -1,4 +1,5 @@
-// Generates a layered service, in which each module imports a few from the layers below and calls into them.
+// Generates a layered service, in which each module imports a few from the layers below and calls into them. Every fifth
+// file is a test of the module before it.
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -38,20 +39,59 @@ export function writeProject(folder, files) {
 
 export const modulePath = index => `src/feature${Math.floor(index / MODULES_PER_FEATURE)}/module${index}.ts`;
 
+const isTest = index => index % 5 === 3;
+
 /** The last module is a leaf: nothing imports it. */
 export function generateService(folder, count) {
   let seed = 1;
   const random = limit => (seed = (seed * 48271) % 2147483647) % limit;
-  const files = {};
+  const files = { 'src/query.ts': QUERY_BUILDER };
   for (let index = 0; index < count; index++) {
     const nearby = () => index - 1 - random(Math.min(index, MODULES_PER_FEATURE));
-    files[modulePath(index)] = moduleText(
-      index,
-      index === 0 ? [] : [...new Set([nearby(), nearby(), random(index)])],
-      random(50),
-    );
+    const imported = index === 0 ? [] : [nearby(), nearby(), random(index)].map(n => (isTest(n) ? n - 1 : n));
+    if (isTest(index)) files[modulePath(index).replace(/\.ts$/, '.test.ts')] = testText(index - 1);
+    else files[modulePath(index)] = moduleText(index, [...new Set(imported)], random(50));
   }
   writeProject(folder, files);
+}
+
+const QUERY_BUILDER = `export class Query<Row> {
+  private readonly parts: unknown[] = [];
+
+  where<Key extends keyof Row>(key: Key, value: Row[Key]): this {
+    this.parts.push({ key, value });
+    return this;
+  }
+
+  orderBy(key: keyof Row): this {
+    this.parts.push({ key });
+    return this;
+  }
+
+  async all(signal?: AbortSignal): Promise<Row[]> {
+    const response = await fetch('/query', { method: 'POST', body: JSON.stringify(this.parts), signal });
+    return (await response.json()) as Row[];
+  }
+}
+`;
+
+function testText(n) {
+  const caseText = id => `  it('adds item ${id}', async () => {
+    const store = new Store${n}();
+    const item = await load${n}(${id});
+    await store.add(item.id);
+    assert.equal(store.total(), item.amount);
+    assert.deepEqual({ name: item.name, tags: item.tags }, { name: 'item', tags: [describe${n}(item)] });
+    await assert.rejects(() => load${n}(-${id + 1}), RangeError);
+  });
+`;
+  return `import assert from 'node:assert/strict';
+import { describe, it } from 'node:test';
+${importOf(n)}
+
+describe('Store${n}', () => {
+${times(4, caseText).join('\n')}});
+`;
 }
 
 function importOf(n) {
@@ -59,7 +99,7 @@ function importOf(n) {
   return `import { describe${n}, load${n}, Store${n} } from '${specifier}';`;
 }
 
-/** `luck` decides whether the module gets one of two mistakes. */
+/** `luck` decides whether the module gets one of three mistakes. */
 function moduleText(n, imported, luck) {
   const [first, second = first] = imported;
   const load = (other, id) =>
@@ -67,7 +107,10 @@ function moduleText(n, imported, luck) {
       ? `Promise.resolve({ id: ${id}, name: 'root', tags: [] as string[], amount: 1 })`
       : `load${other}(${id}, signal)`;
   const passOn = `    ${luck === 0 ? '' : 'await '}this.store${first}.add(id, signal);\n`;
-  return `import { readFile } from 'node:fs/promises';
+  return `import { EventEmitter } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { Query } from '../query';
 ${imported.map(importOf).join('\n')}
 
 export interface Item${n} {
@@ -78,6 +121,16 @@ export interface Item${n} {
 }
 
 const cache = new Map<number, Item${n}>();
+const changes = new EventEmitter().on('changed', (id: number) => cache.delete(id));
+
+const settings = (): { limit: number } => JSON.parse(readFileSync('settings/${n}.json', 'utf8'));
+const { limit } = settings();
+
+export async function search${n}(name: string, signal?: AbortSignal): Promise<Item${n}[]> {
+  const rows = await new Query<Item${n}>().where('name', name).where('amount', 1).orderBy('id').all(signal);
+  changes.emit('searched', name);
+  return rows.slice(0, ${luck === 2 ? 'settings().limit' : 'limit'});
+}
 
 /** A label for lists. */
 export function describe${n}(item: { name: string; tags: string[] }): string {

@@ -1,26 +1,17 @@
-// Usage: npm run bench [-- section…]. Prints the tables of docs/performance.md and docs/migration-results.md.
+// Usage: npm run bench [-- section or folder…]. Prints the tables of docs/performance.md and docs/migration-results.md.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
+import { CACHED, ESLINT, fillCache, FRESH, OXLINT } from './commands.js';
+import { cores } from './cores.js';
 import { editor } from './editor.js';
 import { modulePath } from './generate.js';
 import { growth } from './growth.js';
-import { choose, git, installAll, layOut, PEERS, REAL_PROJECTS } from './inputs.js';
-import { AWAITFUL, eslintWith, mediansOf, peakMegabytesOf, printTable, ratio, seconds, secondsOf } from './measure.js';
+import { choose, git, installAll, layOut, REAL_PROJECTS } from './inputs.js';
+import { AWAITFUL, mediansOf, peakMegabytesOf, printTable, ratio, seconds } from './measure.js';
+import { projectNamedBy, projects } from './projects.js';
 import { rewrites } from './rewrites.js';
 import { unblock } from './unblock.js';
-
-const FRESH = [...AWAITFUL, 'check', '--no-cache'];
-const CACHED = [...AWAITFUL, 'check'];
-const OXLINT = ['oxlint', '-c', path.join(PEERS, 'oxlint.json'), '--type-aware'];
-const ESLINT = eslintWith(path.join(PEERS, 'eslint.config.mjs'));
-
-/** The cache trusts a file's time only once it is a few seconds old. */
-async function fillCache(cwd) {
-  await delay(3000);
-  await secondsOf(cwd, [...CACHED, 'src']);
-}
 
 async function whole() {
   const rows = [];
@@ -113,7 +104,13 @@ async function files() {
   printTable(['Files', 'Time', 'Peak MB', 'Growth in time', 'Growth in memory'], rows);
 }
 
-const sections = choose({ whole, edits, files, growth, rewrites, unblock, editor }, process.argv.slice(2), 'section');
+const SECTIONS = { whole, edits, files, cores, growth, rewrites, unblock, editor };
+const names = process.argv.slice(2);
+const isFolder = name => !Object.hasOwn(SECTIONS, name) && projectNamedBy(name) !== undefined;
+const folders = names.filter(isFolder);
+const others = names.filter(name => !isFolder(name));
+const sections = folders.length > 0 && others.length === 0 ? [] : choose(SECTIONS, others, 'section or folder');
 installAll();
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0].model}, Node ${process.version}\n`);
+if (folders.length > 0) await projects(folders.map(projectNamedBy));
 for (const [, section] of sections) await section();

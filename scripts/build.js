@@ -46,6 +46,7 @@ function bundle() {
       eslint: 'src/editors/eslint/plugin.ts',
       index: 'src/index.ts',
       'prefetch-thread': 'src/workspace/compiler/prefetch-thread.ts',
+      'share-thread': 'src/run/shares/share-thread.ts',
     },
     outdir: 'dist',
     bundle: true,

@@ -7,7 +7,8 @@ import { toFinding } from '../rules/engine/findings.js';
 import type { Levels } from '../rules/engine/levels.js';
 import type { Problem } from '../rules/engine/run-rules.js';
 import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
-import { hasSpareCore, Prefetcher } from '../workspace/compiler/prefetcher.js';
+import { threadCount } from '../support/threads.js';
+import { Prefetcher } from '../workspace/compiler/prefetcher.js';
 import type { Project } from '../workspace/projects/projects.js';
 import { ungeneratedNotices, unreadTemplateNotice } from './blind-spots.js';
 import type { FileResult } from './file-result.js';
@@ -60,7 +61,7 @@ export async function analyseToResults(
 }
 
 function isWorthPrefetching(files: readonly string[]): boolean {
-  return TAKES_SHORT_CUTS && files.length >= FEWEST_FILES_TO_PREFETCH && hasSpareCore();
+  return TAKES_SHORT_CUTS && files.length >= FEWEST_FILES_TO_PREFETCH && threadCount() > 1;
 }
 
 async function resultsOf(facts: Facts, files: readonly string[], levels: Levels): Promise<[string, FileResult][]> {

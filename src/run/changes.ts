@@ -54,7 +54,7 @@ async function checkAsBefore(
 ): Promise<Map<string, FileResult>> {
   try {
     const workspace = new Workspace({ cwd: options.cwd, project: options.project }, changes.before());
-    return await checkFiles({ workspace, options: { ...options, onProgress: undefined }, files });
+    return await checkFiles({ workspace, options: { ...options, paths: undefined, onProgress: undefined }, files });
   } catch (error) {
     if (!(error instanceof AwaitfulError)) throw error;
     // The change may be the repair of a broken config. All findings then count as new.

@@ -33,13 +33,14 @@ test('if the compiler dies, the run exits 2 with the cause', async () => {
   });
 });
 
-test('one thread and two give the same output', () => {
+test('one thread, two, and shares on several give the same output', () => {
   const outputWith = threads =>
     service.spawn(process.execPath, [BIN, '--no-cache', '--format', 'json'], { env: { AWAITFUL_THREADS: threads } })
       .stdout;
   const single = outputWith('1');
   expect(JSON.parse(single).findings.length).toBeGreaterThan(5);
   expect(outputWith('2')).toBe(single);
+  expect(outputWith('4')).toBe(single);
 });
 
 test('a closed pipe ends quietly', () => {

@@ -72,7 +72,7 @@ export const moduleKeyOf = fact((facts, specifier: ts.Node): string => {
 const resolutionBaseOf: (facts: Facts, folder: string) => string = fact((facts, folder: string): string => {
   const { tree, root } = facts.codebase.workspace;
   if (folder === root || !isInside(root, folder)) return folder;
-  const hasSay = tree.list(folder).some(({ name }) => RESOLVING_FILES.has(name));
+  const hasSay = tree.listings.get(folder)?.some(({ name }) => RESOLVING_FILES.has(name)) ?? true;
   return hasSay ? folder : resolutionBaseOf(facts, folderOf(folder));
 });
 

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { Channel, ChannelAddress, Errand } from './channel.js';
 import { type NodeIndex, readyIndexes } from './node-table.js';
@@ -36,10 +35,6 @@ export interface Prefetched {
 
 /** After this the main thread stops waiting for a helper that has gone silent, and fetches for itself. */
 const PATIENCE_MS = 5000;
-
-export function hasSpareCore(): boolean {
-  return (Number(process.env.AWAITFUL_THREADS) || availableParallelism()) > 1;
-}
 
 /**
  * A second thread that keeps the compiler busy while the rules run: it carries batches of questions, and between them
