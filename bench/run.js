@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- section or folder…]. Prints the tables of docs/performance.md and docs/migration-results.md.
+// Usage: npm run bench [-- section or folder…]. Prints tables for docs/performance.md and docs/migration-results.md.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';

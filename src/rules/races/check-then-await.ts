@@ -182,9 +182,10 @@ function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): 
   if (IMPORTER_NAME.test(calleeNameOf(source) ?? '')) return true;
   const kind = kindOfValue(facts, facts.typeOf(value));
   if (kind === 'scalar' || kind === 'resource') return kind === 'scalar';
-  if (isInPage(facts, node) || isCommand(facts, node.getSourceFile())) return true;
+  if (isInPage(facts, node)) return true;
   // Where no type tells whether something is left open, the name of the call must.
   if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(source) ?? '');
+  if (isCommand(facts, node.getSourceFile())) return true;
   return !isWholeResult || enclosingFunctions(node).some(fn => looksAtClock(fn) || runsOnce(facts, fn));
 }
 
