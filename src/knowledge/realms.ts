@@ -31,3 +31,6 @@ export const IS_MAIN_TEST = /\brequire\.main\b|\bmodule\.parent\b|\bimport\.meta
 
 /** How React's server frameworks mark a module of the page. */
 export const CLIENT_DIRECTIVE = /^['"]use client['"]/;
+
+/** The methods by which Puppeteer, Playwright and WebDriver run a function in the browser. */
+export const BROWSER_EVALUATOR = /^(?:evaluate\w*|\$\$?eval|waitForFunction|addInitScript|execute(?:Async|Script)?)$/;

@@ -3,6 +3,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { LISTENER_METHODS, PAGE_GLOBALS } from '../../knowledge/platform.js';
 import {
+  BROWSER_EVALUATOR,
   CLIENT_DIRECTIVE,
   DESKTOP_SHELL,
   OUTSIDE_PAGE_PACKAGES,
@@ -16,7 +17,8 @@ import { dependenciesIn, manifestAt, nearestPackage, type Package } from '../../
 import type { Codebase } from '../codebase.js';
 import { fact, type Facts } from '../facts.js';
 import { isInComponent } from '../syntax/components.js';
-import { asMethodCall, hostCallOf, receiverOf } from '../syntax/expressions.js';
+import { asMethodCall, calleeNameOf, hostCallOf, receiverOf } from '../syntax/expressions.js';
+import { enclosingFunctions } from '../syntax/functions.js';
 import { declarationOf, identifiersOf, isVariableUse } from '../syntax/scope.js';
 import { nodesIn, ownAncestorsOf } from '../syntax/tree.js';
 import { extendsType } from '../types/origins.js';
@@ -70,7 +72,12 @@ function showsPage(file: ts.SourceFile): boolean {
 /** `typeof window` is how code that runs anywhere asks where it is. */
 function readsGlobal(name: ts.Node): boolean {
   if (!ts.isIdentifier(name) || !isVariableUse(name) || declarationOf(name)) return false;
-  return !ts.isTypeOfExpression(name.parent);
+  return !ts.isTypeOfExpression(name.parent) && !enclosingFunctions(name).some(isSentToBrowser);
+}
+
+/** `page.evaluate(() => document.title)` runs its function in a browser that this code drives. */
+function isSentToBrowser(fn: ts.Node): boolean {
+  return BROWSER_EVALUATOR.test(calleeNameOf(hostCallOf(fn)?.call ?? fn) ?? '');
 }
 
 function isInPagePackage({ codebase }: Facts, file: ts.SourceFile): boolean {

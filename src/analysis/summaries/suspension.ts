@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../facts.js';
 import { hasCodeAfter } from '../flow/followers.js';
-import { executorOf } from '../flow/promise-flow.js';
+import { executorOf, pipelineOf } from '../flow/promise-flow.js';
 import { alternativesOf, isMethodCall, isReference, receiverOf, unwrap } from '../syntax/expressions.js';
 import {
   awaitsIn,
@@ -10,10 +10,13 @@ import {
   type FunctionNode,
   hasAwait,
   hasModifier,
+  isAsync,
   isInlineFunction,
   isPrivateMember,
   returnedBy,
 } from '../syntax/functions.js';
+import { ownNodesIn } from '../syntax/tree.js';
+import { valueIs } from '../types/library-table.js';
 import { couldBePromise, isPromise } from '../types/promise-values.js';
 import { isAny } from '../types/types.js';
 import { bodyBehind, bodyCalledBy } from './bodies.js';
@@ -39,13 +42,22 @@ const workRouteOf = reachability((facts, fn: FunctionNode): Local<FunctionNode, 
   // `await using` is the only other way to suspend.
   if (loop || (waits.length === 0 && hasAwait(fn))) return { hit: loop ?? fn, links: [] };
   const awaited = waits.filter(wait => !passesGate(facts, wait)).map(wait => unwrap(wait.expression));
-  const promises = [...awaited, ...returnedPromisesOf(facts, fn)];
+  const promises = [...awaited, ...returnedPromisesOf(facts, fn), ...forgottenPromisesOf(facts, fn)];
   const callees = facts.questions.within(promises, via => ({ via, to: finalBodyOf(facts, via) }));
   return {
     hit: callees.find(({ to }) => !to)?.via,
     links: callees.flatMap(({ via, to }) => (to ? [{ via, to }] : [])),
   };
 });
+
+/** An async function that only starts its work lacks an await itself, and its callers need theirs all the same. */
+function forgottenPromisesOf(facts: Facts, fn: FunctionNode): ts.Node[] {
+  if (!isAsync(fn)) return [];
+  const statements = ownNodesIn(fn, SyntaxKind.ExpressionStatement).map(({ expression }) => expression);
+  const calls = statements.filter(node => ts.isCallExpression(node) && pipelineOf(node).links.length === 0);
+  const isWork = (call: ts.Node): boolean => isPromise(facts, call) && !valueIs(facts, call, 'safe-to-float');
+  return facts.questions.within(calls, call => (isWork(call) ? [call] : [])).flat();
+}
 
 /** A result of unknown type may be a promise too. */
 function returnedPromisesOf(facts: Facts, fn: FunctionNode): ts.Node[] {
