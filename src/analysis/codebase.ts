@@ -5,6 +5,7 @@ import type { Connection } from '../workspace/compiler/compiler.js';
 import { type LoadedProgram, loadProgram } from '../workspace/compiler/programs.js';
 import { componentsReachedFrom } from '../workspace/components/reached.js';
 import type { Disk, Overlay } from '../workspace/files/disk.js';
+import type { Roots } from '../workspace/projects/import-graph.js';
 import { type Project, Projects } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { Facts } from './facts.js';
@@ -36,13 +37,13 @@ export class Codebase {
     return new Codebase(this.workspace, this.compiler, this.projects, this.disk.with(changes));
   }
 
-  /** `rootFiles` counts only when the project is first loaded. */
-  factsOf(project: Project, rootFiles = project.sourceFiles): Facts {
+  /** `roots` count only when the project is first loaded. */
+  factsOf(project: Project, roots: Roots = { own: project.sourceFiles, entryPoints: [] }): Facts {
     let entry = this.loaded.get(project);
     if (!entry) {
       const { api } = this.compiler;
-      const components = componentsReachedFrom(rootFiles, api, this.workspace, this.projects);
-      const loaded = loadProgram(this.compiler, project, this.disk, rootFiles, components);
+      const components = componentsReachedFrom(roots.own, api, this.workspace, this.projects);
+      const loaded = loadProgram(this.compiler, project, this.disk, roots, components);
       this.loaded.set(project, (entry = { ...loaded, facts: new Facts(this, project, loaded.program) }));
     }
     return entry.facts;
@@ -82,10 +83,18 @@ export class Codebase {
     return [...this.loaded.values()].flatMap(({ program }) => program.getSourceFileNames());
   }
 
+  /** Frees the memory of all programs but these. */
+  releaseAllBut(kept: readonly Project[]): void {
+    for (const [project, { release }] of this.loaded) {
+      if (kept.includes(project)) continue;
+      release();
+      this.loaded.delete(project);
+    }
+    this.memos.clear();
+  }
+
   /** Frees the programs' memory, here and in the compiler. */
   releaseAll(): void {
-    for (const { release } of this.loaded.values()) release();
-    this.loaded.clear();
-    this.memos.clear();
+    this.releaseAllBut([]);
   }
 }

@@ -142,6 +142,17 @@ export class Questions {
     if (left.length > 0) throw UNANSWERED;
   }
 
+  /** Asks singly. For a run of questions that many jobs depend on, and that would abandon them all at each step. */
+  atOnce<Result>(compute: () => Result): Result {
+    const wasDeferring = this.isDeferring;
+    this.isDeferring = false;
+    try {
+      return compute();
+    } finally {
+      this.isDeferring = wasDeferring;
+    }
+  }
+
   private note<Entry>(list: Entry[], entry: Entry): void {
     list.push(entry);
     this.notedCount++;

@@ -9,6 +9,7 @@ import type { Problem } from '../rules/engine/run-rules.js';
 import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
 import { threadCount } from '../support/threads.js';
 import { Prefetcher } from '../workspace/compiler/prefetcher.js';
+import type { Roots } from '../workspace/projects/import-graph.js';
 import type { Project } from '../workspace/projects/projects.js';
 import { ungeneratedNotices, unreadTemplateNotice } from './blind-spots.js';
 import type { FileResult } from './file-result.js';
@@ -23,14 +24,14 @@ export interface AnalysisRequest {
   readonly levels: Levels;
   readonly wantsExternals: boolean;
   /** The root files of a smaller program that gives the same findings, if there is one. */
-  readonly rootsFor: (project: Project, files: readonly string[]) => readonly string[] | undefined;
+  readonly rootsFor: (project: Project, files: readonly string[]) => Roots | undefined;
   readonly onFilesDone: (done: number) => void;
 }
 
 /** Below this, a second thread takes longer to start than it saves. */
 const FEWEST_FILES_TO_PREFETCH = 100;
 
-/** Checks files one project at a time, and lets go of each program before it loads the next. */
+/** Checks files one project at a time, the largest first, and holds at most three programs. */
 export async function analyseToResults(
   codebase: Codebase,
   files: readonly string[],
@@ -39,8 +40,10 @@ export async function analyseToResults(
   const analysed: Analysed = { results: new Map(), externals: new Set() };
   const prefetcher = isWorthPrefetching(files) ? new Prefetcher(codebase.compiler.channel) : undefined;
   try {
-    for (const [project, own] of groupByProject(codebase, files)) {
-      codebase.releaseAll();
+    const groups = [...groupByProject(codebase, files)].sort(([, left], [, right]) => right.length - left.length);
+    for (const [index, [project, own]] of groups.entries()) {
+      // The files that these share with the next program need not be parsed and fetched again.
+      codebase.releaseAllBut([groups[0], groups[index - 1]].flatMap(group => group?.[0] ?? []));
       const facts = codebase.factsOf(project, request.rootsFor(project, own));
       const stopFetching = prefetcher?.fetchAhead(own);
       for (const batch of batchesOf(codebase, own)) {

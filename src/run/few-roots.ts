@@ -5,8 +5,8 @@ import type { ImportGraph } from '../workspace/projects/import-graph.js';
 import type { Project } from '../workspace/projects/projects.js';
 import type { AnalysisRequest } from './analyse-files.js';
 
-/** Reading the import graph to load less pays off only for a small part of a large project. */
-const NARROW_BELOW_SHARE = 0.25;
+/** Reading the import graph to load less pays off only where much of a large project is left out. */
+const NARROW_BELOW_SHARE = 0.6;
 const NARROW_FROM_FILES = 100;
 
 /** For a few files, a program of only them, their imports and the global declarations gives the same findings. */

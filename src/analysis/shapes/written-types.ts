@@ -2,10 +2,10 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { LIST_TYPES, MAP_TYPES, PLAIN_CLASSES } from '../../knowledge/built-ins.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
-import { type Facts, fact, recursiveFact } from '../facts.js';
+import { fact, type Facts, recursiveFact } from '../facts.js';
 import { typeNodeOf } from '../syntax/expressions.js';
 import { isImport } from '../syntax/scope.js';
-import { fileOf } from '../syntax/tree.js';
+import { fileOf, syntaxFact } from '../syntax/tree.js';
 import { sharedAsker } from '../types/symbols.js';
 import { genericOf } from '../types/types.js';
 import { shapeOfCompilerType } from './compiler-types.js';
@@ -90,16 +90,24 @@ export const shapeOfDeclaration: (facts: Facts, declaration: ts.Node) => Shape |
 );
 
 function shapeOfObjectType(facts: Facts, declaration: ts.ObjectTypeDeclaration): Shape | undefined {
-  const members: readonly ts.Node[] = declaration.members;
-  if (ownMembersOf(declaration).has('then') || members.some(narrowsThis)) return undefined;
+  const { mayBecomeOther, signatures } = traitsOf(declaration);
+  if (mayBecomeOther) return undefined;
   const bases = basesOf(facts, declaration);
-  const signatures = members.filter(ts.isCallSignatureDeclaration);
   if (signatures.length > 0) return bases?.length === 0 ? { kind: 'function', signatures } : undefined;
   const isPlain = bases
     ? bases.every(base => shapeOfDeclaration(facts, base)?.kind === 'object')
-    : shapeOfCompilerType(facts, facts.typeOf(declaration)) === PLAIN;
+    : facts.questions.atOnce(() => shapeOfCompilerType(facts, facts.typeOf(declaration))) === PLAIN;
   return isPlain ? { kind: 'object', declaration } : undefined;
 }
+
+/** Memoised apart from the shape, which is worked out again until the compiler has answered. */
+const traitsOf = syntaxFact((declaration: ts.ObjectTypeDeclaration) => {
+  const members: readonly ts.Node[] = declaration.members;
+  return {
+    mayBecomeOther: ownMembersOf(declaration).has('then') || members.some(narrowsThis),
+    signatures: members.filter(ts.isCallSignatureDeclaration),
+  };
+});
 
 /** After `if (node.isLeaf())` the receiver has other members than those written here. */
 function narrowsThis(member: ts.Node): boolean {

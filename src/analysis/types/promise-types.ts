@@ -1,6 +1,6 @@
-import { type Type, TypeFlags } from 'typescript/sync';
+import { type Symbol as TsSymbol, type Type, TypeFlags } from 'typescript/sync';
 import { OBJECT } from '../../knowledge/origins.js';
-import { type Facts, fact } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { typeIs } from './library-table.js';
 import { elementTypesOf, extendsType } from './origins.js';
 import {
@@ -17,14 +17,17 @@ import {
 /** Whether an object type has a `then` that takes a callback. */
 const isThenable = fact((facts, type: Type): boolean => {
   const then = facts.propertyOf(type, 'then');
-  if (!then) return false;
+  return then !== undefined && facts.questions.atOnce(() => isThenOfPromise(facts, type, then));
+});
+
+function isThenOfPromise(facts: Facts, type: Type, then: TsSymbol): boolean {
   const takesCallback = signaturesOf(facts, facts.typeOfSymbol(then)).some(signature => {
     const [first] = parameterTypesOf(facts, signature);
     if (!first) return false;
     return signature.hasRestParameter || isOpaque(first) || signaturesOf(facts, first).length > 0;
   });
   return takesCallback && !typeIs(facts, type, 'not-a-promise');
-});
+}
 
 export function isPromiseMember(facts: Facts, type: Type): boolean {
   return isObjectLike(type) && isThenable(facts, genericOf(facts, type));

@@ -20,6 +20,7 @@ export interface EncodedNode {
   readonly index: number;
   readonly _sourceFile: EncodedFile;
   getNamedChild(name: string): unknown;
+  getChildAtOrder(order: number): unknown;
 }
 
 export function encodedFileOf(file: ts.SourceFile): EncodedFile {

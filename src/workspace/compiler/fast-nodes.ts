@@ -1,13 +1,14 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
-import { type EncodedFile, encodedFileOf, type EncodedNode, encodedNodeOf, fieldAt } from './encoded-nodes.js';
+import { type EncodedFile, type EncodedNode, encodedNodeOf, fieldAt } from './encoded-nodes.js';
 import { LIST_KIND, NO_ROW, OFFSETS, ROW_BYTES } from './node-table.js';
 
 // The compiler's client reads a file's table of nodes through general getters: each kind is read from the bytes anew,
 // each child is found by a search for its name, each name goes through a decoder, and lists are arrays only by way of a
 // getter for every index. Analysis does little else than read those, so nodes are made here, with the same results.
 
+/** The children that are read too often to be searched for by name. */
 const CHILDREN = [
   'argumentExpression',
   'body',
@@ -111,14 +112,18 @@ class FastNode {
   }
 }
 
-/** From now on, the nodes of a file are made here. */
+/** All files share one prototype, so after the first, the nodes of every file are made here. */
 export function speedUpNodesOf(source: ts.SourceFile): void {
   if (!TAKES_SHORT_CUTS) return;
-  clientNode ??= inheritFrom(Object.getPrototypeOf(Object.getPrototypeOf(source)) as EncodedNode);
-  const file = encodedFileOf(source);
-  file.getOrCreateNodeAtIndex = nodeAt;
   // The client would decode it each time.
   Object.defineProperty(source, 'fileName', { value: source.fileName });
+  if (clientNode) return;
+  const clientFile = Object.getPrototypeOf(source) as EncodedFile;
+  clientNode = inheritFrom(Object.getPrototypeOf(clientFile) as EncodedNode);
+  clientFile.getOrCreateNodeAtIndex = nodeAt;
+  clientNode.getChildAtOrder = function (order) {
+    return childAt(this, order);
+  };
 }
 
 function inheritFrom(client: EncodedNode): EncodedNode {

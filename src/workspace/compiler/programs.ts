@@ -1,11 +1,12 @@
+import { isComponentPath } from '../../support/paths.js';
 import { Program } from '../components/program.js';
 import { filesFor, standInsFor } from '../components/stand-ins.js';
 import type { Disk, SourceText } from '../files/disk.js';
 import { compilerCanDecode } from '../files/encoding.js';
+import type { Roots } from '../projects/import-graph.js';
 import type { Project } from '../projects/projects.js';
-import { isComponentPath } from '../../support/paths.js';
-import { presentAsComponents } from './component-files.js';
 import type { Connection } from './compiler.js';
+import { presentAsComponents } from './component-files.js';
 import { openFreshSnapshot } from './snapshots.js';
 
 export interface LoadedProgram {
@@ -18,7 +19,7 @@ export function loadProgram(
   { api, openSnapshot = openFreshSnapshot }: Connection,
   project: Project,
   disk: Disk,
-  rootFiles: readonly string[],
+  { own: rootFiles, entryPoints }: Roots,
   components: readonly string[],
 ): LoadedProgram {
   const standIns = standInsFor(disk, components);
@@ -28,7 +29,7 @@ export function loadProgram(
   presentAsComponents(api, standIns);
   const { contents, removedPaths } = layerFor(disk, modules, madeUp);
   const plan = {
-    rootFiles: modules.concat(project.nodeTypes, [...madeUp.keys()]),
+    rootFiles: modules.concat(entryPoints, project.nodeTypes, [...madeUp.keys()]),
     compilerOptions,
     resolutions: project.foreignImports(disk, rootFiles),
     removedPaths,

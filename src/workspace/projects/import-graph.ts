@@ -3,10 +3,10 @@ import type { API } from 'typescript/sync';
 import { addTo, closureOf, getOrCompute, unique } from '../../support/collections.js';
 import { isDeclarationPath, isJavaScriptPath } from '../../support/paths.js';
 import type { Disk } from '../files/disk.js';
+import type { Workspace } from '../workspace.js';
 import { ImportResolver, placesFor } from './import-resolver.js';
 import { isGlobalFile, possibleSpecifiersIn, statementSpecifiersIn } from './module-text.js';
 import type { Project, Projects } from './projects.js';
-import type { Workspace } from '../workspace.js';
 
 // The graph is read from text, without a program. It may hold edges that the compiler would not follow, which is safe.
 
@@ -21,6 +21,13 @@ export interface Imports {
   readonly missing: readonly string[];
   /** Whether the file can change the types of files that do not import it. */
   readonly isGlobal: boolean;
+}
+
+/** What a program is loaded from. */
+export interface Roots {
+  readonly own: readonly string[];
+  /** Of packages. */
+  readonly entryPoints: readonly string[];
 }
 
 /** Which files import which. */
@@ -78,12 +85,16 @@ export class ImportGraph {
 
   /**
    * The roots of the smallest program in which these files mean what they do in the whole project: they themselves, the
-   * global declarations, and one importer of each package, since a package may declare globals too.
+   * global declarations, and each package, since it may declare globals too. Where it is not sure that a file imports a
+   * package, or only the compiler can see that package, the file stands in for it.
    */
-  rootsFor(project: Project, files: readonly string[]): string[] {
+  rootsFor(project: Project, files: readonly string[]): Roots {
     const program = [...this.withImports(project.sourceFiles)];
     const roots = new Set([...files, ...program.filter(file => this.importsOf(file).isGlobal)]);
     const covered = new Set([...this.withImports(roots)].flatMap(file => this.importsOf(file).certainPackages));
+    const certain = project.links ? [] : unique(program.flatMap(file => this.importsOf(file).certainPackages));
+    const entryPoints = certain.filter(entry => !covered.has(entry) && isDeclarationPath(entry));
+    for (const entry of entryPoints) covered.add(entry);
     for (const kind of ['certainPackages', 'packages'] as const) {
       for (const file of program) {
         const imports = this.importsOf(file);
@@ -92,7 +103,7 @@ export class ImportGraph {
         for (const entry of imports.certainPackages) covered.add(entry);
       }
     }
-    return program.filter(file => roots.has(file));
+    return { own: program.filter(file => roots.has(file)), entryPoints };
   }
 
   /** Of a deleted file, only the name is left to judge by. */
