@@ -7,5 +7,5 @@ export async function importRows(file: URL, signal: AbortSignal): Promise<number
     for (const row of rows) await insert(row);
   });
   insert('summary', signal);
-  return rows.length;
+  return new Set(rows).size;
 }

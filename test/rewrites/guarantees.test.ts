@@ -46,6 +46,7 @@ describe('it leaves no new hazard', () => {
   test('an await that would turn a warning into an error is not added', () => {
     const text = `${SAVE}declare function later(job: () => void): Promise<void>;
 export async function run(): Promise<void> {
+  await save();
   later(() => {});
   save();
   console.log('done');
@@ -54,7 +55,7 @@ export async function run(): Promise<void> {
     const project = Project.typed({ 'a.ts': text });
     const { changedFiles, skipped } = project.json('fix');
     expect(changedFiles).toEqual([]);
-    expect(skipped.at(-1)).toMatchObject({ line: 5, reason: expect.stringContaining('new floating-promise') });
+    expect(skipped.at(-1)).toMatchObject({ line: 6, reason: expect.stringContaining('new floating-promise') });
   });
 
   test('an await that would let an event expire is not added', () => {

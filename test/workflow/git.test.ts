@@ -35,7 +35,7 @@ describe('--staged', () => {
   test('reports what the commit causes elsewhere, and not what was there before', () => {
     const project = new Project({
       'save.ts': SYNC,
-      'a.ts': `${CALLER}export async function old() {\n  run();\n}\n`,
+      'a.ts': `${CALLER}export async function old() {\n  fetch('/old');\n}\n`,
       'old.ts': FLOATING,
     }).commitAll();
     expect(stage(project, { 'save.ts': ASYNC }).findings('--staged')).toEqual(['a.ts:3 floating-promise']);

@@ -76,7 +76,7 @@ await migrate({ codemod: 'none' }).catch(error => console.log(error.name));
   expect(
     project.spawn('node_modules/.bin/tsc', ['--strict', '--module', 'nodenext', '--target', 'es2022', 'use.ts']).stdout,
   ).toBe('');
-  expect(project.execute('use.js')).toEqual(['2 1 2', 'AwaitfulError']);
+  expect(project.execute('use.js')).toEqual(['2 1 1', 'AwaitfulError']);
 });
 
 test('installing brings no compiler and no global typings into the project', () => {

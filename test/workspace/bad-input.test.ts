@@ -109,7 +109,7 @@ describe('limits', () => {
   test('a minified file is checked, and its code frames stay short', () => {
     const project = new Project({
       'a.js': [
-        'async function s(){}',
+        'async function s(){await fetch("/")}',
         ...Array.from({ length: 20_000 }, (_, n) => `function f${n}(a){return a+${n}}`),
         'export async function r(){s()}',
       ].join(''),
