@@ -19,7 +19,7 @@ const MOST_COPIES = 1024;
 /** `didWork` keeps a run that skipped the code from passing as a fast one. */
 const COMMANDS = {
   check: { args: ['check', '--no-cache', '--format', 'json'], didWork: report => report.findings.length > 0 },
-  fix: { args: ['fix', '--format', 'json'], didWork: report => report.changedFiles.length > 0 },
+  fix: { args: ['fix', '--unsafe', '--format', 'json'], didWork: report => report.changedFiles.length > 0 },
 };
 
 /** One run of a command on some copies of a shape, as `mediansOf` takes it. */
