@@ -1,4 +1,5 @@
-// Usage: npm run bench -- editor. BENCH_PROJECT and BENCH_FILE name an installed project, and a file in it to type in.
+// Usage: npm run bench -- editor. BENCH_ROWS picks some of keystroke,eslint,memory. BENCH_PROJECT=<folder>[:path,…] and
+// BENCH_FILE name an installed project, and a file in it to type in.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -7,7 +8,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { createMessageConnection } from 'vscode-languageserver/node';
 import { modulePath } from './generate.js';
-import { layOut, PEERS } from './inputs.js';
+import { choose, layOut, PEERS } from './inputs.js';
 import {
   AWAITFUL,
   env,
@@ -19,7 +20,9 @@ import {
   seconds,
   secondsOf,
 } from './measure.js';
+import { projectNamedBy } from './projects.js';
 
+const WARM_UP = 10;
 const KEYSTROKES = 11;
 const EDITS = Number(process.env.BENCH_EDITS ?? 1000);
 const PATIENCE_MS = 120_000;
@@ -87,67 +90,83 @@ class Typist {
   }
 }
 
-async function typing(cwd, file) {
+async function keystroke({ cwd, file }) {
   const ours = new Typist(cwd, file, [...AWAITFUL, 'lsp']);
   const theirs = new Typist(cwd, file, ['oxlint', '--lsp']);
   try {
     await ours.open();
     await theirs.open(OXLINT_OPTIONS);
-    const early = await ours.megabytesAfter(10);
     const times = { ours: [], theirs: [] };
-    for (let round = 0; round < KEYSTROKES; round++) {
+    for (let round = 0; round < WARM_UP + KEYSTROKES; round++) {
       for (const [name, typist] of Object.entries({ ours, theirs })) {
         await delay(PAUSE_MS);
         times[name].push(await typist.type());
       }
     }
-    return {
-      ours: medianOf(times.ours),
-      theirs: medianOf(times.theirs),
-      early,
-      late: await ours.megabytesAfter(EDITS),
-    };
+    const [our, their] = [times.ours, times.theirs].map(all => medianOf(all.slice(WARM_UP)));
+    const milliseconds = value => `${Math.round(value * 1000)} ms`;
+    return [['Keystroke to diagnostic; `oxlint --lsp`', milliseconds(our), milliseconds(their), ratio(our, their)]];
   } finally {
     ours.server.kill();
     theirs.server.kill();
   }
 }
 
-async function linting(cwd) {
-  const config = path.join(PEERS, 'awaitful.config.mjs');
+/** Memory rises and falls with each collection, so its peak on the way is shown too. */
+async function memory({ cwd, file }) {
+  const typist = new Typist(cwd, file, [...AWAITFUL, 'lsp']);
+  try {
+    await typist.open();
+    const samples = [];
+    for (let edits = 10; edits <= EDITS; edits += 10) samples.push(await typist.megabytesAfter(edits));
+    const row = (name, late) => [`${name}; after 10`, `${late} MB`, `${samples[0]} MB`, ratio(late, samples[0])];
+    return [row(`Memory after ${EDITS} edits`, samples.at(-1)), row('Its peak on the way', Math.max(...samples))];
+  } finally {
+    typist.server.kill();
+  }
+}
+
+/** ESLint with no rules shows how much of the time is its own. */
+async function eslint({ cwd, paths }) {
+  const secondsWith = config => secondsOf(cwd, [...eslintWith(config), ...paths]);
+  const plugin = new URL('../dist/eslint.js', import.meta.url);
+  const ours = await secondsWith(writeConfig('awaitful', `(await import('${plugin}')).default.configs.recommended`));
+  const floor = await secondsWith(writeConfig('no-rules', '{}'));
+  const theirs = await secondsWith(path.join(PEERS, 'eslint.config.mjs'));
+  const row = (name, time) => [`${name}; typescript-eslint`, seconds(time), seconds(theirs), ratio(time, theirs)];
+  return [row('ESLint with the plugin', ours), row('ESLint with no rules', floor)];
+}
+
+function writeConfig(name, base) {
+  const file = path.join(PEERS, `${name}.config.mjs`);
   fs.writeFileSync(
-    config,
+    file,
     `import { parser } from 'typescript-eslint';
-import awaitful from '${new URL('../dist/eslint.js', import.meta.url)}';
 export default [{
-  ...awaitful.configs.recommended,
+  ...${base},
   files: ['**/*.ts'],
   languageOptions: { parser },
   linterOptions: { noInlineConfig: true },
 }];
 `,
   );
-  const ours = await secondsOf(cwd, [...eslintWith(config), 'src']);
-  return { ours, theirs: await secondsOf(cwd, [...eslintWith(path.join(PEERS, 'eslint.config.mjs')), 'src']) };
+  return file;
 }
 
 function inputOf({ BENCH_PROJECT: project, BENCH_FILE: file, BENCH_FILES: files = '3000' }) {
-  if (!project) return { name: `${files} files`, cwd: layOut(files), file: modulePath(Number(files) - 1) };
+  if (!project) {
+    return { name: `${files} files`, cwd: layOut(files), paths: ['src'], file: modulePath(Number(files) - 1) };
+  }
+  const named = projectNamedBy(project);
+  if (!named) throw new Error(`BENCH_PROJECT names no folder: ${project}`);
   if (!file) throw new Error('BENCH_PROJECT needs BENCH_FILE, the file to type in.');
-  return { name: path.basename(project), cwd: fs.realpathSync(project), file };
+  return { ...named, cwd: fs.realpathSync(named.cwd), file };
 }
 
 export async function editor() {
-  const { name, cwd, file } = inputOf(process.env);
-  const { ours, theirs, early, late } = await typing(cwd, file);
-  const eslint = await linting(cwd);
-  const milliseconds = value => `${Math.round(value * 1000)} ms`;
-  printTable(
-    [name, 'awaitful', 'Compared with', 'Ratio'],
-    [
-      ['Keystroke to diagnostic; `oxlint --lsp`', milliseconds(ours), milliseconds(theirs), ratio(ours, theirs)],
-      ['ESLint; typescript-eslint', seconds(eslint.ours), seconds(eslint.theirs), ratio(eslint.ours, eslint.theirs)],
-      [`Memory after ${EDITS} edits; after 10`, `${late} MB`, `${early} MB`, ratio(late, early)],
-    ],
-  );
+  const parts = choose({ keystroke, eslint, memory }, process.env.BENCH_ROWS?.split(',') ?? [], 'row');
+  const input = inputOf(process.env);
+  const rows = [];
+  for (const [, measure] of parts) rows.push(...(await measure(input)));
+  printTable([input.name, 'Measured', 'Compared with', 'Ratio'], rows);
 }
