@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { check } from '../../src/index.js';
@@ -102,6 +103,20 @@ test('an edit keeps the compiler and the results that it cannot affect, and free
   expect(compilersOf(project)).toEqual(compilers);
   // The one of the text as it is, and the latest, in which the repair was tried.
   expect(session.use(({ connection }) => connection.api.activeSnapshots.size)).toBe(2);
+});
+
+test("the compiler's memory does not grow with the number of edits", () => {
+  const project = new Project({ 'a.ts': CLEAN });
+  const session = open(project);
+  const kilobytesAfter = edits => {
+    for (let edit = 0; edit < edits; edit++) {
+      session.setText(project.path('a.ts'), `${FLOATING}// ${edit}\n`);
+      session.resultOf(project.path('a.ts'));
+    }
+    return Number(execFileSync('ps', ['-o', 'rss=', '-p', compilersOf(project).join()], { encoding: 'utf8' }));
+  };
+  const early = kilobytesAfter(5);
+  expect(kilobytesAfter(300) / early).toBeLessThan(1.5);
 });
 
 test('a compiler that has died is replaced, and unsaved text is not lost', () => {

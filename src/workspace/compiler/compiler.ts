@@ -22,6 +22,14 @@ interface SpawningClient {
 const EXIT_WAIT_MS = 2000;
 
 /**
+ * By how many percent the compiler's heap may grow before it is collected. Nearly all that one run allocates stays in
+ * use, so collecting seldom saves time and costs little memory. But each edit leaves a program and a checker behind.
+ */
+const HEAP_GROWTH = { 'one-run': 400, 'many-edits': 40 } as const;
+
+export type Lifetime = keyof typeof HEAP_GROWTH;
+
+/**
  * The compiler's child process. It ends when `stop` is called, and also by itself when its input closes,
  * so it does not outlive a run that is interrupted or killed.
  */
@@ -30,8 +38,8 @@ export class Compiler {
   private readonly spawner: API;
   private readonly child: ChildProcess;
 
-  constructor(cwd: string) {
-    this.spawner = startProcess(cwd);
+  constructor(cwd: string, lifetime: Lifetime = 'one-run') {
+    this.spawner = startProcess(cwd, lifetime);
     const { child, readFd, writeFd } = (this.spawner as unknown as SpawningClient).client.channel;
     this.child = child;
     stopEventLoopReading(child);
@@ -60,14 +68,13 @@ export class Compiler {
   }
 }
 
-function startProcess(cwd: string): API {
+function startProcess(cwd: string, lifetime: Lifetime): API {
   if (process.versions.bun) {
     const cause = "Bun's runtime does not hand over the pipes to the TypeScript compiler.";
     throw new AwaitfulError(`${cause} Run awaitful with Node: "bunx awaitful" does, unless it is given --bun.`);
   }
   const inherited = process.env.GOGC;
-  // Nearly all that the compiler allocates stays in use, so collecting less often saves time and costs little memory.
-  process.env.GOGC ??= '400';
+  process.env.GOGC ??= String(HEAP_GROWTH[lifetime]);
   try {
     return new API({ cwd });
   } catch (error) {
