@@ -44,7 +44,9 @@ function bundle() {
     entryPoints: {
       cli: 'src/cli/main.ts',
       eslint: 'src/editors/eslint/plugin.ts',
+      'guard-thread': 'src/editors/eslint/guard-thread.ts',
       index: 'src/index.ts',
+      'judge-thread': 'src/editors/eslint/judge-thread.ts',
       'prefetch-thread': 'src/workspace/compiler/prefetch-thread.ts',
       'share-thread': 'src/run/shares/share-thread.ts',
     },

@@ -50,6 +50,20 @@ describe.each(['eslint9', 'eslint'])('%s', name => {
     ]);
   });
 
+  test('gives the findings of a fresh check in a long run, and fixes them all', () => {
+    const names = Array.from({ length: 40 }, (_, index) => `many/${100 + index}.ts`);
+    const texts = [CLEAN, FLOATING, UNSAFE];
+    project.write(Object.fromEntries(names.map((file, index) => [file, texts[index % 3]])));
+    const { findings } = project.json('check', '--no-cache', 'many');
+    const places = lint(['many']).flatMap((messages, index) =>
+      messages.map(({ ruleId, line, column }) => [names[index], ruleId, line, column]),
+    );
+    expect(places).toEqual(findings.map(({ file, rule, line, column }) => [file, `awaitful/${rule}`, line, column]));
+    expect(places).toHaveLength(26);
+    lint(['--fix', 'many']);
+    expect(names.map(file => project.read(file))).toEqual(names.map((_, index) => (index % 3 < 2 ? CLEAN : UNSAFE)));
+  });
+
   test('sees changes on disk while ESLint stays up', () => {
     project.write({
       'src/save.ts': 'export function save() {}\n',
@@ -65,6 +79,25 @@ await count();
     });
     expect(project.execute('twice.js')).toEqual(['0', '1']);
   });
+});
+
+test.each([
+  ['a config is broken', { 'broken/awaitful.config.json': '{' }, 'awaitful.config.json'],
+  [
+    'its thread dies',
+    {
+      'broken/awaitful.config.json': {},
+      'broken/preload.cjs':
+        "const { workerData } = require('node:worker_threads');\nif (workerData && !workerData.obituaries) process.exit(7);",
+    },
+    "awaitful's thread has ended: exit code 7",
+  ],
+])('ESLint ends with the cause if %s', (_, files, cause) => {
+  project.write({ 'broken/package.json': {}, 'broken/a.ts': CLEAN, 'broken/preload.cjs': '', ...files });
+  const env = { NODE_OPTIONS: '--require ./preload.cjs' };
+  const options = { cwd: 'broken', env, timeout: 120_000 };
+  const { status, stderr } = project.spawn(process.execPath, ['../node_modules/eslint/bin/eslint.js', 'a.ts'], options);
+  expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining(cause) });
 });
 
 test("its types fit ESLint's", () => {

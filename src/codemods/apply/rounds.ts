@@ -31,8 +31,6 @@ export interface RewriteRequest {
   readonly unsafe: boolean;
   /** Only the chains that this accepts are made. */
   readonly admits?: ((chain: ChainOrigin) => boolean) | undefined;
-  /** Spares the look at the files that import the edited ones. */
-  readonly verifiesEditedOnly?: boolean;
   readonly onStage: (stage: Stage) => void;
 }
 

@@ -12,6 +12,7 @@ type EditedFiles = ReadonlyMap<string, EditedFile>;
 
 interface Checks {
   readonly hazards: Levels;
+  /** Spares the look at the files that import the edited ones. */
   readonly verifiesEditedOnly?: boolean;
 }
 

@@ -1,17 +1,13 @@
 import type { Finding, Notice } from '../../results.js';
-import type { RuleChoice } from '../../rules/engine/levels.js';
-import { fulfil, type TextChange, wishToRepair } from '../../run/resident/repairs.js';
-import type { Session } from '../../run/resident/session.js';
+import type { LocalFindings } from '../../run/resident/local-findings.js';
 import type { Fix, Message } from './types.js';
 
-/** The messages about a file, each with its rule. The first rule that is on says if the file could not be analysed. */
-export function messagesFor(session: Session, file: string, choice: RuleChoice): [string | undefined, Message][] {
-  const result = session.resultOf(file, choice);
-  if (!result) return [];
-  if (result.notice?.kind === 'not-analysed') return [[choice.rules?.[0], noticeMessage(result.notice)]];
-  return result.findings.map(finding => [
+/** The messages about a file, each with its rule. That it could not be analysed belongs to none. */
+export function messagesOf({ text, notice, findings }: LocalFindings): [string | undefined, Message][] {
+  if (notice?.kind === 'not-analysed') return [[undefined, noticeMessage(notice)]];
+  return findings.map(({ finding, repaired }) => [
     finding.rule,
-    { ...findingMessage(finding), ...repairOf(session, file, finding, choice) },
+    { ...findingMessage(finding), ...(repaired !== undefined && repairOf(finding, fixFor(text, repaired))) },
   ]);
 }
 
@@ -25,18 +21,12 @@ function findingMessage({ message, repair, line, column, endLine, endColumn }: F
   return { message: message + codemod, loc };
 }
 
-/** ESLint can change only the file at hand, so it gets the repairs that stay inside one function. */
-function repairOf(session: Session, file: string, finding: Finding, choice: RuleChoice): Partial<Message> {
-  if (finding.repair !== 'fix') return {};
-  // ESLint wants every fix with its message, whether or not it will apply it, so this must be quick.
-  const outcome = fulfil(session, file, wishToRepair(finding), { ...choice, verifiesEditedOnly: true });
-  const [change, another] = 'changes' in outcome ? outcome.changes : [];
-  if (change?.file !== file || another) return {};
-  const fix = (): Fix => fixFor(change);
-  return finding.safe ? { fix } : { suggest: [{ desc: `Repair this, although ${finding.caveat}.`, fix }] };
+function repairOf({ safe, caveat }: Finding, edit: Fix): Partial<Message> {
+  const fix = (): Fix => edit;
+  return safe ? { fix } : { suggest: [{ desc: `Repair this, although ${caveat}.`, fix }] };
 }
 
-function fixFor({ before, after }: TextChange): Fix {
+function fixFor(before: string, after: string): Fix {
   const shorter = Math.min(before.length, after.length);
   let head = 0;
   while (head < shorter && before[head] === after[head]) head++;

@@ -1,7 +1,6 @@
 import { UNUSED_SUPPRESSION_SUMMARY } from '../../report/rule-docs.js';
 import { severityOf } from '../../rules/engine/levels.js';
 import { RULES, UNUSED_SUPPRESSION } from '../../rules/index.js';
-import { getOrCompute } from '../../support/collections.js';
 import { isRecord } from '../../support/json.js';
 import { isSourcePath, resolvePath } from '../../support/paths.js';
 import { VERSION } from '../../version.js';
@@ -9,10 +8,14 @@ import type { Preset } from '../../workspace/config.js';
 import { realPathOf } from '../real-path.js';
 import { rulePageOf } from '../rule-page.js';
 import { LintedFolder } from './linted-folder.js';
-import { messagesFor } from './messages.js';
+import { messagesOf } from './messages.js';
+import { RemoteJudge } from './remote-judge.js';
 import type { FlatConfig, Plugin, RuleContext, RuleModule } from './types.js';
 
 const ALL_RULES = [...RULES, { id: UNUSED_SUPPRESSION, level: 'warn', summary: UNUSED_SUPPRESSION_SUMMARY } as const];
+
+/** ESLint's own command ends after one run. Any other host, such as an editor, may stay up. */
+const LIFETIME = /[\\/]eslint(\.js)?$/.test(process.argv[1] ?? '') ? 'one-run' : 'many-edits';
 
 const folders = new Map<string, LintedFolder>();
 
@@ -46,9 +49,17 @@ function lint(context: RuleContext, byRule: ReadonlyMap<string, RuleContext>): v
   if (filename !== physicalFilename || !isSourcePath(filename)) return;
   if (sourceCode.text === undefined) return;
   const file = realPathOf(resolvePath(cwd, filename));
-  const session = getOrCompute(folders, cwd, () => new LintedFolder(cwd)).sessionWith(file, sourceCode.text);
-  const messages = messagesFor(session, file, { preset: presetOf(context), rules: [...byRule.keys()] });
-  for (const [rule = '', message] of messages) byRule.get(rule)?.report(message);
+  const judged = folderAt(cwd).lint(file, sourceCode.text, { preset: presetOf(context), rules: [...byRule.keys()] });
+  if (!judged) return;
+  for (const [rule, message] of messagesOf(judged)) (rule ? byRule.get(rule) : context)?.report(message);
+}
+
+function folderAt(cwd: string): LintedFolder {
+  const known = folders.get(cwd);
+  if (known && !known.judge.hasEnded) return known;
+  const folder = new LintedFolder(new RemoteJudge(cwd, LIFETIME));
+  folders.set(cwd, folder);
+  return folder;
 }
 
 /** The engine refuses a preset that it does not know. */

@@ -4,7 +4,7 @@ import type { Codebase } from '../../analysis/codebase.js';
 import { functionNamed } from '../../codemods/plan/named-function.js';
 import { rewriteInMemory, type RewriteRequest, type Rewritten } from '../../codemods/apply/rounds.js';
 import type { Finding } from '../../results.js';
-import { resolveLevels, type RuleChoice } from '../../rules/engine/levels.js';
+import { resolveLevels } from '../../rules/engine/levels.js';
 import { AwaitfulError, attempt } from '../../support/errors.js';
 import { decodeAsDetected } from '../../workspace/files/encoding.js';
 import { hazardsOf } from '../rewrite.js';
@@ -24,24 +24,21 @@ export interface TextChange {
 
 export type Outcome = { readonly changes: readonly TextChange[] } | { readonly refusal: string };
 
-export interface RepairOptions extends RuleChoice, Pick<RewriteRequest, 'verifiesEditedOnly'> {}
-
 export function wishToRepair({ rule, line, repair, safe = false }: Finding): Wish {
   return { kind: 'repair', rule, line, repair, safe };
 }
 
 /** Plans and verifies a rewrite as the command line would, and writes nothing. */
-export function fulfil(session: Session, file: string, wish: Wish, options: RepairOptions = {}): Outcome {
+export function fulfil(session: Session, file: string, wish: Wish): Outcome {
   return session.use(({ codebase, workspace }) => {
     const rewritten = rewriteInMemory(codebase, {
       command: 'fix',
       files: [file],
-      levels: resolveLevels(workspace.config, options),
+      levels: resolveLevels(workspace.config, {}),
       hazards: hazardsOf(workspace.config),
       function: undefined,
       allowPublicApi: false,
       unsafe: false,
-      verifiesEditedOnly: options.verifiesEditedOnly ?? false,
       onStage: () => {},
       ...requestFor(wish, file, workspace.display(file)),
     });

@@ -2,11 +2,10 @@ import { Codebase } from '../../analysis/codebase.js';
 import { startsWorker } from '../../analysis/references/far-reaching.js';
 import { forecastSafety } from '../../codemods/safety/forecast.js';
 import type { CheckOptions } from '../../options.js';
-import type { Finding } from '../../results.js';
-import { analyseBatch } from '../../rules/engine/analyse.js';
+import { analyseBatch, batchesOf, groupByProject } from '../../rules/engine/analyse.js';
 import { resolveLevels, type RuleChoice } from '../../rules/engine/levels.js';
 import { ancestorFolders, childPath, folderOf, isComponentPath } from '../../support/paths.js';
-import { Compiler, type Connection } from '../../workspace/compiler/compiler.js';
+import { Compiler, type Connection, type Lifetime } from '../../workspace/compiler/compiler.js';
 import { KeptSnapshots } from '../../workspace/compiler/snapshots.js';
 import { Disk, type Overlay } from '../../workspace/files/disk.js';
 import { encode } from '../../workspace/files/encoding.js';
@@ -32,20 +31,20 @@ export class Residence {
   private readonly snapshots = new KeptSnapshots();
   private readonly files: ReadonlySet<string>;
   private readonly targets: ReadonlySet<string>;
-  private readonly withoutBaselined: (findings: readonly Finding[]) => readonly Finding[];
+  private readonly withoutBaselined: (result: FileResult) => FileResult;
   private results = new KnownResults();
   /** The projects of which `record` has every file. */
   private readonly recorded = new Set<Project>();
   private lastProject: Project | undefined;
 
-  constructor(options: CheckOptions, unsaved: Overlay) {
+  constructor(options: CheckOptions, unsaved: Overlay, lifetime: Lifetime) {
     const startedAt = Date.now();
     this.workspace = new Workspace(options, unsaved);
     this.files = new Set(this.workspace.files);
     this.targets = new Set(this.workspace.targets);
     this.record = new DiskRecord(this.workspace, startedAt);
     this.withoutBaselined = this.baselineFilter(options);
-    this.compiler = new Compiler(this.workspace.root);
+    this.compiler = new Compiler(this.workspace.root, lifetime);
     this.connection = { ...this.compiler.connection, openSnapshot: this.snapshots.open };
     try {
       this.codebase = new Codebase(this.workspace, this.connection);
@@ -90,11 +89,23 @@ export class Residence {
     return this.targets.has(file) && this.codebase.projects.isSource(file);
   }
 
-  resultOf(file: string, { preset, rules }: RuleChoice): FileResult {
+  /** What `check` would say of those files that it covers. */
+  resultsOf(files: readonly string[], { preset, rules }: RuleChoice): Map<string, FileResult> {
     const key = JSON.stringify([preset, rules]);
-    const result = this.results.get(this.codebase, file, key) ?? this.analyse(file, { preset, rules });
-    this.results.set(file, key, result);
-    return { ...result, findings: this.withoutBaselined(result.findings) };
+    const covered = files.filter(file => this.covers(file));
+    const results = new Map<string, FileResult>();
+    for (const file of covered) {
+      const known = this.results.get(this.codebase, file, key);
+      if (known) results.set(file, known);
+    }
+    const unknown = covered.filter(file => !results.has(file));
+    for (const [project, own] of groupByProject(this.codebase, unknown)) {
+      for (const [file, result] of this.analyse(project, own, { preset, rules })) {
+        this.results.set(file, key, result);
+        results.set(file, result);
+      }
+    }
+    return new Map([...results].map(([file, result]) => [file, this.withoutBaselined(result)]));
   }
 
   /** Records all that the compiler holds, and all that was read through a workspace. */
@@ -108,23 +119,25 @@ export class Residence {
     this.record.addFiles([...manifests, ...installedPaths(root, folders, externals)]);
   }
 
-  private analyse(file: string, choice: RuleChoice): FileResult {
+  private analyse(project: Project, files: readonly string[], choice: RuleChoice): [string, FileResult][] {
     const levels = resolveLevels(this.workspace.config, choice);
-    const project = this.codebase.projects.projectOf(file);
     // Only `snapshots` holds on to other projects, and it limits their number.
     if (project !== this.lastProject) this.codebase.releaseAll();
     this.lastProject = project;
     const facts = this.codebase.factsOf(project);
-    const analysed = analyseBatch(facts, [file], levels);
-    const problems = analysed.flatMap(each => each.problems);
-    const result = new Map(toResults(facts, analysed, forecastSafety(facts, problems))).get(file);
-    if (!result) throw new Error(`The analysis gave no result for ${file}.`);
+    const results = batchesOf(this.codebase, files).flatMap(batch => {
+      const analysed = analyseBatch(facts, batch, levels);
+      const problems = analysed.flatMap(each => each.problems);
+      return toResults(facts, analysed, forecastSafety(facts, problems));
+    });
 
-    const missing = result.unresolved.flatMap(specifier => placesFor(project, file, specifier));
-    this.record.addFolders(missing.flatMap(place => [place, folderOf(place)]));
+    for (const [file, { unresolved }] of results) {
+      const missing = unresolved.flatMap(specifier => placesFor(project, file, specifier));
+      this.record.addFolders(missing.flatMap(place => [place, folderOf(place)]));
+    }
     if (!this.recorded.has(project)) this.recordReads(this.workspace);
     this.recorded.add(project);
-    return result;
+    return results;
   }
 
   private forgetResults(): void {
@@ -134,9 +147,13 @@ export class Residence {
 
   private baselineFilter(options: CheckOptions): Residence['withoutBaselined'] {
     const baseline = readBaseline(this.workspace, options);
-    if (!baseline) return findings => findings;
+    if (!baseline) return result => result;
     this.record.addFiles([baseline.file]);
     const coverage = coverageOf(this.workspace, baseline, new Set(), options);
-    return findings => applyBaseline(assemble(findings, [], 1), baseline, coverage).findings;
+    return result => {
+      if (result.findings.length === 0) return result;
+      const { findings } = applyBaseline(assemble(result.findings, [], 1), baseline, coverage);
+      return { ...result, findings };
+    };
   }
 }

@@ -1,9 +1,8 @@
 import { Codebase } from '../../analysis/codebase.js';
 import type { CheckOptions } from '../../options.js';
 import type { CheckResult } from '../../results.js';
-import type { RuleChoice } from '../../rules/engine/levels.js';
 import { AwaitfulError } from '../../support/errors.js';
-import { isConnectionLost } from '../../workspace/compiler/compiler.js';
+import { isConnectionLost, type Lifetime } from '../../workspace/compiler/compiler.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { type CheckHost, runCheck } from '../check.js';
 import type { FileResult } from '../file-result.js';
@@ -15,11 +14,13 @@ import { Residence } from './residence.js';
  */
 export class Session {
   private readonly options: CheckOptions;
+  private readonly lifetime: Lifetime;
   private readonly unsaved = new Map<string, Buffer>();
   private residence: Residence | undefined;
 
-  constructor(options: CheckOptions) {
+  constructor(options: CheckOptions, lifetime: Lifetime = 'many-edits') {
     this.options = options;
+    this.lifetime = lifetime;
   }
 
   /** The folders in which a change can matter. */
@@ -34,14 +35,16 @@ export class Session {
     this.keepIf(residence => residence.follow(file, this.unsaved.get(file)));
   }
 
-  /** Takes in what has changed on disk. It looks at every file, so it is too slow for each keystroke. */
-  lookAtDisk(): void {
+  /** Takes in what has changed on disk, and tells whether anything may have. It looks at every file. */
+  lookAtDisk(): boolean {
+    const before = this.residence?.codebase;
     this.keepIf(residence => residence.followDisk(this.unsaved));
+    return before === undefined || this.residence?.codebase !== before;
   }
 
   /** What `check` would say of a file. Nothing for a file that it leaves out. */
-  resultOf(file: string, choice: RuleChoice = this.options): FileResult | undefined {
-    return this.use(residence => (residence.covers(file) ? residence.resultOf(file, choice) : undefined));
+  resultOf(file: string): FileResult | undefined {
+    return this.use(residence => residence.resultsOf([file], this.options).get(file));
   }
 
   /** A whole check of the files on disk. The cache sees to it that only what has been affected is analysed. */
@@ -85,7 +88,7 @@ export class Session {
 
   private open(): Residence {
     if (this.residence?.compiler.hasEnded) this.close();
-    this.residence ??= new Residence(this.options, new Map(this.unsaved));
+    this.residence ??= new Residence(this.options, new Map(this.unsaved), this.lifetime);
     return this.residence;
   }
 
