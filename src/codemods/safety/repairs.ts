@@ -57,7 +57,7 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'await-before-returns':
       return riskOfAwaitBeforeReturns(facts, at);
     case 'return-await':
-      return riskOfReachingCatch(facts, remedy.promise);
+      return riskOfReturnAwait(facts, problem, remedy.promise);
     case 'join-array':
       return destinationOf(remedy.list).kind === 'awaited' ? undefined : riskOfAwaitingEach(facts, remedy.list);
     case 'loop':
@@ -65,7 +65,7 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'widen-slot':
       return riskOfWiderSlot(facts, problem, remedy.value);
     case 'widen-contract':
-      return isInPage(facts, at) ? doubt(at, PAGE_WOULD_WAIT, CATCH_INSIDE) : undefined;
+      return riskOfWiderContract(facts, problem);
     case 'unblock':
       return riskOfUnblocking(facts, remedy.call);
     case 'join-awaits':
@@ -112,6 +112,12 @@ function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {
   return mayNeverEnd(facts, promise) ?? doubt(promise, 'the early return may be there to save the wait', advice);
 }
 
+function riskOfReturnAwait(facts: Facts, { at, level }: Problem, promise: ts.Node): Risk | undefined {
+  if (level !== 'warn') return riskOfReachingCatch(facts, promise);
+  const advice = 'Write `return await` if callers should get the error that the `catch` throws.';
+  return doubt(at, 'the `catch` always throws, so an await would only change which error callers get', advice);
+}
+
 /** A `catch` that takes one of the callee's own steps was written for failures before the call, in its place. */
 function riskOfReachingCatch(facts: Facts, promise: ts.Node): Risk | undefined {
   const handler = catchFor(promise);
@@ -156,6 +162,12 @@ function riskOfWiderSlot(facts: Facts, { at }: Problem, callback: ts.Node): Risk
   if (isInPage(facts, at)) return doubt(at, PAGE_WOULD_WAIT, CATCH_INSIDE);
   if (slotOf(facts, callback).hastyCall) return undefined;
   return doubt(at, 'nothing shows that the owner of this slot was meant to wait for it', CATCH_INSIDE);
+}
+
+function riskOfWiderContract(facts: Facts, { at, level }: Problem): Risk | undefined {
+  if (isInPage(facts, at)) return doubt(at, PAGE_WOULD_WAIT, CATCH_INSIDE);
+  if (level !== 'warn') return undefined;
+  return doubt(at, 'nothing shows that callers of this contract were meant to wait', CATCH_INSIDE);
 }
 
 function riskOfCheckingSignal({ at, help }: Problem, { signal, body }: Remedies['check-signal']): Risk | undefined {

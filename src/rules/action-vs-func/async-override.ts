@@ -18,8 +18,8 @@ export const asyncOverride: Rule = {
   why: `Those who call through the contract do not wait. They carry on too early and miss failures, and for a
 \`boolean\` they get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\`
 either.`,
-  levels: `Only under the strict preset for a \`void\` contract, if the method's own file awaits it, or if it has finished
-when it returns and cannot reject.`,
+  levels: `A warning for a \`void\` contract. Only under the strict preset if the method's own file awaits it, or if it
+has finished when it returns and cannot reject.`,
   silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The member is an
 event slot (see \`unhandled-async-handler\`).`,
   repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',
@@ -89,7 +89,8 @@ function levelOfVoidBreach(facts: Facts, member: ts.Node, method: FunctionNode):
   const name = declaredNameOf(member) ?? '';
   if (awaitedMembersOf(member.getSourceFile()).has(name)) return 'strict';
   if (!callbackCanSuspend(facts, method) && !callbackCanReject(facts, method)) return 'strict';
-  return 'error';
+  // Callers in other files may await it all the same.
+  return 'warn';
 }
 
 function isSymbolDispose(name: ts.Node): boolean {

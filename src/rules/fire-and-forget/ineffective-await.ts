@@ -7,6 +7,7 @@ import {
   alternativesOf,
   asMethodCall,
   calleeOf,
+  isMethodCall,
   isNullish,
   isReference,
   quote,
@@ -25,14 +26,15 @@ import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/typ
 import { MAP } from '../../knowledge/origins.js';
 import { TIMERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
-import type { Rule, RuleContext } from '../rule.js';
+import type { Level, Rule, RuleContext } from '../rule.js';
 
 export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
   levels: `A warning for a plain value that is then used, for a package's call that gets no callback, and for a \`Map\`
-or an uncalled function in \`Promise.all\`.`,
+or an uncalled function in \`Promise.all\`. Only under the strict preset if such a value comes from a method that is not
+the platform's: people await all the methods of a client or service alike.`,
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -113,12 +115,17 @@ function checkPlainValue(wait: ts.AwaitExpression, operand: ts.Node, { facts, re
   }
   report({
     at: wait,
-    level: mayMissWork(facts, wait, operand) ? 'error' : 'warn',
+    level: levelOfPlainValue(facts, wait, operand),
     problem: `${quote(operand)} is never a promise, so this waits for nothing.`,
     help: TIMERS.has(globalNameOf(callee) ?? '')
       ? 'Use the timer from `node:timers/promises`, or wrap this one in a promise.'
       : 'Remove the `await`, or await the promise that was meant.',
   });
+}
+
+function levelOfPlainValue(facts: Facts, wait: ts.AwaitExpression, operand: ts.Node): Level {
+  if (mayMissWork(facts, wait, operand)) return 'error';
+  return isMethodCall(operand) && !isPlatformOrigin(apiOf(facts, operand)) ? 'strict' : 'warn';
 }
 
 /** Code that goes on with the value has got what it came for, and a package's call without a callback has finished. */

@@ -9,14 +9,14 @@ import { alternativesOf, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor, isConst } from '../../analysis/syntax/statements.js';
-import { containerOf } from '../../analysis/syntax/tree.js';
+import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { valueIs } from '../../analysis/types/library-table.js';
 import { isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isLazy, isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
 import { byFix, type Remedy } from '../remedies.js';
-import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { type Level, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const promiseEscapesTry: Rule = {
   id: 'promise-escapes-try',
@@ -24,8 +24,8 @@ export const promiseEscapesTry: Rule = {
   level: 'error',
   summary: '`return p` leaves a `try` or `using` scope before `p` has settled.',
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
-  levels:
-    'Only under the strict preset if the `catch` just throws the error again, or the function returns a call of itself.',
+  levels: `A warning if the \`catch\` always throws, since callers then get a failure either way. Only under the strict
+preset if it just throws the same error again, or the function returns a call of itself.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,
@@ -72,7 +72,7 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
   const remedy: Remedy = { kind: 'return-await', promise: another ? expression : promise };
   report({
     at: statement,
-    level: !cleanUp && handler && addsNothing(facts, handler, promise) ? 'strict' : 'error',
+    level: handler && !cleanUp ? levelOfBypassing(facts, handler, promise) : 'error',
     problem: `${quote(promise)} is returned without an await, so ${consequence}.`,
     help: 'Write `return await`.',
     related: [
@@ -80,6 +80,16 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
     ],
     repair: canBeAsync(facts, fn) ? byFix(remedy) : undefined,
   });
+}
+
+function levelOfBypassing(facts: Facts, handler: ts.CatchClause, promise: ts.Node): Level {
+  if (addsNothing(facts, handler, promise)) return 'strict';
+  return alwaysThrows(handler) ? 'warn' : 'error';
+}
+
+function alwaysThrows({ block }: ts.CatchClause): boolean {
+  const last = block.statements.at(-1);
+  return last !== undefined && ts.isThrowStatement(last) && ownNodesIn(block, SyntaxKind.ReturnStatement).length === 0;
 }
 
 /** A `catch` that only passes the error on, or that the function has run already in its call of itself. */
