@@ -40,7 +40,7 @@ export const HANDLER_DECORATORS = setOf('Get Post Put Patch Delete All Mutation 
 
 /** For a path relative to its package: scripts, commands, migrations and the configs of tools. */
 export const ONE_OFF_PATH = new RegExp(
-  '(?:^|/)(?:scripts?|bin|cli|migrations?|seeds?|seeders|examples?|bench|benchmarks?|e2e|init|setup|\\.github)/|' +
+  '(?:^|/)(?:scripts?|bin|cli|migrations?|seeds?|seeders|examples?|bench|benchmarks?|e2e|init|setup|startup|bootstrap|\\.github)/|' +
     '^(?:tools|build|extra)/|' +
     '(?:^|/)(?:cli|setup|install|postinstall|migrate|seed|gulpfile|[^/]+\\.config)\\.[cm]?[jt]s$',
 );

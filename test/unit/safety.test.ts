@@ -14,6 +14,8 @@ declare const log: { write(): Promise<void>; close(): Promise<void> };
 const jobs: (() => void)[] = [];
 const enqueue = () => new Promise<void>((resolve, reject) => { jobs.push(() => store().then(resolve, reject)); });
 async function enqueueLater() { await enqueue(); }
+declare function mayEdit(): boolean | Promise<boolean>;
+async function settle() { return await Promise.allSettled([store()]); }
 async function finish() { await log.close(); await store(); }
 async function backUp() { try { await store(); } catch { console.log('failed'); } }
 `;
@@ -48,6 +50,13 @@ const BODIES = {
   ],
   'returned past a catch': ['try { return finish(); } catch { await load(); }', 'safe'],
   'returned past a catch that repeats its step': ['try { return finish(); } catch { await log.close(); }', 'doubt'],
+  'returned past a catch that always throws': ["try { return load(); } catch { throw new Error('no'); }", 'doubt'],
+  'beside a result that the catch would replace': [
+    "try { const text = await load(); save(); return text; } catch { return ''; }",
+    'doubt',
+  ],
+  'a condition that is only sometimes a promise': ['if (mayEdit()) console.log(1);', 'doubt'],
+  'a last step that cannot fail': ['settle();', 'doubt'],
   'a cheap blocking call': ["await load(); fs.statSync('a');", 'doubt'],
   'a write that could overlap itself': ["await load(); fs.writeFileSync('a', 'b');", 'doubt'],
   'a queue': ['enqueue();', 'hazard'],

@@ -23,6 +23,7 @@ import {
 import { enclosingFunction, isAsync } from '../syntax/functions.js';
 import { usesOf, variableOf } from '../syntax/scope.js';
 import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
+import { namesEventSlot } from './events.js';
 
 /** Whether a function waits for the callback it is given, itself or through those it passes it to. */
 export const awaitsCallback = reachability(
@@ -115,7 +116,16 @@ function storeNameOf(value: ts.Node): string | undefined {
 /** The call of a callback after which its owner carries on without waiting. */
 export const hastyCallOf = fact((facts: Facts, parameter: ts.ParameterDeclaration): ts.Node | undefined => {
   if (awaitsCallback(facts, parameter)) return undefined;
-  return usesOf(parameter)
+  const uses = usesOf(parameter);
+  if (uses.some(use => isSubscribed(use, parameter.parent))) return undefined;
+  return uses
     .flatMap(use => invocationOf(use) ?? [])
     .find(call => enclosingFunction(call) === parameter.parent && hasCodeAfter(call));
 });
+
+/** An owner that also calls it from a listener has only given it its first event. */
+function isSubscribed(callback: ts.Node, owner: ts.Node): boolean {
+  const user = containerOf(callback);
+  const host = hostCallOf(user === owner ? callback : user);
+  return host !== undefined && namesEventSlot(calleeNameOf(host.call) ?? '');
+}

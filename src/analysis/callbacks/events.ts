@@ -44,12 +44,16 @@ export function isEventName(name: string): boolean {
 
 /** Whether a slot that drops its function's result is one for an event. */
 export function isEventSlot(facts: Facts, { value, name, host, signatures }: Placement): boolean {
-  if (LISTENER_METHODS.has(name) || isEventName(name) || LISTENER_REGISTRATION_NAME.test(name)) return true;
+  if (namesEventSlot(name)) return true;
   if (host && limitsRate(host.call)) return true;
   if (host && IMMEDIATE_METHODS.has(name)) return false;
   if (host && isEventArgument(facts, host)) return true;
   if (!host && isEventMember(facts, value, signatures)) return true;
   return signatures.some(signature => takesCompletionCallback(facts, signature));
+}
+
+export function namesEventSlot(name: string): boolean {
+  return LISTENER_METHODS.has(name) || isEventName(name) || LISTENER_REGISTRATION_NAME.test(name);
 }
 
 function isEventArgument(facts: Facts, { call, index }: Host): boolean {

@@ -1,6 +1,7 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Signature } from 'typescript/sync';
+import { FAKE_INSTALLERS } from '../../knowledge/fakes.js';
 import { LISTENER_REMOVALS, PROMISE_METHODS, TIMERS } from '../../knowledge/platform.js';
 import { COMMANDER, EXPRESS, RUNNERS_THAT_AWAIT_SUITES, SUITE_CALLS } from '../../knowledge/runtime.js';
 import { TEST_CALLS } from '../../knowledge/testing.js';
@@ -28,6 +29,8 @@ export function kindOfKnownHost(facts: Facts, { call, index }: Host): SlotKind |
   if (isTemplateListener(call) || isTestCall(facts, call)) return 'waits';
   if (isOnlyCompared(facts, { call, index })) return 'unknown';
   if (executorOf(call) || LISTENER_REMOVALS.has(name)) return 'unknown';
+  // The code under test decides what becomes of a stand-in's result.
+  if (FAKE_INSTALLERS.has(name) && isInTest(facts, call)) return 'unknown';
   if (asMethodCall(call, PROMISE_METHODS) && includesPromise(facts, facts.typeOf(call))) return 'waits';
   if (schedulesCallback(call)) return index === 0 ? 'event' : 'unknown';
   if (throwExpectedBy(facts, { call, index })) return 'throw-assertion';

@@ -79,6 +79,7 @@ function declaredSlotOf(facts: Facts, placement: Placement): Slot {
   if (hastyCall && isResultOpen(facts, parameter)) return { kind: 'generic', name, declaration, hastyCall };
   if (allowsPromise(facts, placement)) return { kind: 'waits', name };
   if (parameter && awaitsCallback(facts, parameter)) return { kind: 'handles', name, declaration };
+  if (declaration && returnsOwnersTypeParameter(declaration)) return { kind: 'unknown', name };
   if (!returnsVoid(facts, placement) && !isListenerOfAnyResult(facts, placement)) return { kind: 'unknown', name };
   if (!host && isAwaitedMember(facts, placement, declaration)) return { kind: 'handles', name, declaration };
   if (isEventSlot(facts, placement)) return { kind: 'event', name, declaration };
@@ -90,6 +91,13 @@ function declarationOfSlot(facts: Facts, { value, signatures }: Placement): ts.S
   return signatures
     .flatMap(signature => declarationOfSignature(facts, signature) ?? [])
     .find(declaration => declaration !== value && !(isFunction(declaration) && declaration.body));
+}
+
+/** In `wrap<A, R = void>(fn: (a: A) => R): R`, an `R` that is left to its default says nothing about the owner. */
+function returnsOwnersTypeParameter({ type, parent }: ts.SignatureDeclaration): boolean {
+  const owner = ts.isParameterDeclaration(parent) ? parent.parent : undefined;
+  if (!type || !owner || !ts.isSignatureDeclaration(owner)) return false;
+  return owner.typeParameters?.some(({ name }) => name.text === type.getText()) ?? false;
 }
 
 function resultsOf(facts: Facts, { signatures }: Placement): Type[] {

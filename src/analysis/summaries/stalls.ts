@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import type { Type } from 'typescript/sync';
 import { BRIEF_CALL, CHEAP_SYNC_FORM, otherBlockingApi, SYNC_SUFFIX } from '../../knowledge/blocking-apis.js';
+import { TREE_REMOVAL } from '../../knowledge/twins.js';
 import type { Facts } from '../facts.js';
 import { lazyFillAround } from '../runtime/lazy-fills.js';
 import { calleeNameOf, unwrap } from '../syntax/expressions.js';
@@ -44,8 +45,9 @@ function ownerOf(facts: Facts, callee: ts.Node): Type | undefined {
   return module && facts.typeOfSymbol(module);
 }
 
-export function isBrief({ api }: BlockingCall): boolean {
-  return api.cheap || BRIEF_CALL.test(api.name);
+export function isBrief({ api, call }: BlockingCall): boolean {
+  const removesOneFile = api.name === TREE_REMOVAL && call.arguments.length === 1;
+  return api.cheap || removesOneFile || BRIEF_CALL.test(api.name);
 }
 
 /** Asked first, so that only functions that stall at all need a flow graph. */

@@ -3,6 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { EVENT_FACILITIES } from '../../knowledge/platform.js';
 import { EVENT_TYPE } from '../../knowledge/runtime.js';
 import type { Facts } from '../facts.js';
+import { isOnEveryWayOut } from '../flow/exits.js';
 import { suspensionBefore } from '../flow/paths.js';
 import { withWrappers } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, hasAwait, runningContainerOf } from '../syntax/functions.js';
@@ -10,7 +11,7 @@ import { usesOf } from '../syntax/scope.js';
 import { containerOf } from '../syntax/tree.js';
 import { callIs } from '../types/library-table.js';
 import { extendsType } from '../types/origins.js';
-import { inspectCalls, linksToParameters, reachability } from './reach.js';
+import { inspectCalls, linksToParameters, type Local, reachability } from './reach.js';
 
 // Some facilities work only while the code that set them up is still on the stack.
 
@@ -43,9 +44,17 @@ export const eventFacilityRouteOf = reachability((facts, parameter: ts.Parameter
 });
 
 /** The way from a helper to a call, such as Angular's `inject`, that needs the context it was called in. */
-export const syncOnlyRouteOf = reachability((facts, fn: FunctionNode) => {
-  const calls = callsMadeBy(fn).filter(
-    call => call.expression.kind !== SyntaxKind.SuperKeyword && runsAtOnce(call, fn),
-  );
+export const syncOnlyRouteOf = reachability((facts, fn: FunctionNode) => syncOnlyAmong(facts, callsAtOnceIn(fn)));
+
+/** The same, by calls that are made every time. A helper that keeps what it has injected needs its context once. */
+export const sureSyncOnlyRouteOf = reachability((facts, fn: FunctionNode) =>
+  syncOnlyAmong(facts, callsAtOnceIn(fn).filter(isOnEveryWayOut)),
+);
+
+function callsAtOnceIn(fn: FunctionNode): ts.CallExpression[] {
+  return callsMadeBy(fn).filter(call => call.expression.kind !== SyntaxKind.SuperKeyword && runsAtOnce(call, fn));
+}
+
+function syncOnlyAmong(facts: Facts, calls: readonly ts.Node[]): Local<FunctionNode, ts.Node> {
   return inspectCalls(facts, calls, call => (callIs(facts, call, 'sync-only') ? call : undefined));
-});
+}

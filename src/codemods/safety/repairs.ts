@@ -2,10 +2,14 @@ import * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter } from '../../analysis/flow/followers.js';
+import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
-import { type BlockingCall, blockingApiOf, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
+import { timerBehind } from '../../analysis/runtime/timers.js';
+import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
 import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
+import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
 import { calleeOf, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
 import {
@@ -16,8 +20,8 @@ import {
   isInlineFunction,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
-import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf } from '../../analysis/syntax/tree.js';
+import { catchFor, statementsOf } from '../../analysis/syntax/statements.js';
+import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
 import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-verdicts.js';
@@ -95,16 +99,43 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
 const PAGE_WOULD_WAIT = 'a page would wait for work that it now leaves to run';
 const CATCH_INSIDE = 'Catch errors inside the function, or run `awaitful migrate callbacks` if its caller has to wait.';
 
-function riskOfAwait(facts: Facts, { rule }: Problem, promise: ts.Node): Risk | undefined {
-  // Any other rule has seen the code use the promise as its result.
-  if (rule !== floatingPromise.id) return isSettledByOthers(facts, promise) ? mayNeverEnd(facts, promise) : undefined;
+function riskOfAwait(facts: Facts, problem: Problem, promise: ts.Node): Risk | undefined {
+  if (problem.rule !== floatingPromise.id) return riskOfAwaitingValue(facts, problem, promise);
   const hazard = hazardOfAwaiting(facts, promise);
   if (hazard) return hazard;
   if (!wasMeantToWait(facts, promise)) {
     return doubt(promise, `nothing shows that the code was meant to wait for ${quote(promise)}`, CATCH_OR_AWAIT);
   }
-  const turnsHandlerAsync = !isInAsyncCode(promise) && isInPage(facts, promise);
-  return turnsHandlerAsync ? doubt(promise, PAGE_WOULD_WAIT, CATCH_OR_AWAIT) : undefined;
+  return riskOfWaitingInPage(facts, promise) ?? riskOfWaitingInVain(facts, promise) ?? riskOfLosingResult(promise);
+}
+
+/** The code uses the promise as its result. */
+function riskOfAwaitingValue(facts: Facts, { help }: Problem, promise: ts.Node): Risk | undefined {
+  if (isSettledByOthers(facts, promise)) return mayNeverEnd(facts, promise);
+  if (promisePresenceOf(facts, promise) !== 'sometimes') return undefined;
+  return doubt(promise, `${quote(promise)} may never be a promise in this place`, help);
+}
+
+/** In a page, what comes after the `try` is what the user is waiting to see. */
+function riskOfWaitingInPage(facts: Facts, promise: ts.Node): Risk | undefined {
+  if (!isInPage(facts, promise) || isInTest(facts, promise)) return undefined;
+  const guard = catchFor(promise)?.parent;
+  const holdsUpMore = guard !== undefined && statementsOf(guard.parent)?.at(-1) !== guard;
+  return holdsUpMore || !isInAsyncCode(promise) ? doubt(promise, PAGE_WOULD_WAIT, CATCH_OR_AWAIT) : undefined;
+}
+
+function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {
+  if (hasCodeAfter(promise) || canReject(facts, promise) || timerBehind(facts, promise)) return undefined;
+  return doubt(promise, `${quote(promise)} cannot fail, and no step follows it`, 'Mark it with `void`, or await it.');
+}
+
+/** `try { const page = await load(); cache.put(page); return page } catch { return fallback }` */
+function riskOfLosingResult(promise: ts.Node): Risk | undefined {
+  const handler = catchFor(promise);
+  if (!handler || !ownNodesIn(handler, ts.SyntaxKind.ReturnStatement).some(each => each.expression)) return undefined;
+  const { tryBlock } = handler.parent as ts.TryStatement;
+  if (!findPath({ from: awaitsIn(tryBlock).flatMap(stepsAt), to: at(promise) })) return undefined;
+  return doubt(promise, 'if it failed, the `catch` would replace a result that is already there', CATCH_OR_AWAIT);
 }
 
 function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {

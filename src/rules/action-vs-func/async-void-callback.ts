@@ -5,7 +5,7 @@ import type { Slot } from '../../analysis/callbacks/slots.js';
 import { throwExpectedBy } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { milestoneRightAfter, workAfter } from '../../analysis/flow/followers.js';
-import { isWaitedFor } from '../../analysis/flow/promise-flow.js';
+import { destinationOf, isWaitedFor } from '../../analysis/flow/promise-flow.js';
 import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { callbackCanReject } from '../../analysis/summaries/rejection.js';
 import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
@@ -93,7 +93,7 @@ function verdictOnAssertion(facts: Facts, { value }: AsyncCallback): Verdict | u
 function verdictOnDrop(facts: Facts, callback: AsyncCallback): Verdict {
   const { value, slot } = callback;
   const owner = slot.name ? `\`${slot.name}\`` : 'Its caller';
-  const rejects = callbackCanReject(facts, value);
+  const rejects = callbackCanReject(facts, value) && !handsPromiseBack(callback);
   const overtaker = callbackCanSuspend(facts, value) ? overtakerOf(facts, callback) : undefined;
   const harms = [overtaker && 'the code after it runs first', rejects && 'a failure goes unhandled'].filter(Boolean);
   return {
@@ -102,6 +102,11 @@ function verdictOnDrop(facts: Facts, callback: AsyncCallback): Verdict {
     help: helpFor(slot),
     related: [overtaker ?? relatedAt(slot.declaration, 'the slot is declared here')],
   };
+}
+
+/** `try { return work() } finally { … }` does not wait, but its caller gets the failure. */
+function handsPromiseBack({ slot }: AsyncCallback): boolean {
+  return slot.hastyCall !== undefined && destinationOf(slot.hastyCall).kind === 'returned';
 }
 
 /** What is seen to go on while the function is still at work. */

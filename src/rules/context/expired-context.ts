@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { exitListenerOf } from '../../analysis/callbacks/events.js';
 import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findAll, findPaths, type Path, suspends } from '../../analysis/flow/paths.js';
-import { syncOnlyRouteOf } from '../../analysis/summaries/sync-facilities.js';
+import { sureSyncOnlyRouteOf, syncOnlyRouteOf } from '../../analysis/summaries/sync-facilities.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
@@ -22,6 +22,7 @@ export const expiredContext: Rule = {
 \`preventDefault\`, \`stopPropagation\` and \`respondWith\` do nothing and \`currentTarget\` is null; Angular's
 \`inject\` throws; a Vue hook has no component. Likewise a status or header set after the response has ended is lost,
 and nothing runs after an await in a \`process.on('exit')\` listener.`,
+  levels: 'Only under the strict preset for a helper that needs the context on some of its paths only.',
   silentWhen: 'No path passes an await before the use, or the same call has already been made in time on every path.',
   repairs: '`fix` captures `currentTarget` before the first await, and moves an unconditional `preventDefault` there.',
   wrong: `declare function save(): Promise<void>;
@@ -70,23 +71,32 @@ function checkSyncOnlyCalls(fn: FunctionNode, context: RuleContext): void {
   }
 }
 
-/** The call, such as Angular's `inject`, that a call is or reaches. */
-function syncOnlyCallBehind(facts: Facts, call: ts.Node): ts.Node | undefined {
-  if (callIs(facts, call, 'sync-only')) return call;
-  const callee = functionCalledBy(facts, call);
-  return callee && syncOnlyRouteOf(facts, callee)?.hit;
+/** A call, such as Angular's `inject`, that needs its caller's context. */
+interface Facility {
+  readonly call: ts.Node;
+  readonly isAlwaysReached: boolean;
 }
 
-function reportSyncOnlyCall({ end, via }: Path, facility: ts.Node, { report }: RuleContext): void {
+function syncOnlyCallBehind(facts: Facts, call: ts.Node): Facility | undefined {
+  if (callIs(facts, call, 'sync-only')) return { call, isAlwaysReached: true };
+  const callee = functionCalledBy(facts, call);
+  const route = callee && syncOnlyRouteOf(facts, callee);
+  if (!route) return undefined;
+  const sureRoute = sureSyncOnlyRouteOf(facts, callee);
+  return { call: (sureRoute ?? route).hit, isAlwaysReached: sureRoute !== undefined };
+}
+
+function reportSyncOnlyCall({ end, via }: Path, { call, isAlwaysReached }: Facility, { report }: RuleContext): void {
   report({
     at: end.node,
+    level: isAlwaysReached ? 'error' : 'strict',
     problem:
-      `${quote(facility)} needs the component or injection context that the function was called in, ` +
+      `${quote(call)} needs the component or injection context that the function was called in, ` +
       'which is gone after an await.',
     help: 'Call it before the first await.',
     related: [
       relatedAt(via?.node, 'the context ends at this await'),
-      facility === end.node ? undefined : relatedAt(facility, 'called here'),
+      call === end.node ? undefined : relatedAt(call, 'called here'),
     ],
   });
 }

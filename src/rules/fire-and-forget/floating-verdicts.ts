@@ -92,7 +92,9 @@ function isSleep(facts: Facts, promise: ts.Node): boolean {
 
 function isOneStep({ body }: FunctionNode): boolean {
   if (!body || (ts.isBlock(body) && body.statements.length > 1)) return false;
-  return nodesIn(body, ts.SyntaxKind.CallExpression).length === 1;
+  return (
+    nodesIn(body, ts.SyntaxKind.CallExpression).length === 1 && nodesIn(body, ts.SyntaxKind.IfStatement).length === 0
+  );
 }
 
 function losesNothing(facts: Facts, promise: ts.Node): boolean {

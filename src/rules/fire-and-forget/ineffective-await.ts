@@ -3,6 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Type } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf, isJoin } from '../../analysis/flow/promise-flow.js';
+import { isInTest } from '../../analysis/runtime/realm.js';
 import {
   alternativesOf,
   asMethodCall,
@@ -32,9 +33,9 @@ export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
-  levels: `A warning for a plain value that is then used, for a package's call that gets no callback, and for a \`Map\`
-or an uncalled function in \`Promise.all\`. Only under the strict preset if such a value comes from a method that is not
-the platform's: people await all the methods of a client or service alike.`,
+  levels: `A warning for a plain value that is then used, for a call of the platform that gets no callback, and for a
+\`Map\` or an uncalled function in \`Promise.all\`. Only under the strict preset if such a value comes from a member or
+a package, since people await all the members of a client alike; and for a plain value in a test, where it is a tick.`,
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -124,15 +125,27 @@ function checkPlainValue(wait: ts.AwaitExpression, operand: ts.Node, { facts, re
 }
 
 function levelOfPlainValue(facts: Facts, wait: ts.AwaitExpression, operand: ts.Node): Level {
+  if (ts.isAwaitExpression(operand)) return 'warn';
+  if (isInTest(facts, wait) && !isGivenCallback(facts, operand)) return 'strict';
   if (mayMissWork(facts, wait, operand)) return 'error';
-  return isMethodCall(operand) && !isPlatformOrigin(apiOf(facts, operand)) ? 'strict' : 'warn';
+  return isOthersMember(facts, operand) ? 'strict' : 'warn';
+}
+
+function isOthersMember(facts: Facts, operand: ts.Node): boolean {
+  if (!ts.isCallExpression(operand)) return ts.isAccessExpression(operand);
+  const origin = apiOf(facts, operand);
+  return origin === undefined ? isMethodCall(operand) : !isPlatformOrigin(origin);
+}
+
+function isGivenCallback(facts: Facts, call: ts.Node): boolean {
+  return ts.isCallExpression(call) && call.arguments.some(argument => isCallable(facts, argument));
 }
 
 /** Code that goes on with the value has got what it came for, and a package's call without a callback has finished. */
 function mayMissWork(facts: Facts, wait: ts.AwaitExpression, operand: ts.Node): boolean {
   if (destinationOf(wait).kind !== 'dropped' && !isNullishType(facts.typeOf(wait.expression))) return false;
   if (!ts.isCallExpression(operand) || apiOf(facts, operand) === undefined) return true;
-  return operand.arguments.some(argument => isCallable(facts, argument));
+  return isGivenCallback(facts, operand);
 }
 
 function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, context: RuleContext): void {

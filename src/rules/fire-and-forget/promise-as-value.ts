@@ -3,6 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isResponse } from '../../analysis/runtime/http.js';
+import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { isRunByTemplate } from '../../analysis/syntax/components.js';
 import {
   alternativesOf,
@@ -18,25 +19,26 @@ import {
   unwrap,
   withoutParentheses,
 } from '../../analysis/syntax/expressions.js';
-import { isAsync } from '../../analysis/syntax/functions.js';
+import { isAsync, returnedBy } from '../../analysis/syntax/functions.js';
 import { globalNameOf, staticMethodOf, throughConstant } from '../../analysis/syntax/scope.js';
 import { CONDITIONAL_LOOP_KINDS, conditionOf } from '../../analysis/syntax/statements.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { misreadingOf } from '../../analysis/types/mixed-variables.js';
 import { excludesPromise } from '../../analysis/types/promise-types.js';
-import { isLazy, returnsPromise } from '../../analysis/types/promise-values.js';
+import { isLazy, isPromise, returnsPromise } from '../../analysis/types/promise-values.js';
 import { ARRAY_DECIDERS, ARRAY_PREDICATES } from '../../knowledge/collections.js';
 import { SEQUENCE_METHOD } from '../../knowledge/origins.js';
 import { RESPONSE_SERIALISERS } from '../../knowledge/servers.js';
 import { byAwaiting, byAwaitingAt } from '../remedies.js';
-import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { forKinds, type Level, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const promiseAsValue: Rule = {
   id: 'promise-as-value',
   family: 'Fire and forget',
   level: 'error',
-  levels: 'In JavaScript, a promise put in a variable that elsewhere holds an awaited value is a warning.',
+  levels: `A warning for \`T | Promise<T>\`, and in JavaScript for a promise put in a variable that elsewhere holds an
+awaited value. Only under the strict preset if a function has that type merely because it relays a callback's answer.`,
   summary: 'A promise used where its value was meant.',
   why: `A promise is always truthy, equals no other value, prints as \`[object Promise]\` and serialises as \`{}\`. So a
 missing \`await\` in a condition, comparison, template, spread or JSON gives a wrong answer and no error. The same goes
@@ -82,12 +84,21 @@ function check(expression: ts.Node, consequence: string, { facts, report }: Rule
   const promise = withoutParentheses(expression);
   report({
     at: promise,
+    level: presence === 'always' ? 'error' : levelOfPossiblePromise(facts, promise),
     problem: `${quote(promise)} ${presence === 'always' ? 'is' : 'may be'} a promise, ${consequence}.`,
     ...(isRunByTemplate(promise)
       ? { help: 'Await it in the script, and keep the result in state.' }
       : { help: 'Await it.', repair: byAwaiting(facts, promise) }),
     covers: [throughConstant(promise)],
   });
+}
+
+/** A slot that admits an async function need never be given one. */
+function levelOfPossiblePromise(facts: Facts, value: ts.Node): Level {
+  const callee = bodyCalledBy(facts, throughConstant(value));
+  if (!callee || callee.type) return 'warn';
+  const results = returnedBy(callee).flatMap(alternativesOf);
+  return results.some(result => promisePresenceOf(facts, result) === 'always') ? 'warn' : 'strict';
 }
 
 /** The left of `&&` and `||` is checked where that operator is visited. */
@@ -130,8 +141,9 @@ function checkText(operand: ts.Node, context: RuleContext): void {
 function checkOperands({ left, operatorToken, right }: ts.BinaryExpression, context: RuleContext): void {
   switch (operatorToken.kind) {
     case SyntaxKind.AmpersandAmpersandToken:
-    case SyntaxKind.BarBarToken:
       return checkTested(left, context);
+    case SyntaxKind.BarBarToken:
+      return isFallbackForMissing(context.facts, left, right) ? undefined : checkTested(left, context);
     case SyntaxKind.QuestionQuestionToken:
       return checkCoalesced(left, context);
     case SyntaxKind.PlusEqualsToken:
@@ -156,6 +168,11 @@ function checkOperands({ left, operatorToken, right }: ts.BinaryExpression, cont
       checkNumeric(left, context);
       return checkNumeric(right, context);
   }
+}
+
+/** `client?.load() || Promise.resolve()` chooses between two promises. */
+function isFallbackForMissing(facts: Facts, first: ts.Node, fallback: ts.Node): boolean {
+  return ts.isOptionalChain(unwrap(first)) && isPromise(facts, fallback);
 }
 
 function checkCoalesced(operand: ts.Node, context: RuleContext): void {

@@ -26,6 +26,7 @@ import {
   calleeOf,
   declaredNameOf,
   hostCallOf,
+  invocationOf,
   quote,
   stringValueOf,
   withWrappers,
@@ -33,7 +34,7 @@ import {
 import { type InlineFunction, isAsync, isFunction, runsInPlace } from '../../analysis/syntax/functions.js';
 import { globalNameOf, staticMethodOf, variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { contains, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import {
   COMPLETION_EVENTS,
   FALLIBLE_EMITTER_MAKERS,
@@ -139,6 +140,8 @@ function droppedErrorIn(callback: InlineFunction, promise: HandMadePromise): Rep
   if (!error || !resolves(promise, callback) || settlersOutside(promise, callback).length > 0) return undefined;
   const [failed, retest] = allSteps(callback).filter(step => step.kind === 'true' && variableOf(step.node) === error);
   if (!failed || retest) return undefined;
+  // A settler's name is evaluated before its arguments, as in `reject(error ?? new Error())`.
+  if (promise.settlers.some(settler => contains(invocationOf(settler), failed.node))) return undefined;
   const isSettler = at(...promise.settlers);
   const mayEndIt = (step: Step): boolean =>
     isSettler(step) || endsProcess(step) || (isFunction(step.node) && settles(promise, step.node));

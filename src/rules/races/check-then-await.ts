@@ -174,6 +174,7 @@ function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
 }
 
 function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): boolean {
+  if (setsExpiringEntry(node)) return true;
   const result = throughConstant(value);
   const isWholeResult = ts.isAwaitExpression(result);
   const source = workBehind(isWholeResult ? result : wait);
@@ -187,6 +188,11 @@ function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): 
   if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(source) ?? '');
   if (isCommand(facts, node.getSourceFile())) return true;
   return !isWholeResult || enclosingFunctions(node).some(fn => looksAtClock(fn) || runsOnce(facts, fn));
+}
+
+/** A `Map` takes a key and a value. A cache that takes more is told when to forget. */
+function setsExpiringEntry(write: ts.Node): boolean {
+  return (asMethodCall(write, 'set')?.arguments.length ?? 0) > 2;
 }
 
 function workBehind(wait: ts.Node): ts.Node {
