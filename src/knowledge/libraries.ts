@@ -110,6 +110,8 @@ export const LIBRARIES: readonly LibraryEntry[] = [
     treatment: 'safe-to-float',
     calls: ['Shell.openExternal', 'Shell.openPath', 'Dialog.showMessageBox'],
   },
+  // Only an adapter of one's own can make these give a promise.
+  { package: 'socket.io', treatment: 'safe-to-float', calls: ['Socket.join', 'Socket.leave'] },
   { package: 'sweetalert2', treatment: 'safe-to-float', calls: ['*fire'] },
   // The toast shows the failure.
   { package: 'react-toastify', treatment: 'safe-to-float', calls: ['*promise'] },

@@ -13,7 +13,7 @@ import {
   valueOfProperty,
 } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isInlineFunction, parametersOf } from '../syntax/functions.js';
-import { staticMethodOf, usesOf } from '../syntax/scope.js';
+import { staticMethodOf, throughConstant, usesOf } from '../syntax/scope.js';
 import { catchFor } from '../syntax/statements.js';
 import { ownNodesIn } from '../syntax/tree.js';
 import { callIs, valueIs } from '../types/library-table.js';
@@ -120,7 +120,7 @@ export function handlerSources(facts: Facts, handler: ts.Node): Source[] {
 /** What could make any promise in a list reject. */
 export function elementSources(facts: Facts, list: ts.Node, isAwaited: boolean): Source[] {
   if (!ts.isArrayLiteralExpression(list)) {
-    const mapper = asMethodCall(list, 'map')?.arguments[0];
+    const mapper = asMethodCall(throughConstant(list), 'map')?.arguments[0];
     return mapper ? handlerSources(facts, mapper) : originAt(list);
   }
   return list.elements.flatMap(element =>
