@@ -1,14 +1,12 @@
-import type { Codebase } from '../analysis/codebase.js';
-import { startsWorker } from '../analysis/references/far-reaching.js';
+import { affectedBy } from '../analysis/references/affected.js';
 import type { CheckOptions } from '../options.js';
 import { resolveLevels } from '../rules/engine/levels.js';
-import { isSourcePath } from '../support/paths.js';
 import type { ImportGraph } from '../workspace/projects/import-graph.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { Recalled } from './cache/recall.js';
 import { CacheRefresh, graphFor } from './cache/refresh.js';
 import type { CacheStore } from './cache/store.js';
-import { readsCallers, rootsIn } from './few-roots.js';
+import { rootsIn } from './few-roots.js';
 import type { FileResult } from './file-result.js';
 import { analyseInShares } from './shares/shares.js';
 import { type WithCodebase, withCodebase as withOwnCompiler } from './with-codebase.js';
@@ -54,20 +52,4 @@ export async function checkFiles({
     if (cache && content) cache.store.write(cache.recalled.key, content);
     return new Map(wanted.map(file => [file, all.get(file) ?? SKIPPED]));
   });
-}
-
-function affectedBy(
-  codebase: Codebase,
-  graph: ImportGraph,
-  changed: readonly string[],
-  candidates: readonly string[],
-): readonly string[] {
-  if (changed.length === 0) return [];
-  const isFarReaching = (file: string): boolean =>
-    isSourcePath(file) ? startsWorker(codebase.textOf(file)) : codebase.disk.consulted.has(file);
-  if (changed.some(isFarReaching)) return candidates;
-  const affected = new Set(graph.affectedBy(changed, candidates));
-  // A helper that calls `enterWith` is affected by its callers, which import it.
-  const imported = graph.withImports([...affected]);
-  return candidates.filter(file => affected.has(file) || (imported.has(file) && readsCallers(codebase, file)));
 }

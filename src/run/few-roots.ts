@@ -1,5 +1,5 @@
 import type { Codebase } from '../analysis/codebase.js';
-import { ENTERS_STORE } from '../analysis/references/far-reaching.js';
+import { readsCallers } from '../analysis/references/affected.js';
 import { TAKES_SHORT_CUTS } from '../support/short-cuts.js';
 import type { ImportGraph } from '../workspace/projects/import-graph.js';
 import type { Project } from '../workspace/projects/projects.js';
@@ -22,8 +22,4 @@ function needsFewRoots(codebase: Codebase, project: Project, files: readonly str
   if (length < NARROW_FROM_FILES || files.length >= length * NARROW_BELOW_SHARE) return false;
   // Looking for callers takes the whole program.
   return !files.some(file => readsCallers(codebase, file));
-}
-
-export function readsCallers(codebase: Codebase, file: string): boolean {
-  return ENTERS_STORE.test(codebase.textOf(file));
 }

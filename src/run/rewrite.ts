@@ -1,28 +1,29 @@
 import type { Codebase } from '../analysis/codebase.js';
+import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
 import { rewriteInMemory, type RewriteRequest, type Rewritten } from '../codemods/apply/rounds.js';
 import type { FixOptions, MigrateOptions } from '../options.js';
 import { type Codemod, CODEMODS, type Notice, type RewriteResult } from '../results.js';
-import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
 import { blockingCall } from '../rules/blocking/blocking-call.js';
+import { expiredContext } from '../rules/context/expired-context.js';
 import { groupByProject } from '../rules/engine/analyse.js';
 import { type Levels, resolveLevels } from '../rules/engine/levels.js';
 import { RULES } from '../rules/index.js';
-import type { Config } from '../workspace/config.js';
-import { encode } from '../workspace/files/encoding.js';
+import { uniqueByValue } from '../support/collections.js';
 import { AwaitfulError } from '../support/errors.js';
 import { didYouMean } from '../support/spelling.js';
+import type { Config } from '../workspace/config.js';
+import { encode } from '../workspace/files/encoding.js';
+import { hasJournal, replaceFiles, type Replacement } from '../workspace/files/writer.js';
 import { Workspace } from '../workspace/workspace.js';
-import { hasJournal, type Replacement, replaceFiles } from '../workspace/files/writer.js';
-import { uniqueByValue } from '../support/collections.js';
 import { ungeneratedNotices, unreadNotices, unresolvedNotice } from './blind-spots.js';
 import { diffsOf } from './diff.js';
 import { assemble } from './file-result.js';
 import { withInterruptionsCaught } from './interruptions.js';
 import { openWorkspace } from './recovery.js';
-import { withCodebase } from './with-codebase.js';
 import { unaffectedBy } from './unaffected.js';
 import type { Bisected, Candidate } from './verify/bisect.js';
 import { judgeFor, requireSoundVerify, writeVerified } from './verify/verify.js';
+import { withCodebase } from './with-codebase.js';
 
 export async function runMigration(options: MigrateOptions): Promise<RewriteResult> {
   const { codemod } = options;
@@ -116,7 +117,9 @@ function unabridgedFor(command: 'fix' | Codemod, { unsafe }: FixOptions): string
 /** A rewrite must cause no error of any rule, whichever rules were asked for. */
 export function hazardsOf(config: Config): Levels {
   const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error');
-  return resolveLevels({ ...config, settings: {} }, { rules: errorRules.map(({ id }) => id) });
+  const levels = resolveLevels({ ...config, settings: {} }, { rules: errorRules.map(({ id }) => id) });
+  // A new await must not cost a helper its context, even on one of its paths.
+  return { ...levels, unabridged: expiredContext.id };
 }
 
 function blindSpotsIn(codebase: Codebase, files: readonly string[]): Notice[] {

@@ -11,6 +11,7 @@ export interface EditedFile {
   readonly before: ts.SourceFile;
   readonly text: string;
   readonly maps: readonly PositionMap[];
+  readonly keepsTypes: boolean;
 }
 
 /** The new text of each file, or else the edits that cannot be made along with the others. */
@@ -35,7 +36,8 @@ interface Rendering extends Rendered {
 function withImports({ before, edits, text, map }: Rendering): EditedFile {
   const needs = edits.flatMap(edit => edit.imports ?? []);
   const released = new Set(edits.flatMap(edit => edit.releases ?? []));
-  if (needs.length === 0 && released.size === 0) return { before, text, maps: [map] };
+  const keepsTypes = edits.every(edit => edit.keepsTypes);
+  if (needs.length === 0 && released.size === 0) return { before, text, maps: [map], keepsTypes };
   const updated = updateImports(before.fileName, text, needs, released, styleOf(before));
-  return { before, text: updated.text, maps: [map, updated.map] };
+  return { before, text: updated.text, maps: [map, updated.map], keepsTypes };
 }

@@ -2,8 +2,8 @@ import { DiagnosticCategory } from 'typescript/sync';
 import type { Codebase } from '../../analysis/codebase.js';
 import { analyseAll, type AnalysedFile, groupByProject } from '../../rules/engine/analyse.js';
 import type { Levels } from '../../rules/engine/levels.js';
-import { isDeclarationPath } from '../../support/paths.js';
 import { startOf } from '../../rules/engine/run-rules.js';
+import { isDeclarationPath } from '../../support/paths.js';
 
 /** A compiler error or an error-level finding. */
 export interface Fault {
@@ -18,14 +18,18 @@ export interface Fault {
 }
 
 /** One way to look for faults. */
-export type Inspection = (codebase: Codebase, files: readonly string[]) => Fault[];
+export interface Inspection {
+  readonly inspect: (codebase: Codebase, files: readonly string[]) => Fault[];
+  /** It finds nothing new where no type has changed. */
+  readonly isAboutTypes?: true;
+}
 
 /** The cheapest first. `hazards` are the rules whose findings count as faults. */
 export function inspectionsFor(hazards: Levels): Inspection[] {
   return [
-    (codebase, files) => compilerErrorsIn(codebase, files, 'getSyntacticDiagnostics'),
-    (codebase, files) => compilerErrorsIn(codebase, files, 'getSemanticDiagnostics'),
-    (codebase, files) => hazardsIn(codebase, files, hazards),
+    { inspect: (codebase, files) => compilerErrorsIn(codebase, files, 'getSyntacticDiagnostics') },
+    { inspect: (codebase, files) => compilerErrorsIn(codebase, files, 'getSemanticDiagnostics'), isAboutTypes: true },
+    { inspect: (codebase, files) => hazardsIn(codebase, files, hazards) },
   ];
 }
 

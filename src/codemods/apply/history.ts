@@ -5,6 +5,7 @@ import { fileOf } from '../../analysis/syntax/tree.js';
 import { rangeOf } from '../../rules/engine/run-rules.js';
 import { addTo } from '../../support/collections.js';
 import { compareText } from '../../support/paths.js';
+import { ImportGraph, type Imports } from '../../workspace/projects/import-graph.js';
 import { originThrough, type PositionMap } from '../editor/position-map.js';
 import type { Locator } from './chain-report.js';
 import type { EditedFile } from './draft.js';
@@ -13,7 +14,9 @@ import type { EditedFile } from './draft.js';
 export class History {
   private readonly original: Codebase;
   private readonly maps = new Map<string, PositionMap[]>();
+  private readonly knownImports = new Map<string, Imports>();
   private current: Codebase;
+  private graph: ImportGraph | undefined;
 
   constructor(original: Codebase) {
     this.original = original;
@@ -24,13 +27,21 @@ export class History {
     return this.current;
   }
 
+  /** Which files of the latest code import which. */
+  get imports(): ImportGraph {
+    const { compiler, workspace, projects, disk } = this.current;
+    return (this.graph ??= new ImportGraph(compiler.api, workspace, projects, disk, this.knownImports));
+  }
+
   /** Moves on to the code after a round. The nodes of the code before it are then of no more use. */
   record(edited: ReadonlyMap<string, EditedFile>, after: Codebase): void {
     for (const [file, { maps }] of edited) {
       for (const map of maps) addTo(this.maps, file, map);
+      this.knownImports.delete(file);
     }
     this.release();
     this.current = after;
+    this.graph = undefined;
   }
 
   /** Frees the programs of the latest round. The original is its owner's. */

@@ -8,6 +8,7 @@ import { startsOf } from '../plan/starts.js';
 import { refuseLongChains } from '../safety/long-chains.js';
 import { ChangeGraph } from './change-graph.js';
 import { draft } from './draft.js';
+import { History } from './history.js';
 import { settle } from './settle.js';
 import { Verifier } from './verifier.js';
 
@@ -32,7 +33,7 @@ export function localRepairs(
   wanted: readonly WantedRepair[],
   hazards: Levels,
 ): Map<Problem, string> {
-  const verifier = new Verifier(codebase, { hazards, verifiesEditedOnly: true });
+  const verifier = new Verifier(new History(codebase), { hazards, verifiesEditedOnly: true });
   const [careful, bold] = [plannerFor(codebase, false), plannerFor(codebase, true)];
   const candidates = wanted.flatMap(each => candidateOf(each.unsafe ? bold : careful, each));
   const sound = trialsOf(candidates).flatMap(trial => {

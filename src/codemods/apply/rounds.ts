@@ -1,19 +1,20 @@
 import type { Codebase } from '../../analysis/codebase.js';
 import type { Chain, Codemod, Notice, Skipped } from '../../results.js';
-import { allRefusals, analyseAll, type AnalysedFile } from '../../rules/engine/analyse.js';
+import { allRefusals } from '../../rules/engine/analyse.js';
 import type { Levels } from '../../rules/engine/levels.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { uniqueByValue } from '../../support/collections.js';
 import { compareText } from '../../support/paths.js';
 import { functionNamed } from '../plan/named-function.js';
-import { type Stage, stagesOf, startsFromFindings } from '../plan/stages.js';
 import { Planner, type PlannerOptions } from '../plan/planner.js';
+import { type Stage, stagesOf, startsFromFindings } from '../plan/stages.js';
 import { type Start, startsOf } from '../plan/starts.js';
 import { refuseLongChains } from '../safety/long-chains.js';
 import { describeChains, describeSkipped } from './chain-report.js';
 import { ChangeGraph } from './change-graph.js';
 import { History } from './history.js';
 import { describeLeftCalls } from './left-report.js';
+import { RoundFindings } from './round-findings.js';
 import { settle } from './settle.js';
 import { Verifier } from './verifier.js';
 
@@ -76,6 +77,7 @@ function byPlace(left: Skipped, right: Skipped): number {
 class Rounds {
   private readonly request: RewriteRequest;
   private readonly history: History;
+  private readonly findings: RoundFindings;
   private readonly chainsByRound: Chain[][] = [];
   /** What each stage was left with when it last had nothing to do. */
   private readonly skipped = new Map<Stage, Skipped[]>();
@@ -83,6 +85,7 @@ class Rounds {
   constructor(history: History, request: RewriteRequest) {
     this.request = request;
     this.history = history;
+    this.findings = new RoundFindings(history, request.files, request.levels);
   }
 
   /** A stage repeats until it is idle. Its changes may make work for the others, so all must be idle in a row. */
@@ -111,7 +114,7 @@ class Rounds {
     const codebase = this.history.latest;
     const planner = this.plannerFor(stage);
     const fn = reference === undefined ? undefined : functionNamed(codebase, reference);
-    const problems = (): Problem[] => codebase.once(this.analyse).flatMap(each => each.problems);
+    const problems = (): Problem[] => this.findings.latest.flatMap(each => each.problems);
     return startsOf(planner, stage, problems, files, fn);
   }
 
@@ -123,14 +126,10 @@ class Rounds {
     return this.request.admits?.({ ...this.history.locate(change.at), cause }) ?? true;
   }
 
-  /** One function for all rounds, since `once` knows its result by it. */
-  private readonly analyse = (codebase: Codebase): AnalysedFile[] =>
-    analyseAll(codebase, this.request.files, this.request.levels);
-
   /** They matter to a stage that starts from the findings of all files. */
   private analysisFailures(stage: Stage): Notice[] {
     if (!startsFromFindings(stage) || this.request.function !== undefined) return [];
-    return this.history.latest.once(this.analyse).flatMap(each => each.notice ?? []);
+    return this.findings.latest.flatMap(each => each.notice ?? []);
   }
 
   /** Makes the chains that can be made. False if there are none. */
@@ -139,7 +138,7 @@ class Rounds {
     const changes = starts.map(start => start.change);
     const graph = new ChangeGraph(codebase, changes);
     refuseLongChains(graph, starts, stage);
-    const { accepted, files, after } = settle(codebase, graph, changes, new Verifier(codebase, this.request));
+    const { accepted, files, after } = settle(codebase, graph, changes, new Verifier(this.history, this.request));
     if (!after) {
       const skipped = starts.flatMap(start => describeSkipped(graph, start, locate));
       this.skipped.set(stage, [...skipped, ...this.leftCalls(graph, starts)]);
@@ -152,6 +151,7 @@ class Rounds {
     const made = starts.filter(start => acceptedChanges.has(start.change));
     this.chainsByRound.push(describeChains(graph, made, locate));
     this.history.record(files, after);
+    this.findings.noteEdits(files.keys());
     return true;
   }
 

@@ -2,11 +2,12 @@ import type { Codebase } from '../../analysis/codebase.js';
 import { referencesIn } from '../../analysis/references/references.js';
 import type { Levels } from '../../rules/engine/levels.js';
 import { addTo } from '../../support/collections.js';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { decode, encode } from '../../workspace/files/encoding.js';
-import { ImportGraph } from '../../workspace/projects/import-graph.js';
 import { originThrough } from '../editor/position-map.js';
 import type { EditedFile } from './draft.js';
 import { type Fault, type Inspection, inspectionsFor } from './faults.js';
+import { History } from './history.js';
 
 type EditedFiles = ReadonlyMap<string, EditedFile>;
 
@@ -17,8 +18,7 @@ interface Checks {
 }
 
 /** An inspection, with what it has found in each file of the code before the edits. */
-interface Inspector {
-  readonly inspect: Inspection;
+interface Inspector extends Inspection {
   readonly oldFaults: Map<string, Fault[]>;
 }
 
@@ -27,12 +27,13 @@ export class Verifier {
   private readonly before: Codebase;
   private readonly inspectors: readonly Inspector[];
   private readonly verifiesEditedOnly: boolean;
-  private importGraph: ImportGraph | undefined;
+  private readonly history: History;
 
-  constructor(before: Codebase, { hazards, verifiesEditedOnly = false }: Checks) {
+  constructor(history: History, { hazards, verifiesEditedOnly = false }: Checks) {
     this.verifiesEditedOnly = verifiesEditedOnly;
-    this.before = before;
-    this.inspectors = inspectionsFor(hazards).map(inspect => ({ inspect, oldFaults: new Map() }));
+    this.history = history;
+    this.before = history.latest;
+    this.inspectors = inspectionsFor(hazards).map(inspection => ({ ...inspection, oldFaults: new Map() }));
   }
 
   /** The faults come at their places in the text before the edits. `after` is the caller's to release. */
@@ -63,16 +64,26 @@ export class Verifier {
 
   /** The other files that the edits may affect. */
   private dependentsOf(edited: EditedFiles): string[] {
-    const { compiler, workspace, projects, disk } = this.before;
-    this.importGraph ??= new ImportGraph(compiler.api, workspace, projects, disk);
-    const affected = this.importGraph.affectedBy([...edited.keys()], referencesIn(this.before).files);
-    return affected.filter(file => !edited.has(file));
+    return this.affectedBy([...edited.keys()]).filter(file => !edited.has(file));
+  }
+
+  private affectedBy(changed: readonly string[]): string[] {
+    return changed.length === 0 ? [] : this.history.imports.affectedBy(changed, referencesIn(this.before).files);
+  }
+
+  /** A short cut: the compiler's check is by far the slowest step, and most repairs only await a statement. */
+  private withChangedTypes(files: readonly string[], edited: EditedFiles): readonly string[] {
+    const retyped = [...edited].filter(([, { keepsTypes }]) => !keepsTypes).map(([file]) => file);
+    if (!TAKES_SHORT_CUTS || retyped.length === edited.size) return files;
+    const affected = new Set([...retyped, ...this.affectedBy(retyped)]);
+    return files.filter(file => affected.has(file));
   }
 
   /** Those of the first inspection that finds any. */
   private newFaultsIn(after: Codebase, files: readonly string[], edited: EditedFiles): Fault[] {
     for (const inspector of this.inspectors) {
-      const found = inspector.inspect(after, files).map(fault => tracedBack(fault, edited));
+      const inspected = inspector.isAboutTypes ? this.withChangedTypes(files, edited) : files;
+      const found = inspector.inspect(after, inspected).map(fault => tracedBack(fault, edited));
       const old = this.oldFaultsIn(inspector, [...new Set(found.map(({ file }) => file))]);
       const faults = this.withoutOld(found, old);
       if (faults.length > 0) return faults;

@@ -49,6 +49,8 @@ export interface Edit {
   readonly imports?: readonly ImportNeed[];
   /** An imported name whose last use this edit may remove. */
   readonly releases?: string | undefined;
+  /** It can change no type and cause no error of the compiler's. */
+  readonly keepsTypes?: boolean;
   /** It moves its stretch into an async function. */
   readonly allowsAwait?: true;
   /** What is written in place of `parts` inside such a stretch. */

@@ -17,7 +17,7 @@ import {
 } from '../../analysis/syntax/functions.js';
 import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
-import { includesPromise, isAlwaysPromise } from '../../analysis/types/promise-types.js';
+import { includesPromise, isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
 import { awaitInPlace } from '../editor/awaits.js';
@@ -154,8 +154,14 @@ export function awaitPromise(planner: Planner, expression: ts.Node): Change {
     if (report) return { edits: [report] };
     const outer = withWrappers(promise);
     const isOnlyParenthesised = withoutParentheses(outer) === promise && !ts.isVoidExpression(outer.parent);
-    return { edits: awaitInPlace(isOnlyParenthesised ? promise : outer), requires: allowAwaitAt(planner, promise) };
+    const keepsTypes = isStatementOfAsyncCode(promise) && isNativePromise(facts, facts.typeOf(promise));
+    const edits = awaitInPlace(isOnlyParenthesised ? promise : outer).map(edit => ({ ...edit, keepsTypes }));
+    return { edits, requires: allowAwaitAt(planner, promise) };
   });
+}
+
+function isStatementOfAsyncCode(call: ts.Node): boolean {
+  return ts.isExpressionStatement(call.parent) && isAsync(containerOf(call));
 }
 
 /** Awaits a call whose callee is about to return a promise. */
