@@ -129,3 +129,11 @@ function isSubscribed(callback: ts.Node, owner: ts.Node): boolean {
   const host = hostCallOf(user === owner ? callback : user);
   return host !== undefined && namesEventSlot(calleeNameOf(host.call) ?? '');
 }
+
+/** `defineTask(task) { return task }` lends a function its type, and leaves the calling to others. */
+export function isOnlyHandedBack(parameter: ts.ParameterDeclaration): boolean {
+  const uses = usesOf(parameter);
+  const isResult = (use: ts.Node): boolean =>
+    containerOf(use) === parameter.parent && destinationOf(use).kind === 'returned';
+  return uses.length > 0 && uses.every(isResult);
+}

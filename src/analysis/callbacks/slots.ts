@@ -22,7 +22,7 @@ import { hiddenSignaturesOf } from '../types/false-types.js';
 import { includesPromise } from '../types/promise-types.js';
 import { declarationOfSignature } from '../types/symbols.js';
 import { isOpaque, isVoid, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from '../types/types.js';
-import { awaitedMembersOf, awaitsCallback, hastyCallOf } from './callback-use.js';
+import { awaitedMembersOf, awaitsCallback, hastyCallOf, isOnlyHandedBack } from './callback-use.js';
 import { isEventSlot, isListenerOfAnyResult, type Placement } from './events.js';
 import { isExpressHandler, kindOfExpressSlot, kindOfKnownHost } from './known-hosts.js';
 
@@ -75,6 +75,7 @@ function declaredSlotOf(facts: Facts, placement: Placement): Slot {
   const { name, host } = placement;
   const declaration = declarationOfSlot(facts, placement);
   const parameter = host && parameterFor(facts, host.call, host.index);
+  if (parameter && isOnlyHandedBack(parameter)) return { kind: 'unknown', name };
   const hastyCall = parameter && hastyCallOf(facts, parameter);
   if (hastyCall && isResultOpen(facts, parameter)) return { kind: 'generic', name, declaration, hastyCall };
   if (allowsPromise(facts, placement)) return { kind: 'waits', name };

@@ -76,7 +76,13 @@ function waitingStartersOf(closure: ts.Node, home: ts.Node): ts.Node[] | undefin
   if (onlySchedulesItself(closure, declaration)) return [];
   if (ts.isSourceFile(home)) return undefined;
   const uses = usesOf(declaration);
+  if (isStartedOnce(uses, home)) return [];
   return uses.every(isCalledAndWaitedFor) ? uses.flatMap(use => closuresAround(use, home)) : undefined;
+}
+
+function isStartedOnce([only, another]: readonly ts.Node[], home: ts.Node): boolean {
+  if (!only || another || !invocationOf(only) || containerOf(only) !== home) return false;
+  return !ancestorsOf(only, home).some(isLoop);
 }
 
 /** A poller: it is started in one place, and each run ends by setting a timer for the next. */

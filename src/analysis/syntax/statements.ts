@@ -80,3 +80,9 @@ const firstUsingIn = syntaxFact((block: ts.Node): ts.Node | undefined => stateme
 export function isFinallyBlock(node: ts.Node): boolean {
   return ts.isBlock(node) && ts.isTryStatement(node.parent) && node.parent.finallyBlock === node;
 }
+
+/** Whether a `catch` passes on every failure that it does not pick out for itself. */
+export function endsByThrowing({ block }: ts.CatchClause): boolean {
+  const last = block.statements.at(-1);
+  return last !== undefined && ts.isThrowStatement(last);
+}

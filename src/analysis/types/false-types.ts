@@ -4,6 +4,7 @@ import { NEXT } from '../../knowledge/runtime.js';
 import type { Facts } from '../facts.js';
 import { pipelineOf } from '../flow/promise-flow.js';
 import { dependsOn } from '../runtime/realm.js';
+import { withBases } from '../shapes/members.js';
 import {
   asAssignment,
   declaredNameOf,
@@ -23,7 +24,7 @@ import { containerOf, contains, isJavaScript, ownAncestorsOf, syntaxFact } from 
 import { functionCalledBy } from './definitions.js';
 import { excludesPromise, includesPromise, isAlwaysPromise } from './promise-types.js';
 import { declarationOfSignature, declarationsOf, symbolOf } from './symbols.js';
-import { isAny, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from './types.js';
+import { genericOf, isAny, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from './types.js';
 
 // Places where the compiler's type is not what the value is at run time. No finding may rest on such a type.
 
@@ -140,4 +141,19 @@ function isNarrowedAway(facts: Facts, reference: ts.Node): boolean {
 /** Next.js passes a page its `params` as a promise, whatever the annotation says. */
 function isRouteProp(facts: Facts, reference: ts.Node): boolean {
   return NEXT.promisedProps.has(lastNameOf(reference) ?? '') && dependsOn(facts, reference, NEXT.name);
+}
+
+/** Whether a value is of a class whose base did not resolve, and so may have a `then` that its type lacks. */
+export function hasUnseenBase(facts: Facts, value: ts.Node): boolean {
+  const type = facts.typeOf(value);
+  const instances = type.isTypeParameter() ? facts.constraintOf(type) : type;
+  const symbol = instances?.isObjectType() ? facts.symbolOfType(genericOf(facts, instances)) : undefined;
+  const classes = symbol ? declarationsOf(facts, symbol).filter(ts.isClassLikeDeclaration) : [];
+  return classes.flatMap(each => withBases(facts, each)).some(each => extendsAny(facts, each));
+}
+
+function extendsAny(facts: Facts, declaration: ts.Node): boolean {
+  const clauses = ts.isClassLikeDeclaration(declaration) ? declaration.heritageClauses : undefined;
+  const [base] = clauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types ?? [];
+  return base !== undefined && ts.isExpressionWithTypeArguments(base) && isAny(facts.typeOf(base.expression));
 }

@@ -14,7 +14,7 @@ import { standsForWork } from '../../analysis/summaries/suspension.js';
 import { asAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, hasAwait, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
 import { staticMethodOf } from '../../analysis/syntax/scope.js';
-import { catchFor, statementOf } from '../../analysis/syntax/statements.js';
+import { catchFor, endsByThrowing, statementOf } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
@@ -115,7 +115,7 @@ function escapesCatch(facts: Facts, promise: ts.Node): Verdict | undefined {
   const handler = catchFor(promise);
   if (!handler) return undefined;
   const guarded = ownNodesIn((handler.parent as ts.TryStatement).tryBlock, ts.SyntaxKind.CallExpression);
-  const losesLittle = onlyLogsRejections(facts, promise) && onlyLogs(handler);
+  const losesLittle = onlyLogsRejections(facts, promise) && (onlyLogs(handler) || endsByThrowing(handler));
   return {
     level: guarded.length <= MOST_CALLS_IN_PURPOSEFUL_TRY && !losesLittle ? 'error' : 'warn',
     problem: `Nothing waits for ${quote(promise)}, so the \`catch\` around it never sees its failure, which goes unhandled.`,

@@ -18,7 +18,7 @@ import { type FunctionNode, isAsync, isFunction, returnedBy } from '../../analys
 import { globalNameOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf, definitionOf } from '../../analysis/types/definitions.js';
-import { isUndeclaredPromise } from '../../analysis/types/false-types.js';
+import { hasUnseenBase, isUndeclaredPromise } from '../../analysis/types/false-types.js';
 import { callIs, configuredNames } from '../../analysis/types/library-table.js';
 import { elementTypesOf, extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
 import { excludesPromise, holdsPromises } from '../../analysis/types/promise-types.js';
@@ -75,7 +75,7 @@ function checkAwait(wait: ts.AwaitExpression, context: RuleContext): void {
 
   const type = facts.typeOf(wait.expression);
   if (!excludesPromise(facts, type)) return checkHang(wait, operand, context);
-  if (isPromise(facts, operand) || isUndeclaredPromise(facts, operand)) return;
+  if (isPromise(facts, operand) || isUndeclaredPromise(facts, operand) || hasUnseenBase(facts, operand)) return;
   if (holdsPromises(facts, type)) reportArray(wait, context);
   else checkPlainValue(wait, operand, context);
 }

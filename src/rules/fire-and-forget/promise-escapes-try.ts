@@ -4,11 +4,19 @@ import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, entryOf, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { either, isPast } from '../../analysis/flow/searches.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
+import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, quote } from '../../analysis/syntax/expressions.js';
-import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
+import {
+  awaitsIn,
+  enclosingFunction,
+  type FunctionNode,
+  isAsync,
+  isGenerator,
+} from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
-import { catchFor, cleanUpFor, isConst } from '../../analysis/syntax/statements.js';
+import { catchFor, cleanUpFor, endsByThrowing, isConst } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { valueIs } from '../../analysis/types/library-table.js';
@@ -25,7 +33,8 @@ export const promiseEscapesTry: Rule = {
   summary: '`return p` leaves a `try` or `using` scope before `p` has settled.',
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
   levels: `A warning if the \`catch\` always throws, since callers then get a failure either way. Only under the strict
-preset if it just throws the same error again, or the function returns a call of itself.`,
+preset if it just throws the same error again, the function returns a call of itself, or a page only clears a busy flag
+after it has awaited its main work.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,
@@ -72,7 +81,7 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
   const remedy: Remedy = { kind: 'return-await', promise: another ? expression : promise };
   report({
     at: statement,
-    level: handler && !cleanUp ? levelOfBypassing(facts, handler, promise) : 'error',
+    level: cleanUp ? levelOfOutrunning(facts, cleanUp, promise) : handler && levelOfBypassing(facts, handler, promise),
     problem: `${quote(promise)} is returned without an await, so ${consequence}.`,
     help: 'Write `return await`.',
     related: [
@@ -87,9 +96,20 @@ function levelOfBypassing(facts: Facts, handler: ts.CatchClause, promise: ts.Nod
   return alwaysThrows(handler) ? 'warn' : 'error';
 }
 
-function alwaysThrows({ block }: ts.CatchClause): boolean {
-  const last = block.statements.at(-1);
-  return last !== undefined && ts.isThrowStatement(last) && ownNodesIn(block, SyntaxKind.ReturnStatement).length === 0;
+function alwaysThrows(handler: ts.CatchClause): boolean {
+  return endsByThrowing(handler) && ownNodesIn(handler, SyntaxKind.ReturnStatement).length === 0;
+}
+
+/** A view that has awaited its main work may stop looking busy while a last step goes on. */
+function levelOfOutrunning(facts: Facts, cleanUp: ts.Node, promise: ts.Node): Level {
+  if (!ts.isBlock(cleanUp) || !isInPage(facts, promise) || !cleanUp.statements.every(endsBusyState)) return 'error';
+  const waits = awaitsIn((cleanUp.parent as ts.TryStatement).tryBlock);
+  return findPath({ from: waits.flatMap(stepsAt), to: at(promise) }) ? 'strict' : 'error';
+}
+
+function endsBusyState(statement: ts.Statement): boolean {
+  const writes = ts.isExpressionStatement(statement) ? stateWritesAt(statement.expression) : [];
+  return writes.length > 0 && writes.every(({ value }) => value.kind === SyntaxKind.FalseKeyword);
 }
 
 /** A `catch` that only passes the error on, or that the function has run already in its call of itself. */
