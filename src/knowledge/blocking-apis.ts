@@ -1,5 +1,5 @@
-import { setOf } from './set-of.js';
 import { LIBRARIES } from './libraries.js';
+import { setOf } from './set-of.js';
 
 /** How a blocking call becomes an awaited one. */
 export type Twin =
@@ -137,6 +137,9 @@ export const SYNCHRONOUS_REQUEST = {
 /** One change to a folder's entries or a file's attributes. It takes no longer for a large file. */
 export const BRIEF_CALL =
   /^(?:mkdir|mkdtemp|rename|rmdir|unlink|link|symlink|l?ch(?:mod|own)|l?utimes|mkdirp|mkdirs|ensure\w+)Sync$/;
+
+/** It takes as long as its file is large, which the code seldom shows. */
+export const WHOLE_FILE_READ = 'readFileSync';
 
 /** What a package adds to the name of a function to make that of its blocking form. */
 export const SYNC_SUFFIX = 'Sync';

@@ -5,6 +5,7 @@ import { hasCodeAfter } from '../../analysis/flow/followers.js';
 import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
+import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
@@ -14,6 +15,7 @@ import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
 import { calleeOf, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
 import {
   awaitsIn,
+  enclosingFunction,
   hasAwait,
   isAsync,
   isFunction,
@@ -22,6 +24,7 @@ import {
 } from '../../analysis/syntax/functions.js';
 import { catchFor, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
 import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-verdicts.js';
@@ -214,6 +217,8 @@ function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefin
   if (!blocking || removesOneFile(facts, blocking))
     return doubt(call, 'the call is too short to hold up other work', advice);
   if (isInTest(facts, call)) return doubt(call, 'a test has no other work to hold up', advice);
+  if (isIncidental(facts, call, blocking))
+    return doubt(call, 'nothing shows that this file access is large or frequent', advice);
   const otherHalf = otherHalfOfReplacement(facts, blocking);
   if (otherHalf) {
     const reason = `${quote(blocking.call)} and ${quote(otherHalf)} replace a file in one step, which an await would split`;
@@ -222,6 +227,14 @@ function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefin
   if (!writesFixedPath(blocking)) return undefined;
   const reason = `${quote(blocking.call)} changes the same path each time, and two async calls could overlap`;
   return doubt(call, reason, 'Make it async by hand, and let each write wait for the one before.');
+}
+
+/** Outside a handler or a timer, only a whole file that the function reads itself may be large enough to matter. */
+function isIncidental(facts: Facts, call: ts.Node, blocking: BlockingCall): boolean {
+  if (blocking.api.twin.kind !== 'fs') return false;
+  const fn = enclosingFunction(call);
+  if (fn && 'by' in frequencyOf(facts, fn)) return false;
+  return blocking.call !== call || blocking.api.name !== WHOLE_FILE_READ;
 }
 
 function slowCallBehind(facts: Facts, call: ts.CallExpression): BlockingCall | undefined {
