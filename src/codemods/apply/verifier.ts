@@ -7,7 +7,7 @@ import { decode, encode } from '../../workspace/files/encoding.js';
 import { originThrough } from '../editor/position-map.js';
 import type { EditedFile } from './draft.js';
 import { type Fault, type Inspection, inspectionsFor } from './faults.js';
-import { History } from './history.js';
+import type { History } from './history.js';
 
 type EditedFiles = ReadonlyMap<string, EditedFile>;
 
