@@ -125,6 +125,10 @@ test('a function turns async with all its callers in one edit, or the editor say
   await editor.connection.sendRequest('workspace/executeCommand', command);
   expect(editor.applied).toHaveLength(1);
   expect(editor.messages).toEqual([expect.stringContaining('constructor')]);
+
+  project.write({ 'awaitful.config.json': '{' });
+  await editor.connection.sendRequest('workspace/executeCommand', command);
+  expect(editor.messages[1]).toContain('awaitful.config.json');
 });
 
 test('a component is checked and repaired as it is typed', async () => {

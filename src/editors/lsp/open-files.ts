@@ -5,7 +5,7 @@ import { folderOf, isInside, isSourcePath } from '../../support/paths.js';
 import { Disk } from '../../workspace/files/disk.js';
 import { findRoot } from '../../workspace/projects/monorepo.js';
 import { realPathOf } from '../real-path.js';
-import { Folder } from './folder.js';
+import { Folder, type FolderListener } from './folder.js';
 
 export interface OpenFile {
   readonly document: TextDocument;
@@ -23,10 +23,10 @@ export class OpenFiles {
   private readonly documents = new Map<string, Omit<OpenFile, 'folder'>>();
   private readonly workspaceFolders = new Set<string>();
   private readonly folders = new Map<string, Folder>();
-  private readonly onNewFolder: (folder: Folder) => void;
+  private readonly listener: FolderListener;
 
-  constructor(onNewFolder: (folder: Folder) => void) {
-    this.onNewFolder = onNewFolder;
+  constructor(listener: FolderListener) {
+    this.listener = listener;
   }
 
   get uris(): string[] {
@@ -78,10 +78,9 @@ export class OpenFiles {
   }
 
   private openFolder(path: string): Folder {
-    const folder = new Folder(path);
+    const folder = new Folder(path, this.listener);
     this.folders.set(path, folder);
     for (const { file, document } of this.documents.values()) folder.session.setText(file, document.getText());
-    this.onNewFolder(folder);
     return folder;
   }
 }

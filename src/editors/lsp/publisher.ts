@@ -53,7 +53,7 @@ export class Publisher {
       version = open.document.version;
       const result = open.folder.resultOf(open.file);
       this.sendIfNew(uri, version, result ? diagnosticsOf(result, open.folder.uriOf) : []);
-      open.folder.watchWhatWasRead(error => this.connection.console.warn(detailOf(error)));
+      open.folder.watchWhatWasRead();
     } catch (error) {
       this.sendIfNew(uri, version, [failureDiagnostic(`Not analysed: ${detailOf(error)}`)]);
     }

@@ -21,7 +21,6 @@ import { AwaitfulError, detailOf } from '../../support/errors.js';
 import { VERSION } from '../../version.js';
 import { ACTION_KINDS, actionsAt, type Order } from './actions.js';
 import { rangeOf, SOURCE } from './diagnostics.js';
-import type { Folder } from './folder.js';
 import { OpenFiles } from './open-files.js';
 import { Publisher } from './publisher.js';
 import { editsFor } from './text-edits.js';
@@ -36,7 +35,10 @@ export function serve(): void {
 
 class Server {
   private readonly connection: Connection;
-  private readonly files = new OpenFiles(folder => this.followDisk(folder));
+  private readonly files = new OpenFiles({
+    onChange: () => this.publisher.afterChange(),
+    onFailure: error => this.connection.console.warn(detailOf(error)),
+  });
   private readonly publisher: Publisher;
   private client: ClientCapabilities = {};
 
@@ -92,12 +94,6 @@ class Server {
     });
   }
 
-  private followDisk(folder: Folder): void {
-    folder
-      .followDisk(() => this.publisher.afterChange())
-      .catch(error => this.connection.console.error(detailOf(error)));
-  }
-
   /** Explains the rule of the finding under the cursor. */
   private hover({ textDocument, position }: HoverParams): Hover | null {
     const open = this.files.get(textDocument.uri);
@@ -142,7 +138,12 @@ class Server {
     if (open?.document.version !== version) return { refusal: 'The file has changed since this action was offered.' };
     // The edit may reach files that are not open, and must fit them as they are now.
     open.folder.session.lookAtDisk();
-    return fulfil(open.folder.session, open.file, wish);
+    try {
+      return fulfil(open.folder.session, open.file, wish);
+    } catch (error) {
+      if (error instanceof AwaitfulError) return { refusal: error.message };
+      throw error;
+    }
   }
 
   private workspaceEditOf(changes: readonly TextChange[]): WorkspaceEdit {
