@@ -35,11 +35,9 @@ export class LintedFolder {
     this.lintedInRun.add(file);
     try {
       const orders = this.ordersFor(choice);
-      const ordered = orders.byFile.get(file);
-      orders.byFile.delete(file);
-      const pending = ordered ? undefined : this.judge.start('judgeText', file, text, choice);
+      const answer = this.answerFor(orders, file, text, choice);
       if (isNewInRun && TAKES_SHORT_CUTS) this.orderAhead(orders, file, choice);
-      return foreseen(ordered, file, text) ?? (pending ?? this.judge.start('judgeText', file, text, choice))();
+      return answer();
     } finally {
       this.last = { file, endedAt: Date.now() };
     }
@@ -65,6 +63,20 @@ export class LintedFolder {
     }));
   }
 
+  private answerFor(
+    { byFile }: Orders,
+    file: string,
+    text: string,
+    choice: RuleChoice,
+  ): Pending<LocalFindings | undefined> {
+    const startAlone = (): Pending<LocalFindings | undefined> => this.judge.start('judgeText', file, text, choice);
+    const ordered = byFile.get(file);
+    if (!ordered) return startAlone();
+    byFile.delete(file);
+    // If an order has failed, each file is judged alone, and the one that is to blame meets the error there.
+    return () => attempt(ordered)?.find(each => each.file === file && each.text === text) ?? startAlone()();
+  }
+
   private orderAhead({ readAhead, byFile }: Orders, file: string, choice: RuleChoice): void {
     readAhead.noteAskedFor(file);
     if (this.judge.backlog >= MOST_OPEN_ORDERS) return;
@@ -73,13 +85,4 @@ export class LintedFolder {
     const pending = this.judge.start('judgeSaved', files, choice);
     for (const each of files) byFile.set(each, pending);
   }
-}
-
-/** If an order has failed, each file is judged alone, and the one that is to blame meets the error there. */
-function foreseen(
-  ordered: Pending<LocalFindings[]> | undefined,
-  file: string,
-  text: string,
-): LocalFindings | undefined {
-  return ordered && attempt(ordered)?.find(each => each.file === file && each.text === text);
 }
