@@ -9,3 +9,8 @@ export function tuneEngine(): void {
   setFlagsFromString('--interrupt-budget=500000');
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=150');
 }
+
+/** For a process that stays up. V8 would let what each edit leaves behind grow to four times the heap that is in use. */
+export function collectGarbageSooner(): void {
+  if (!process.versions.bun) setFlagsFromString('--heap-growing-percent=30');
+}

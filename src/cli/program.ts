@@ -7,6 +7,7 @@ import { AwaitfulError } from '../support/errors.js';
 import { didYouMean } from '../support/spelling.js';
 import { VERSION } from '../version.js';
 import { checkCommand, mergeCommand, type ReportFlags, rewriteCommand, watchCommand } from './commands.js';
+import { collectGarbageSooner } from './engine-flags.js';
 import {
   type Flags,
   fromPreCommit,
@@ -127,6 +128,7 @@ function addLsp(program: Command): void {
   const command = program.command('lsp').description('run the language server for an editor');
   command.option('--stdio', 'talk on stdin and stdout, as it does anyway').action(async () => {
     const { serve } = await import('../editors/lsp/server.js');
+    collectGarbageSooner();
     serve();
   });
 }
