@@ -86,8 +86,7 @@ async function plan(workspace: Workspace, request: Request): Promise<Rewritten &
     const files = workspace.targets.filter(file => codebase.projects.isSource(file));
     const inMemory = rewriteInMemory(codebase, { ...request, files });
     if (inMemory.notices.length === 0) return { ...inMemory, notices: blindSpotsIn(codebase, files) };
-    // A codemod follows callers, and any file may hold one.
-    if (request.command !== 'fix') return inMemory;
+    // A chain that may have a caller in such a file is refused, as it is when the file lies outside the given paths.
     const rest = rewriteInMemory(codebase, { ...request, files: unaffectedBy(codebase, inMemory.notices, files) });
     return { ...rest, notices: [...inMemory.notices, ...rest.notices] };
   });

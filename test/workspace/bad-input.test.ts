@@ -48,10 +48,29 @@ describe('a syntax error', () => {
     expect(project.findings()).toEqual(['sound.ts:3 floating-promise']);
   });
 
-  test('stops a codemod', () => {
-    const project = new Project(files);
-    expect(project.run('migrate', 'all').status).toBe(2);
-    expect(project.contents()).toEqual(files);
+  test('stops a codemod only in the chains that it may take part in', () => {
+    const reader = start =>
+      `import fs from 'node:fs';\n${start}() {\n  return fs.readFileSync('package.json').length;\n}\n`;
+    const project = Project.typed({
+      'broken.ts':
+        "import { named } from './named.js';\nimport other from './unnamed.js';\nconst = named() + other();\n",
+      'named.ts': reader('export function named'),
+      'unnamed.ts': reader('export default function size'),
+      'free.ts': reader('export function free'),
+      'main.ts': `import { free } from './free.js';
+import { named } from './named.js';
+import size from './unnamed.js';
+async function main() {
+  console.log(free(), named(), size());
+}
+await main();
+`,
+    });
+    const output = project.execute();
+    const { status, stdout } = project.run('migrate', 'unblock', '--format', 'json');
+    expect(status).toBe(2);
+    expect(JSON.parse(stdout).changedFiles.sort()).toEqual(['free.ts', 'main.ts']);
+    expect(project.execute()).toEqual(output);
   });
 
   test('stops fix only in the files that it can affect', () => {
