@@ -89,6 +89,10 @@ export const CRASH_EVENT = /\buncaughtException\b/;
 
 /** Calls that make one prototype inherit from another. */
 export const INHERITANCE_CALLS = setOf('inherits create setPrototypeOf');
+/** Those that are given the heir first, and then what it inherits from. */
+export const PARENT_SETTERS = setOf('inherits setPrototypeOf');
+/** Node's `EventEmitter`, by its import. It calls no method of an heir but those that it has itself. */
+export const EVENT_EMITTER = /^events(?:#EventEmitter)?$/;
 
 /** They replace or watch the member of their first argument that their second names. */
 export const MEMBER_STUBS = setOf('stub spy spyOn');

@@ -20,6 +20,10 @@ export const TEST_PATH = /\.(?:test|spec)\.[^/]+$|(?:^|\/)(?:tests?|__tests__)\/
 export const THROW_ASSERTIONS = setOf('throws doesNotThrow');
 /** The same as matchers of `expect(fn)`. */
 export const THROW_MATCHERS = setOf('toThrow toThrowError throw throws');
+/** The last word of any assertion that runs a function to see whether it throws. */
+export const THROW_WORD = /^(?:[tT]hrows?|doesNotThrow|throwError|toThrow(?:Error|Matching)?)$/;
+/** What assertions of Chai and should.js start with, and the getter that they put on every object. */
+export const SHOULD = 'should';
 /** What makes such a matcher wait for a promise. */
 export const PROMISE_MODIFIERS = setOf('rejects resolves eventually');
 /** Packages whose `throws` does not wait, as that of some test runners does. */

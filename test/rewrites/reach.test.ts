@@ -1,5 +1,7 @@
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { Project } from '../support/project.js';
+import { Project, REPOSITORY } from '../support/project.js';
 
 /** Makes one function async. The program must print the same before and after. */
 function propagate(files, name, main) {
@@ -190,6 +192,53 @@ console.log('end');
     expect(project.read('main.js')).toContain('await expect(\n  price(-2),\n).rejects.toThrow();');
     expect(project.read('main.js')).toContain("await expect(price(-1)).rejects.toThrow('negative');");
   });
+
+  test('with Chai get the outcome of the function, for any matcher', () => {
+    const chai = pathToFileURL(path.join(REPOSITORY, 'node_modules/chai/index.js'));
+    const main = `import * as chai from '${chai}';
+import { price } from './price.js';
+
+const { assert, expect } = chai;
+const should = chai.should();
+const refund = () => price(-1);
+expect(() => price(-1)).to.throw(Error, 'negative').with.property('message');
+chai.expect(refund, 'a refund').to.throw();
+expect(function () {
+  price(1);
+}).not.to.throw();
+assert.throws(() => price(-1), /negative/);
+chai.assert.doesNotThrow(() => price(1));
+should.throw(refund);
+should.not.throw(() => price(1));
+(() => price(-1)).should.throw('negative');
+refund.should.throw();
+try {
+  expect(() => price(1)).to.throw();
+} catch (error) {
+  console.log(error.name);
+}
+`;
+    const { project, output, reasons } = propagate({ ...library, 'main.js': main }, 'price.js#price', 'main.js');
+    expect({ output, reasons }).toEqual({ output: ['AssertionError'], reasons: '' });
+    expect(project.read('main.js')).toContain("chai.expect(await outcomeOf(refund), 'a refund').to.throw();");
+    expect(project.read('main.js')).toContain('(await outcomeOf(refund)).should.throw();');
+  });
+
+  test("with an expect that has no rejects, as Jasmine's, do the same", () => {
+    const files = {
+      'price.ts': `export ${PRICE.replace('amount', 'amount: number')}`,
+      'main.ts': `import assert from 'node:assert';
+import { price } from './price.js';
+
+const expect = (subject: () => unknown) => ({ toThrowError: (text: RegExp) => assert.throws(subject, text) });
+expect(() => price(-1)).toThrowError(/negative/);
+console.log('end');
+`,
+    };
+    const { project, output, reasons } = propagate(files, 'price.ts#price', 'main.ts');
+    expect({ output, reasons }).toEqual({ output: ['end'], reasons: '' });
+    expect(project.read('main.ts')).toContain('expect(await outcomeOf(async () => price(-1))).toThrowError(');
+  });
 });
 
 describe('plain JavaScript', () => {
@@ -255,6 +304,30 @@ console.log(scoped([5]));
   });
 
   test.each([
+    'Basket.prototype = Object.create(Cart.prototype);',
+    'Basket.prototype = new Cart();',
+    'inherits(Basket, Cart);',
+    'Object.setPrototypeOf(Basket.prototype, Cart.prototype);',
+  ])('follows a method that is inherited by %s', inheritance => {
+    const { project, output, reasons } = run(`import { EventEmitter } from 'node:events';
+import { inherits } from 'node:util';
+function Cart() {}
+inherits(Cart, EventEmitter);
+Cart.prototype.total = function () {
+  return price(1);
+};
+function Basket() {}
+${inheritance}
+Basket.prototype.withTax = function () {
+  return this.total() + 1;
+};
+console.log(new Cart().total(), new Basket().total(), new Basket().withTax());
+`);
+    expect({ output, reasons }).toEqual({ output: ['2 2 3'], reasons: '' });
+    expect(project.read('main.js')).toContain('await this.total() + 1');
+  });
+
+  test.each([
     [
       "a collection of the project's own",
       'function show(list) {\n  list.forEach(each => console.log(price(each)));\n}\nshow({ forEach: fn => fn(1) });\n',
@@ -271,16 +344,33 @@ Cart.prototype.total = function () {
       '`cart.total`',
     ],
     [
-      'a method of a prototype that is inherited from',
+      'a method of a prototype that is overridden',
       `function Cart() {}
 Cart.prototype.total = function () {
   return price(1);
 };
 function Basket() {}
 Basket.prototype = Object.create(Cart.prototype);
+Basket.prototype.total = function () {
+  return 0;
+};
 console.log(new Cart().total());
 `,
       'inheritance',
+    ],
+    [
+      'a method of a prototype that a base of some package may call',
+      `import { Readable } from 'node:stream';
+import { inherits } from 'node:util';
+function Source() {}
+inherits(Source, Readable);
+function Prices() {}
+inherits(Prices, Source);
+Prices.prototype._read = function () {
+  this.push(String(price(1)));
+};
+`,
+      'may override a method of `Readable`',
     ],
     [
       'a function that returns a promise, and whose caller catches what it throws at once',

@@ -1,7 +1,8 @@
 // Classes that are written as a constructor function and its prototype. The compiler gives their instances no type.
 
 import * as ts from 'typescript/ast';
-import { INHERITANCE_CALLS } from '../../knowledge/frameworks.js';
+import { INHERITANCE_CALLS, PARENT_SETTERS } from '../../knowledge/frameworks.js';
+import { closureOf } from '../../support/collections.js';
 import type { Codebase } from '../codebase.js';
 import { memberNameOf, referencesIn } from '../references/references.js';
 import {
@@ -21,8 +22,7 @@ import { definitionOf } from '../types/definitions.js';
 /** The `Shape` of `Shape.prototype.area = …`, or of a member of a literal that becomes `Shape.prototype`. */
 export function prototypeOwnerOf(member: ts.Node): ts.Node | undefined {
   const prototype = objectThatGets(member);
-  if (!prototype || !ts.isPropertyAccessExpression(prototype)) return undefined;
-  return prototype.name.text === 'prototype' ? prototype.expression : undefined;
+  return prototype && isPrototype(prototype) ? prototype.expression : undefined;
 }
 
 function objectThatGets(member: ts.Node): ts.Node | undefined {
@@ -46,12 +46,15 @@ export function prototypeMembersNamed(codebase: Codebase, name: string): ts.Node
   return [...assignments, ...references.membersNamed(name)].filter(member => prototypeOwnerOf(member));
 }
 
-/** The member of this name that a `new` expression or a `this` has from the prototype of its constructor. */
+/** The member of this name that a `new` expression or a `this` has from the prototypes of its constructor. */
 export function prototypeMemberOf(codebase: Codebase, instance: ts.Node, name: string): ts.Node | undefined {
   const own = definitionOfConstructor(codebase, constructorOf(instance));
   if (!own) return undefined;
-  const isOwn = (member: ts.Node): boolean => constructorWith(codebase, member) === own;
-  const [member, another] = prototypeMembersNamed(codebase, name).filter(isOwn);
+  const members = prototypeMembersNamed(codebase, name);
+  const membersOf = (constructor: ts.Node): ts.Node[] =>
+    members.filter(each => constructorWith(codebase, each) === constructor);
+  const owner = membersOf(own).length > 0 ? own : lineageOf(codebase, own).find(each => membersOf(each).length > 0);
+  const [member, another] = owner ? membersOf(owner) : [];
   return another ? undefined : member;
 }
 
@@ -88,12 +91,57 @@ export function inheritanceOf(codebase: Codebase, constructor: ts.Node): ts.Node
   const uses = referencesIn(codebase).usesOf(memberHolding(constructor));
   return uses.find(use => {
     const { parent } = use;
-    if (!ts.isPropertyAccessExpression(parent) || parent.name.text !== 'prototype')
+    if (!isPrototype(parent))
       return ts.isExpressionWithTypeArguments(parent) || INHERITANCE_CALLS.has(calleeNameOf(parent) ?? '');
     const assigned = asPlainAssignment(parent.parent)?.right;
     if (assigned) return !ts.isObjectLiteralExpression(assigned);
     return INHERITANCE_CALLS.has(calleeNameOf(parent.parent) ?? '');
   });
+}
+
+/** A constructor, and those of the project that it inherits from, the nearest first. */
+function lineageOf(codebase: Codebase, constructor: ts.Node): ts.Node[] {
+  const parentsOf = (child: ts.Node): ts.Node[] =>
+    basesOf(codebase, child).flatMap(base => ownFunctionAt(codebase, base) ?? []);
+  return [...closureOf([constructor], parentsOf)];
+}
+
+/** What a constructor inherits from, directly or not, that is no constructor function of the project. */
+export function foreignBasesOf(codebase: Codebase, constructor: ts.Node): ts.Node[] {
+  const bases = lineageOf(codebase, constructor).flatMap(each => basesOf(codebase, each));
+  return bases.filter(base => !ownFunctionAt(codebase, base));
+}
+
+function ownFunctionAt(codebase: Codebase, base: ts.Node): ts.Node | undefined {
+  const constructor = definitionOfConstructor(codebase, base);
+  return constructor && isFunction(constructor) && constructor.body ? constructor : undefined;
+}
+
+function basesOf(codebase: Codebase, constructor: ts.Node): ts.Node[] {
+  const uses = referencesIn(codebase).usesOf(memberHolding(constructor));
+  return uses.flatMap(use => baseGivenAt(use) ?? []).map(constructorBehind);
+}
+
+/** The `b` of `inherits(A, b)`, `Object.setPrototypeOf(A.prototype, b)` or `A.prototype = b`, for this `A`. */
+function baseGivenAt(use: ts.Node): ts.Node | undefined {
+  const heir = isPrototype(use.parent) ? use.parent : use;
+  const assignment = asPlainAssignment(heir.parent);
+  if (heir !== use && assignment?.left === heir)
+    return ts.isObjectLiteralExpression(assignment.right) ? undefined : assignment.right;
+  const host = hostCallOf(heir);
+  if (host?.index !== 0) return undefined;
+  return PARENT_SETTERS.has(calleeNameOf(host.call) ?? '') ? host.call.arguments?.[1] : undefined;
+}
+
+/** The `B` of `B.prototype`, `new B()` or `Object.create(B.prototype)`. */
+function constructorBehind(base: ts.Node): ts.Node {
+  const isCreated = ts.isCallExpression(base) && staticMethodOf(base, 'Object') === 'create';
+  const source = isCreated ? (base.arguments[0] ?? base) : base;
+  return isPrototype(source) || ts.isNewExpression(source) ? source.expression : source;
+}
+
+function isPrototype(node: ts.Node): node is ts.PropertyAccessExpression {
+  return ts.isPropertyAccessExpression(node) && node.name.text === 'prototype';
 }
 
 /** Whether an expression makes an instance of one of the project's constructor functions, with no `then` to await. */

@@ -21,7 +21,7 @@ import { hasModifier } from '../../analysis/syntax/functions.js';
 import { isExported, throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isMethodLike, untypedUsesOfMember } from '../../analysis/untyped/members.js';
-import { constructorWith, inheritanceOf, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
+import { constructorWith, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import {
   COMMONJS_EXPORTS_OBJECT,
   MEMBER_STUBS,
@@ -34,6 +34,7 @@ import { isJavaScriptPath, withoutExtension } from '../../support/paths.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { isAsyncOption } from './components.js';
+import { requireNoOverride } from './inherited-methods.js';
 import { goesNowhere } from './value-slots.js';
 
 const ADD_TYPES = 'Give that value a type, or convert its callers by hand.';
@@ -90,10 +91,7 @@ function requireFollowablePrototype(planner: Planner, member: ts.Node, name: str
   const { codebase } = planner;
   const constructor = constructorWith(codebase, member);
   if (!constructor) throw new Refusal(member, `\`${name}\` is added to a prototype that is not the project's own`);
-  const kinship = inheritanceOf(codebase, constructor);
-  if (!kinship) return;
-  const reason = `\`${name}\` may override or be overridden, by way of an inheritance that cannot be followed`;
-  throw new Refusal(kinship, reason, 'Write it as a class, and run this again.');
+  requireNoOverride(codebase, constructor, member, name);
 }
 
 function requireNoComputedOwnAccess(owner: ts.Node, name: string): void {

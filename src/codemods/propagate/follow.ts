@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
+import { isRunByThrowAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { publisherOf } from '../../analysis/references/public-api.js';
 import { isMember, memberNameOf } from '../../analysis/references/references.js';
@@ -32,6 +33,7 @@ import { followContracts } from './contracts.js';
 import { requireFollowable } from './escapes.js';
 import { awaitCall } from './make-async.js';
 import { expectRejection, throwAssertionOf } from './rejection-assertions.js';
+import { replayForAssertion } from './replayed-assertions.js';
 import { followIntoSlot, goesNowhere } from './value-slots.js';
 
 /** All that must change because a declaration holds a function that is about to return a promise. */
@@ -70,6 +72,8 @@ export function followValue(planner: Planner, expression: ts.Node): Change {
     if (call) return { requires: [awaitCall(planner, call)] };
     const method = methodCallOn(value);
     if (method && methodNameOf(method) === 'bind') return { requires: [followValue(planner, method)] };
+    if (throwAssertionOf(facts, value)) return { requires: [expectRejection(planner, value)] };
+    if (isRunByThrowAssertion(value)) return { requires: [replayForAssertion(planner, value)] };
     if (isOnlyInspected(value)) return {};
 
     const { parent } = withWrappers(value);
@@ -86,7 +90,6 @@ function followOnward(planner: Planner, facts: Facts, value: ts.Node): Change[] 
   if (ts.isExportAssignment(parent) || isPropertyOfLiteral(parent)) return [followDeclaration(planner, parent)];
   if (declaresMember(parent)) return [followDeclaration(planner, parent), followValue(planner, parent)];
   if (isRebinding(parent, value)) return [];
-  if (throwAssertionOf(facts, value)) return [expectRejection(planner, value)];
   const arrayCall = arrayCallOf(facts, value);
   return arrayCall ? [convertToLoop(planner, arrayCall)] : followIntoSlot(planner, facts, value);
 }

@@ -23,7 +23,6 @@ import { awaitInPlace } from '../editor/awaits.js';
 import { type Edit, LAYERS, replace, sourceBetween, sourceOf, wrap } from '../editor/edit.js';
 import { isInert } from '../editor/evaluation-order.js';
 import type { Change, Planner } from '../plan/planner.js';
-import { Refusal } from '../plan/refusal.js';
 import { allowAwaitAt } from './make-async.js';
 
 export type ThrowAssertion =
@@ -32,12 +31,12 @@ export type ThrowAssertion =
   /** `expect(fn).toThrow()`. `call` is that of the matcher. */
   | { readonly kind: 'matcher'; readonly call: MethodCall; readonly expect: ts.Node; readonly isNegated: boolean };
 
-/** The assertion that calls a function to see whether it throws. */
+/** The assertion that calls a function to see whether it throws, if it has a form for rejections. */
 export function throwAssertionOf(facts: Facts, value: ts.Node): ThrowAssertion | undefined {
   const host = hostCallOf(value);
   if (host?.index !== 0 || !ts.isCallExpression(host.call)) return undefined;
   const { call } = host;
-  if (calleeNameOf(call) === EXPECT.name) return matcherOn(call);
+  if (calleeNameOf(call) === EXPECT.name) return hasRejects(facts, call) ? matcherOn(call) : undefined;
   const twin = twinsFor(facts, call)?.get(calleeNameOf(call) ?? '');
   return twin === undefined ? undefined : { kind: 'call', call, twin };
 }
@@ -85,8 +84,6 @@ function renameToTwin({ names }: Planner, { call, twin }: ThrowAssertion & { kin
 
 function matchRejection(facts: Facts, assertion: ThrowAssertion & { kind: 'matcher' }, fn: ts.Node): Edit[] {
   const { expect, isNegated } = assertion;
-  if (!hasRejects(facts, expect))
-    throw new Refusal(expect, 'this `expect` has no `rejects`, so it cannot tell that an async function fails');
   const modifier = wrap(expect, '', isNegated ? '.resolves' : '.rejects');
   const call = soleCallOf(facts, fn);
   if (call) return [modifier, unwrapCall(fn, call)];
