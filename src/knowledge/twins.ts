@@ -17,6 +17,12 @@ export const TWO_PATH_FUNCTIONS = setOf('renameSync copyFileSync cpSync linkSync
 /** Those of them that leave the first as it is. */
 export const SOURCE_KEEPERS = setOf('copyFileSync cpSync linkSync symlinkSync copySync');
 
+/** They make what is missing, and leave what is there. */
+export const REPEATABLE_WRITES = setOf('ensureDirSync mkdirsSync mkdirpSync ensureFileSync createFileSync');
+
+/** Functions that do the same if an option is `true`, with that option. */
+export const REPEATABLE_WITH: ReadonlyMap<string, string> = new Map([['mkdirSync', 'recursive']]);
+
 export interface DifferingOption {
   readonly name: string;
   /** The position of the options among the arguments. */

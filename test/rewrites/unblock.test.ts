@@ -342,6 +342,93 @@ exports.build = function build(view) {
   expect(reasonsByLine(result)).toEqual({ 4: unknown, 6: unknown, 7: unknown });
 });
 
+describe('the blocking form of a package', () => {
+  const UNBLOCK_FIND = ['migrate', 'unblock', '--function', 'main.js#find'];
+  const finding = (imports, value) => `${imports}\nfunction find() {\n  return ${value};\n}\nconsole.log(find());\n`;
+  /** The shape of glob 10, whose twin lists in another order. */
+  const glob = version => ({
+    'node_modules/glob/package.json': { name: 'glob', version },
+    'node_modules/glob/index.js': "exports.globSync = () => ['a', 'b'];\nexports.glob = async () => ['b', 'a'];\n",
+  });
+
+  test.each([
+    ["import which from 'which';", "which.sync('sh', { all: true })", "await which('sh', { all: true })"],
+    ["import resolve from 'resolve';", "resolve.sync('./main', { basedir: '.' })", 'await promisify(resolve)('],
+  ])('becomes its twin: %s', (imports, call, twin) => {
+    const project = Project.typed({ 'main.js': finding(imports, call) });
+    expect(migrateAlike(project, 'main.js', ...UNBLOCK_FIND).skipped).toEqual([]);
+    expect(project.read('main.js')).toContain(twin);
+  });
+
+  test('that is imported by name gives way to another import', () => {
+    const main = finding("import { globSync } from 'glob';", "globSync('*').sort()");
+    const project = new Project({ ...MODULE, ...glob('10.0.0'), 'main.js': main });
+    expect(migrateAlike(project, 'main.js', ...UNBLOCK_FIND).skipped).toEqual([]);
+    expect(project.read('main.js')).toContain("import { glob } from 'glob';");
+  });
+
+  test.each([
+    ['10.0.0', 'in another order'],
+    ['99.0.0', 'no twin of it is known'],
+  ])('stays in version %s, saying "%s"', (version, reason) => {
+    const main = finding("import { globSync } from 'glob';", "globSync('*')");
+    const project = new Project({ ...MODULE, ...glob(version), 'main.js': main });
+    expect(reasonsByLine(project.json(...UNBLOCK_FIND))).toEqual({ 3: saying(reason) });
+  });
+
+  test.each([
+    ["import which from 'which';", "which.sync('absent', { nothrow: true })", '`nothrow`'],
+    ["import which from 'which';", "which.sync('sh', JSON.parse('{}'))", 'cannot be seen'],
+    ["import { sync } from 'which';", "sync('sh')", 'not imported as a function'],
+    ["import resolve from 'resolve';", "resolve.sync('./main')", 'the file that calls it'],
+  ])('stays where its twin differs: %s %s', (imports, call, reason) => {
+    const project = Project.typed({ 'main.js': finding(imports, call) });
+    expect(reasonsByLine(project.json(...UNBLOCK_FIND))).toEqual({ 3: saying(reason) });
+  });
+});
+
+test('a check does not hold back a write that may be repeated', () => {
+  const project = new Project({
+    ...MODULE,
+    'main.js': `import fs from 'node:fs';
+async function prepare(folder) {
+  if (!fs.existsSync(folder)) fs.mkdirSync(folder, { recursive: true });
+}
+await Promise.all([prepare('out/a'), prepare('out/a')]);
+console.log(fs.readdirSync('out'));
+fs.rmSync('out', { recursive: true });
+`,
+  });
+  migrateAlike(project, 'main.js', ...UNBLOCK);
+  expect(project.read('main.js')).toContain('if (!await exists(folder)) await fs.promises.mkdir(');
+});
+
+test('a variable that only named a blocking function goes with its last call', () => {
+  const project = new Project({
+    'main.js': `var path = require('path'),
+  execSync = require('child_process').execSync,
+  os = require('os'),
+  gzipSync = require('zlib').gzipSync;
+const fs = require('fs');
+const { readFileSync } = fs;
+const statSync = fs.statSync;
+const files = require('node:fs');
+const { readdirSync, constants } = files;
+async function main() {
+  console.log(execSync('echo a').length, gzipSync('a').length, readFileSync('a').length, statSync('a').size);
+  console.log(readdirSync(path.resolve()), constants.F_OK, os.EOL);
+}
+main().catch(console.log);
+`,
+    a: 'a',
+  });
+  migrateAlike(project, 'main.js', ...UNBLOCK);
+  const text = project.read('main.js');
+  expect(text).toContain("var path = require('path'),\n  os = require('os');\n");
+  expect(text).toContain('const { constants } = files;');
+  expect(text).not.toMatch(/Sync\b|const fs\b/);
+});
+
 test('a read and a write of one file are unsafe only for a request', () => {
   const project = Project.typed({
     'a.ts': `import fs from 'node:fs';

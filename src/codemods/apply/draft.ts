@@ -1,6 +1,8 @@
 import type * as ts from 'typescript/ast';
 import { writtenTextOf } from '../../analysis/syntax/components.js';
+import { bindingsOf, isImport } from '../../analysis/syntax/scope.js';
 import { addTo } from '../../support/collections.js';
+import { removeAliases } from '../editor/aliases.js';
 import type { Edit } from '../editor/edit.js';
 import { updateImports } from '../editor/imports.js';
 import type { PositionMap } from '../editor/position-map.js';
@@ -38,6 +40,14 @@ function withImports({ before, edits, text, map }: Rendering): EditedFile {
   const released = new Set(edits.flatMap(edit => edit.releases ?? []));
   const keepsTypes = edits.every(edit => edit.keepsTypes);
   if (needs.length === 0 && released.size === 0) return { before, text, maps: [map], keepsTypes };
-  const updated = updateImports(before.fileName, text, needs, released, styleOf(before));
-  return { before, text: updated.text, maps: [map, updated.map], keepsTypes };
+  const trimmed = declaresAny(before, released) ? removeAliases(before.fileName, text, released) : undefined;
+  for (const source of trimmed?.sources ?? []) released.add(source);
+  const updated = updateImports(before.fileName, trimmed?.text ?? text, needs, released, styleOf(before));
+  return { before, text: updated.text, maps: [map, ...(trimmed ? [trimmed.map] : []), updated.map], keepsTypes };
+}
+
+/** Whether one of some names is a variable of a file, and no `import`. */
+function declaresAny(file: ts.SourceFile, names: ReadonlySet<string>): boolean {
+  const bindings = [...names].flatMap(name => bindingsOf(file).get(name) ?? []);
+  return bindings.some(binding => !isImport(binding));
 }

@@ -99,6 +99,11 @@ function extensiblePatternOf(declaration: Morph.VariableDeclaration): Morph.Obje
   return pattern.getText().includes('...') ? undefined : pattern;
 }
 
+/** The elements of a variable's object pattern, if it has one from which any can be taken out. */
+export function boundElementsOf(declaration: Morph.VariableDeclaration): Morph.BindingElement[] | undefined {
+  return extensiblePatternOf(declaration)?.getElements();
+}
+
 /** Those of some imported names that stand only once in the file, in their import. */
 export function unusedAmong(names: ReadonlySet<string>, { file }: ParsedFile): Set<string> {
   if (names.size === 0) return new Set();

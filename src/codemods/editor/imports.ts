@@ -18,7 +18,7 @@ export interface MappedText {
   readonly map: PositionMap;
 }
 
-interface Splice {
+export interface Splice {
   readonly pos: number;
   readonly end: number;
   readonly text: string;
@@ -134,13 +134,13 @@ function replacing(node: Morph.Node, text: string): Splice {
   return { pos: node.getStart(), end: node.getEnd(), text };
 }
 
-function lineRemoval(text: string, statement: Morph.Node): Splice {
+export function lineRemoval(text: string, statement: Morph.Node): Splice {
   const end = statement.getEnd();
   const lineBreak = /^[ \t]*\r?\n/.exec(text.slice(end, end + 80))?.[0] ?? '';
   return { pos: statement.getStart(), end: end + lineBreak.length, text: '' };
 }
 
-function applySplices(text: string, splices: readonly Splice[]): MappedText {
+export function applySplices(text: string, splices: readonly Splice[]): MappedText {
   const inOrder = splices.toSorted((left, right) => left.pos - right.pos);
   const endOfText = { pos: text.length, end: text.length, text: '' };
   const map = new PositionMap();

@@ -23,6 +23,7 @@ import { evidenceOf, riskOf } from '../safety/repairs.js';
 import { forwardSignal, takeSignal } from '../signals/signals.js';
 import { convertPipeline } from '../then-to-await/convert.js';
 import { pipelinesIn } from '../then-to-await/pipelines.js';
+import { unblockPackageCall } from '../unblock/package-twins.js';
 import { blockingCallsReachedBy, syncFormsReachedBy } from '../unblock/reached.js';
 import { unblock } from '../unblock/unblock.js';
 import type { Change, Plan, Planner } from './planner.js';
@@ -150,11 +151,6 @@ function unblockStarts(planner: Planner, fn: FunctionNode): Start[] {
     startWith('unblock', `${quotedName(fn)} reaches ${quote(call)}`, call, change);
   return [
     ...blockingCallsReachedBy(planner, fn).map(call => startAt(call, () => unblock(planner, call, true))),
-    ...syncFormsReachedBy(planner, fn).map(call => startAt(call, () => refuseSyncForm(call))),
+    ...syncFormsReachedBy(planner, fn).map(call => startAt(call, () => unblockPackageCall(planner, call))),
   ];
-}
-
-function refuseSyncForm(call: ts.Node): never {
-  const advice = 'Make its function async with `migrate propagate --function`, then replace the call by hand.';
-  throw new Refusal(call, `${quote(call)} blocks, going by its name, and no twin of it is known`, advice);
 }

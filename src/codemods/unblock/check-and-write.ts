@@ -5,11 +5,17 @@ import { always, at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { referencesIn } from '../../analysis/references/references.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { blockingApiOf } from '../../analysis/summaries/blocking.js';
-import { quote } from '../../analysis/syntax/expressions.js';
+import { propertyOf, quote, valueOfProperty } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { containerOf, ownNodesIn, rowOf } from '../../analysis/syntax/tree.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
-import { CONTENT_READERS, SOURCE_KEEPERS, TWO_PATH_FUNCTIONS } from '../../knowledge/twins.js';
+import {
+  CONTENT_READERS,
+  REPEATABLE_WITH,
+  REPEATABLE_WRITES,
+  SOURCE_KEEPERS,
+  TWO_PATH_FUNCTIONS,
+} from '../../knowledge/twins.js';
 import { addTo, closureOf } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -48,15 +54,24 @@ function servesRequests(planner: Planner, call: ts.CallExpression): boolean {
 /** What a call does to a path. A write may rely on a check or a read before it. */
 type Role = 'check' | 'read' | 'write';
 
-function roleOf({ cheap, writes, name }: BlockingApi): Role | undefined {
+function roleOf(call: ts.CallExpression, { cheap, writes, name }: BlockingApi): Role | undefined {
   if (cheap) return 'check';
-  if (writes) return 'write';
+  if (writes) return isRepeatable(call, name) ? undefined : 'write';
   return CONTENT_READERS.has(name) ? 'read' : undefined;
+}
+
+/** Such a write ends the same way if another has come first, so it does not rely on a check. */
+function isRepeatable(call: ts.CallExpression, name: string): boolean {
+  const option = REPEATABLE_WITH.get(name);
+  if (option === undefined) return REPEATABLE_WRITES.has(name);
+  const [, options] = call.arguments;
+  const property = options && propertyOf(options, option);
+  return property !== undefined && valueOfProperty(property).kind === SyntaxKind.TrueKeyword;
 }
 
 /** The first write that can follow a check or read, or the first of those that can precede a write. */
 function partnerOf(facts: Facts, call: ts.CallExpression, api: BlockingApi, look: Role): ts.CallExpression | undefined {
-  const role = roleOf(api);
+  const role = roleOf(call, api);
   if (role !== look && role !== 'write') return undefined;
   const calls = fileCallsIn(facts, containerOf(call));
   const wanted = role === look ? 'write' : look;
@@ -83,7 +98,7 @@ const fileCallsIn = fact((facts, container: ts.Node) => {
   const calls = new Map<string, ts.CallExpression[]>();
   for (const call of ownNodesIn(container, SyntaxKind.CallExpression)) {
     const api = blockingApiOf(facts, call);
-    const role = api && roleOf(api);
+    const role = api && roleOf(call, api);
     if (!api || !role) continue;
     for (const path of pathsOf(call, api)) addTo(calls, `${role} ${path.getText()}`, call);
   }

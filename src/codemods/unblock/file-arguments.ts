@@ -42,10 +42,14 @@ function maySet(facts: Facts, property: ts.Node, option: DifferingOption): boole
 
 /** Entries, unlike names, have no order of their own to be sorted in. */
 function areNamesSorted(call: ts.CallExpression, options: ts.Node): boolean {
-  const sorting = methodCallOn(call);
-  if (!sorting || !/^(?:sort|toSorted)$/.test(methodNameOf(sorting)) || sorting.arguments.length > 0) return false;
+  if (!isSortedAtOnce(call)) return false;
   if (!ts.isObjectLiteralExpression(options) || options.properties.some(ts.isSpreadAssignment)) return false;
   return propertyOf(options, 'withFileTypes') === undefined;
+}
+
+export function isSortedAtOnce(call: ts.CallExpression): boolean {
+  const sorting = methodCallOn(call);
+  return sorting !== undefined && /^(?:sort|toSorted)$/.test(methodNameOf(sorting)) && sorting.arguments.length === 0;
 }
 
 /** `copySync(from, to, filter)` is allowed, and `copy` would take the filter for its callback. */

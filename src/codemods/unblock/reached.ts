@@ -18,13 +18,13 @@ export function blockingCallsReachedBy(planner: Planner, start: FunctionNode): t
   return unique(blocking.map(({ call }) => call));
 }
 
-/** The calls of packages that it gets to, whose name says that they block, and whose twin is not known. */
+/** The calls of packages that it gets to, whose name says that they block. */
 export function syncFormsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
   const calls = functionsReachedBy(planner, start).flatMap(fn => callsMadeBy(fn));
-  return unique(calls).filter(call => isUnknownSyncForm(planner.factsAt(call), call));
+  return unique(calls).filter(call => isSyncForm(planner.factsAt(call), call));
 }
 
-function isUnknownSyncForm(facts: Facts, call: ts.CallExpression): boolean {
+function isSyncForm(facts: Facts, call: ts.CallExpression): boolean {
   if (!SYNC_FORM_ORIGIN.test(importedOriginOf(call.expression) ?? '')) return false;
   if (blockingApiOf(facts, call) || functionCalledBy(facts, call)) return false;
   return !isPlatformOrigin(apiOf(facts, call)) && !includesPromise(facts, facts.typeOf(call));

@@ -18,9 +18,14 @@ import { mayRun } from './test-reach.js';
 
 /** A test that replaces the blocking function would no longer be in the way of its twin, which does the real thing. */
 export function requireNoStub(planner: Planner, call: ts.CallExpression, api: BlockingApi): void {
-  const { codebase } = planner;
   const modules = FILE_SYSTEM_MODULES.includes(api.module) ? FILE_SYSTEM_MODULES : [api.module];
-  for (const name of [api.name, ...modules]) {
+  requireNoneStubbed(planner, call, [api.name, ...modules]);
+}
+
+/** `names` are those of the functions and modules that a call goes through. */
+export function requireNoneStubbed(planner: Planner, call: ts.CallExpression, names: readonly string[]): void {
+  const { codebase } = planner;
+  for (const name of names) {
     const stubbing = fileStubbing(codebase, name, call);
     if (stubbing === undefined) continue;
     const stubber = codebase.workspace.display(stubbing);

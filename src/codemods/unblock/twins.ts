@@ -33,15 +33,19 @@ interface Site {
 /** Turns a blocking call into an awaited call of its twin. */
 export function planTwin(site: Site): Plan {
   const { planner, facts, call, api } = site;
-  if (ts.isOptionalChain(call) || call.arguments.some(ts.isSpreadElement)) {
-    throw new Refusal(call, `${quote(call)} is optional, or spreads its arguments`);
-  }
+  requirePlainCall(call);
   const plan = planByKind(site);
   requireNoCheckAndWrite(facts, call, api);
   // What `--unsafe` lifts comes last, so that it is named only where it helps.
   requireNoStub(planner, call, api);
   requireNoLostUpdate(planner, call, api);
   return plan;
+}
+
+export function requirePlainCall(call: ts.CallExpression): void {
+  if (ts.isOptionalChain(call) || call.arguments.some(ts.isSpreadElement)) {
+    throw new Refusal(call, `${quote(call)} is optional, or spreads its arguments`);
+  }
 }
 
 function planByKind(site: Site): Plan {
@@ -69,7 +73,7 @@ function planByKind(site: Site): Plan {
 }
 
 /** `promise` is what is written for the call. */
-function awaitCall(call: ts.CallExpression, promise: readonly Part[] = [sourceOf(call)]): Edit[] {
+export function awaitCall(call: ts.CallExpression, promise: readonly Part[] = [sourceOf(call)]): Edit[] {
   if (ts.isAwaitExpression(call.parent)) return [replace(call, promise, LAYERS.wrapper)];
   return replaceWithUnary(call, ['await ', ...promise], LAYERS.wrapper);
 }
@@ -153,8 +157,12 @@ function callbackCallee(site: Site, name: string): Edit {
 
 /** `gzipSync` becomes `promisify(gzip)`. */
 function promisifiedCallee(site: Site, name: string): Edit {
-  const promisify = site.planner.names.fromNode(site.call, 'util', 'promisify');
-  const callee = callbackCallee(site, name);
+  return promisified(site.planner, site.call, callbackCallee(site, name));
+}
+
+/** Puts `promisify` around what an edit writes for a callee. */
+export function promisified({ names }: Planner, call: ts.CallExpression, callee: Edit): Edit {
+  const promisify = names.fromNode(call, 'util', 'promisify');
   const imports = [...(callee.imports ?? []), ...promisify.imports];
   return { ...callee, parts: [`${promisify.local}(`, ...callee.parts, ')'], imports };
 }

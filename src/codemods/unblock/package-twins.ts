@@ -1,0 +1,89 @@
+// `rimraf.sync(…)` and its like. `blocking-call` does not report them, so only `--function` gets here.
+
+import * as ts from 'typescript/ast';
+import { calleeOf, declaredNameOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
+import { throughConstant, variableOf } from '../../analysis/syntax/scope.js';
+import { fileOf } from '../../analysis/syntax/tree.js';
+import { importedOriginOf } from '../../analysis/types/module-members.js';
+import { FS_CALLS_OF_PACKAGES, PACKAGE_TWINS, type PackageTwin } from '../../knowledge/package-twins.js';
+import { FILE_SYSTEM_MODULES } from '../../knowledge/stubs.js';
+import { folderOf } from '../../support/paths.js';
+import { installedMajor } from '../../workspace/projects/packages.js';
+import { type Edit, replace, sourceOf } from '../editor/edit.js';
+import type { Change, Planner } from '../plan/planner.js';
+import { Refusal } from '../plan/refusal.js';
+import { allowAwaitAt } from '../propagate/make-async.js';
+import { isSortedAtOnce } from './file-arguments.js';
+import { requireNoneStubbed } from './stubs.js';
+import { awaitCall, promisified, requirePlainCall } from './twins.js';
+
+const BY_HAND = 'Make its function async with `migrate propagate --function`, then replace the call by hand.';
+
+/** Replaces the blocking form of a package's function with its twin in the installed version. */
+export function unblockPackageCall(planner: Planner, blocking: ts.CallExpression): Change {
+  return planner.change('unblock package', blocking, call => {
+    const entry = twinOf(planner, call);
+    if (!entry)
+      throw new Refusal(call, `${quote(call)} blocks, going by its name, and no twin of it is known`, BY_HAND);
+    requirePlainCall(call);
+    requireSharedOptions(call, entry);
+    requireSameOrder(call, entry);
+    const callee = twinCallee(planner, call, entry);
+    requireNoneStubbed(planner, call, [...entry.names, entry.module, ...FILE_SYSTEM_MODULES, ...FS_CALLS_OF_PACKAGES]);
+    const edits = [entry.takesCallback ? promisified(planner, call, callee) : callee, ...awaitCall(call)];
+    return { edits, requires: allowAwaitAt(planner, call) };
+  });
+}
+
+function twinOf({ codebase }: Planner, call: ts.CallExpression): PackageTwin | undefined {
+  const [module = '', name = ''] = importedOriginOf(call.expression)?.split('#') ?? [];
+  const major = installedMajor(codebase.disk, folderOf(fileOf(call)), module) ?? -1;
+  return PACKAGE_TWINS.find(each => each.module === module && each.names.has(name) && each.majors.includes(major));
+}
+
+function requireSharedOptions(call: ts.CallExpression, { options, neededOption }: PackageTwin): void {
+  const given = optionNamesOf(call);
+  const differing = given.find(name => !options.has(name));
+  if (differing !== undefined)
+    throw new Refusal(call, `the twin of ${quote(call)} may treat \`${differing}\` in another way`, BY_HAND);
+  if (neededOption === undefined || given.includes(neededOption)) return;
+  const reason = `${quote(call)} starts from the file that calls it, which its twin would not see`;
+  throw new Refusal(call, reason, `Pass \`${neededOption}\`, and run this again.`);
+}
+
+function optionNamesOf(call: ts.CallExpression): string[] {
+  const [, argument] = call.arguments;
+  if (!argument) return [];
+  const options = unwrap(throughConstant(argument));
+  if (!ts.isObjectLiteralExpression(options))
+    throw new Refusal(call, `the options of ${quote(call)} cannot be seen`, 'Write them out, and run this again.');
+  return options.properties.map(property => declaredNameOf(property) ?? property.getText());
+}
+
+function requireSameOrder(call: ts.CallExpression, { isUnordered }: PackageTwin): void {
+  if (!isUnordered || isSortedAtOnce(call)) return;
+  const reason = `the twin of ${quote(call)} lists the names in another order`;
+  throw new Refusal(call, reason, 'Sort the names with `.sort()`, and run this again.');
+}
+
+/** `which.sync` becomes `which`, and an imported `globSync` an imported `glob`. */
+function twinCallee({ names }: Planner, call: ts.CallExpression, { module, twin }: PackageTwin): Edit {
+  const callee = calleeOf(call) ?? call;
+  if (ts.isPropertyAccessExpression(callee)) {
+    const object = callee.expression;
+    if (twin !== undefined && importedOriginOf(object) === module) return replace(callee.name, [twin]);
+    if (!isNamespace(object)) return replace(callee, [sourceOf(object)]);
+  }
+  if (twin === undefined) {
+    const reason = `the twin of ${quote(call)} is the whole of \`${module}\`, which is not imported as a function`;
+    throw new Refusal(call, reason, `Import it by default, call its \`sync\`, and run this again.`);
+  }
+  const { local, imports } = names.fromNode(call, module, twin);
+  return { ...replace(callee, [local]), imports, releases: callee.getText() };
+}
+
+/** What `import * as` gives cannot be called. */
+function isNamespace(object: ts.Node): boolean {
+  const variable = variableOf(object);
+  return variable !== undefined && ts.isNamespaceImport(variable);
+}

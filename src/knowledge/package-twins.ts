@@ -1,0 +1,63 @@
+// The blocking functions of small packages, and their twins. A version is listed only if its source shows them alike.
+
+import { setOf } from './set-of.js';
+
+export interface PackageTwin {
+  readonly module: string;
+  readonly majors: readonly number[];
+  /** The exports that block. */
+  readonly names: ReadonlySet<string>;
+  /** The export that does not. Without one, it is the module itself. */
+  readonly twin?: string;
+  readonly takesCallback?: true;
+  /** Options that both treat the same way. They come second among the arguments. */
+  readonly options: ReadonlySet<string>;
+  /** Without this option, the function goes by the file that calls it, which `promisify` would hide. */
+  readonly neededOption?: string;
+  /** The twin lists names as they arrive. */
+  readonly isUnordered?: true;
+}
+
+const SYNC = setOf('sync');
+const MODE = setOf('mode');
+const GLOB_OPTIONS = setOf('cwd root dot ignore nodir absolute mark nocase matchBase follow');
+const FIND_UP_OPTIONS = setOf('cwd type allowSymlinks stopAt');
+
+export const PACKAGE_TWINS: readonly PackageTwin[] = [
+  { module: 'find-up', majors: [4, 5], names: SYNC, options: FIND_UP_OPTIONS },
+  { module: 'find-up', majors: [6], names: setOf('findUpSync'), twin: 'findUp', options: FIND_UP_OPTIONS },
+  { module: 'glob', majors: [7, 8], names: SYNC, takesCallback: true, options: GLOB_OPTIONS },
+  {
+    module: 'glob',
+    majors: [10],
+    names: setOf('sync globSync glob.sync'),
+    twin: 'glob',
+    options: GLOB_OPTIONS,
+    isUnordered: true,
+  },
+  { module: 'make-dir', majors: [3, 4], names: SYNC, options: MODE },
+  { module: 'mkdirp', majors: [0], names: SYNC, takesCallback: true, options: MODE },
+  { module: 'mkdirp', majors: [1], names: SYNC, options: MODE },
+  { module: 'mkdirp', majors: [3], names: setOf('sync mkdirpSync mkdirp.sync'), twin: 'mkdirp', options: MODE },
+  {
+    module: 'resolve',
+    majors: [1],
+    names: SYNC,
+    takesCallback: true,
+    options: setOf('basedir extensions paths moduleDirectory includeCoreModules'),
+    neededOption: 'basedir',
+  },
+  { module: 'rimraf', majors: [2, 3], names: SYNC, takesCallback: true, options: setOf('glob disableGlob') },
+  {
+    module: 'rimraf',
+    majors: [5],
+    names: setOf('sync rimrafSync rimraf.sync'),
+    twin: 'rimraf',
+    options: setOf('glob'),
+  },
+  // Its twin ignores `nothrow`.
+  { module: 'which', majors: [2], names: SYNC, options: setOf('path pathExt all') },
+];
+
+/** What the blocking forms call in `fs`, where a test may have put a stub. */
+export const FS_CALLS_OF_PACKAGES = setOf('statSync lstatSync readdirSync readFileSync mkdirSync rmdirSync unlinkSync');
