@@ -94,6 +94,14 @@ export const PARENT_SETTERS = setOf('inherits setPrototypeOf');
 /** Node's `EventEmitter`, by its import. It calls no method of an heir but those that it has itself. */
 export const EVENT_EMITTER = /^events(?:#EventEmitter)?$/;
 
+/** From this version on, yargs reports a handler's rejection as a failure, although older typings say `void`. */
+export const YARGS_HANDLER = {
+  name: 'handler',
+  origin: 'yargs#CommandModule.handler',
+  module: 'yargs',
+  firstMajor: 16,
+} as const;
+
 /** They replace or watch the member of their first argument that their second names. */
 export const MEMBER_STUBS = setOf('stub spy spyOn');
 /** Where the typings of `it`, `test` and their hooks come from. */

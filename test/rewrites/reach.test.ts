@@ -399,6 +399,25 @@ try {
   ])('refuses %s', (_title, body, reason) => expect(run(body).reasons).toContain(reason));
 });
 
+test.each([
+  ['16.0.0', ''],
+  ['6.0.0', 'whose callers do not await it'],
+])('a handler of yargs %s, whose typings say void', (version, reason) => {
+  const project = new Project({
+    'package.json': { private: true },
+    'tsconfig.json': { compilerOptions: { checkJs: true, noEmit: true, strict: false, module: 'nodenext' } },
+    'node_modules/yargs/package.json': { name: 'yargs', version },
+    'node_modules/yargs/index.js': 'exports.command = ({ handler }) => handler();\n',
+    'node_modules/yargs/index.d.ts': `export interface CommandModule { handler: () => void }
+export function command(module: CommandModule): void;\n`,
+    'main.js': `const yargs = require('yargs');\n${PRICE}yargs.command({ handler: () => console.log(price(1)) });\n`,
+  });
+  const { skipped } = project.json('migrate', 'propagate', '--function', 'main.js#price');
+  expect(skipped.map(each => each.reason).join()).toContain(reason);
+  expect(project.read('main.js').includes('await price(1)')).toBe(reason === '');
+  expect(project.execute('main.js')).toEqual(['2']);
+});
+
 test('a function named like a hook is one where it calls a hook of a React project', () => {
   const files = {
     'package.json': { private: true, type: 'module', dependencies: { react: '19' } },

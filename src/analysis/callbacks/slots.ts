@@ -25,6 +25,7 @@ import { isOpaque, isVoid, parameterTypesOf, propertyTypeOf, returnTypesOf, sign
 import { awaitedMembersOf, awaitsCallback, hastyCallOf, isOnlyHandedBack } from './callback-use.js';
 import { isEventSlot, isListenerOfAnyResult, type Placement } from './events.js';
 import { isExpressHandler, kindOfExpressSlot, kindOfKnownHost } from './known-hosts.js';
+import { isYargsHandler } from './yargs.js';
 
 export type SlotKind =
   /** Its owner waits for a promise, or its type allows one. */
@@ -63,6 +64,7 @@ export const slotOf = fact((facts, value: ts.Node): Slot => {
   const name = (host ? calleeNameOf(host.call) : holderNameOf(value)) ?? '';
   const knownKind = host && kindOfKnownHost(facts, host);
   if (knownKind) return { kind: knownKind, name };
+  if (isYargsHandler(facts, ts.isMethodDeclaration(value) ? value : value.parent)) return { kind: 'waits', name };
   const signatures = slotSignaturesOf(facts, value);
   const typings = host && signatures.length === 0 ? hiddenSignaturesOf(facts, host.call) : signatures;
   const isExpress = typings.some(signature => isExpressHandler(facts, signature));

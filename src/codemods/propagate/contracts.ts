@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import type { Symbol as TsSymbol } from 'typescript/sync';
 import { contractsOf } from '../../analysis/callbacks/contracts.js';
 import { isEventName } from '../../analysis/callbacks/events.js';
+import { isYargsHandler } from '../../analysis/callbacks/yargs.js';
 import type { Facts } from '../../analysis/facts.js';
 import { keyOf } from '../../analysis/references/references.js';
 import { declaredNameOf, typeNodeOf, valueOfProperty } from '../../analysis/syntax/expressions.js';
@@ -19,6 +20,7 @@ import { makeAsync } from './make-async.js';
 
 /** A member changes together with the contracts it implements, and with all that implement it. */
 export function followContracts(planner: Planner, facts: Facts, member: ts.Node): Change[] {
+  if (isYargsHandler(facts, member)) return [];
   const above = contractsOf(facts, member).filter(contract => !allowsPromise(facts, facts.typeOfSymbol(contract)));
   for (const contract of above) requireOwnContract(facts, contract, member);
   const key = keyOf(member);
