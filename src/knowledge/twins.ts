@@ -17,11 +17,24 @@ export const TWO_PATH_FUNCTIONS = setOf('renameSync copyFileSync cpSync linkSync
 /** Those of them that leave the first as it is. */
 export const SOURCE_KEEPERS = setOf('copyFileSync cpSync linkSync symlinkSync copySync');
 
-/** They make what is missing, and leave what is there. */
-export const REPEATABLE_WRITES = setOf('ensureDirSync mkdirsSync mkdirpSync ensureFileSync createFileSync');
+/** They end the same way whether or not their path exists. */
+export const REPEATABLE_WRITES = setOf('ensureDirSync mkdirsSync mkdirpSync ensureFileSync createFileSync removeSync');
 
 /** Functions that do the same if an option is `true`, with that option. */
-export const REPEATABLE_WITH: ReadonlyMap<string, string> = new Map([['mkdirSync', 'recursive']]);
+export const REPEATABLE_WITH: ReadonlyMap<string, string> = new Map([
+  ['mkdirSync', 'recursive'],
+  ['rmSync', 'force'],
+]);
+
+export const EXISTENCE_CHECKS = setOf('existsSync pathExistsSync');
+
+/** Writes that need their path to exist, or not to, with the code of their error if it is otherwise. */
+export const GUARDED_WRITES: ReadonlyMap<string, { readonly needsPath: boolean; readonly code: string }> = new Map([
+  ['mkdirSync', { needsPath: false, code: 'EEXIST' }],
+  ['unlinkSync', { needsPath: true, code: 'ENOENT' }],
+  ['rmdirSync', { needsPath: true, code: 'ENOENT' }],
+  ['rmSync', { needsPath: true, code: 'ENOENT' }],
+]);
 
 export interface DifferingOption {
   readonly name: string;

@@ -35,7 +35,7 @@ export function rewriteSummaryOf(result: RewriteResult): string {
   const { notices, skipped, chains } = result;
   const unanalysed = notices.filter(isUnanalysed).length;
   const failure = `${plural(unanalysed, 'file')} could not be analysed`;
-  if (unanalysed > 0 && chains.length === 0) {
+  if (unanalysed > 0 && chains.length + skipped.length === 0) {
     return `Nothing was written: ${failure}. Repair or ignore ${pronounFor(unanalysed)}, or name other paths.`;
   }
   const sentences = [outcomeOf(result)];

@@ -403,6 +403,46 @@ fs.rmSync('out', { recursive: true });
   expect(project.read('main.js')).toContain('if (!await exists(folder)) await fs.promises.mkdir(');
 });
 
+describe('a write that a check guards, in a named function', () => {
+  const UNBLOCK_PREPARE = ['migrate', 'unblock', '--function', 'main.js#prepare'];
+
+  test('may come second, and still fails for another cause', () => {
+    const project = new Project({
+      ...MODULE,
+      'main.js': `import fs from 'node:fs';
+function prepare(folder) {
+  if (fs.existsSync('lock')) fs.unlinkSync('lock');
+  if (fs.existsSync(folder)) return;
+  fs.mkdirSync(folder);
+}
+async function job(folder) {
+  prepare(folder);
+}
+fs.writeFileSync('lock', '');
+await Promise.all([job('out'), job('out')]);
+console.log(fs.readdirSync('.'), await job('absent/out').catch(error => error.code));
+fs.rmdirSync('out');
+`,
+    });
+    expect(migrateAlike(project, 'main.js', ...UNBLOCK_PREPARE).skipped).toEqual([]);
+    expect(project.read('main.js')).toContain("await fs.promises.mkdir(folder).catch(ignoring('EEXIST'));");
+  });
+
+  test.each([
+    ['guards more', "if (!fs.existsSync('a')) { fs.mkdirSync('a'); console.log('first'); }"],
+    ['says the opposite', "if (fs.existsSync('a')) fs.mkdirSync('a');"],
+  ])('stays if the check %s', (_title, body) => {
+    const project = new Project({
+      ...MODULE,
+      'main.js': `import fs from 'node:fs';\nfunction prepare() { ${body} }\n`,
+    });
+    expect(project.json(...UNBLOCK_PREPARE)).toMatchObject({
+      changedFiles: [],
+      skipped: [{ reason: saying('open a race') }, {}],
+    });
+  });
+});
+
 test('a variable that only named a blocking function goes with its last call', () => {
   const project = new Project({
     'main.js': `var path = require('path'),

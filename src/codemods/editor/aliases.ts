@@ -10,8 +10,8 @@ export interface WithoutAliases extends MappedText {
   readonly sources: readonly string[];
 }
 
-/** A `require` or a variable, or a member of one. The group is the variable. */
-const ALIASED = /^(?:require\(['"][^'"]+['"]\)|([\w$]+))(?:\.[\w$]+)*$/;
+/** A `require` or a variable, or a member of one, perhaps with a cast. The group is the variable. */
+const ALIASED = /^(?:require\(['"][^'"]+['"]\)|([\w$]+))(?:\.[\w$]+)*(?: as [\w$. ]+)?$/;
 
 /** Removes the aliases among the `released` names that edited text no longer uses. */
 export function removeAliases(name: string, text: string, released: ReadonlySet<string>): WithoutAliases {

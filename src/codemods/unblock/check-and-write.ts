@@ -1,6 +1,6 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { type Facts, fact } from '../../analysis/facts.js';
+import { fact } from '../../analysis/facts.js';
 import { always, at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { referencesIn } from '../../analysis/references/references.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
@@ -19,12 +19,13 @@ import {
 import { addTo, closureOf } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { guardOf } from './guarded-writes.js';
 
 type Calls = readonly ts.CallExpression[];
 
 /** A check and a write of the same path are one step only while nothing awaits between them. */
-export function requireNoCheckAndWrite(facts: Facts, call: ts.CallExpression, api: BlockingApi): void {
-  const partner = partnerOf(facts, call, api, 'check');
+export function requireNoCheckAndWrite(planner: Planner, call: ts.CallExpression, api: BlockingApi): void {
+  const partner = partnerOf(planner, call, api, 'check');
   if (!partner) return;
   throw new Refusal(
     call,
@@ -35,7 +36,7 @@ export function requireNoCheckAndWrite(facts: Facts, call: ts.CallExpression, ap
 
 /** The same goes for a read and a write, which matters where requests run side by side. */
 export function requireNoLostUpdate(planner: Planner, call: ts.CallExpression, api: BlockingApi): void {
-  const partner = partnerOf(planner.factsAt(call), call, api, 'read');
+  const partner = partnerOf(planner, call, api, 'read');
   if (!partner || !servesRequests(planner, call)) return;
   planner.refuseAsUnsafe(
     call,
@@ -70,13 +71,21 @@ function isRepeatable(call: ts.CallExpression, name: string): boolean {
 }
 
 /** The first write that can follow a check or read, or the first of those that can precede a write. */
-function partnerOf(facts: Facts, call: ts.CallExpression, api: BlockingApi, look: Role): ts.CallExpression | undefined {
+function partnerOf(
+  planner: Planner,
+  call: ts.CallExpression,
+  api: BlockingApi,
+  look: Role,
+): ts.CallExpression | undefined {
   const role = roleOf(call, api);
   if (role !== look && role !== 'write') return undefined;
-  const calls = fileCallsIn(facts, containerOf(call));
+  const isExempt = (write: ts.CallExpression): boolean => look === 'check' && guardOf(planner, write) !== undefined;
+  if (isExempt(call)) return undefined;
+  const calls = fileCallsIn(planner.factsAt(call), containerOf(call));
   const wanted = role === look ? 'write' : look;
   const candidates = pathsOf(call, api)
     .flatMap(path => calls.get(`${wanted} ${path.getText()}`) ?? [])
+    .filter(candidate => !isExempt(candidate))
     .sort((left, right) => rowOf(left) - rowOf(right));
   return firstOf(candidates, some => (role === look ? canLead([call], some) : canLead(some, [call])));
 }

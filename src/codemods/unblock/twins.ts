@@ -32,10 +32,10 @@ interface Site {
 
 /** Turns a blocking call into an awaited call of its twin. */
 export function planTwin(site: Site): Plan {
-  const { planner, facts, call, api } = site;
+  const { planner, call, api } = site;
   requirePlainCall(call);
   const plan = planByKind(site);
-  requireNoCheckAndWrite(facts, call, api);
+  requireNoCheckAndWrite(planner, call, api);
   // What `--unsafe` lifts comes last, so that it is named only where it helps.
   requireNoStub(planner, call, api);
   requireNoLostUpdate(planner, call, api);

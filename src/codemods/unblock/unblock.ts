@@ -5,6 +5,7 @@ import type { FunctionNode } from '../../analysis/syntax/functions.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { allowAwaitAt } from '../propagate/make-async.js';
+import { tolerateLostRace, writesGuardedBy } from './guarded-writes.js';
 import { planTwin } from './twins.js';
 
 /** Replaces a blocking call with its async twin. For a call of a project's function, does so with all it blocks on. */
@@ -16,8 +17,12 @@ export function unblock(planner: Planner, blocking: ts.CallExpression, includeCh
     }
     const api = blockingApiOf(facts, call);
     if (api) {
-      const { edits = [], requires = [] } = planTwin({ planner, facts, call, api });
-      return { edits, requires: [...requires, ...allowAwaitAt(planner, call)] };
+      const plans = [planTwin({ planner, facts, call, api }), tolerateLostRace(planner, call)];
+      const writes = writesGuardedBy(planner, call, api).map(write => unblock(planner, write, includeCheap));
+      return {
+        edits: plans.flatMap(plan => plan.edits ?? []),
+        requires: [...plans.flatMap(plan => plan.requires ?? []), ...writes, ...allowAwaitAt(planner, call)],
+      };
     }
     const callee = syncCalleeOf(facts, call);
     return { requires: callee ? [unblockFunction(planner, callee, includeCheap)] : [] };
