@@ -18,6 +18,7 @@ export const STORING_METHODS = setOf('push unshift add set');
 export const IMMEDIATE_METHODS: ReadonlySet<string> = new Set(['forEach', 'splice', ...STORING_METHODS]);
 
 export const ARRAY_PREDICATES = setOf('filter some every find findIndex findLast findLastIndex');
+export const ARRAY_APPENDERS = setOf('push unshift');
 export const ARRAY_COMPARATORS = setOf('sort toSorted');
 /** Array methods that act on their callback's answer. */
 export const ARRAY_DECIDERS: ReadonlySet<string> = new Set([...ARRAY_PREDICATES, ...ARRAY_COMPARATORS]);

@@ -5,6 +5,9 @@ import { setOf } from './set-of.js';
 /** The module with the twins of `fs`, and the version of Node that brought it. */
 export const FS_PROMISES = { module: 'fs/promises', firstMajor: 14 } as const;
 
+/** From this version on, the typings of Node have a global `URL`. */
+export const FIRST_MAJOR_WITH_URL = 16;
+
 /** What the error of `exec` lacks or fills with something else. Its `status` is put back. */
 export const SYNC_PROCESS_ERROR_FIELDS = setOf('output pid code errno error killed cmd');
 

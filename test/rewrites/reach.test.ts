@@ -303,6 +303,25 @@ console.log(scoped([5]));
     expect(text).toContain('var all = ');
   });
 
+  test('writes a loop for flatMap, and gathers nothing for a map that nobody reads', () => {
+    const { project, output } =
+      run(`const all = [1, 2].flatMap(amount => (amount > 1 ? [price(amount), [0]] : price(amount)));
+[3].map(amount => console.log(price(amount), JSON.stringify(all)));
+`);
+    expect(output).toEqual(['6 [2,4,[0]]']);
+    expect(project.read('main.js')).toContain('all = all.concat(');
+    expect(project.read('main.js')).toContain('for (const amount of [3]) {\n  console.log(await price(amount)');
+  });
+
+  test.each([
+    ['for (const step of steps) console.log(await step());', true],
+    ['for (const step of steps) console.log(step());', false],
+    ['for (const step of steps) await step();\nconsole.log(steps[1]());', false],
+  ])('follows a list of steps only if each is awaited: %s', (use, isConverted) => {
+    const { project } = run(`const steps = [() => price(1)];\nsteps.unshift(() => 0);\n${use}\n`);
+    expect(project.read('main.js').includes('async function price')).toBe(isConverted);
+  });
+
   test.each([
     'Basket.prototype = Object.create(Cart.prototype);',
     'Basket.prototype = new Cart();',

@@ -280,11 +280,15 @@ test('typings from before fs/promises get the promises of fs', () => {
         noEmit: true,
         allowJs: true,
         checkJs: true,
+        lib: ['es2022'],
         types: ['node'],
       },
     },
     'node_modules/@types/node/package.json': { name: '@types/node', version: '12.20.55' },
-    'node_modules/@types/node/index.d.ts': '/// <reference path="fs.d.ts" />\n',
+    'node_modules/@types/node/index.d.ts': `/// <reference path="fs.d.ts" />
+interface Buffer { length: number }
+declare const console: { log(...values: unknown[]): void };
+`,
     'node_modules/@types/node/fs.d.ts': `declare module 'fs' {
   function existsSync(path: unknown): boolean;
   function readFileSync(path: string, encoding: string): string;
@@ -412,6 +416,7 @@ describe('a write that a check guards, in a named function', () => {
       'main.js': `import fs from 'node:fs';
 function prepare(folder) {
   if (fs.existsSync('lock')) fs.unlinkSync('lock');
+  if (!fs.existsSync('.')) fs.mkdirSync('.', { recursive: true });
   if (fs.existsSync(folder)) return;
   fs.mkdirSync(folder);
 }
@@ -426,10 +431,12 @@ fs.rmdirSync('out');
     });
     expect(migrateAlike(project, 'main.js', ...UNBLOCK_PREPARE).skipped).toEqual([]);
     expect(project.read('main.js')).toContain("await fs.promises.mkdir(folder).catch(ignoring('EEXIST'));");
+    expect(project.read('main.js')).toContain("await fs.promises.mkdir('.', { recursive: true });");
   });
 
   test.each([
     ['guards more', "if (!fs.existsSync('a')) { fs.mkdirSync('a'); console.log('first'); }"],
+    ['asks for more than existence', "if (fs.statSync('a').size === 0) fs.rmSync('a', { force: true });"],
     ['says the opposite', "if (fs.existsSync('a')) fs.mkdirSync('a');"],
   ])('stays if the check %s', (_title, body) => {
     const project = new Project({

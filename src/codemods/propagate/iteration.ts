@@ -66,7 +66,7 @@ type ParametersByRole = Readonly<
 
 /** Reads such a call, and refuses one that no loop would do the same as. */
 export function iterationOf(facts: Facts, call: MethodCall): Iteration {
-  const method = methodNameOf(call);
+  const method = isMapForEffect(call) ? 'forEach' : methodNameOf(call);
   const accumulation = accumulationFor(method);
   const collectionKind = collectionKindOf(facts, call);
   const [argument, initial] = call.arguments;
@@ -98,6 +98,11 @@ export function iterationOf(facts: Facts, call: MethodCall): Iteration {
     needsKey,
     needsWhole,
   };
+}
+
+/** Nobody reads its results, so the loop need not gather them. */
+function isMapForEffect(call: MethodCall): boolean {
+  return methodNameOf(call) === 'map' && ts.isExpressionStatement(call.parent);
 }
 
 function collectionKindOf(facts: Facts, call: MethodCall): CollectionKind | undefined {

@@ -24,6 +24,8 @@ export interface Accumulation {
   readonly isTyped?: true;
   /** The result holds elements of the collection, not what the callback returns. */
   readonly keepsElement?: true;
+  /** Each turn makes a new array, in place of adding to the old one. */
+  readonly replacesResult?: true;
   /** It may end before the last element. */
   readonly stops?: true;
   /** A turn that returns nothing changes nothing. */
@@ -50,6 +52,13 @@ const ACCUMULATIONS: Readonly<Record<string, Accumulation>> = {
     start: '[]',
     isTyped: true,
     take: ({ value, result }) => [[`${result}.push(`, ...value, ')', END]],
+  },
+  flatMap: {
+    name: 'results',
+    start: '[]',
+    isTyped: true,
+    replacesResult: true,
+    take: ({ value, result }) => [[`${result} = ${result}.concat(`, ...value, ')', END]],
   },
   reduce: { name: 'total', start: '', isTyped: true, take: ({ value, result }) => [[`${result} = `, ...value, END]] },
   filter: {

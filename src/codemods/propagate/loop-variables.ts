@@ -144,7 +144,8 @@ export function declareResult(
 }
 
 function resultKeywordOf(iteration: Iteration, variable: ts.VariableDeclaration | undefined): string {
-  const isOnlyFilled = iteration.accumulation.start === '[]' || fillsItsAccumulator(iteration);
+  const { start, replacesResult } = iteration.accumulation;
+  const isOnlyFilled = (start === '[]' && !replacesResult) || fillsItsAccumulator(iteration);
   return isOnlyFilled && !(variable && isReassigned(variable)) ? 'const' : 'let';
 }
 

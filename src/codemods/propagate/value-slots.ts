@@ -6,13 +6,20 @@ import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { isGlue, isTemplateListener } from '../../analysis/syntax/components.js';
-import { asMethodCall, hostCallOf, invocationOf, quote } from '../../analysis/syntax/expressions.js';
+import {
+  asMethodCall,
+  hostCallOf,
+  invocationOf,
+  methodCallOn,
+  methodNameOf,
+  quote,
+} from '../../analysis/syntax/expressions.js';
 import { isFunction, parametersOf } from '../../analysis/syntax/functions.js';
-import { usesOf } from '../../analysis/syntax/scope.js';
+import { isExported, usesOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, isJavaScript, syntaxFact } from '../../analysis/syntax/tree.js';
 import { functionOf, parameterFor } from '../../analysis/types/definitions.js';
 import { signaturesOf } from '../../analysis/types/types.js';
-import { ARRAY_COMPARATORS } from '../../knowledge/collections.js';
+import { ARRAY_APPENDERS, ARRAY_COMPARATORS } from '../../knowledge/collections.js';
 import { COMPLETION_CALLBACK_NAME } from '../../knowledge/conventions.js';
 import { widenSlot } from '../callbacks/widen.js';
 import { variableNamesIn } from '../editor/names.js';
@@ -29,6 +36,7 @@ export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): 
     requireNoDone(facts, value);
     return [];
   }
+  if (isInListOfAwaitedSteps(value)) return [];
   const { kind, name, declaration } = slotOf(facts, value);
   if (kind === 'waits') return [];
   if (kind === 'handles' && isAwaitedByHost(facts, value)) return [];
@@ -98,13 +106,33 @@ function isAwaitedByHost(facts: Facts, value: ts.Node): boolean {
   return parameter !== undefined && isAlwaysAwaited(parameter);
 }
 
-/** Whether a parameter is only ever tested, or called and awaited. One answer serves all who pass it a function. */
+/** Whether a parameter or variable is only ever tested, or called and awaited. One answer serves all who pass it a function. */
 const isAlwaysAwaited = syntaxFact((parameter: ts.Node): boolean =>
   usesOf(parameter).every(use => {
     const call = invocationOf(use);
     return call ? destinationOf(call).kind === 'awaited' : destinationOf(use).kind === 'tested';
   }),
 );
+
+/** As in `const steps = [load, …]; for (const step of steps) await step();`. */
+function isInListOfAwaitedSteps(value: ts.Node): boolean {
+  const list = value.parent;
+  const variable = list.parent;
+  if (!ts.isArrayLiteralExpression(list) || !ts.isVariableDeclaration(variable)) return false;
+  if (!ts.isIdentifier(variable.name) || isExported(variable)) return false;
+  return usesOf(variable).every(use => ARRAY_APPENDERS.has(methodCalledOn(use)) || isAwaitedInTurn(use));
+}
+
+function methodCalledOn(value: ts.Node): string {
+  const call = methodCallOn(value);
+  return call ? methodNameOf(call) : '';
+}
+
+function isAwaitedInTurn(list: ts.Node): boolean {
+  const loop = list.parent;
+  if (!ts.isForOfStatement(loop) || !ts.isVariableDeclarationList(loop.initializer)) return false;
+  return loop.initializer.declarations.every(step => ts.isIdentifier(step.name) && isAlwaysAwaited(step));
+}
 
 function refusalOf(value: ts.Node, fault: string, advice: string): Refusal {
   const subject = isFunction(value) ? 'this callback' : quote(value);

@@ -5,21 +5,15 @@ import { always, at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { referencesIn } from '../../analysis/references/references.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { blockingApiOf } from '../../analysis/summaries/blocking.js';
-import { propertyOf, quote, valueOfProperty } from '../../analysis/syntax/expressions.js';
+import { quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { containerOf, ownNodesIn, rowOf } from '../../analysis/syntax/tree.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
-import {
-  CONTENT_READERS,
-  REPEATABLE_WITH,
-  REPEATABLE_WRITES,
-  SOURCE_KEEPERS,
-  TWO_PATH_FUNCTIONS,
-} from '../../knowledge/twins.js';
+import { CONTENT_READERS, SOURCE_KEEPERS, TWO_PATH_FUNCTIONS } from '../../knowledge/twins.js';
 import { addTo, closureOf } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
-import { guardOf } from './guarded-writes.js';
+import { isHarmlessPair } from './guarded-writes.js';
 
 type Calls = readonly ts.CallExpression[];
 
@@ -55,19 +49,10 @@ function servesRequests(planner: Planner, call: ts.CallExpression): boolean {
 /** What a call does to a path. A write may rely on a check or a read before it. */
 type Role = 'check' | 'read' | 'write';
 
-function roleOf(call: ts.CallExpression, { cheap, writes, name }: BlockingApi): Role | undefined {
+function roleOf({ cheap, writes, name }: BlockingApi): Role | undefined {
   if (cheap) return 'check';
-  if (writes) return isRepeatable(call, name) ? undefined : 'write';
+  if (writes) return 'write';
   return CONTENT_READERS.has(name) ? 'read' : undefined;
-}
-
-/** Such a write ends the same way if another has come first, so it does not rely on a check. */
-function isRepeatable(call: ts.CallExpression, name: string): boolean {
-  const option = REPEATABLE_WITH.get(name);
-  if (option === undefined) return REPEATABLE_WRITES.has(name);
-  const [, options] = call.arguments;
-  const property = options && propertyOf(options, option);
-  return property !== undefined && valueOfProperty(property).kind === SyntaxKind.TrueKeyword;
 }
 
 /** The first write that can follow a check or read, or the first of those that can precede a write. */
@@ -77,15 +62,15 @@ function partnerOf(
   api: BlockingApi,
   look: Role,
 ): ts.CallExpression | undefined {
-  const role = roleOf(call, api);
+  const role = roleOf(api);
   if (role !== look && role !== 'write') return undefined;
-  const isExempt = (write: ts.CallExpression): boolean => look === 'check' && guardOf(planner, write) !== undefined;
-  if (isExempt(call)) return undefined;
   const calls = fileCallsIn(planner.factsAt(call), containerOf(call));
   const wanted = role === look ? 'write' : look;
   const candidates = pathsOf(call, api)
     .flatMap(path => calls.get(`${wanted} ${path.getText()}`) ?? [])
-    .filter(candidate => !isExempt(candidate))
+    .filter(candidate =>
+      role === look ? !isHarmlessPair(planner, call, candidate) : !isHarmlessPair(planner, candidate, call),
+    )
     .sort((left, right) => rowOf(left) - rowOf(right));
   return firstOf(candidates, some => (role === look ? canLead([call], some) : canLead(some, [call])));
 }
@@ -107,7 +92,7 @@ const fileCallsIn = fact((facts, container: ts.Node) => {
   const calls = new Map<string, ts.CallExpression[]>();
   for (const call of ownNodesIn(container, SyntaxKind.CallExpression)) {
     const api = blockingApiOf(facts, call);
-    const role = api && roleOf(call, api);
+    const role = api && roleOf(api);
     if (!api || !role) continue;
     for (const path of pathsOf(call, api)) addTo(calls, `${role} ${path.getText()}`, call);
   }

@@ -7,9 +7,14 @@ import type { Imported } from '../editor/names.js';
 import type { Planner } from '../plan/planner.js';
 
 /** How to name a function of `fs/promises`. Typings from before that module have it in the `promises` of `fs`. */
-export function fromFsPromises({ codebase, names }: Planner, near: ts.Node, name: string): Imported {
-  const major = installedMajor(codebase.disk, folderOf(fileOf(near)), '@types/node') ?? Infinity;
-  if (major >= FS_PROMISES.firstMajor) return names.fromNode(near, FS_PROMISES.module, name);
+export function fromFsPromises(planner: Planner, near: ts.Node, name: string): Imported {
+  const { names } = planner;
+  if (nodeTypingsAt(planner, near) >= FS_PROMISES.firstMajor) return names.fromNode(near, FS_PROMISES.module, name);
   const { local, imports } = names.fromNode(near, 'fs', 'promises', 'fs');
   return { local: `${local}.${name}`, imports };
+}
+
+/** The major version of the typings of Node. Without any, the newest count. */
+export function nodeTypingsAt({ codebase }: Planner, near: ts.Node): number {
+  return installedMajor(codebase.disk, folderOf(fileOf(near)), '@types/node') ?? Infinity;
 }

@@ -5,34 +5,55 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { blockingApiOf } from '../../analysis/summaries/blocking.js';
-import { asNegation, unwrap } from '../../analysis/syntax/expressions.js';
+import { asNegation, propertyOf, unwrap, valueOfProperty } from '../../analysis/syntax/expressions.js';
 import { statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
-import { EXISTENCE_CHECKS, GUARDED_WRITES } from '../../knowledge/twins.js';
+import { EXISTENCE_CHECKS, GUARDED_WRITES, REPEATABLE_WITH, REPEATABLE_WRITES } from '../../knowledge/twins.js';
 import { LAYERS, wrap } from '../editor/edit.js';
 import { styleOf } from '../editor/style.js';
 import { typingOf } from '../editor/typing.js';
 import type { Plan, Planner } from '../plan/planner.js';
 import { type Helper, useHelper } from './file-helper.js';
 
-export interface Guard {
+interface Guard {
   readonly check: ts.CallExpression;
   /** That of the error with which the write fails if it comes second. */
   readonly code: string;
 }
 
+/** Whether a write does no harm when the check before it has gone stale. */
+export function isHarmlessPair(planner: Planner, check: ts.CallExpression, write: ts.CallExpression): boolean {
+  const facts = planner.factsAt(write);
+  if (!EXISTENCE_CHECKS.has(nameOf(facts, check))) return false;
+  return isRepeatable(write, nameOf(facts, write)) || guardOf(planner, write)?.check === check;
+}
+
+function nameOf(facts: Facts, call: ts.CallExpression): string {
+  return blockingApiOf(facts, call)?.name ?? '';
+}
+
 /** The check that guards a write and nothing else. Its handler is worth the lines only in a named function. */
-export function guardOf(planner: Planner, write: ts.CallExpression): Guard | undefined {
+function guardOf(planner: Planner, write: ts.CallExpression): Guard | undefined {
   const statement = write.parent;
   if (!planner.options.namesFunction || !ts.isExpressionStatement(statement)) return undefined;
   const facts = planner.factsAt(write);
-  const known = GUARDED_WRITES.get(blockingApiOf(facts, write)?.name ?? '');
+  const name = nameOf(facts, write);
+  const known = GUARDED_WRITES.get(name);
   const siblings = statementsOf(statement.parent) ?? [statement];
-  if (!known || siblings.at(-1) !== statement) return undefined;
+  if (!known || isRepeatable(write, name) || siblings.at(-1) !== statement) return undefined;
   const previous = siblings.at(-2);
   const check = previous ? checkThatReturns(previous, !known.needsPath) : checkAround(statement, known.needsPath);
   return check && checksPathOf(facts, check, write) ? { check, code: known.code } : undefined;
+}
+
+/** A write that ends the same way if another has come first does not rely on a check. */
+function isRepeatable(call: ts.CallExpression, name: string): boolean {
+  const option = REPEATABLE_WITH.get(name);
+  if (option === undefined) return REPEATABLE_WRITES.has(name);
+  const [, options] = call.arguments;
+  const property = options && propertyOf(options, option);
+  return property !== undefined && valueOfProperty(property).kind === SyntaxKind.TrueKeyword;
 }
 
 /** They must change with their check, or else they would fail where they come second. */
@@ -66,7 +87,7 @@ function callIn(condition: ts.Node, result: boolean): ts.CallExpression | undefi
 
 function checksPathOf(facts: Facts, check: ts.CallExpression, write: ts.CallExpression): boolean {
   if (check.arguments[0]?.getText() !== write.arguments[0]?.getText()) return false;
-  return EXISTENCE_CHECKS.has(blockingApiOf(facts, check)?.name ?? '');
+  return EXISTENCE_CHECKS.has(nameOf(facts, check));
 }
 
 /** Adds `.catch(ignoring('EEXIST'))` to the twin of a guarded write. */

@@ -1,17 +1,20 @@
 import type * as ts from 'typescript/ast';
 import { bindingsOf } from '../../analysis/syntax/scope.js';
+import { FIRST_MAJOR_WITH_URL } from '../../knowledge/twins.js';
 import type { Imported } from '../editor/names.js';
 import { specifierFor } from '../editor/node-imports.js';
 import { typingOf } from '../editor/typing.js';
 import type { Planner } from '../plan/planner.js';
 import type { Helper } from './file-helper.js';
+import { nodeTypingsAt } from './fs-promises.js';
 
 /** What `existsSync` does, by way of `access`. */
 export function existsHelper(planner: Planner, file: ts.SourceFile, access: Imported): Helper {
   const typing = typingOf(planner.factsAt(file), file);
-  const signature = typing === 'code' ? '(file: string | Buffer | URL): Promise<boolean>' : '(file)';
+  const path = nodeTypingsAt(planner, file) >= FIRST_MAJOR_WITH_URL ? 'string | Buffer | URL' : 'string | Buffer';
+  const signature = typing === 'code' ? `(file: ${path}): Promise<boolean>` : '(file)';
   const linesFor = (name: string): string[] => [
-    ...(typing === 'comments' ? ['/** @param {string | Buffer | URL} file */'] : []),
+    ...(typing === 'comments' ? [`/** @param {${path}} file */`] : []),
     `async function ${name}${signature} {`,
     '  try {',
     `    await ${access.local}(file);`,
