@@ -316,7 +316,7 @@ console.log(scoped([5]));
   test.each([
     ['for (const step of steps) console.log(await step());', true],
     ['for (const step of steps) console.log(step());', false],
-    ['for (const step of steps) await step();\nconsole.log(steps[1]());', false],
+    ['for (const step of steps) await step(); console.log(steps[1]());', false],
   ])('follows a list of steps only if each is awaited: %s', (use, isConverted) => {
     const { project } = run(`const steps = [() => price(1)];\nsteps.unshift(() => 0);\n${use}\n`);
     expect(project.read('main.js').includes('async function price')).toBe(isConverted);

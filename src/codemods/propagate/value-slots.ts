@@ -106,7 +106,7 @@ function isAwaitedByHost(facts: Facts, value: ts.Node): boolean {
   return parameter !== undefined && isAlwaysAwaited(parameter);
 }
 
-/** Whether a parameter or variable is only ever tested, or called and awaited. One answer serves all who pass it a function. */
+/** Whether a variable is only ever tested, or called and awaited. One answer serves all who pass it a function. */
 const isAlwaysAwaited = syntaxFact((parameter: ts.Node): boolean =>
   usesOf(parameter).every(use => {
     const call = invocationOf(use);
