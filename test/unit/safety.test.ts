@@ -58,6 +58,11 @@ const BODIES = {
   'a condition that is only sometimes a promise': ['if (mayEdit()) console.log(1);', 'doubt'],
   'a last step that cannot fail': ['settle();', 'doubt'],
   'a blocking listing that no request runs': ['await load(); fs.readdirSync(String(jobs));', 'doubt'],
+  'a running total': ["return class { text = ''; async a() { this.text += await load(); } };", 'safe'],
+  'a merge that nothing shows to overlap': [
+    'return class { all = {}; async a() { this.all = { ...this.all, text: await load() }; } };',
+    'doubt',
+  ],
   'a cheap blocking call': ["await load(); fs.statSync('a');", 'doubt'],
   'a write that could overlap itself': ["await load(); fs.writeFileSync('a', 'b');", 'doubt'],
   'a queue': ['enqueue();', 'hazard'],

@@ -12,7 +12,7 @@ import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from 
 import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
-import { calleeOf, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
+import { calleeOf, isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
 import {
   awaitsIn,
   enclosingFunction,
@@ -83,9 +83,12 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
       return riskOfCheckingSignal(problem, remedy);
     case 'forward-signal':
       return riskOfForwardingSignal(facts, remedy.target);
+    case 'forward-to-next':
+      return riskOfForwardingToNext(problem, remedy.handler);
+    case 'await-first':
+      return isBinary(remedy.assignment, ts.SyntaxKind.EqualsToken) ? doubt(at, MAY_RUN_ALONE, help) : undefined;
     // These make the code do what it already says, and wait for nothing that it did not wait for.
     case 'spread-array':
-    case 'forward-to-next':
     case 'sleep':
     case 'drop-signal':
     case 'clear-timer':
@@ -93,12 +96,12 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'hoist':
     case 'bind-context':
     case 'copy-argument':
-    case 'await-first':
     case 'release-in-finally':
       return undefined;
   }
 }
 
+const MAY_RUN_ALONE = 'only a running total shows that several calls are meant to overlap';
 const PAGE_WOULD_WAIT = 'a page would wait for work that it now leaves to run';
 const CATCH_INSIDE = 'Catch errors inside the function, or run `awaitful migrate callbacks` if its caller has to wait.';
 
@@ -202,6 +205,12 @@ function riskOfWiderContract(facts: Facts, { at, level }: Problem): Risk | undef
   if (isInPage(facts, at)) return doubt(at, PAGE_WOULD_WAIT, CATCH_INSIDE);
   if (level !== 'warn') return undefined;
   return doubt(at, 'nothing shows that callers of this contract were meant to wait', CATCH_INSIDE);
+}
+
+function riskOfForwardingToNext({ at }: Problem, handler: ts.Node): Risk | undefined {
+  if (!awaitsIn(handler).some(wait => catchFor(wait))) return undefined;
+  const reason = 'the handler already catches the failures that its author expects';
+  return doubt(at, reason, 'Move the other awaits into its `try`, or pass their errors to `next`.');
 }
 
 function riskOfCheckingSignal({ at, help }: Problem, { signal, body }: Remedies['check-signal']): Risk | undefined {
