@@ -31,7 +31,7 @@ export interface AnalysisRequest {
 /** Below this, a second thread takes longer to start than it saves. */
 const FEWEST_FILES_TO_PREFETCH = 100;
 
-/** Checks files one project at a time, the largest first, and holds at most three programs. */
+/** Checks files one project at a time, and holds at most three programs. */
 export async function analyseToResults(
   codebase: Codebase,
   files: readonly string[],
@@ -40,10 +40,11 @@ export async function analyseToResults(
   const analysed: Analysed = { results: new Map(), externals: new Set() };
   const prefetcher = isWorthPrefetching(files) ? new Prefetcher(codebase.compiler.channel) : undefined;
   try {
-    const groups = [...groupByProject(codebase, files)].sort(([, left], [, right]) => right.length - left.length);
+    const groups = inOrderOfReuse(groupByProject(codebase, files));
     for (const [index, [project, own]] of groups.entries()) {
       // The files that these share with the next program need not be parsed and fetched again.
-      codebase.releaseAllBut([groups[0], groups[index - 1]].flatMap(group => group?.[0] ?? []));
+      const largest = groups.find(([other]) => other.isLoose === project.isLoose);
+      codebase.releaseAllBut([largest, groups[index - 1]].flatMap(group => group?.[0] ?? []));
       const facts = codebase.factsOf(project, request.rootsFor(project, own));
       const stopFetching = prefetcher?.fetchAhead(own);
       for (const batch of batchesOf(codebase, own)) {
@@ -61,6 +62,14 @@ export async function analyseToResults(
   } finally {
     await prefetcher?.stop();
   }
+}
+
+/** The largest first. Loose projects parse their files differently, so they go together, at the end. */
+function inOrderOfReuse(groups: ReadonlyMap<Project, string[]>): [Project, string[]][] {
+  return [...groups].sort(
+    ([left, ofLeft], [right, ofRight]) =>
+      Number(left.isLoose) - Number(right.isLoose) || ofRight.length - ofLeft.length,
+  );
 }
 
 function isWorthPrefetching(files: readonly string[]): boolean {

@@ -11,6 +11,7 @@ import { RULES } from '../rules/index.js';
 import { uniqueByValue } from '../support/collections.js';
 import { AwaitfulError } from '../support/errors.js';
 import { didYouMean } from '../support/spelling.js';
+import { KeptSnapshots } from '../workspace/compiler/kept-snapshots.js';
 import type { Config } from '../workspace/config.js';
 import { encode } from '../workspace/files/encoding.js';
 import { hasJournal, replaceFiles, type Replacement } from '../workspace/files/writer.js';
@@ -82,15 +83,18 @@ type Request = Omit<RewriteRequest, 'files'>;
 
 /** Each plan has a compiler of its own, so that none holds memory while a `verify` command runs. */
 async function plan(workspace: Workspace, request: Request): Promise<Rewritten & Candidate> {
-  const rewritten = await withCodebase(workspace, codebase => {
-    const files = workspace.targets.filter(file => codebase.projects.isSource(file));
-    const inMemory = rewriteInMemory(codebase, { ...request, files });
-    if (inMemory.notices.length === 0) return { ...inMemory, notices: blindSpotsIn(codebase, files) };
-    // A chain that may have a caller in such a file is refused, as it is when the file lies outside the given paths.
-    const rest = rewriteInMemory(codebase, { ...request, files: unaffectedBy(codebase, inMemory.notices, files) });
-    return { ...rest, notices: [...inMemory.notices, ...rest.notices] };
-  });
+  const { open } = new KeptSnapshots('rewriting');
+  const rewritten = await withCodebase(workspace, codebase => rewriteTargets(codebase, request), open);
   return { ...rewritten, replacements: replacementsOf(workspace, rewritten.contents) };
+}
+
+function rewriteTargets(codebase: Codebase, request: Request): Rewritten {
+  const files = codebase.workspace.targets.filter(file => codebase.projects.isSource(file));
+  const inMemory = rewriteInMemory(codebase, { ...request, files });
+  if (inMemory.notices.length === 0) return { ...inMemory, notices: blindSpotsIn(codebase, files) };
+  // A chain that may have a caller in such a file is refused, as it is when the file lies outside the given paths.
+  const rest = rewriteInMemory(codebase, { ...request, files: unaffectedBy(codebase, inMemory.notices, files) });
+  return { ...rest, notices: [...inMemory.notices, ...rest.notices] };
 }
 
 async function replan(workspace: Workspace, request: Request, known: readonly Notice[]): Promise<Candidate> {

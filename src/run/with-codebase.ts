@@ -1,5 +1,6 @@
 import { Codebase } from '../analysis/codebase.js';
 import { Compiler } from '../workspace/compiler/compiler.js';
+import type { OpenSnapshot } from '../workspace/compiler/snapshots.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 export type WithCodebase = typeof withCodebase;
@@ -8,10 +9,11 @@ export type WithCodebase = typeof withCodebase;
 export async function withCodebase<Result>(
   workspace: Workspace,
   work: (codebase: Codebase) => Result | Promise<Result>,
+  openSnapshot?: OpenSnapshot,
 ): Promise<Result> {
   const compiler = new Compiler(workspace.root);
   try {
-    return await work(new Codebase(workspace, compiler.connection));
+    return await work(new Codebase(workspace, { ...compiler.connection, openSnapshot }));
   } catch (error) {
     throw await compiler.explain(error);
   } finally {

@@ -5,6 +5,7 @@ import { fact, type Facts } from '../facts.js';
 import { couldBeForeignObject } from '../shapes/parameters.js';
 import { calleeNameOf, hostCallOf } from '../syntax/expressions.js';
 import { isFunction, parametersOf } from '../syntax/functions.js';
+import { isJavaScript } from '../syntax/tree.js';
 import { extendsType } from '../types/origins.js';
 import { isInPage } from './realm.js';
 
@@ -16,9 +17,15 @@ export function isResponse(facts: Facts, expression: ts.Node): boolean {
 export const isRequestHandler = fact((facts, fn: ts.Node): boolean => {
   if (!isFunction(fn) || isInPage(facts, fn)) return false;
   const parameters = parametersOf(fn).filter(parameter => couldBeForeignObject(facts, parameter));
-  if (parameters.some(parameter => isResponse(facts, parameter))) return true;
+  if (parameters.some(parameter => takesResponse(facts, parameter))) return true;
   return isRoute(fn) && parameters.some(parameter => extendsType(facts, facts.typeOf(parameter), HTTP_REQUEST));
 });
+
+/** A server passes the request first, so only a helper, whose types are written, starts with the response. */
+function takesResponse(facts: Facts, parameter: ts.ParameterDeclaration): boolean {
+  const isFirst = (parameter.parent as ts.SignatureDeclaration).parameters[0] === parameter;
+  return (!isFirst || parameter.type !== undefined || isJavaScript(parameter)) && isResponse(facts, parameter);
+}
 
 function isRoute(fn: ts.Node): boolean {
   const host = hostCallOf(fn);

@@ -1,18 +1,18 @@
 import * as ts from 'typescript/ast';
-import type { Facts } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { resultShapeOf } from '../shapes/calls.js';
 import { isPlainShape } from '../shapes/shape.js';
 import { shapeOf } from '../shapes/values.js';
 import { shapeOfType } from '../shapes/written-types.js';
-import { isSuperCall, withoutParentheses } from '../syntax/expressions.js';
+import { isSuperCall, nameNodeOf, withoutParentheses } from '../syntax/expressions.js';
 import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
-import { staticMethodOf, throughConstant } from '../syntax/scope.js';
+import { staticMethodOf, throughConstant, variableOf } from '../syntax/scope.js';
 import { isJavaScript } from '../syntax/tree.js';
 import { hidesPromise } from './false-types.js';
 import { takesTypeFromContext } from './inferred-results.js';
 import { callIs, typeIs } from './library-table.js';
 import { includesPromise, type Presence, presenceIn } from './promise-types.js';
-import { returnTypeOfFunction, returnTypesOf } from './types.js';
+import { isOpaque, membersOf, returnTypeOfFunction, returnTypesOf, signaturesOf } from './types.js';
 
 /** How far an expression is a promise. */
 export function presenceOf(facts: Facts, expression: ts.Node): Presence {
@@ -68,9 +68,21 @@ export function returnsPromise(facts: Facts, value: ts.Node): boolean {
 function referenceReturnsPromise(facts: Facts, reference: ts.Node): boolean {
   const shape = shapeOf(facts, reference);
   if (shape && (shape.kind !== 'function' || isPlainShape(resultShapeOf(facts, shape)))) return false;
+  if (!isDeclaredToAllowFunction(facts, reference)) return false;
   const returned = returnTypesOf(facts, facts.typeOf(reference));
   return returned.length > 0 && returned.every(type => includesPromise(facts, type));
 }
+
+/** One question serves all uses of a variable. A guard that takes plain data for a function is not believed. */
+function isDeclaredToAllowFunction(facts: Facts, reference: ts.Node): boolean {
+  const variable = variableOf(reference);
+  return !variable || allowsFunction(facts, variable);
+}
+
+const allowsFunction = fact((facts, variable: ts.Node): boolean => {
+  const declared = facts.typeOf(nameNodeOf(variable) ?? variable);
+  return membersOf(facts, declared).some(isOpaque) || signaturesOf(facts, declared).length > 0;
+});
 
 /** `Promise.reject(error)`, or `Promise.resolve` of a plain value. */
 export function isSettledAtOnce(facts: Facts, promise: ts.Node): boolean {

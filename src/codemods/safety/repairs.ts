@@ -238,12 +238,11 @@ function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefin
   return doubt(call, reason, 'Make it async by hand, and let each write wait for the one before.');
 }
 
-/** Outside a handler or a timer, only a whole file that the function reads itself may be large enough to matter. */
-function isIncidental(facts: Facts, call: ts.Node, blocking: BlockingCall): boolean {
-  if (blocking.api.twin.kind !== 'fs') return false;
+/** Outside a handler or a timer, only the reading of a whole file may take long enough to matter. */
+function isIncidental(facts: Facts, call: ts.Node, { api }: BlockingCall): boolean {
+  if (api.twin.kind !== 'fs' || api.name === WHOLE_FILE_READ) return false;
   const fn = enclosingFunction(call);
-  if (fn && 'by' in frequencyOf(facts, fn)) return false;
-  return blocking.call !== call || blocking.api.name !== WHOLE_FILE_READ;
+  return !fn || !('by' in frequencyOf(facts, fn));
 }
 
 function slowCallBehind(facts: Facts, call: ts.CallExpression): BlockingCall | undefined {

@@ -6,7 +6,7 @@ import { analyseBatch, batchesOf, groupByProject } from '../../rules/engine/anal
 import { resolveLevels, type RuleChoice } from '../../rules/engine/levels.js';
 import { ancestorFolders, childPath, folderOf, isComponentPath } from '../../support/paths.js';
 import { Compiler, type Connection, type Lifetime } from '../../workspace/compiler/compiler.js';
-import { KeptSnapshots } from '../../workspace/compiler/snapshots.js';
+import { KeptSnapshots } from '../../workspace/compiler/kept-snapshots.js';
 import { Disk, type Overlay } from '../../workspace/files/disk.js';
 import { encode } from '../../workspace/files/encoding.js';
 import { placesFor } from '../../workspace/projects/import-resolver.js';
@@ -14,8 +14,8 @@ import { hasAugmentation } from '../../workspace/projects/module-text.js';
 import type { Project } from '../../workspace/projects/projects.js';
 import { Workspace } from '../../workspace/workspace.js';
 import { toResults } from '../analyse-files.js';
-import { readBaseline } from '../baseline-file.js';
 import { applyBaseline, coverageOf } from '../baseline.js';
+import { readBaseline } from '../baseline-file.js';
 import { installedPaths } from '../cache/installed.js';
 import { assemble, type FileResult } from '../file-result.js';
 import { DiskRecord } from './disk-record.js';
@@ -28,7 +28,7 @@ export class Residence {
   readonly connection: Connection;
   readonly record: DiskRecord;
   codebase: Codebase;
-  private readonly snapshots = new KeptSnapshots();
+  private readonly snapshots = new KeptSnapshots('editing');
   private readonly files: ReadonlySet<string>;
   private readonly targets: ReadonlySet<string>;
   private readonly withoutBaselined: (result: FileResult) => FileResult;

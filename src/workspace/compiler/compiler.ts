@@ -9,7 +9,7 @@ export interface Connection {
   readonly api: API;
   readonly channel: Channel;
   /** Set if programs are kept between checks, and made from those before them. */
-  readonly openSnapshot?: OpenSnapshot;
+  readonly openSnapshot?: OpenSnapshot | undefined;
 }
 
 /** The client knows how to start the process on every platform. These private members hand over its pipes. */

@@ -1,6 +1,14 @@
 import { createFileSystemLayer } from 'typescript/fs';
-import type { API, ModuleResolutionEntry, Program, RawCompilerOptions, Snapshot } from 'typescript/sync';
-import { unique } from '../../support/collections.js';
+import type {
+  API,
+  CreateSnapshotProgramParams,
+  ModuleResolutionEntry,
+  Program,
+  RawCompilerOptions,
+  Snapshot,
+  SyntheticProjectId,
+} from 'typescript/sync';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import type { Disk } from '../files/disk.js';
 import type { Links } from '../plug-and-play/installs.js';
 
@@ -28,103 +36,54 @@ export interface OpenProgram {
 
 export type OpenSnapshot = (api: API, request: ProgramRequest) => OpenProgram;
 
-export const openFreshSnapshot: OpenSnapshot = (api, request) => {
-  const { program, snapshot } = create(api, request);
-  return { program, release: () => snapshot.dispose() };
-};
-
-interface Created {
+export interface Created {
   readonly program: Program;
   readonly snapshot: Snapshot;
 }
 
-function create(api: API, { plan, contents }: ProgramRequest): Created {
-  const { rootFiles, compilerOptions, resolutions, removedPaths, links } = plan;
-  const moduleResolutions = { fallback: 'resolve', entries: resolutions } as const;
-  const moduleResolver = resolutions.length > 0 && api.createModuleResolver(compilerOptions, { moduleResolutions });
-  const needsLayer = contents.size > 0 || removedPaths.length > 0 || links !== undefined;
+export const openFreshSnapshot: OpenSnapshot = (api, request) => {
+  const { program, snapshot } = createInSteadyRun(api, request);
+  return { program, release: () => snapshot.dispose() };
+};
+
+export function createSnapshot(api: API, request: ProgramRequest): Created {
+  const { plan, contents } = request;
+  const { removedPaths, links: symlinks } = plan;
   const snapshot = api.createSnapshot({
-    fileSystem: needsLayer ? createFileSystemLayer([...contents], { removedPaths, symlinks: links }) : undefined,
-    createPrograms: [{ rootFiles, compilerOptions, options: moduleResolver ? { moduleResolver } : undefined }],
+    fileSystem: needsLayer(request) ? createFileSystemLayer([...contents], { removedPaths, symlinks }) : undefined,
+    createPrograms: [programFor(api, plan)],
   });
   return { program: snapshot.operation.createdPrograms[0], snapshot };
 }
 
-interface Kept extends Created {
-  readonly planKey: string;
-  readonly contents: ReadonlyMap<string, string>;
-  readonly changedOnDisk: Set<string>;
-  holders: number;
+/** For each compiler, the last snapshot that shows the disk as it is. */
+const lastPlain = new WeakMap<API, Created>();
+
+/** While the disk does not change, a project takes over the files that were read for the one before. */
+export function createInSteadyRun(api: API, request: ProgramRequest): Created {
+  if (!TAKES_SHORT_CUTS || needsLayer(request)) return createSnapshot(api, request);
+  const base = lastPlain.get(api);
+  const created = (base && reconfigured(api, base, request.plan)) ?? createSnapshot(api, request);
+  lastPlain.set(api, created);
+  return created;
 }
 
-/** Enough for the packages that somebody works on at once. A run over a whole monorepo must not hold them all. */
-const MOST_KEPT = 6;
-
-/**
- * Keeps the latest snapshot of each project, and makes the next from it, so that the compiler parses only what has
- * changed. A snapshot is freed once it is neither the latest nor in use.
- */
-export class KeptSnapshots {
-  /** The one used longest ago comes first. */
-  private readonly latest = new Map<string, Kept>();
-
-  readonly open: OpenSnapshot = (api, request) => {
-    const kept = this.snapshotFor(api, request);
-    kept.holders++;
-    this.keep(request.id, kept);
-    return { program: kept.program, release: () => letGo(kept) };
-  };
-
-  noteChangeOnDisk(file: string): void {
-    for (const { changedOnDisk } of this.latest.values()) changedOnDisk.add(file);
-  }
-
-  fileNames(): string[] {
-    return [...this.latest.values()].flatMap(({ program }) => program.getSourceFileNames());
-  }
-
-  private snapshotFor(api: API, request: ProgramRequest): Kept {
-    const { id, plan, contents, disk } = request;
-    const state = { planKey: JSON.stringify(plan), contents, changedOnDisk: new Set<string>(), holders: 0 };
-    const base = this.latest.get(id);
-    if (base?.planKey !== state.planKey) return { ...state, ...create(api, request) };
-    const changed = changedSince(base, contents);
-    if (changed.length === 0) return base;
-    // A layer lies over those before it, so a file that is back to its text on disk needs an entry too.
-    const texts = changed.map(file => [file, contents.get(file) ?? disk.source(file)?.text ?? ''] as const);
-    const snapshot = base.snapshot.update({
-      fileSystem: createFileSystemLayer(texts),
-      fileNotifications: { changed },
-      ensurePrograms: true,
-    });
-    if (snapshot === base.snapshot) return Object.assign(base, { contents });
-    const program = snapshot.getProgram(base.program.getProject().id);
-    if (!program) throw new Error(`The compiler has lost the program of ${id}.`);
-    return { ...state, snapshot, program };
-  }
-
-  private keep(id: string, kept: Kept): void {
-    kept.holders++;
-    this.drop(id);
-    this.latest.set(id, kept);
-    for (const old of [...this.latest.keys()].slice(0, -MOST_KEPT)) this.drop(old);
-  }
-
-  private drop(id: string): void {
-    const kept = this.latest.get(id);
-    this.latest.delete(id);
-    if (kept) letGo(kept);
-  }
+function reconfigured(api: API, base: Created, plan: ProgramPlan): Created | undefined {
+  if (base.snapshot.isDisposed()) return undefined;
+  const id = base.program.getProject().id as SyntheticProjectId;
+  const reconfigurePrograms = [{ id, ...programFor(api, plan) }];
+  const snapshot = base.snapshot.update({ reconfigurePrograms, ensurePrograms: true });
+  // The same plan gives the same snapshot, which its first holder may free.
+  const program = snapshot === base.snapshot ? undefined : snapshot.getProgram(id);
+  return program && { program, snapshot };
 }
 
-function changedSince(base: Kept, contents: ReadonlyMap<string, string>): string[] {
-  const differs = (file: string): boolean => base.contents.get(file) !== contents.get(file);
-  const replaced = [...base.contents.keys(), ...contents.keys()].filter(differs);
-  const saved = [...base.changedOnDisk].filter(file => !contents.has(file));
-  return unique([...replaced, ...saved]);
+function needsLayer({ plan, contents }: ProgramRequest): boolean {
+  return contents.size > 0 || plan.removedPaths.length > 0 || plan.links !== undefined;
 }
 
-function letGo(kept: Kept): void {
-  kept.holders--;
-  if (kept.holders === 0) kept.snapshot.dispose();
+function programFor(api: API, { rootFiles, compilerOptions, resolutions }: ProgramPlan): CreateSnapshotProgramParams {
+  const moduleResolutions = { fallback: 'resolve', entries: resolutions } as const;
+  const moduleResolver = resolutions.length > 0 && api.createModuleResolver(compilerOptions, { moduleResolutions });
+  return { rootFiles, compilerOptions, options: moduleResolver ? { moduleResolver } : undefined };
 }
