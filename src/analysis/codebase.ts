@@ -1,5 +1,6 @@
 import type * as ts from 'typescript/ast';
 import { TEST_PATH } from '../knowledge/testing.js';
+import { getOrCompute } from '../support/collections.js';
 import { relativePath } from '../support/paths.js';
 import type { Connection } from '../workspace/compiler/compiler.js';
 import { type LoadedProgram, loadProgram } from '../workspace/compiler/programs.js';
@@ -19,6 +20,7 @@ export class Codebase {
   readonly disk: Disk;
   private readonly loaded = new Map<Project, LoadedProgram & { readonly facts: Facts }>();
   private readonly memos = new Map<unknown, unknown>();
+  private readonly textMemos = new Map<unknown, unknown>();
 
   constructor(
     workspace: Workspace,
@@ -76,6 +78,11 @@ export class Codebase {
   once<Value>(compute: (codebase: Codebase) => Value): Value {
     if (!this.memos.has(compute)) this.memos.set(compute, compute(this));
     return this.memos.get(compute) as Value;
+  }
+
+  /** The same for a value that holds no node, and so outlasts the programs. */
+  onceByText<Value>(compute: (codebase: Codebase) => Value): Value {
+    return getOrCompute(this.textMemos, compute, () => compute(this)) as Value;
   }
 
   /** Every file of every program loaded so far. */

@@ -41,6 +41,7 @@ export class Facts {
   readonly callSignaturesOf: Question<Type, readonly Signature[]>;
   readonly returnTypeOf: Question<Signature, Type>;
   readonly parametersOf: Question<Signature, readonly TsSymbol[]>;
+  private knownFileNames: readonly string[] | undefined;
   private readonly properties = new Map<string, Question<Type, TsSymbol | undefined>>();
 
   constructor(codebase: Codebase, project: Project, program: Program) {
@@ -66,6 +67,11 @@ export class Facts {
     this.callSignaturesOf = questions.define(type => type.getCallSignatures.gen());
     this.returnTypeOf = questions.define(signature => signature.getReturnType.gen());
     this.parametersOf = questions.define(signature => signature.getParameters.gen());
+  }
+
+  /** All files of the program, those of packages and the platform too. */
+  get fileNames(): readonly string[] {
+    return (this.knownFileNames ??= this.program.getSourceFileNames());
   }
 
   propertyOf(type: Type, name: string): TsSymbol | undefined {

@@ -13,6 +13,8 @@ const FULL_LOAD = 400;
 
 export type Question<Subject, Answer> = (subject: Subject) => Answer;
 
+type Answers<Subject, Answer> = Map<Subject, Answer | typeof UNANSWERED>;
+
 /** A job that has been abandoned. */
 interface Waiting<Job> {
   readonly job: Job;
@@ -43,32 +45,42 @@ export class Questions {
 
   /** Makes a memoised question. */
   define<Subject, Answer>(ask: (subject: Subject) => Inquiry<Answer>): Question<Subject, Answer> {
-    const answers = new Map<Subject, Answer | typeof UNANSWERED>();
-    return subject => {
-      const known = answers.get(subject);
-      if (known === UNANSWERED ? this.isDeferring : known !== undefined || answers.has(subject)) return settled(known);
-      answers.set(subject, UNANSWERED);
+    const answers: Answers<Subject, Answer> = new Map();
+    return this.memoised(answers, subject => {
       const open = begin(ask(subject), answer => answers.set(subject, answer));
       if (open && this.isDeferring) this.note(this.unsent, open);
       else finish(this.channel, open);
-      return settled(answers.get(subject));
-    };
+    });
   }
 
   /** The same for one that the compiler answers for many subjects in one request. */
   defineInBulk<Subject, Answer>(ask: (subjects: Subject[]) => Inquiry<readonly Answer[]>): Question<Subject, Answer> {
-    const answers = new Map<Subject, Answer | typeof UNANSWERED>();
+    const answers: Answers<Subject, Answer> = new Map();
     const noted: Subject[] = [];
     const inquire = (subjects: Subject[]): OpenInquiry | undefined =>
       begin(ask(subjects), all => subjects.forEach((subject, index) => answers.set(subject, all[index] as Answer)));
     this.bulks.push(() => (noted.length > 0 ? inquire(noted.splice(0)) : undefined));
-    return subject => {
-      const known = answers.get(subject);
-      if (known === UNANSWERED ? this.isDeferring : known !== undefined || answers.has(subject)) return settled(known);
-      answers.set(subject, UNANSWERED);
+    return this.memoised(answers, subject => {
       if (this.isDeferring) this.note(noted, subject);
       else finish(this.channel, inquire([subject]));
-      return settled(answers.get(subject));
+    });
+  }
+
+  private memoised<Subject, Answer>(
+    answers: Answers<Subject, Answer>,
+    pose: (subject: Subject) => void,
+  ): Question<Subject, Answer> {
+    return subject => {
+      const known = answers.get(subject);
+      const isAnswered = known !== UNANSWERED && (known !== undefined || answers.has(subject));
+      if (isAnswered) return known as Answer;
+      // A job that cannot be abandoned asks again for itself.
+      if (known === UNANSWERED && this.isDeferring) throw UNANSWERED;
+      answers.set(subject, UNANSWERED);
+      pose(subject);
+      const answer = answers.get(subject);
+      if (answer === UNANSWERED) throw UNANSWERED;
+      return answer as Answer;
     };
   }
 
@@ -175,11 +187,6 @@ export class Questions {
       this.hasFailed = true;
     }
   }
-}
-
-function settled<Answer>(answer: Answer | typeof UNANSWERED | undefined): Answer {
-  if (answer === UNANSWERED) throw UNANSWERED;
-  return answer as Answer;
 }
 
 function completes<Item>(run: (item: Item) => void, item: Item): boolean {

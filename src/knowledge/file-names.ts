@@ -18,6 +18,9 @@ export const SOURCE_EXTENSIONS: readonly string[] = ['.ts', '.tsx', '.mts', '.ct
 /** The configs that an editor looks for, in order. */
 export const PROJECT_CONFIGS: readonly string[] = ['tsconfig.json', 'jsconfig.json'];
 
+/** A folder with one of these has a say in how the imports under it are resolved. */
+export const RESOLVING_FILES: ReadonlySet<string> = new Set(['package.json', 'node_modules', ...PROJECT_CONFIGS]);
+
 /** The configs that a package is usually built with. */
 export const BUILD_CONFIG = /^tsconfig(?:\.(?:build|lib|esm|cjs))?\.json$/;
 

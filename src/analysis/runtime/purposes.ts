@@ -8,7 +8,7 @@ import {
 } from '../../knowledge/lifetimes.js';
 import { SERVER_MAKERS } from '../../knowledge/servers.js';
 import { folderOf, relativePath } from '../../support/paths.js';
-import { dependenciesIn, nearestPackage } from '../../workspace/projects/packages.js';
+import { dependenciesIn, nearestPackage, type Package } from '../../workspace/projects/packages.js';
 import { fact, type Facts } from '../facts.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { nodesIn } from '../syntax/tree.js';
@@ -24,21 +24,24 @@ export const isOneOffFile = fact(({ codebase }, file: ts.SourceFile): boolean =>
 
 /** Whether a file has no server, and its package is run from the command line. */
 export function isCommand(facts: Facts, file: ts.SourceFile): boolean {
-  const manifest = nearestPackage(facts.codebase.disk, folderOf(file.fileName))?.manifest;
-  return manifest !== undefined && 'bin' in manifest && !hasServer(file);
+  return 'bin' in (manifestOfServerless(facts, file) ?? {});
 }
 
 /** The same, or its package says what it is made of and has no server either. */
 export const servesNobody = fact((facts, file: ts.SourceFile): boolean => {
-  if (isCommand(facts, file)) return true;
-  const manifest = nearestPackage(facts.codebase.disk, folderOf(file.fileName))?.manifest;
-  if (!manifest || hasServer(file)) return false;
+  const manifest = manifestOfServerless(facts, file);
+  if (!manifest) return false;
+  if ('bin' in manifest) return true;
   const needed = dependenciesIn(manifest, ['dependencies', 'peerDependencies']);
   if (needed.some(isServerPackage)) return false;
   const tools = dependenciesIn(manifest, ['devDependencies']);
   if (tools.some(name => SERVER_FRAMEWORKS.has(name))) return false;
   return needed.length + tools.length > 0;
 });
+
+function manifestOfServerless({ codebase }: Facts, file: ts.SourceFile): Package['manifest'] | undefined {
+  return hasServer(file) ? undefined : nearestPackage(codebase.disk, folderOf(file.fileName))?.manifest;
+}
 
 function hasServer(file: ts.SourceFile): boolean {
   const modules = modulesImportedBy(file);

@@ -36,7 +36,7 @@ function scriptStartedBy(start: ts.NewExpression): string | undefined {
 }
 
 export function isStartedAsWorker(codebase: Codebase, file: string): boolean {
-  return codebase.once(findWorkerModules).has(withoutExtension(file));
+  return codebase.onceByText(findWorkerModules).has(withoutExtension(file));
 }
 
 /** Also counts a module that talks to its parent thread, however it is started. */

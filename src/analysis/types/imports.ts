@@ -2,6 +2,7 @@ import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { ModuleKind } from 'typescript/sync';
+import { RESOLVING_FILES } from '../../knowledge/file-names.js';
 import { folderOf, isInside, resolvePath } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { nearestPackage } from '../../workspace/projects/packages.js';
@@ -75,10 +76,3 @@ const resolutionBaseOf: (facts: Facts, folder: string) => string = fact((facts, 
   const hasSay = tree.listings.get(folder)?.some(({ name }) => RESOLVING_FILES.has(name)) ?? true;
   return hasSay ? folder : resolutionBaseOf(facts, folderOf(folder));
 });
-
-const RESOLVING_FILES: ReadonlySet<string> = new Set([
-  'package.json',
-  'node_modules',
-  'tsconfig.json',
-  'jsconfig.json',
-]);

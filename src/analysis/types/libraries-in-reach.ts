@@ -4,7 +4,7 @@ import { folderOf, isDeclarationPath } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import type { Treatment } from '../../workspace/config.js';
 import { fact, type Facts } from '../facts.js';
-import { stringValueOf } from '../syntax/expressions.js';
+import { specifiersOf } from './module-members.js';
 import { packageOfFile } from './origins.js';
 import { packageNameIn } from './written-origins.js';
 
@@ -33,16 +33,14 @@ const isInProgram = fact((facts, treatment: Treatment): boolean => {
 
 /** A project may carry a package's typings itself, in a folder of their own or in a `declare module`. */
 const contentsOf = fact((facts, _key: null) => {
-  const files = fileNamesIn(facts, null);
+  const files = facts.fileNames;
   const packages = new Set(files.map(file => packageOfFile(facts, file)));
   const ownTypings = files.filter(file => isDeclarationPath(file) && packageOfFile(facts, file) === '');
   for (const file of ownTypings) packages.add(packageNameIn(facts, folderOf(file)));
   return { packages, ownTypings: ownTypings.map(file => facts.codebase.textOf(file)) };
 });
 
-export const fileNamesIn = fact((facts, _key: null): readonly string[] => facts.program.getSourceFileNames());
-
 const treatmentsImportedBy = fact((_facts, file: ts.SourceFile): ReadonlySet<Treatment> => {
-  const specifiers = new Set(file.imports.map(stringValueOf));
+  const specifiers = specifiersOf(file);
   return new Set(LIBRARIES.filter(entry => specifiers.has(entry.package)).map(entry => entry.treatment));
 });

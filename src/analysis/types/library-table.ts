@@ -36,7 +36,7 @@ function patternOf(entries: readonly LibraryEntry[], field: keyof Patterns): Reg
 }
 
 export function typeIs(facts: Facts, type: Type, treatment: Treatment): boolean {
-  const types = facts.codebase.once(compileTable).get(treatment)?.types;
+  const types = facts.codebase.onceByText(compileTable).get(treatment)?.types;
   if (!types) return false;
   const ownPackage = isConfigured(facts) ? packageNameIn(facts, facts.project.folder) : '';
   return lineageOf(facts, type).some(origin => types.test(origin.startsWith('#') ? ownPackage + origin : origin));
@@ -47,7 +47,7 @@ const BY_CALLEE_TYPE: ReadonlySet<Treatment> = new Set(['safe-to-float', 'settle
 
 /** Matches the callee itself, or the interface that types it, as for a function that a hook returned. */
 export function callIs(facts: Facts, call: ts.Node, treatment: Treatment): boolean {
-  const calls = facts.codebase.once(compileTable).get(treatment)?.calls;
+  const calls = facts.codebase.onceByText(compileTable).get(treatment)?.calls;
   const callee = calleeOf(call);
   if (!calls || !callee || !mayBeListed(facts, callee.getSourceFile(), treatment)) return false;
   const count = ts.isCallOrNewExpression(call) ? argumentsOf(call).length : 0;

@@ -34,7 +34,7 @@ export function packageExportOf(expression: ts.Node, packageName: string): strin
   return module === packageName ? name : undefined;
 }
 
-const specifiersOf = syntaxFact((file: ts.SourceFile) => new Set(file.imports.map(stringValueOf)));
+export const specifiersOf = syntaxFact((file: ts.SourceFile) => new Set(file.imports.map(stringValueOf)));
 
 function boundMemberOf(declaration: ts.Node, renamings: number): string | undefined {
   if (ts.isImportClause(declaration) || ts.isNamespaceImport(declaration)) {

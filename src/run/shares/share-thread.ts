@@ -24,7 +24,7 @@ async function analyse({ options, overlay, files, wantsExternals, progress, inde
     analyseToResults(codebase, files, {
       levels: resolveLevels(workspace.config, options),
       wantsExternals,
-      rootsFor: rootsIn(codebase, () => codebase.once(importGraphOf)),
+      rootsFor: rootsIn(codebase, () => codebase.onceByText(importGraphOf)),
       onFilesDone: done => Atomics.store(progress, index, done),
     }),
   );
