@@ -38,3 +38,6 @@ export const PNP_FILE = /(?:^|\/)\.pnp\.(?:c?js|loader\.mjs|data\.json)$/;
 
 /** A path that a package manager writes. */
 export const INSTALLED_FILE = /(?:^|\/)node_modules\/|(?:^|\/)package-lock\.json$/;
+
+/** A specifier such as `..` or `./models/`, which cannot mean a file of that name. */
+export const NAMES_FOLDER = /(?:^|\/)\.*$/;

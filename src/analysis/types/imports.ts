@@ -2,8 +2,8 @@ import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { ModuleKind } from 'typescript/sync';
-import { RESOLVING_FILES } from '../../knowledge/file-names.js';
-import { folderOf, isInside, resolvePath } from '../../support/paths.js';
+import { NAMES_FOLDER } from '../../knowledge/file-names.js';
+import { folderOf, resolvePath } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { nearestPackage } from '../../workspace/projects/packages.js';
 import { fact, type Facts } from '../facts.js';
@@ -16,7 +16,6 @@ import { fileOf } from '../syntax/tree.js';
 
 const sourceFilesOf = fact((facts, _key: null) => new Set(facts.project.sourceFiles));
 
-const NAMES_FOLDER = /(?:^|\/)\.*$/;
 const EXTENSION = /\.[jt]s$/;
 
 /** The TypeScript file that a relative specifier names, when there can be no doubt about it. */
@@ -63,16 +62,9 @@ export const moduleKeyOf = fact((facts, specifier: ts.Node): string => {
   const folder = folderOf(file);
   const isRelative = text.startsWith('.');
   // With `rootDirs`, a relative path depends on where it starts.
-  const base = isRelative && facts.project.options.rootDirs ? folder : resolutionBaseOf(facts, folder);
+  const base =
+    isRelative && facts.project.options.rootDirs ? folder : facts.codebase.workspace.tree.resolutionBaseOf(folder);
   const target = isRelative ? `${resolvePath(folder, text)} ${NAMES_FOLDER.test(text)}` : text;
   // The extension and the form of the import choose among a package's conditional exports.
   return `${base} ${file.slice(-4)} ${specifier.parent.kind} ${target}`;
-});
-
-/** The nearest folder with a say in how imports are resolved. */
-const resolutionBaseOf: (facts: Facts, folder: string) => string = fact((facts, folder: string): string => {
-  const { tree, root } = facts.codebase.workspace;
-  if (folder === root || !isInside(root, folder)) return folder;
-  const hasSay = tree.listings.get(folder)?.some(({ name }) => RESOLVING_FILES.has(name)) ?? true;
-  return hasSay ? folder : resolutionBaseOf(facts, folderOf(folder));
 });

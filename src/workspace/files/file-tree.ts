@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import picomatch from 'picomatch';
-import { MINIFIED_FILE, NEVER_SOURCE_FOLDERS, PNP_FILE } from '../../knowledge/file-names.js';
+import { MINIFIED_FILE, NEVER_SOURCE_FOLDERS, PNP_FILE, RESOLVING_FILES } from '../../knowledge/file-names.js';
 import { getOrCompute } from '../../support/collections.js';
 import { AwaitfulError, codeOf, messageOf } from '../../support/errors.js';
 import {
   childPath,
   compareText,
+  folderOf,
   isInside,
   isSourcePath,
   relativePath,
@@ -26,6 +27,7 @@ export class FileTree {
   private readonly unfollowed = new Set<string>();
   private readonly maybeUnread = new Set<string>();
   private readonly walked = new Map<string, string[]>();
+  private readonly resolutionBases = new Map<string, string>();
   private readonly disk: Disk;
   private readonly root: string;
   private readonly gitIgnore: GitIgnore;
@@ -67,6 +69,15 @@ export class FileTree {
     const below = isInside(this.root, file) ? relativePath(this.root, file) : file;
     if (below.split('/').some(name => NEVER_SOURCE_FOLDERS.has(name)) || PNP_FILE.test(file)) return true;
     return this.isConfiguredAway(file) || this.gitIgnore.ignores(file);
+  }
+
+  /** The nearest folder with a say in how imports are resolved. All below it resolve a specifier alike. */
+  resolutionBaseOf(folder: string): string {
+    if (folder === this.root || !isInside(this.root, folder)) return folder;
+    return getOrCompute(this.resolutionBases, folder, () => {
+      const hasSay = this.listings.get(folder)?.some(({ name }) => RESOLVING_FILES.has(name)) ?? true;
+      return hasSay ? folder : this.resolutionBaseOf(folderOf(folder));
+    });
   }
 
   list(folder: string): readonly fs.Dirent[] {

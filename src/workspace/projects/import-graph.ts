@@ -44,7 +44,7 @@ export class ImportGraph {
     this.projects = projects;
     this.disk = disk;
     this.known = known;
-    this.resolver = new ImportResolver(api, new Set([...workspace.files, ...disk.overlay.keys()]));
+    this.resolver = new ImportResolver(api, workspace.tree, new Set([...workspace.files, ...disk.overlay.keys()]));
   }
 
   importsOf(file: string): Imports {

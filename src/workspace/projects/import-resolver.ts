@@ -1,9 +1,11 @@
 import { createFileSystemLayer } from 'typescript/fs';
 import { type API, ModuleKind, type ModuleResolver, type Snapshot } from 'typescript/sync';
+import { NAMES_FOLDER } from '../../knowledge/file-names.js';
 import { addTo, getOrCompute, unique } from '../../support/collections.js';
 import { folderOf, resolvePath, withoutExtension } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { isConnectionLost } from '../compiler/compiler.js';
+import { FileTree } from '../files/file-tree.js';
 import type { Links } from '../plug-and-play/installs.js';
 import type { Project } from './projects.js';
 
@@ -15,10 +17,12 @@ export class ImportResolver {
   private readonly snapshots = new Map<Links, Snapshot>();
   private readonly resolved = new Map<string, readonly string[]>();
   private readonly api: API;
+  private readonly tree: FileTree;
 
   /** `files` are the workspace's own, with those that only an overlay holds. */
-  constructor(api: API, files: Iterable<string>) {
+  constructor(api: API, tree: FileTree, files: Iterable<string>) {
     this.api = api;
+    this.tree = tree;
     for (const file of files) {
       addTo(this.byStem, withoutExtension(file), file);
       addTo(this.byLowerCase, file.toLowerCase(), file);
@@ -30,7 +34,7 @@ export class ImportResolver {
     const neighbours = TAKES_SHORT_CUTS ? this.neighboursNamed(project, folder, specifier) : undefined;
     if (neighbours) return neighbours;
     if (specifier.startsWith('node:')) return [];
-    return getOrCompute(this.resolved, `${project.id} ${folder} ${specifier}`, () => {
+    return getOrCompute(this.resolved, `${project.id} ${this.keyOf(project, folder, specifier)}`, () => {
       // The compiler's resolver does not see the overlay.
       const overlaid = placesFor(project, file, specifier)
         .flatMap(place => [place, `${place}/index`])
@@ -40,6 +44,13 @@ export class ImportResolver {
       const respelled = found.flatMap(each => this.byLowerCase.get(each.toLowerCase()) ?? []);
       return unique([...found, ...respelled, ...overlaid]);
     });
+  }
+
+  /** The same for two imports only if they name the same files, so that one question serves many folders. */
+  private keyOf({ options, links }: Project, folder: string, specifier: string): string {
+    if (!TAKES_SHORT_CUTS || options.rootDirs || links) return `${folder} ${specifier}`;
+    if (!specifier.startsWith('.')) return `${this.tree.resolutionBaseOf(folder)} ${specifier}`;
+    return `${resolvePath(folder, specifier)} ${NAMES_FOLDER.test(specifier)}`;
   }
 
   /** Most imports name a neighbouring file, which takes no question to the compiler. */
