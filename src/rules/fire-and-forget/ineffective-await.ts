@@ -14,10 +14,10 @@ import {
   quote,
   unwrap,
 } from '../../analysis/syntax/expressions.js';
-import { type FunctionNode, isAsync, isFunction, returnedBy } from '../../analysis/syntax/functions.js';
+import { callsMadeBy, type FunctionNode, isAsync, isFunction, returnedBy } from '../../analysis/syntax/functions.js';
 import { globalNameOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
-import { apiOf, definitionOf } from '../../analysis/types/definitions.js';
+import { apiOf, definitionOf, functionCalledBy } from '../../analysis/types/definitions.js';
 import { hasUnseenBase, isUndeclaredPromise } from '../../analysis/types/false-types.js';
 import { callIs, configuredNames } from '../../analysis/types/library-table.js';
 import { elementTypesOf, extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
@@ -33,7 +33,7 @@ export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
-  levels: `A warning for a plain value that is then used, for a call of the platform that gets no callback, and for a
+  levels: `A warning for a plain value that is then used, for a call that leaves no work running, and for a
 \`Map\` or an uncalled function in \`Promise.all\`. Only under the strict preset if such a value comes from a member or
 a package, since people await all the members of a client alike; and for a plain value in a test, where it is a tick.`,
   summary: 'An `await` that waits for nothing.',
@@ -141,11 +141,17 @@ function isGivenCallback(facts: Facts, call: ts.Node): boolean {
   return ts.isCallExpression(call) && call.arguments.some(argument => isCallable(facts, argument));
 }
 
-/** Code that goes on with the value has got what it came for, and a package's call without a callback has finished. */
+/** Code that goes on with the value has got what it came for, and a call that starts nothing has finished. */
 function mayMissWork(facts: Facts, wait: ts.AwaitExpression, operand: ts.Node): boolean {
   if (destinationOf(wait).kind !== 'dropped' && !isNullishType(facts.typeOf(wait.expression))) return false;
-  if (!ts.isCallExpression(operand) || apiOf(facts, operand) === undefined) return true;
-  return isGivenCallback(facts, operand);
+  if (!ts.isCallExpression(operand) || isGivenCallback(facts, operand)) return true;
+  const callee = functionCalledBy(facts, operand);
+  return callee ? leavesWorkRunning(facts, callee) : apiOf(facts, operand) === undefined;
+}
+
+function leavesWorkRunning(facts: Facts, fn: FunctionNode): boolean {
+  const startsWork = (call: ts.Node): boolean => isPromise(facts, call) || isGivenCallback(facts, call);
+  return facts.questions.within(callsMadeBy(fn), startsWork).includes(true);
 }
 
 function checkJoin(wait: ts.AwaitExpression, join: ts.CallExpression, context: RuleContext): void {
