@@ -28,3 +28,6 @@ export const SHOULD = 'should';
 export const PROMISE_MODIFIERS = setOf('rejects resolves eventually');
 /** Packages whose `throws` does not wait, as that of some test runners does. */
 export const ASSERTION_PACKAGES = /^(?:node:assert|chai#)/;
+
+/** The methods by which Jest, Vitest, Sinon and Jasmine put a function in the place of another. */
+export const FAKE_INSTALLERS = setOf('mockImplementation mockImplementationOnce callsFake callFake');

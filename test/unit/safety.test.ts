@@ -16,6 +16,7 @@ const enqueue = () => new Promise<void>((resolve, reject) => { jobs.push(() => s
 async function enqueueLater() { await enqueue(); }
 declare function mayEdit(): boolean | Promise<boolean>;
 async function settle() { return await Promise.allSettled([store()]); }
+async function renew() { return await fetch('session'); }
 async function finish() { await log.close(); await store(); }
 async function backUp() { try { await store(); } catch { console.log('failed'); } }
 `;
@@ -63,6 +64,8 @@ const BODIES = {
     'return class { all = {}; async a() { this.all = { ...this.all, text: await load() }; } };',
     'doubt',
   ],
+  'a signal for a function whose result is used': ['signal.throwIfAborted(); console.log(await renew());', 'safe'],
+  'a signal for a function that is called for its effect': ['signal.throwIfAborted(); await renew();', 'doubt'],
   'a cheap blocking call': ["await load(); fs.statSync('a');", 'doubt'],
   'a write that could overlap itself': ["await load(); fs.writeFileSync('a', 'b');", 'doubt'],
   'a queue': ['enqueue();', 'hazard'],

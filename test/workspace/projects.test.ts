@@ -237,3 +237,22 @@ describe.each([
     expect(project.read('packages/app/src/a.ts')).toContain('await save();');
   });
 });
+
+test('a file that one of several referenced configs excludes borrows the options of that one', () => {
+  const project = new Project({
+    'tsconfig.json': JSON.stringify({
+      files: [],
+      references: [{ path: 'tsconfig.node.json' }, { path: 'tsconfig.app.json' }],
+    }),
+    'tsconfig.node.json': JSON.stringify({ include: ['vite.config.ts'] }),
+    'tsconfig.app.json': JSON.stringify({
+      include: ['src/**/*'],
+      exclude: ['src/legacy.ts'],
+      compilerOptions: { paths: { '@/*': ['./src/*'] } },
+    }),
+    'vite.config.ts': 'export default {};',
+    'src/api.ts': 'export declare function save(): Promise<void>;',
+    'src/legacy.ts': "import { save } from '@/api';\nexport async function run() {\n  save();\n}\n",
+  });
+  expect(project.findings()).toEqual(['src/legacy.ts:3 floating-promise']);
+});

@@ -1,10 +1,9 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Signature } from 'typescript/sync';
-import { FAKE_INSTALLERS } from '../../knowledge/fakes.js';
 import { LISTENER_REMOVALS, PROMISE_METHODS, TIMERS } from '../../knowledge/platform.js';
 import { COMMANDER, EXPRESS, RUNNERS_THAT_AWAIT_SUITES, SUITE_CALLS } from '../../knowledge/runtime.js';
-import { TEST_CALLS } from '../../knowledge/testing.js';
+import { FAKE_INSTALLERS, TEST_CALLS } from '../../knowledge/testing.js';
 import { folderOf } from '../../support/paths.js';
 import { installedMajor, installedPackage } from '../../workspace/projects/packages.js';
 import { fact, type Facts } from '../facts.js';

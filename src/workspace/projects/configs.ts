@@ -3,7 +3,7 @@ import { BUILD_CONFIG, PROJECT_CONFIGS } from '../../knowledge/file-names.js';
 import { closureOf, getOrCompute } from '../../support/collections.js';
 import { AwaitfulError } from '../../support/errors.js';
 import { childPath, enclosingFolders, folderOf, isComponentPath, isInside, resolvePath } from '../../support/paths.js';
-import { includesComponent } from '../components/ownership.js';
+import { includesComponent, isUnderInclude } from '../components/ownership.js';
 import type { Workspace } from '../workspace.js';
 import { configFileAt, readTsconfig, type Tsconfig } from './tsconfig.js';
 
@@ -35,10 +35,12 @@ export class Configs {
     return this.candidatesFor(file).find(config => config.fileNames.has(file));
   }
 
-  /** The config whose options a loose file borrows. A solution file has none worth borrowing. */
+  /** The config whose options a loose file borrows: best one that only excludes it. A solution file has none to lend. */
   lenderFor(file: string): Tsconfig | undefined {
     const configs = this.candidatesFor(file).filter(config => isInside(folderOf(config.file), file));
-    return configs.find(config => config.fileNames.size > 0) ?? configs[0];
+    const lenders = configs.filter(config => config.fileNames.size > 0);
+    const nearest = lenders.filter(config => folderOf(config.file) === folderOf(lenders[0]?.file ?? file));
+    return nearest.find(config => isUnderInclude(config, file)) ?? lenders[0] ?? configs[0];
   }
 
   /** The configs that might include a file, nearest first. */
