@@ -92,7 +92,7 @@ export const INHERITANCE_CALLS = setOf('inherits create setPrototypeOf');
 /** Those that are given the heir first, and then what it inherits from. */
 export const PARENT_SETTERS = setOf('inherits setPrototypeOf');
 /** Node's `EventEmitter`, by its import. It calls no method of an heir but those that it has itself. */
-export const EVENT_EMITTER = /^events(?:#EventEmitter)?$/;
+export const IMPORTED_EMITTER = /^events(?:#EventEmitter)?$/;
 
 /** From this version on, yargs reports a handler's rejection as a failure, although older typings say `void`. */
 export const YARGS_HANDLER = {

@@ -10,7 +10,7 @@ import {
   inheritanceOf,
   prototypeMembersNamed,
 } from '../../analysis/untyped/prototypes.js';
-import { EVENT_EMITTER } from '../../knowledge/frameworks.js';
+import { IMPORTED_EMITTER } from '../../knowledge/frameworks.js';
 import { Refusal } from '../plan/refusal.js';
 
 const WRITE_A_CLASS = 'Write it as a class, and run this again.';
@@ -27,7 +27,7 @@ export function requireNoOverride(codebase: Codebase, constructor: ts.Node, memb
 }
 
 function isKnownToLack(base: ts.Node, name: string): boolean {
-  return EVENT_EMITTER.test(moduleMemberOf(base) ?? '') && !(name in EventEmitter.prototype);
+  return IMPORTED_EMITTER.test(moduleMemberOf(base) ?? '') && !(name in EventEmitter.prototype);
 }
 
 /** The members of a name whose class or prototype takes part in some inheritance. */

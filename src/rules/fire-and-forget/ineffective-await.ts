@@ -24,7 +24,7 @@ import { elementTypesOf, extendsType, isPlatformOrigin } from '../../analysis/ty
 import { excludesPromise, holdsPromises } from '../../analysis/types/promise-types.js';
 import { isEvidentPromise, isPromise } from '../../analysis/types/promise-values.js';
 import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/types.js';
-import { MAP } from '../../knowledge/origins.js';
+import { EVENT_EMITTER, MAP } from '../../knowledge/origins.js';
 import { TIMERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
 import type { Level, Rule, RuleContext } from '../rule.js';
@@ -34,8 +34,9 @@ export const ineffectiveAwait: Rule = {
   family: 'Fire and forget',
   level: 'error',
   levels: `A warning for a plain value that is then used, for a call that leaves no work running, and for a
-\`Map\` or an uncalled function in \`Promise.all\`. Only under the strict preset if such a value comes from a member or
-a package, since people await all the members of a client alike; and for a plain value in a test, where it is a tick.`,
+\`Map\` or an uncalled function in \`Promise.all\`. Only under the strict preset if such a value is no emitter and comes
+from a member or a package, since people await all the members of a client alike; and for a plain value in a test,
+where it is a tick.`,
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -128,6 +129,8 @@ function levelOfPlainValue(facts: Facts, wait: ts.AwaitExpression, operand: ts.N
   if (ts.isAwaitExpression(operand)) return 'warn';
   if (isInTest(facts, wait) && !isGivenCallback(facts, operand)) return 'strict';
   if (mayMissWork(facts, wait, operand)) return 'error';
+  // The query of a callback driver is still running, and reports its end by an event.
+  if (extendsType(facts, facts.typeOf(operand), EVENT_EMITTER)) return 'warn';
   return isOthersMember(facts, operand) ? 'strict' : 'warn';
 }
 
