@@ -5,7 +5,7 @@ import { addTo, getOrCompute, unique } from '../../support/collections.js';
 import { folderOf, resolvePath, withoutExtension } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { isConnectionLost } from '../compiler/compiler.js';
-import { FileTree } from '../files/file-tree.js';
+import type { FileTree } from '../files/file-tree.js';
 import type { Links } from '../plug-and-play/installs.js';
 import type { Project } from './projects.js';
 
