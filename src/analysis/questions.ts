@@ -33,6 +33,7 @@ export class Questions {
   /** Each gives one inquiry for all that has been noted of a question that the compiler takes in bulk. */
   private readonly bulks: (() => OpenInquiry | undefined)[] = [];
   private unsent: OpenInquiry[] = [];
+  private readonly unfinished = new Set<object>();
   private notedCount = 0;
   private underWay: Shipment | undefined;
   private isDeferring = false;
@@ -154,6 +155,15 @@ export class Questions {
     if (left.length > 0) throw UNANSWERED;
   }
 
+  /** For one of many subjects that each rest on the one before. Once abandoned, it waits for the next answers. */
+  inTurn<Result>(subject: object, compute: () => Result): Result {
+    if (this.isDeferring && this.unfinished.has(subject)) throw UNANSWERED;
+    this.unfinished.add(subject);
+    const result = compute();
+    this.unfinished.delete(subject);
+    return result;
+  }
+
   /** Asks singly. For a run of questions that many jobs depend on, and that would abandon them all at each step. */
   atOnce<Result>(compute: () => Result): Result {
     const wasDeferring = this.isDeferring;
@@ -180,6 +190,7 @@ export class Questions {
   private receive(): void {
     const shipment = this.underWay;
     this.underWay = undefined;
+    if (this.unfinished.size > 0) this.unfinished.clear();
     try {
       for (const open of shipment?.unpack() ?? []) this.note(this.unsent, open);
     } catch (error) {

@@ -8,7 +8,7 @@ import {
   PRIMITIVE_METHODS,
 } from '../../knowledge/built-ins.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
-import { type Facts, fact, recursiveFact } from '../facts.js';
+import { fact, type Facts, recursiveFact } from '../facts.js';
 import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
 import { isGlobal, isSharedName, symbolOf } from '../types/symbols.js';
 import { returnTypesOf } from '../types/types.js';
@@ -39,10 +39,16 @@ export const shapeOfCall = fact((facts, { expression: callee }: ts.CallExpressio
 });
 
 function resultOfBuiltInMethod(facts: Facts, { expression, name }: ts.PropertyAccessExpression): Shape | undefined {
-  const receiver = shapeOf(facts, expression);
+  const receiver = shapeOfReceiver(facts, expression);
   if (receiver?.kind === 'primitive') return PRIMITIVE_METHODS.has(name.text) ? PRIMITIVE : undefined;
   if (receiver?.kind === 'promise') return PROMISE_METHODS.has(name.text) ? SOME_PROMISE : undefined;
   return isCollection(receiver) ? resultOfCollectionMethod(facts, receiver, name.text) : undefined;
+}
+
+/** Each link of a chain would else go all the way down to the question that its first link is waiting for. */
+function shapeOfReceiver(facts: Facts, receiver: ts.Node): Shape | undefined {
+  if (!ts.isCallExpression(receiver)) return shapeOf(facts, receiver);
+  return facts.questions.inTurn(receiver, () => shapeOf(facts, receiver));
 }
 
 function resultOfCollectionMethod(facts: Facts, collection: CollectionShape, method: string): Shape | undefined {

@@ -43,7 +43,7 @@ import {
 } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
-import { containerOf, contains, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, firstAtOrAfter, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { kindOfValue } from '../../analysis/types/value-kinds.js';
 import { IMPORTER_NAME, MAKING_NAME } from '../../knowledge/conventions.js';
@@ -141,18 +141,23 @@ function writesReachedFrom(from: readonly Step[], writes: readonly Write[]): Rea
   const bySpelling = groupBy(writes, ({ target }) => (isMethodCall(target) ? undefined : target.getText()));
   const reached = [...bySpelling].flatMap(([spelling, group]) => {
     const nodes = group.map(write => write.node);
+    const positions = nodes.map(node => node.pos).sort((left, right) => left - right);
     const asksMore = (step: Step): boolean =>
-      spelling !== undefined && isBranch(step) && step.node.getText().includes(spelling) && decides(step.node, nodes);
+      spelling !== undefined &&
+      isBranch(step) &&
+      step.node.getText().includes(spelling) &&
+      decides(step.node, positions);
     return nodesReachedAmong(nodes, { from, unless: either(isPast(nodes), asksMore) });
   });
   return new Set(reached);
 }
 
-/** Whether the statement of a test holds one of the writes, or can jump past them. */
-function decides(test: ts.Node, writes: readonly ts.Node[]): boolean {
+/** Whether the statement of a test holds one of the writes at these sorted positions, or can jump past them. */
+function decides(test: ts.Node, positions: readonly number[]): boolean {
   const statement = statementOf(test);
-  if (!statement || writes.some(write => contains(statement, write))) return true;
-  return ownNodesIn(statement, SyntaxKind.ReturnStatement).length > 0;
+  if (!statement) return true;
+  const nextWrite = positions[firstAtOrAfter(positions, statement.pos)] ?? Infinity;
+  return nextWrite < statement.end || ownNodesIn(statement, SyntaxKind.ReturnStatement).length > 0;
 }
 
 function isHarmful(facts: Facts, { node, value }: LateFill): boolean {
