@@ -239,3 +239,16 @@ ${FLOATING}`,
   expect(project.json('fix').changedFiles).toEqual(['a.ts']);
   expect(project.read('a.ts')).toContain('return parse(text);');
 });
+
+test('finds the public API of a package whose types unfold for ever', () => {
+  const project = new Project({
+    'package.json': { name: 'trees', main: 'index.ts' },
+    'index.ts': [
+      'type Tree<T> = { left: Tree<[T]>; right: Tree<{ of: T }>; value: T };',
+      'export declare const tree: Tree<string>;',
+      'declare function save(): Promise<void>;',
+      'export function plant() {\n  save();\n}\n',
+    ].join('\n'),
+  });
+  expect(project.json('migrate', 'propagate').skipped[0].reason).toContain('public API of `trees`');
+});

@@ -56,8 +56,9 @@ function filesMatching(codebase: Codebase, pattern: string): string[] {
   );
 }
 
-/** Generic types can unfold for ever. */
+/** Generic types can unfold for ever: in their arguments and results, and in ever new instances of one member. */
 const MOST_TYPE_DEPTH = 4;
+const MOST_INSTANCES = 8;
 
 const DECLARES_TYPE = SymbolFlags.Interface | SymbolFlags.Class | SymbolFlags.TypeAlias;
 
@@ -65,6 +66,7 @@ const DECLARES_TYPE = SymbolFlags.Interface | SymbolFlags.Class | SymbolFlags.Ty
 class Surface {
   readonly keys = new Set<string>();
   private readonly seen = new Set<Type | TsSymbol>();
+  private readonly instances = new Map<ts.Node, number>();
   private pending: TsSymbol[] = [];
 
   addModule(facts: Facts, module: TsSymbol): void {
@@ -77,11 +79,18 @@ class Surface {
     if (!symbol || this.seen.has(symbol)) return;
     this.seen.add(symbol);
     const declarations = declarationsOf(facts, symbol).filter(declaration => !isPrivateMember(declaration));
-    if (declarations.length === 0) return;
+    const [first] = declarations;
+    if (!first || this.countInstanceOf(first) > MOST_INSTANCES) return;
     this.addDeclarations(declarations);
     if (symbol.flags & SymbolFlags.Module) this.pending.push(...facts.checker.getExportsOfModule(symbol));
     if (symbol.flags & DECLARES_TYPE) this.addType(facts, facts.checker.getDeclaredTypeOfSymbol(symbol), 0);
     if (symbol.flags & SymbolFlags.Value) this.addType(facts, facts.typeOfSymbol(symbol), 0);
+  }
+
+  private countInstanceOf(declaration: ts.Node): number {
+    const count = (this.instances.get(declaration) ?? 0) + 1;
+    this.instances.set(declaration, count);
+    return count;
   }
 
   private addType(facts: Facts, type: Type, depth: number): void {
