@@ -25,7 +25,7 @@ const EXIT_WAIT_MS = 2000;
  * By how many percent the compiler's heap may grow before it is collected. Nearly all that one run allocates stays in
  * use, so collecting seldom saves time and costs little memory. But each edit leaves a program and a checker behind.
  */
-const HEAP_GROWTH = { 'one-run': 400, 'many-edits': 40 } as const;
+const HEAP_GROWTH = { 'one-run': 150, 'many-edits': 40 } as const;
 
 export type Lifetime = keyof typeof HEAP_GROWTH;
 
