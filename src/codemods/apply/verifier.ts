@@ -75,6 +75,8 @@ export class Verifier {
   private withChangedTypes(files: readonly string[], edited: EditedFiles): readonly string[] {
     const retyped = [...edited].filter(([, { keepsTypes }]) => !keepsTypes).map(([file]) => file);
     if (!TAKES_SHORT_CUTS || retyped.length === edited.size) return files;
+    // Finding out which files import the retyped ones would cost more than it saves here.
+    if (this.verifiesEditedOnly && retyped.length > 0) return files;
     const affected = new Set([...retyped, ...this.affectedBy(retyped)]);
     return files.filter(file => affected.has(file));
   }

@@ -2,17 +2,11 @@ import * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter } from '../../analysis/flow/followers.js';
-import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
-import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
-import { timerBehind } from '../../analysis/runtime/timers.js';
 import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
-import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
-import { canReject } from '../../analysis/summaries/rejection.js';
-import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
-import { calleeOf, isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
+import { isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
 import {
   awaitsIn,
   enclosingFunction,
@@ -22,8 +16,8 @@ import {
   isInlineFunction,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
-import { catchFor, statementsOf } from '../../analysis/syntax/statements.js';
-import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { catchFor } from '../../analysis/syntax/statements.js';
+import { containerOf } from '../../analysis/syntax/tree.js';
 import { WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
@@ -32,9 +26,10 @@ import { RULES } from '../../rules/index.js';
 import type { Remedies, Remedy } from '../../rules/remedies.js';
 import type { Level } from '../../rules/rule.js';
 import { riskOfForwardingSignal } from './aborts.js';
-import { CATCH_OR_AWAIT, hazardOfAwaiting, hazardOfAwaitingEach, mayNeverEnd } from './await-hazards.js';
+import { hazardOfAwaitingEach } from './await-hazards.js';
+import { PAGE_WOULD_WAIT, riskOfAwait, riskOfAwaitBeforeReturns, riskOfReturnAwait } from './awaits.js';
 import { otherHalfOfReplacement, removesOneFile, writesFixedPath } from './file-changes.js';
-import { isInAsyncCode, isMarkedAsBackground, wasMeantToWait } from './intent.js';
+import { isInAsyncCode, isMarkedAsBackground } from './intent.js';
 import { doubt, type Risk } from './risk.js';
 
 /**
@@ -102,74 +97,7 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
 }
 
 const MAY_RUN_ALONE = 'only a running total shows that several calls are meant to overlap';
-const PAGE_WOULD_WAIT = 'a page would wait for work that it now leaves to run';
 const CATCH_INSIDE = 'Catch errors inside the function, or run `awaitful migrate callbacks` if its caller has to wait.';
-
-function riskOfAwait(facts: Facts, problem: Problem, promise: ts.Node): Risk | undefined {
-  if (problem.rule !== floatingPromise.id) return riskOfAwaitingValue(facts, problem, promise);
-  const hazard = hazardOfAwaiting(facts, promise);
-  if (hazard) return hazard;
-  if (!wasMeantToWait(facts, promise)) {
-    return doubt(promise, `nothing shows that the code was meant to wait for ${quote(promise)}`, CATCH_OR_AWAIT);
-  }
-  return riskOfWaitingInPage(facts, promise) ?? riskOfWaitingInVain(facts, promise) ?? riskOfLosingResult(promise);
-}
-
-/** The code uses the promise as its result. */
-function riskOfAwaitingValue(facts: Facts, { help }: Problem, promise: ts.Node): Risk | undefined {
-  if (isSettledByOthers(facts, promise)) return mayNeverEnd(facts, promise);
-  if (promisePresenceOf(facts, promise) !== 'sometimes') return undefined;
-  return doubt(promise, `${quote(promise)} may never be a promise in this place`, help);
-}
-
-/** In a page, what comes after the `try` is what the user is waiting to see. */
-function riskOfWaitingInPage(facts: Facts, promise: ts.Node): Risk | undefined {
-  if (!isInPage(facts, promise) || isInTest(facts, promise)) return undefined;
-  const guard = catchFor(promise)?.parent;
-  const holdsUpMore = guard !== undefined && statementsOf(guard.parent)?.at(-1) !== guard;
-  return holdsUpMore || !isInAsyncCode(promise) ? doubt(promise, PAGE_WOULD_WAIT, CATCH_OR_AWAIT) : undefined;
-}
-
-function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {
-  if (hasCodeAfter(promise) || canReject(facts, promise) || timerBehind(facts, promise)) return undefined;
-  return doubt(promise, `${quote(promise)} cannot fail, and no step follows it`, 'Mark it with `void`, or await it.');
-}
-
-/** `try { const page = await load(); cache.put(page); return page } catch { return fallback }` */
-function riskOfLosingResult(promise: ts.Node): Risk | undefined {
-  const handler = catchFor(promise);
-  if (!handler || !ownNodesIn(handler, ts.SyntaxKind.ReturnStatement).some(each => each.expression)) return undefined;
-  const { tryBlock } = handler.parent as ts.TryStatement;
-  if (!findPath({ from: awaitsIn(tryBlock).flatMap(stepsAt), to: at(promise) })) return undefined;
-  return doubt(promise, 'if it failed, the `catch` would replace a result that is already there', CATCH_OR_AWAIT);
-}
-
-function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {
-  const advice = 'Give it a `.catch`, or start it after the early return.';
-  return mayNeverEnd(facts, promise) ?? doubt(promise, 'the early return may be there to save the wait', advice);
-}
-
-function riskOfReturnAwait(facts: Facts, { at, level }: Problem, promise: ts.Node): Risk | undefined {
-  if (level !== 'warn') return riskOfReachingCatch(facts, promise);
-  const advice = 'Write `return await` if callers should get the error that the `catch` throws.';
-  return doubt(at, 'the `catch` always throws, so an await would only change which error callers get', advice);
-}
-
-/** A `catch` that takes one of the callee's own steps was written for failures before the call, in its place. */
-function riskOfReachingCatch(facts: Facts, promise: ts.Node): Risk | undefined {
-  const handler = catchFor(promise);
-  const callee = handler && bodyCalledBy(facts, promise);
-  if (!handler || !callee) return undefined;
-  const stepsOfCallee = new Set(awaitedCalleesIn(callee).map(step => step.getText()));
-  const repeated = awaitedCalleesIn(handler).find(step => stepsOfCallee.has(step.getText()));
-  if (!repeated) return undefined;
-  const reason = `the \`catch\` would call ${quote(repeated)}, which ${quote(promise)} may have called already`;
-  return doubt(repeated, reason, 'Write `return await` if that step can run twice, or else return after the `try`.');
-}
-
-function awaitedCalleesIn(root: ts.Node): ts.Node[] {
-  return awaitsIn(root).flatMap(wait => calleeOf(wait.expression) ?? []);
-}
 
 /** The answers of a predicate are needed, and those of `forEach` are not. */
 function riskOfLoop(facts: Facts, call: MethodCall): Risk | undefined {
