@@ -1,10 +1,11 @@
 import * as ts from 'typescript/ast';
 import { writeTargetOf } from '../syntax/expressions.js';
+import { awaitsIn } from '../syntax/functions.js';
 import { staticMethodOf } from '../syntax/scope.js';
 import { cleanUpFor, statementOf } from '../syntax/statements.js';
 import { containerOf, syntaxFact } from '../syntax/tree.js';
 import type { Step } from './graph.js';
-import { allSteps, findPath, stepsAt } from './paths.js';
+import { allSteps, at, findPath, stepsAt } from './paths.js';
 
 // What comes after a call shows whether its author took it for finished.
 
@@ -41,4 +42,9 @@ export function milestoneRightAfter(call: ts.Node): ts.Node | undefined {
   const statement = statementOf(call);
   const milestone = statement && milestoneAfter(call);
   return milestone && statementOf(milestone)?.pos === statement.end ? milestone : undefined;
+}
+
+/** Whether a `try` block can have awaited something by the time that it gets to a node. */
+export function followsAwaitIn({ tryBlock }: ts.TryStatement, node: ts.Node): boolean {
+  return findPath({ from: awaitsIn(tryBlock).flatMap(stepsAt), to: at(node) }) !== undefined;
 }

@@ -1,7 +1,6 @@
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { hasCodeAfter } from '../../analysis/flow/followers.js';
-import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
+import { followsAwaitIn, hasCodeAfter } from '../../analysis/flow/followers.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
@@ -56,8 +55,7 @@ function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {
 function riskOfLosingResult(promise: ts.Node): Risk | undefined {
   const handler = catchFor(promise);
   if (!handler || !ownNodesIn(handler, ts.SyntaxKind.ReturnStatement).some(each => each.expression)) return undefined;
-  const { tryBlock } = handler.parent as ts.TryStatement;
-  if (!findPath({ from: awaitsIn(tryBlock).flatMap(stepsAt), to: at(promise) })) return undefined;
+  if (!followsAwaitIn(handler.parent as ts.TryStatement, promise)) return undefined;
   return doubt(promise, 'if it failed, the `catch` would replace a result that is already there', CATCH_OR_AWAIT);
 }
 

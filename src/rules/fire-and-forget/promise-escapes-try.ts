@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { followsAwaitIn } from '../../analysis/flow/followers.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, entryOf, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { either, isPast } from '../../analysis/flow/searches.js';
@@ -8,13 +9,7 @@ import { isInPage } from '../../analysis/runtime/realm.js';
 import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, quote } from '../../analysis/syntax/expressions.js';
-import {
-  awaitsIn,
-  enclosingFunction,
-  type FunctionNode,
-  isAsync,
-  isGenerator,
-} from '../../analysis/syntax/functions.js';
+import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor, endsByThrowing, isConst } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
@@ -103,8 +98,7 @@ function alwaysThrows(handler: ts.CatchClause): boolean {
 /** A view that has awaited its main work may stop looking busy while a last step goes on. */
 function levelOfOutrunning(facts: Facts, cleanUp: ts.Node, promise: ts.Node): Level {
   if (!ts.isBlock(cleanUp) || !isInPage(facts, promise) || !cleanUp.statements.every(endsBusyState)) return 'error';
-  const waits = awaitsIn((cleanUp.parent as ts.TryStatement).tryBlock);
-  return findPath({ from: waits.flatMap(stepsAt), to: at(promise) }) ? 'strict' : 'error';
+  return followsAwaitIn(cleanUp.parent as ts.TryStatement, promise) ? 'strict' : 'error';
 }
 
 function endsBusyState(statement: ts.Statement): boolean {
