@@ -1,10 +1,10 @@
 import fs from 'node:fs';
-import { structuredPatch } from 'diff';
 import type { FileDiff } from '../results.js';
 import { decode, detectEncoding } from '../workspace/files/encoding.js';
 import { isInside, relativePath, withSlashes } from '../support/paths.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { Replacement } from '../workspace/files/writer.js';
+import { hunksBetween } from './hunks.js';
 
 /** `git apply` takes no path that leads up or through a link, so paths are real, and start at the root if they must. */
 export function diffsOf(workspace: Workspace, replacements: readonly Replacement[]): FileDiff[] {
@@ -27,12 +27,7 @@ function bytePatch(name: string, before: Buffer, after: Buffer): Buffer {
 }
 
 function unifiedDiff(name: string, before: string, after: string): string {
-  const { hunks } = structuredPatch('', '', before, after, '', '', { context: 3 });
-  const lines = hunks.flatMap(hunk => [
-    `@@ -${hunk.oldStart},${hunk.oldLines} +${hunk.newStart},${hunk.newLines} @@`,
-    ...hunk.lines,
-  ]);
-  return `--- ${quoted(`a/${name}`)}\n+++ ${quoted(`b/${name}`)}\n${lines.join('\n')}\n`;
+  return `--- ${quoted(`a/${name}`)}\n+++ ${quoted(`b/${name}`)}\n${hunksBetween(before, after)}`;
 }
 
 /** As git writes a name: in C quotes if it has to be, and ended by a tab if it has a space. */
