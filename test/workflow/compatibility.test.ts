@@ -54,3 +54,31 @@ export async function run(ids: string[]): Promise<void> {
   });
   expect(project.findings()).toEqual([3, 5, 7, 9].map(line => `mended.ts:${line} unused-suppression`));
 });
+
+describe('a rule that is off hides the findings that have moved from it', () => {
+  const handler = "setTimeout(async () => {\n  await fetch('/');\n});\nexport {};\n";
+  const [FORMER, HEIR] = ['async-void-callback', 'unhandled-async-handler'];
+  const inOld = rules => [{ files: ['old/**'], rules }];
+
+  test.each(
+    [
+      ['everywhere', { rules: { [FORMER]: 'off' } }, []],
+      ['in an override', { overrides: inOld({ [FORMER]: 'off' }) }, ['new warn']],
+      [
+        'until an override turns it on',
+        { rules: { [FORMER]: 'off' }, overrides: inOld({ [FORMER]: 'error' }) },
+        ['old warn'],
+      ],
+      [
+        'unless their rule is named',
+        { rules: { [HEIR]: 'error' }, overrides: inOld({ [FORMER]: 'off' }) },
+        ['new error', 'old error'],
+      ],
+      ['unless their rule is asked for', { rules: { [FORMER]: 'off' } }, ['new warn', 'old warn'], ['--rule', HEIR]],
+    ].map(([name, config, expected, args = []]) => ({ name, config, expected, args })),
+  )('$name', ({ config, expected, args }) => {
+    const project = Project.typed({ 'awaitful.config.json': config, 'new/a.ts': handler, 'old/a.ts': handler });
+    const { findings } = project.json('check', ...args);
+    expect(findings.map(({ file, severity }) => `${path.dirname(file)} ${severity}`)).toEqual(expected);
+  });
+});

@@ -42,15 +42,27 @@ export function resolveLevels({ name, folder, settings }: Config, choice: RuleCh
   for (const id of configuredIds) requireKnownRule(id, name);
 
   const strict = preset === 'strict';
-  const base = baseLevels(settings.rules ?? {}, strict, only);
-  const plain = enabledRules(base, []);
+  const configured = settings.rules ?? {};
+  const base = baseLevels(configured, strict, only);
+  const enabledBy = (applying: readonly SettingsById[]): Map<string, Setting> => {
+    const inherited = only.length === 0 ? offByFormerRule([configured, ...applying]) : {};
+    return enabledRules(base, [...applying, inherited]);
+  };
+  const plain = enabledBy([]);
   return {
     strict,
     of(file) {
       const applying = overrides.filter(({ matches }) => matches(file)).map(({ rules }) => rules);
-      return applying.length === 0 ? plain : enabledRules(base, applying);
+      return applying.length === 0 ? plain : enabledBy(applying);
     },
   };
+}
+
+/** A rule that the config does not name is off where the rule is off that once had some of its findings. */
+function offByFormerRule(layers: readonly SettingsById[]): SettingsById {
+  const named = new Map(layers.flatMap(rules => Object.entries(rules)));
+  const heirs = RULES.filter(({ id, formerly }) => formerly && named.get(formerly) === 'off' && !named.has(id));
+  return Object.fromEntries(heirs.map(({ id }) => [id, 'off']));
 }
 
 /** The levels before any override. A rule that `only` leaves out is absent, so that no override can turn it on. */
