@@ -95,3 +95,52 @@ test('the cache, the baseline and --staged follow a template and what it imports
   project.write({ 'A.vue': vue('<b>{{ inStock("cup") }}</b>\n<p v-if="inStock(\'tea\')" />') });
   expect(project.findings()).toEqual(['A.vue:2 promise-as-value']);
 });
+
+describe('an import without .vue', () => {
+  const saving = '<script>\nexport async function save() {\n  await fetch("/");\n}\nexport default {};\n</script>\n';
+  const using = from => `import { save } from '${from}';\nexport async function run() {\n  save();\n}\n`;
+  const aliased = { 'jsconfig.json': { compilerOptions: { paths: { '@/*': ['./src/*'] } } } };
+
+  test.each(['on', 'off'])('finds the component, unless a script has that name (short cuts %s)', shortCuts => {
+    const project = new Project({
+      ...aliased,
+      '.gitignore': 'Made.js',
+      'src/Cart.vue': saving,
+      'src/menu/index.vue': saving,
+      'src/Twin.vue': saving,
+      'src/Twin.js': 'export function save() {}',
+      'src/Made.vue': saving,
+      'src/Made.js': 'export function save() {}',
+      'src/alias.js': using('@/Cart'),
+      'src/folder.js': using('./menu'),
+      'src/made.spec.js': using('./Made'),
+      'src/menu/own-folder.js': using('.'),
+      'src/missing.js': using('./Cart/'),
+      'src/Page.vue': `<script>\n${using('./Cart')}</script>`,
+      'src/script.js': using('./Twin'),
+    });
+    project.env.AWAITFUL_SHORT_CUTS = shortCuts;
+    const { findings, notices } = project.json('check');
+    expect(findings.map(({ file }) => file)).toEqual([
+      'src/Page.vue',
+      'src/alias.js',
+      'src/folder.js',
+      'src/menu/own-folder.js',
+    ]);
+    expect(notices.map(({ file }) => file)).toEqual(['src/missing.js']);
+    expect(project.findings('--no-cache', 'src/alias.js')).toEqual(['src/alias.js:3 floating-promise']);
+  });
+
+  test('is followed by the cache and --staged', () => {
+    const found = ['src/main.js:3 floating-promise'];
+    const idle = '<script>\nexport function save() {}\n</script>\n';
+    const project = new Project({ ...aliased, 'src/main.js': using('@/Cart') });
+    expect(project.findings()).toEqual([]);
+    expect(project.write({ 'src/Cart/index.vue': saving }).findings()).toEqual(found);
+    expect(project.write({ 'src/Cart/index.vue': idle }).commitAll().findings()).toEqual([]);
+    project.write({ 'src/Cart/index.vue': saving }).git('add', '-A');
+    expect(project.findings('--staged')).toEqual(found);
+    expect(project.findings()).toEqual(found);
+    expect(project.write({ 'src/Cart.js': 'export function save() {}' }).findings()).toEqual([]);
+  });
+});

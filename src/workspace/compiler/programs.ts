@@ -1,6 +1,6 @@
 import { isComponentPath } from '../../support/paths.js';
 import { Program } from '../components/program.js';
-import { filesFor, standInsFor } from '../components/stand-ins.js';
+import { filesFor, resolutionsFor, standInsFor } from '../components/stand-ins.js';
 import type { Disk, SourceText } from '../files/disk.js';
 import { compilerCanDecode } from '../files/encoding.js';
 import type { Roots } from '../projects/import-graph.js';
@@ -31,7 +31,7 @@ export function loadProgram(
   const plan = {
     rootFiles: modules.concat(entryPoints, project.nodeTypes, [...madeUp.keys()]),
     compilerOptions,
-    resolutions: project.foreignImports(disk, rootFiles),
+    resolutions: resolutionsFor(project.redirects(disk, [...rootFiles, ...components]), standIns),
     removedPaths,
     links: project.links,
   };

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { childPath } from '../../support/paths.js';
+import type { ModuleResolutionEntry } from 'typescript/sync';
+import { childPath, isComponentPath } from '../../support/paths.js';
 import type { Disk } from '../files/disk.js';
+import type { Redirect } from '../projects/redirects.js';
 import { type Component, componentFrom } from './component.js';
 import { GLUE_DECLARATIONS } from './glue.js';
 
@@ -34,6 +36,16 @@ export function filesFor(standIns: readonly StandIn[], projectFolder: string): M
   }
   if (files.size > 0) files.set(childPath(projectFolder, 'node_modules/awaitful/glue.d.ts'), GLUE_DECLARATIONS);
   return files;
+}
+
+/** An import of a component leads to its typings, if the program has them. */
+export function resolutionsFor(redirects: readonly Redirect[], standIns: readonly StandIn[]): ModuleResolutionEntry[] {
+  const typings = new Map(standIns.map(({ file }) => [file, typingsPathOf(file)]));
+  return redirects.flatMap(({ folder, specifier, target }) => {
+    const resolvedFileName = isComponentPath(target) ? typings.get(target) : target;
+    if (resolvedFileName === undefined) return [];
+    return { moduleName: specifier, containingDirectory: folder, result: { resolvedFileName } };
+  });
 }
 
 /** The compiler looks for `./Cart.vue` in `Cart.d.vue.ts`, and prefers that to a `declare module '*.vue'`. */

@@ -2,7 +2,7 @@ import { createFileSystemLayer } from 'typescript/fs';
 import { type API, ModuleKind, type ModuleResolver, type Snapshot } from 'typescript/sync';
 import { NAMES_FOLDER } from '../../knowledge/file-names.js';
 import { addTo, getOrCompute, unique } from '../../support/collections.js';
-import { folderOf, resolvePath, withoutExtension } from '../../support/paths.js';
+import { folderOf, isComponentPath, resolvePath, withoutExtension } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { isConnectionLost } from '../compiler/compiler.js';
 import type { FileTree } from '../files/file-tree.js';
@@ -36,13 +36,15 @@ export class ImportResolver {
     if (specifier.startsWith('node:')) return [];
     return getOrCompute(this.resolved, `${project.id} ${this.keyOf(project, folder, specifier)}`, () => {
       // The compiler's resolver does not see the overlay.
-      const overlaid = placesFor(project, file, specifier)
+      const places = placesFor(project, file, specifier);
+      const overlaid = places
         .flatMap(place => [place, `${place}/index`])
         .flatMap(place => this.byStem.get(withoutExtension(place)) ?? []);
+      const components = places.flatMap(place => componentsAt(place, specifier)).filter(each => this.byStem.has(each));
       const found = this.askCompiler(project, folder, specifier);
       // Where letter case does not count, the compiler spells a file as the import does, and not as its folder does.
       const respelled = found.flatMap(each => this.byLowerCase.get(each.toLowerCase()) ?? []);
-      return unique([...found, ...respelled, ...overlaid]);
+      return unique([...found, ...respelled, ...overlaid, ...components]);
     });
   }
 
@@ -92,4 +94,11 @@ export function placesFor({ options }: Project, file: string, specifier: string)
     return { rank: prefix.length, places: targets.map(target => target.replace('*', () => middle)) };
   });
   return matches.sort((left, right) => right.rank - left.rank).flatMap(({ places }) => places);
+}
+
+/** The components that an import of a place may mean. Bundlers are set up to add `.vue`, as they add `.js`. */
+export function componentsAt(place: string, specifier: string): string[] {
+  if (isComponentPath(place)) return [place];
+  const index = `${place}/index.vue`;
+  return NAMES_FOLDER.test(specifier) ? [index] : [`${place}.vue`, index];
 }

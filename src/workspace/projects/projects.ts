@@ -1,13 +1,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import {
-  type API,
-  type CompilerOptions,
-  ModuleDetectionKind,
-  type ModuleResolutionEntry,
-  type RawCompilerOptions,
-} from 'typescript/sync';
+import { type API, type CompilerOptions, ModuleDetectionKind, type RawCompilerOptions } from 'typescript/sync';
 import { getOrCompute, unique } from '../../support/collections.js';
 import {
   childPath,
@@ -24,10 +18,10 @@ import { type Links, linksAround } from '../plug-and-play/installs.js';
 import type { Workspace } from '../workspace.js';
 import { analysisOptions, type Dialect, dialectOf } from './compiler-options.js';
 import { Configs } from './configs.js';
-import { ForeignImports } from './foreign-imports.js';
 import { hasAugmentation } from './module-text.js';
 import { hasProjectConfig } from './monorepo.js';
 import { installedMajor, installedPackage, type Package } from './packages.js';
+import { type Redirect, Redirects } from './redirects.js';
 import { SourcePaths } from './source-paths.js';
 import type { Tsconfig } from './tsconfig.js';
 
@@ -45,8 +39,8 @@ export interface Project {
   readonly links: Links | undefined;
   readonly options: RawCompilerOptions;
   readonly dialect: Dialect;
-  /** The imports in other projects' files that `options` would resolve wrongly. */
-  readonly foreignImports: (disk: Disk, rootFiles: readonly string[]) => ModuleResolutionEntry[];
+  /** The imports that `options` would resolve wrongly, or not at all. */
+  readonly redirects: (disk: Disk, rootFiles: readonly string[]) => Redirect[];
 }
 
 /** Gives each file the project an editor would. Files that no config includes form a loose one beside the nearest. */
@@ -55,7 +49,7 @@ export class Projects {
   private readonly workspace: Workspace;
   private readonly configs: Configs;
   private readonly sourcePaths: SourcePaths;
-  private foreign: ForeignImports | undefined;
+  private redirects: Redirects | undefined;
 
   constructor(api: API, workspace: Workspace) {
     this.workspace = workspace;
@@ -148,16 +142,18 @@ export class Projects {
       links: linksAround(this.workspace.disk, folder),
       options: tsconfig ? options : { ...options, typeRoots: typeRootsAbove(folder) },
       dialect: dialectOf(isCompiled ? own : undefined, major),
-      foreignImports: (disk, rootFiles) => this.foreignImportsIn(id, disk, rootFiles),
+      redirects: (disk, rootFiles) => this.redirectsIn(id, disk, rootFiles),
     };
   }
 
-  private foreignImportsIn(id: string, disk: Disk, rootFiles: readonly string[]): ModuleResolutionEntry[] {
+  private redirectsIn(id: string, disk: Disk, rootFiles: readonly string[]): Redirect[] {
     const project = this.projects.get(id);
-    if (!project || !this.sourcePaths.meetsForeignAliases(project.tsconfig)) return [];
+    if (!project) return [];
+    const hasVue = rootFiles.some(file => file.endsWith('.vue'));
+    if (!hasVue && !this.sourcePaths.meetsForeignAliases(project.tsconfig)) return [];
     const { tree, root } = this.workspace;
-    this.foreign ??= new ForeignImports(tree.filesUnder(root), file => this.projectOf(file));
-    return this.foreign.in(project, disk, rootFiles);
+    this.redirects ??= new Redirects(tree.filesUnder(root), file => this.projectOf(file));
+    return this.redirects.in(project, disk, rootFiles);
   }
 
   /** The project's own typings of Node, or else ours. */

@@ -80,7 +80,7 @@ export class SourcePaths {
     return [...mappings, ...this.aliasesOf(sibling)];
   }
 
-  /** For what `ForeignImports` leaves to the compiler, such as an alias of a generated file. */
+  /** For what `Redirects` leaves to the compiler, such as an alias of a generated file. */
   private aliasesOf({ folder }: Package): Mapping[] {
     const aliases = this.configs.forBuilding(folder).flatMap(({ options }) => Object.entries(pathMapOf(options)));
     return aliases.filter(([pattern]) => pattern !== '*');

@@ -34,7 +34,9 @@ function ownPackageNames({ workspace: { disk, root, tree } }: Codebase): Readonl
 
 /** The path by which a module is imported: without its extension, and for an index its folder. */
 function importPathOf(file: string): string {
-  return withoutExtension(file).replace(/\/index$/, '');
+  return withoutExtension(file)
+    .replace(/\.vue$/, '')
+    .replace(/\/index$/, '');
 }
 
 /** The last part of that path, which stays the same through aliases and builds. */
@@ -45,6 +47,7 @@ export function stemOf(fileOrSpecifier: string): string {
 /** Whether an import may be of this very file, or of what is built from it. */
 export function mayName(codebase: Codebase, anImport: Import, module: string): boolean {
   const { file, specifier } = anImport;
+  if (specifier.endsWith('.vue') && !withoutExtension(module).endsWith('.vue')) return false;
   if (!specifier.startsWith('.')) return stemOf(specifier) === stemOf(module) && !isLibrary(codebase, anImport);
   const named = importPathOf(resolvePath(folderOf(file), specifier));
   if (named === importPathOf(module)) return true;
