@@ -29,6 +29,20 @@ test('short cuts change no finding in generated programs whose members have ever
   expectSameReport(everydayPrograms(SEED, MODULES), MODULES / 4);
 });
 
+test('short cuts miss no function of the platform that only a package renames', () => {
+  const project = new Project({
+    'node_modules/kit/index.d.ts':
+      "export { setInterval as every } from 'node:timers';\nexport { spawn as launch } from 'node:child_process';\n",
+    'main.ts': `import { every, launch } from 'kit';
+export const list = () => new Promise(resolve => { launch('ls').on('exit', resolve); });
+every(async () => { try { await fetch('/'); } catch {} }, 10);
+`,
+  });
+  const report = reportOf(project, 'on');
+  expect(report.findings.map(({ rule }) => rule)).toEqual(['unsettled-promise', 'overlapping-interval']);
+  expect(report).toEqual(reportOf(project, 'off'));
+});
+
 const tsconfig = options => JSON.stringify({ compilerOptions: { strict: true, module: 'preserve', ...options } });
 
 // Each project has a `#store` and a global of its own, so a program that kept anything of the one before would show.
