@@ -5,6 +5,9 @@ import { setOf } from './set-of.js';
 /** A Node-style callback, which takes the place of a promise. */
 export const CALLBACK_NAME = /^(?:callback|cb|done)$/;
 
+/** A helper that lets each function of an object answer by a callback as well as by a promise. */
+export const WRAPPER_OF_MEMBERS = /promisif|callback|universalif|nodeif|wrap/i;
+
 /** The last parameter of a function that calls it to say that it has finished. */
 export const COMPLETION_CALLBACK_NAME = /^_?(?:callback|cb|done|next)$/;
 

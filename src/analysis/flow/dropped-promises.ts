@@ -103,7 +103,7 @@ function answersByCallback(facts: Facts, call: ts.Node): boolean {
   if (!isFunction(last) && !CALLBACK_NAME.test(lastNameOf(last) ?? '')) return false;
   if (asMethodCall(call, PROMISE_METHODS)) return false;
   const callee = functionCalledBy(facts, call);
-  if (callee && mayBeWrapped(callee) && (takesErrorFirst(last) || !isFunction(last))) return true;
+  if (callee && (takesErrorFirst(last) || !isFunction(last)) && mayBeWrapped(facts, callee)) return true;
   if (callee && isAsync(callee)) return false;
   if (takesErrorFirst(last)) return true;
   // In JavaScript the type is that of both forms together, and so says nothing.

@@ -1,6 +1,8 @@
 import * as ts from 'typescript/ast';
 import type { Signature, Type } from 'typescript/sync';
+import { WRAPPER_OF_MEMBERS } from '../../knowledge/conventions.js';
 import { NEXT } from '../../knowledge/runtime.js';
+import { closureOf } from '../../support/collections.js';
 import type { Facts } from '../facts.js';
 import { pipelineOf } from '../flow/promise-flow.js';
 import { dependsOn } from '../runtime/realm.js';
@@ -18,9 +20,16 @@ import {
   unwrap,
   withWrappers,
 } from '../syntax/expressions.js';
-import { functionNameNode, isAsync, isGenerator, isInlineFunction, returnedBy } from '../syntax/functions.js';
-import { accessesOf, throughConstant } from '../syntax/scope.js';
-import { containerOf, contains, isJavaScript, ownAncestorsOf, syntaxFact } from '../syntax/tree.js';
+import {
+  functionNameNode,
+  isAsync,
+  isFunction,
+  isGenerator,
+  isInlineFunction,
+  returnedBy,
+} from '../syntax/functions.js';
+import { accessesOf, isRequireCall, throughConstant, variableOf } from '../syntax/scope.js';
+import { containerOf, contains, isJavaScript, nodesIn, ownAncestorsOf, syntaxFact } from '../syntax/tree.js';
 import { functionCalledBy } from './definitions.js';
 import { excludesPromise, includesPromise, isAlwaysPromise } from './promise-types.js';
 import { declarationOfSignature, declarationsOf, symbolOf } from './symbols.js';
@@ -102,16 +111,51 @@ function holdsOnlySyncFunctions(facts: Facts, type: Type): boolean {
 }
 
 /** `promisify(exports)`: a module that hands its exports to a helper may have each replaced by a wrapper. */
-export function mayBeWrapped(fn: ts.Node): boolean {
+export function mayBeWrapped(facts: Facts, fn: ts.Node): boolean {
   const target = functionNameNode(fn);
   if (!isJavaScript(fn) || !target || !ts.isPropertyAccessExpression(target)) return false;
-  return objectsHandedOverBy(fn.getSourceFile()).has(target.expression.getText());
+  const owner = target.expression.getText();
+  const handovers = topLevelCallsIn(fn.getSourceFile()).filter(call => call.arguments[0]?.getText() === owner);
+  return handovers.some(call => mayWrapMembers(facts, call));
 }
 
-const objectsHandedOverBy = syntaxFact((file: ts.SourceFile): ReadonlySet<string> => {
-  const calls = file.statements.filter(ts.isExpressionStatement).map(({ expression }) => expression);
-  return new Set(calls.filter(ts.isCallExpression).flatMap(call => call.arguments[0]?.getText() ?? []));
-});
+const topLevelCallsIn = syntaxFact((file: ts.SourceFile): ts.CallExpression[] =>
+  file.statements
+    .filter(ts.isExpressionStatement)
+    .map(({ expression }) => expression)
+    .filter(ts.isCallExpression),
+);
+
+/** A helper is judged by its code and that of the functions it calls, and where there is none to see by its name. */
+function mayWrapMembers(facts: Facts, handover: ts.CallExpression): boolean {
+  const callsIn = (fn: ts.Node): ts.CallExpression[] => nodesIn(fn, ts.SyntaxKind.CallExpression);
+  const calls = closureOf([handover], call => {
+    const helper = helperRunBy(facts, call);
+    return helper ? callsIn(helper).filter(inner => inner.arguments.some(isParameter)) : [];
+  });
+  return [...calls].some(call => {
+    const helper = helperRunBy(facts, call);
+    return helper ? replacesMembers(helper) : WRAPPER_OF_MEMBERS.test(call.expression.getText());
+  });
+}
+
+/** Only its type leads to the function of `require('./promisify')(exports)`. */
+function helperRunBy(facts: Facts, call: ts.CallExpression): ts.Node | undefined {
+  if (!isRequireCall(call.expression)) return functionCalledBy(facts, call);
+  const [signature] = signaturesOf(facts, facts.typeOf(call.expression));
+  const declaration = signature && declarationOfSignature(facts, signature);
+  return declaration && isFunction(declaration) && declaration.body ? declaration : undefined;
+}
+
+/** As in `module[name] = wrap(module[name])`. */
+function replacesMembers(helper: ts.Node): boolean {
+  const members = nodesIn(helper, ts.SyntaxKind.ElementAccessExpression);
+  return members.some(member => isWritten(member) && isParameter(member.expression));
+}
+
+function isParameter(value: ts.Node): boolean {
+  return variableOf(value)?.kind === ts.SyntaxKind.Parameter;
+}
 
 /** Whether a property's type can be taken at its word that a value is there. */
 export function isAlwaysSet(facts: Facts, declaration: ts.Node): boolean {
