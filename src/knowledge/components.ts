@@ -26,8 +26,12 @@ export const VUE_TEMPLATE_GLOBALS = setOf(
     'console decodeURI decodeURIComponent encodeURI encodeURIComponent isFinite isNaN parseFloat parseInt $event',
 );
 
-/** Those that a template may have where a variable could stand: as a literal, or as the name of an attribute. */
-export const RESERVED_WORDS = setOf('true false null this arguments class for default static in new public private');
+/** Words that cannot name a variable. A template may have one as a literal, an attribute or a word of its language. */
+export const RESERVED_WORDS = setOf(
+  'arguments await break case catch class const continue debugger default delete do else enum eval export extends ' +
+    'false finally for function if implements import in instanceof interface let new null package private protected ' +
+    'public return static super switch this throw true try typeof var void while with yield',
+);
 
 /** They make a ref, which a template reads without `.value`. */
 export const VUE_REF_MAKERS = setOf('ref shallowRef computed customRef toRef useTemplateRef defineModel');

@@ -63,6 +63,16 @@ const REFUSED = {
   'computed option.vue': [options('computed: { n() { return NAME(); } },'), 'Vue needs the result'],
   'method in a condition.vue': [options('methods: { ok() { return NAME(); } },', '<p v-if="ok()" />'), IN_TEMPLATE],
   'template in Pug.vue': [setup('', 'p {{ NAME() }}').replace('<template', '<template lang="pug"'), 'template'],
+  'method in Pug.vue': [
+    options('methods: { isDue() { return NAME(); } },', '\nif isDue()\n  p').replace(
+      '<template',
+      '<template lang="pug"',
+    ),
+    '`isDue`',
+  ],
+  'automatic import in Pug.vue': ['<template lang="pug">\np {{ NAME() }}\n</template>\n', 'may be it'],
+  'template in another file.vue': [setup(SHOW).replace('<template', '<template src="./shown.html"'), 'template'],
+  'template in Pug.svelte': [svelte(SHOW, '<template lang="pug">\n+if("show()")\n</template>'), 'template'],
   'broken markup.vue': [setup('', '<p v-if="NAME()">'), 'cannot be analysed'],
   'hook that listens afterwards.vue': [
     setup("import { onMounted } from 'vue';\nonMounted(() => { NAME(); addEventListener('click', () => {}); });"),
@@ -167,4 +177,19 @@ test('an import is added inside the script', () => {
     `'node:fs';\n  import { readFile } from 'node:fs/promises';\n  import { a }`,
   );
   expect(project.read('A.svelte')).toContain("await readFile(a, 'utf8')");
+});
+
+test('a caller that imports a component without .vue is followed, or else stops the chain', () => {
+  const component = name => `<script lang="ts">\n${MODULE.replace('NAME', name)}</script>\n`;
+  const caller = (name, from) => `import { ${name} } from '${from}';\nexport const show = async () => ${name}() + 1;\n`;
+  const project = Project.typed({
+    'Cart.vue': component('total'),
+    'menu/index.vue': component('count'),
+    'known.ts': caller('total', './Cart'),
+    'unknown.ts': caller('count', '~/menu'),
+  });
+  const { changedFiles, skipped } = project.json('migrate', 'propagate');
+  expect(changedFiles).toEqual(['Cart.vue', 'known.ts']);
+  expect(project.read('known.ts')).toContain('await total()');
+  expect(skipped).toMatchObject([{ file: 'menu/index.vue', reason: expect.stringContaining('left behind') }]);
 });

@@ -55,6 +55,8 @@ test('a component that cannot be read gets a notice, and the others are checked'
     'Markup.svelte': '<p>\n{#if open}\n</p>',
     'Markup.vue': vue('<p>\n<b></p>'),
     'Pug.vue': vue('p Tea').replace('<template>', '<template lang="pug">'),
+    'Pug.svelte': '<template lang="pug">\np Tea\n</template>',
+    'Split.vue': '<template src="./Split.html"></template>',
     'Script.vue': '<template><p /></template>\n<script setup>\nconst = 1;\n</script>',
   }).json('check');
   expect(findings.map(({ file }) => file)).toEqual(['Good.vue']);
@@ -63,8 +65,26 @@ test('a component that cannot be read gets a notice, and the others are checked'
     'Markup.svelte': expect.stringMatching(/^Not analysed: syntax error on line 3: /),
     'Markup.vue': 'Not analysed: syntax error on line 3: Element is missing end tag.',
     'Pug.vue': 'Cannot read a template in pug, so findings may be missing.',
+    'Pug.svelte': 'Cannot read a template in pug, so findings may be missing.',
+    'Split.vue': 'Cannot read a template in another file, so findings may be missing.',
     'Script.vue': expect.stringMatching(/^Not analysed: syntax error on line 3: /),
   });
+});
+
+test('a comment suppresses from between the blocks, over several lines, and from above another comment', () => {
+  const tested = '<p v-if="inStock(\'tea\')" />';
+  const project = new Project({
+    'orders.ts': ORDERS,
+    'Above.vue': `<!-- awaitful-disable promise-as-value -->\n${vue(tested)}`,
+    'InStyle.vue': `<style>/* <!-- awaitful-disable --> */</style>\n${vue(tested)}`,
+    'Long.vue': vue(`<!--\n  awaitful-disable-next-line\n-->\n${tested}\n${tested}`),
+    'Stacked.vue': vue(
+      `<!-- awaitful-disable-next-line -->\n<!-- eslint-disable-next-line vue/x -->\n${tested}\n${tested}`,
+    ),
+  });
+  expect(project.findings()).toEqual(
+    ['InStyle.vue:3', 'Long.vue:6', 'Stacked.vue:5'].map(at => `${at} promise-as-value`),
+  );
 });
 
 test('a component takes the options of the config that includes it', () => {

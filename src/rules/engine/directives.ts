@@ -11,6 +11,8 @@ export interface Directive {
   /** The rules, as the tool names them. */
   readonly names: readonly string[];
   readonly comment: ts.TextRange;
+  /** Where the comment closes, which may be on a line after its last word. */
+  readonly closing: number;
 }
 
 const COMMENT_START = /(?<opener>\/\/|\/\*+)\s*/;
@@ -44,6 +46,7 @@ function toDirective(match: RegExpExecArray): Directive {
     form: form ?? BIOME_FORMS[biomeForm] ?? biomeForm,
     names: beforeReason.split(/[\s,]+/).filter(Boolean),
     comment: { pos: match.index, end: keywordEnd + body.trimEnd().length },
+    closing: keywordEnd + body.length,
   };
 }
 

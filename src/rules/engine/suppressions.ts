@@ -1,4 +1,5 @@
 import type * as ts from 'typescript/ast';
+import { writtenTextOf } from '../../analysis/syntax/components.js';
 import { addTo } from '../../support/collections.js';
 import { RULES } from '../index.js';
 import type { Rule } from '../rule.js';
@@ -41,11 +42,16 @@ export function lineAt(file: ts.SourceFile, position: number): number {
 }
 
 function suppressionsBy(file: ts.SourceFile, directive: Directive): Suppression[] {
-  const { tool, form, comment } = directive;
-  const firstLine = form === 'disable-next-line' ? lineAfter(file, comment) : lineAt(file, comment.pos);
-  const lastLine = form === 'disable' ? Infinity : firstLine;
+  const { tool, comment } = directive;
+  const [firstLine, lastLine] = linesCoveredBy(file, directive);
   const ownComment = tool === 'awaitful' ? comment : undefined;
   return rulesNamedBy(directive).map(rule => ({ rule, firstLine, lastLine, comment: ownComment }));
+}
+
+function linesCoveredBy(file: ts.SourceFile, { form, comment, closing }: Directive): [first: number, last: number] {
+  if (form === 'disable-next-line') return [lineAfter(file, comment.end), lineAfter(file, closing)];
+  const line = lineAt(file, comment.pos);
+  return [line, form === 'disable' ? Infinity : line];
 }
 
 /** Ends the ranges that an `enable` comment names, and returns the others. */
@@ -76,11 +82,14 @@ function withoutPlugin(name: string): string {
   return name.slice(name.lastIndexOf('/') + 1);
 }
 
+const COMMENT_LINE = /^\s*(?:\/\/|<!--(?:(?!-->).)*-->\s*$)/;
+
 /** Skips further comment lines, since comments for several tools are often stacked above one line. */
-function lineAfter(file: ts.SourceFile, comment: ts.TextRange): number {
+function lineAfter(file: ts.SourceFile, position: number): number {
   const starts = file.getLineStarts();
-  const isComment = (line: number): boolean => /^\s*\/\//.test(file.text.slice(starts[line], starts[line + 1]));
-  let line = lineAt(file, comment.end) + 1;
+  const isComment = (line: number): boolean =>
+    COMMENT_LINE.test(writtenTextOf(file).slice(starts[line], starts[line + 1]));
+  let line = lineAt(file, position) + 1;
   while (line + 1 < starts.length && isComment(line)) line++;
   return line;
 }

@@ -27,7 +27,7 @@ export interface Code {
   readonly scripts: readonly Span[];
   /** In the order of the code. */
   readonly stretches: readonly Stretch[];
-  /** The language of a template that has not been read. */
+  /** What a template that has not been read is in: its language, or another file. */
   readonly unreadTemplate?: string | undefined;
 }
 

@@ -6,6 +6,7 @@ import { type Code, CodeWriter, Unreadable } from './code-writer.js';
 import { GLUE } from './glue.js';
 import { boundBy, namesDeclaredBy, namesIn } from './script-names.js';
 import { spanOf, SvelteTemplate } from './svelte-template.js';
+import { wordsIn, writeUnread } from './unread-template.js';
 
 type Statement = Svelte.AST.Script['content']['body'][number];
 
@@ -13,11 +14,16 @@ export function readSvelte(text: string): Code {
   const root = parse(text);
   const writer = new CodeWriter(text);
   const scripts = [root.module, root.instance].flatMap(script => script ?? []);
-  for (const script of scripts) writer.script(spanOf(script.content), languageOf(script));
-  writer.block(['function $$template()'], () => new SvelteTemplate(writer).write(root.fragment));
+  for (const script of scripts) writer.script(spanOf(script.content), attributeOf(script, 'lang'));
 
   const statements = scripts.flatMap(script => script.content.body);
   const declared = namesDeclaredBy(statements);
+  const unreadTemplate = unreadTemplateOf(root);
+  writer.block(['function $$template()'], () => {
+    if (unreadTemplate) writeUnread(writer, wordsIn(text), declared);
+    else new SvelteTemplate(writer).write(root.fragment);
+  });
+
   const implied = new Set(statements.flatMap(assignedReactivelyBy).filter(name => !declared.has(name)));
   for (const name of implied) {
     if (!name.startsWith('$')) writer.line(`var ${name} = ${GLUE.unknown};`);
@@ -27,7 +33,7 @@ export function readSvelte(text: string): Code {
     const readsStore = name.startsWith('$') && !SVELTE_RUNES.has(name) && isStore(name.slice(1));
     if (readsStore) writer.line(`var ${name} = ${GLUE.storeValue}(${name.slice(1)});`);
   }
-  return writer.finish();
+  return { ...writer.finish(), unreadTemplate };
 }
 
 /** A script is matched too, so that a style in one of its strings is left alone. */
@@ -48,10 +54,19 @@ function parse(text: string): Svelte.AST.Root {
   }
 }
 
-function languageOf({ attributes }: Svelte.AST.Script): string | undefined {
-  const value = attributes.find(({ name }) => name === 'lang')?.value;
-  const [first] = Array.isArray(value) ? value : [];
+function attributeOf({ attributes }: Svelte.AST.Script | Svelte.AST.RegularElement, name: string): string | undefined {
+  const attribute = attributes.find(each => each.type === 'Attribute' && each.name === name);
+  const [first] = attribute?.type === 'Attribute' && Array.isArray(attribute.value) ? attribute.value : [];
   return first?.type === 'Text' ? first.data : undefined;
+}
+
+/** A preprocessor makes the markup from a `<template>` that has a `lang` or a `src`. */
+function unreadTemplateOf({ fragment }: Svelte.AST.Root): string | undefined {
+  const template = fragment.nodes.find(node => node.type === 'RegularElement' && node.name === 'template');
+  if (template?.type !== 'RegularElement') return undefined;
+  if (attributeOf(template, 'src')) return 'another file';
+  const language = attributeOf(template, 'lang');
+  return language === 'html' ? undefined : language;
 }
 
 /** `$: total = …` declares its variable, if nothing else does. */

@@ -30,11 +30,6 @@ export class VueTemplate {
     }
   }
 
-  /** For a template in another language, where any word may be a call. */
-  passAll(words: ReadonlySet<string>, declared: ReadonlySet<string>): void {
-    for (const word of words) this.writer.use('pass', declared.has(word) ? word : `${GLUE.unknown}.${word}`);
-  }
-
   private conditional(element: ElementNode): void {
     const test = (this.directive(element, 'if') ?? this.directive(element, 'else-if'))?.exp;
     if (test) this.writer.block(['if (', this.expression(test), ')'], () => this.repeated(element));

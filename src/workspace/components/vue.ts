@@ -3,6 +3,7 @@ import { VUE_REF_MAKERS } from '../../knowledge/components.js';
 import { type Code, CodeWriter, type Patch, type Span, Unreadable } from './code-writer.js';
 import { GLUE } from './glue.js';
 import { namesDeclaredBy } from './script-names.js';
+import { wordsIn, writeUnread } from './unread-template.js';
 import { parseScript, type Program, vueParser, vueSyntax } from './vue-parser.js';
 import { VueTemplate } from './vue-template.js';
 
@@ -21,19 +22,20 @@ export function readVue(text: string): Code {
   const naming = plain ? glueNamingOptions(text, plain) : [];
   if (plain) writer.script(plain.span, descriptor.script?.lang, naming);
   if (setup) writer.script(setup.span, descriptor.scriptSetup?.lang);
+  for (const comment of commentsBetweenBlocks(text, descriptor)) writer.comment(comment);
 
   const statements = [plain, setup].flatMap(script => script?.statements ?? []);
   // Only `<script setup>` lets a template see what the scripts declare.
   const declared = namesDeclaredBy(setup ? statements : []);
-  const markup = descriptor.template?.content ?? '';
-  const words = wordsIn(markup);
+  // A template in another file may use all that this one has.
+  const words = wordsIn(descriptor.template?.src ? text : (descriptor.template?.content ?? ''));
   const refs = statements.flatMap(refsDeclaredBy).filter(name => declared.has(name) && words.has(name));
   const template = new VueTemplate(writer);
-  const unreadTemplate = foreignLanguageOf(descriptor);
+  const unreadTemplate = unreadTemplateOf(descriptor);
   writer.line(`const $$refs = { ${refs.join(', ')} };`);
   writer.block(['function $$template()'], () => {
     for (const name of refs) writer.line(`const ${name} = ${GLUE.refValue}($$refs.${name});`);
-    if (unreadTemplate) template.passAll(words, declared);
+    if (unreadTemplate) writeUnread(writer, words, declared);
     else template.write(descriptor.template?.ast?.children ?? []);
     for (const expression of descriptor.cssVars) writer.use('pass', expression);
 
@@ -44,10 +46,6 @@ export function readVue(text: string): Code {
     writer.line(`var { ${members.join(', ')} } = ${instance};`);
   });
   return { ...writer.finish(), unreadTemplate };
-}
-
-function wordsIn(text: string): Set<string> {
-  return new Set(text.match(/[A-Za-z_$][\w$]*/g));
 }
 
 function parse(text: string): SFCDescriptor {
@@ -73,8 +71,20 @@ function mayBeVue2(error: ParseError): boolean {
   return isAboutExpression || error.message.startsWith('<template functional>');
 }
 
-function foreignLanguageOf({ template }: SFCDescriptor): string | undefined {
+function unreadTemplateOf({ template }: SFCDescriptor): string | undefined {
+  if (template?.src) return 'another file';
   return template?.lang === 'html' ? undefined : template?.lang;
+}
+
+/** The parser keeps none of these. */
+function commentsBetweenBlocks(text: string, descriptor: SFCDescriptor): Span[] {
+  const { template, script, scriptSetup, styles, customBlocks } = descriptor;
+  const blocks = [template, script, scriptSetup, ...styles, ...customBlocks].flatMap(block => block?.loc ?? []);
+  const inOrder = blocks.toSorted((left, right) => left.start.offset - right.start.offset);
+  return [0, ...inOrder.map(({ end }) => end.offset)].flatMap((from, index) => {
+    const comments = text.slice(from, inOrder[index]?.start.offset).matchAll(/<!--[^]*?-->/g);
+    return Array.from(comments, found => ({ start: from + found.index, end: from + found.index + found[0].length }));
+  });
 }
 
 /** What is wrong with a script is for the compiler to say. */
