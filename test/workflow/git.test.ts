@@ -227,8 +227,13 @@ describe('the hook', () => {
       expect(project.read('.git/ran')).toBe('ran\n');
     });
 
-    test('joins lefthook, and keeps its config', () => {
-      const config = '# ours\npre-commit:\n  commands:\n    lint:\n      run: eslint {staged_files}\n';
+    const LEFTHOOK = '# ours\npre-commit:\n  commands:\n    lint:\n      run: eslint {staged_files}\n';
+
+    test.each([
+      ['as it is usual', LEFTHOOK],
+      ['as saved on Windows', `\uFEFF${LEFTHOOK.replaceAll('\n', '\r\n')}`],
+      ['with four spaces', LEFTHOOK.replaceAll('  ', '    ')],
+    ])('joins lefthook, and keeps its config %s', (_, config) => {
       const project = new Project({ 'a.ts': CLEAN, 'lefthook.yml': config }).commitAll();
       expect(project.run('init', '--hook').stdout).toContain('lefthook install');
       expect(project.read('lefthook.yml')).toContain(config);

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { applyEdits, modify } from 'jsonc-parser';
-import { parseDocument } from 'yaml';
+import { type Document, parseDocument } from 'yaml';
 import { attempt } from '../../support/errors.js';
 import { isRecord, parseJsonc } from '../../support/json.js';
 import { childPath } from '../../support/paths.js';
@@ -61,9 +61,17 @@ function lefthook(config: string): HookManager {
     const document = parseDocument(text);
     if (document.hasIn(place)) return text;
     document.setIn([...place, 'run'], run);
-    return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+    return printedLike(text, document);
   };
   return { name: 'lefthook', config, installer: 'lefthook install', withCommand };
+}
+
+/** With the indentation, line breaks and byte-order mark of the original, so that its lines stay as they are. */
+function printedLike(original: string, document: Document): string {
+  const indent = /^ +(?=[^\s#])/m.exec(original)?.[0].length ?? 2;
+  const printed = document.toString({ indent, lineWidth: 0, flowCollectionPadding: false });
+  const mark = original.startsWith('\uFEFF') ? '\uFEFF' : '';
+  return mark + (original.includes('\r\n') ? printed.replace(/\r?\n/g, '\r\n') : printed);
 }
 
 function simpleGitHooks(config: string, section: readonly string[]): HookManager {
