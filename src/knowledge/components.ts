@@ -4,6 +4,8 @@ import { setOf } from './set-of.js';
 
 /** The extension that each `lang` of a script stands for. */
 export const SCRIPT_LANGUAGES: ReadonlyMap<string, string> = new Map([
+  ['', '.js'],
+  ['babel', '.js'],
   ['js', '.js'],
   ['javascript', '.js'],
   ['jsx', '.jsx'],

@@ -71,6 +71,18 @@ test('a component that cannot be read gets a notice, and the others are checked'
   });
 });
 
+test('what Vue 2 and its loaders took is read', () => {
+  const tested = vue('<p v-if="inStock(\'tea\')" />');
+  const { findings, notices } = new Project({
+    'orders.ts': ORDERS,
+    'Babel.vue': tested.replace('"ts"', '"babel"'),
+    'NoLanguage.vue': tested.replace('"ts"', '""').replace('<template', '<template lang=""'),
+    'Twice.vue': tested.replace('<p', '<p class="a" class="b"'),
+  }).json('check');
+  expect(findings.map(({ file }) => file)).toEqual(['Babel.vue', 'NoLanguage.vue', 'Twice.vue']);
+  expect(notices).toEqual([]);
+});
+
 test('a comment suppresses from between the blocks, over several lines, and from above another comment', () => {
   const tested = '<p v-if="inStock(\'tea\')" />';
   const project = new Project({

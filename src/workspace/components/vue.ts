@@ -65,10 +65,14 @@ function hasPlace(error: ParseError): error is ParseError & { loc: SFCBlock['loc
   return 'loc' in error && error.loc !== undefined;
 }
 
-/** Vue 2 took any statement for a handler. An expression that is wrong in both is for the compiler to find. */
+/**
+ * Vue 2 took any statement for a handler, and an attribute that is given twice. An expression that is wrong in both is
+ * for the compiler to find.
+ */
 function mayBeVue2(error: ParseError): boolean {
-  const isAboutExpression = 'code' in error && error.code === vueSyntax().ErrorCodes.X_INVALID_EXPRESSION;
-  return isAboutExpression || error.message.startsWith('<template functional>');
+  const { X_INVALID_EXPRESSION, DUPLICATE_ATTRIBUTE } = vueSyntax().ErrorCodes;
+  const wasAllowed = 'code' in error && (error.code === X_INVALID_EXPRESSION || error.code === DUPLICATE_ATTRIBUTE);
+  return wasAllowed || error.message.startsWith('<template functional>');
 }
 
 function unreadTemplateOf({ template }: SFCDescriptor): string | undefined {
