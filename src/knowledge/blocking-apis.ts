@@ -141,6 +141,9 @@ export const BRIEF_CALL =
 /** It takes as long as its file is large, which the code seldom shows. */
 export const WHOLE_FILE_READ = 'readFileSync';
 
+/** It has no twin, but a named function gets a helper in its place. */
+export const BLOCKING_SPAWN = 'spawnSync';
+
 /** What a package adds to the name of a function to make that of its blocking form. */
 export const SYNC_SUFFIX = 'Sync';
 

@@ -59,5 +59,8 @@ export const PACKAGE_TWINS: readonly PackageTwin[] = [
   { module: 'which', majors: [2], names: SYNC, options: setOf('path pathExt all') },
 ];
 
+/** Its `sync` is Node's `spawnSync` with another search for the program, as its `spawn` is Node's `spawn`. */
+export const CROSS_SPAWN = { module: 'cross-spawn', origin: 'cross-spawn#sync', majors: [6, 7] } as const;
+
 /** What the blocking forms call in `fs`, where a test may have put a stub. */
 export const FS_CALLS_OF_PACKAGES = setOf('statSync lstatSync readdirSync readFileSync mkdirSync rmdirSync unlinkSync');

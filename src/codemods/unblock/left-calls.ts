@@ -5,6 +5,7 @@ import { blockingApiOf, type BlockingCall, mayBlock } from '../../analysis/summa
 import { quote } from '../../analysis/syntax/expressions.js';
 import { isAsync, qualifiedName, runningContainerOf } from '../../analysis/syntax/functions.js';
 import { fileOf, nodesIn } from '../../analysis/syntax/tree.js';
+import { BLOCKING_SPAWN } from '../../knowledge/blocking-apis.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 
@@ -28,6 +29,7 @@ export function whyLeft(planner: Planner, { call, api }: BlockingCall, includesC
   const left = (reason: string, advice: string): Refusal => new Refusal(call, `${quote(call)} ${reason}`, advice);
   const container = runningContainerOf(call);
   const byName = 'To convert it all the same, name its function with --function.';
+  if (api.name === BLOCKING_SPAWN) return left('has no twin, and would take a long helper', byName);
   if (api.twin.kind === 'none') return left('has no twin that can take its place', `Instead, ${api.twin.advice}.`);
   if (planner.isSuppressed('blocking-call', call)) {
     return left('has a comment that suppresses `blocking-call`', 'Remove the comment, and run this again.');

@@ -5,23 +5,25 @@ import { calleeOf, declaredNameOf, quote, unwrap } from '../../analysis/syntax/e
 import { throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
 import { importedOriginOf } from '../../analysis/types/module-members.js';
-import { FS_CALLS_OF_PACKAGES, PACKAGE_TWINS, type PackageTwin } from '../../knowledge/package-twins.js';
+import { BLOCKING_SPAWN } from '../../knowledge/blocking-apis.js';
+import { CROSS_SPAWN, FS_CALLS_OF_PACKAGES, PACKAGE_TWINS, type PackageTwin } from '../../knowledge/package-twins.js';
 import { FILE_SYSTEM_MODULES } from '../../knowledge/stubs.js';
 import { folderOf } from '../../support/paths.js';
 import { installedMajor } from '../../workspace/projects/packages.js';
 import { type Edit, replace, sourceOf } from '../editor/edit.js';
-import type { Change, Planner } from '../plan/planner.js';
+import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { allowAwaitAt } from '../propagate/make-async.js';
 import { isSortedAtOnce } from './file-arguments.js';
 import { requireNoneStubbed } from './stubs.js';
-import { awaitCall, promisified, requirePlainCall } from './twins.js';
+import { awaitCall, planAwaitedSpawn, promisified, requirePlainCall } from './twins.js';
 
 const BY_HAND = 'Make its function async with `migrate propagate --function`, then replace the call by hand.';
 
 /** Replaces the blocking form of a package's function with its twin in the installed version. */
 export function unblockPackageCall(planner: Planner, blocking: ts.CallExpression): Change {
   return planner.change('unblock package', blocking, call => {
+    if (isCrossSpawn(planner, call)) return planCrossSpawn(planner, call);
     const entry = twinOf(planner, call);
     if (!entry)
       throw new Refusal(call, `${quote(call)} blocks, going by its name, and no twin of it is known`, BY_HAND);
@@ -33,6 +35,19 @@ export function unblockPackageCall(planner: Planner, blocking: ts.CallExpression
     const edits = [entry.takesCallback ? promisified(planner, call, callee) : callee, ...awaitCall(call)];
     return { edits, requires: allowAwaitAt(planner, call) };
   });
+}
+
+function isCrossSpawn({ codebase }: Planner, call: ts.CallExpression): boolean {
+  if (importedOriginOf(call.expression) !== CROSS_SPAWN.origin) return false;
+  const major = installedMajor(codebase.disk, folderOf(fileOf(call)), CROSS_SPAWN.module);
+  return CROSS_SPAWN.majors.some(each => each === major);
+}
+
+function planCrossSpawn(planner: Planner, call: ts.CallExpression): Plan {
+  requirePlainCall(call);
+  const { edits = [], requires = [] } = planAwaitedSpawn(planner, call, CROSS_SPAWN.module);
+  requireNoneStubbed(planner, call, ['sync', BLOCKING_SPAWN, CROSS_SPAWN.module, 'child_process']);
+  return { edits, requires: [...requires, ...allowAwaitAt(planner, call)] };
 }
 
 function twinOf({ codebase }: Planner, call: ts.CallExpression): PackageTwin | undefined {

@@ -5,7 +5,7 @@ import { calleeOf, quote, rootOf } from '../../analysis/syntax/expressions.js';
 import { bindingsOf, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { propertyTypeOf } from '../../analysis/types/types.js';
-import { type BlockingApi, FS_EXTRA } from '../../knowledge/blocking-apis.js';
+import { BLOCKING_SPAWN, type BlockingApi, FS_EXTRA } from '../../knowledge/blocking-apis.js';
 import { FS_PROMISES } from '../../knowledge/twins.js';
 import { replaceWithUnary } from '../editor/awaits.js';
 import { type Edit, joinParts, LAYERS, type Part, replace, sourceOf, wrap } from '../editor/edit.js';
@@ -19,6 +19,7 @@ import { fromFsPromises } from './fs-promises.js';
 import { existsHelper, outputHelper, runHelper } from './helper-texts.js';
 import { isOutputReadFromError, requireSameError } from './process-errors.js';
 import { optionsArgumentOf, passesStderr, processOptionEdits } from './process-options.js';
+import { planSpawn } from './spawned-children.js';
 import { requireNoStub } from './stubs.js';
 import { isResultIgnored, isUnpiped } from './unpiped-children.js';
 
@@ -53,6 +54,8 @@ function planByKind(site: Site): Plan {
   const { twin } = api;
   switch (twin.kind) {
     case 'none':
+      if (api.name === BLOCKING_SPAWN && api.module !== '' && planner.options.namesFunction)
+        return planAwaitedSpawn(planner, call, api.module);
       throw new Refusal(call, `${quote(call)} has no twin that can take its place`, `Instead, ${twin.advice}.`);
     case 'exists':
       return planExists(site);
@@ -76,6 +79,11 @@ function planByKind(site: Site): Plan {
 export function awaitCall(call: ts.CallExpression, promise: readonly Part[] = [sourceOf(call)]): Edit[] {
   if (ts.isAwaitExpression(call.parent)) return [replace(call, promise, LAYERS.wrapper)];
   return replaceWithUnary(call, ['await ', ...promise], LAYERS.wrapper);
+}
+
+export function planAwaitedSpawn(planner: Planner, call: ts.CallExpression, module: string): Plan {
+  const { edits = [], requires = [] } = planSpawn(planner, call, module);
+  return { edits: [...edits, ...awaitCall(call)], requires };
 }
 
 function planExists(site: Site): Plan {
