@@ -35,13 +35,20 @@ export const MODULE_STUBS: readonly RegExp[] = [
 /** Tools that load a module with other dependencies, which are the keys of an object. */
 export const DEPENDENCY_INJECTORS = /\b(?:proxyquire|esmock|mockRequire|mockImport|requireInject|t\.mock\()/;
 
+/** Those of them that are imported, and take the module first; and the rest. */
+export const LOADING_INJECTORS: readonly string[] = ['proxyquire', 'esmock'];
+export const OTHER_INJECTORS = /\b(?:mockRequire|mockImport|requireInject|t\.mock\()/;
+
 /** A call that replaces one of the project's own modules. */
 export const OWN_MODULE_MOCK = /\b(?:mock|doMock|setMock|\w*[mM]ockModule|mock\.module|rewire)\(\s*['"`][.@~#]/;
 
 export const DEPENDENCY_KEY: RegExp = pattern(String.raw`[{,]\s*['"]?(?:node:)?([\w-]+)['"]?\s*(?=[:,}])`);
 
-/** Packages that put another file system under `fs`. */
-export const FILE_SYSTEM_MOCKS = /['"](?:mock-fs|fs-monkey)['"]/;
+/** A package that puts other functions into `fs`. */
+export const FILE_SYSTEM_PATCHER = /['"]fs-monkey['"]/;
+
+/** A package that puts another disk under `fs`. From this version on, `fs/promises` sees it too. */
+export const DISK_MOCK = { module: 'mock-fs', pattern: /['"]mock-fs['"]/, firstMajorWithPromises: 5 } as const;
 
 /** A file that Jest or Vitest loads in place of a module. */
 export const MANUAL_MOCK_PATH = /(?:^|\/)__mocks__\/(?:node:)?([\w-]+)(?:\/index)?\.[cm]?[jt]s$/;
@@ -51,6 +58,10 @@ export const FILE_SYSTEM_MODULES: readonly string[] = ['fs', 'graceful-fs', 'fs-
 
 /** A file of test cases, as against a helper or set-up file, whose stubs serve other files too. */
 export const TEST_CASES_PATH = /\.(?:test|spec)\.[^/]+$/;
+
+/** A file of any other name is one too if a statement of it starts a suite or a test, and none starts a root hook. */
+export const TOP_LEVEL_TEST = /^(?:describe|suite|test|it)(?:\.\w+)*\(/m;
+export const ROOT_HOOK = /^(?:before|beforeEach|suiteSetup|setup)\(|\bmochaHooks\b/m;
 
 /** Stubs of Jest and Vitest, which give each file of test cases its own modules. Mocha shares them among all. */
 export const ISOLATED_STUBS = /\b(?:jest|vi)\.(?:mock|doMock|spyOn)\(/;
@@ -65,3 +76,8 @@ export const RUNNER_MANIFESTS: readonly string[] = ['package.json', 'jest.config
 /** Ways to load a module that no import shows. */
 export const HIDDEN_LOAD =
   /\b(?:require|import)\((?!\s*['"][^'"]*['"]\s*\))|\b(?:(?:require|import)Actual|rewire|createRequire|mockery)\b/;
+
+/** The specifier of an import. Prose such as "from `a.b`" or "from 'AC Power'" is none. */
+export const WRITTEN_SPECIFIER: RegExp = pattern(
+  String.raw`\b(?:from|import\s*\(?|require\s*\()\s*['"]([^'"\s%]+)['"]`,
+);

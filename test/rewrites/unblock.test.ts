@@ -246,6 +246,70 @@ test.each([
   expect(project.json(...UNBLOCK).changedFiles).toEqual(changedFiles);
 });
 
+test('a stub reaches no further than its test shows, whatever that is called and however it loads', () => {
+  const code = "const fs = require('fs');\nexports.load = async () => fs.readFileSync('a');\n";
+  const suite = "require('../tested');\ndescribe('a', () => it('b', () => sinon.stub(fs, 'readFileSync')));\n";
+  const tool = "const load = require('proxyquire').noCallThru();\n";
+  const narrow = {
+    unnamed: { 'test/a.js': suite },
+    prose: { 'a.test.js': "// Taken from `process.env`, or from 'AC Power'.\njest.mock('fs');\nrequire('./tested');" },
+    injected: { 'a.test.js': `${tool}load('./tested', { fs: {} });` },
+    chained: { 'a.test.js': "require('proxyquire').noCallThru().load('./tested.js', { fs: {} });" },
+  };
+  const wide = {
+    rootHook: { 'test/a.js': `${suite}beforeEach(() => {});` },
+    shared: { 'test/a.js': suite, 'test/b.js': "require('./a');" },
+    computed: { 'a.test.js': `${tool}load('./tested', { fs: {} });\nload('./' + name, { fs: {} });` },
+    handedOn: { 'a.test.js': `${tool}load('./tested', { fs: {} });\nnames.map(load);` },
+  };
+  const project = new Project({ 'package.json': { private: true, workspaces: ['*'] } });
+  project.write({ 'node_modules/proxyquire/package.json': { name: 'proxyquire', version: '2.1.3' } });
+  for (const [name, own] of Object.entries({ ...narrow, ...wide })) {
+    const files = { 'package.json': { name, private: true }, 'free.js': code, 'tested.js': code, ...own };
+    for (const [file, text] of Object.entries(files)) project.write({ [`${name}/${file}`]: text });
+  }
+  const freed = Object.keys(narrow).map(name => `${name}/free.js`);
+  expect(project.json(...UNBLOCK).changedFiles).toEqual(freed.sort());
+});
+
+test('a stub does not reach a function that its test loads but cannot call', () => {
+  const project = new Project({
+    ...MODULE,
+    'files.js': `import fs from 'node:fs';
+export function unrelated() { return fs.readFileSync('package.json').length; }
+export function called() { return fs.readFileSync('package.json').length; }
+function mapped() { return fs.readFileSync('package.json').length; }
+export const all = () => [1].map(() => mapped());
+`,
+    'main.js': `import { all, called, unrelated } from './files.js';
+async function main() { console.log(unrelated(), called(), all()); }
+await main();
+`,
+    'files.test.js': `import fs from 'node:fs';
+import { mock } from 'node:test';
+import { all, called } from './files.js';
+mock.method(fs, 'readFileSync', () => 'fake');
+console.log(called(), all());
+`,
+  });
+  const result = migrateAlike(project, 'main.js', 'migrate', 'unblock', '--function', 'main.js#main');
+  expect(reasonsByLine(result)).toEqual({ 3: saying('stubs'), 4: saying('stubs') });
+  expect(project.read('files.js')).toContain('async function unrelated');
+  expect(project.spawn(process.execPath, ['files.test.js']).stdout).toContain('4 [ 4 ]');
+});
+
+test.each([
+  ['4.14.0', []],
+  ['5.2.0', ['a.js']],
+])('mock-fs %s is in the way only if fs/promises gets past it', (version, changedFiles) => {
+  const project = new Project({
+    'node_modules/mock-fs/package.json': { name: 'mock-fs', version },
+    'a.js': "const fs = require('fs');\nexports.load = async () => fs.readFileSync('a');\n",
+    'a.test.js': "require('mock-fs')({ a: '' });\nrequire('./a');\n",
+  });
+  expect(project.json(...UNBLOCK).changedFiles).toEqual(changedFiles);
+});
+
 test('the stubs of a helper reach what its tests load, unless the runner shares or loads them', () => {
   const code = "const fs = require('fs');\nexports.load = async () => fs.readFileSync('a');\n";
   const mock = "jest.mock('fs');";
@@ -344,6 +408,57 @@ exports.build = function build(view) {
   const unknown = saying('no twin of it is known');
   const result = project.json('migrate', 'unblock', '--function', 'a.js#build');
   expect(reasonsByLine(result)).toEqual({ 4: unknown, 6: unknown, 7: unknown });
+});
+
+describe('spawnSync in a named function', () => {
+  const forms = {
+    node: ["import { spawnSync } from 'node:child_process';", 'spawnSync'],
+    namespace: ["import * as children from 'node:child_process';", 'children.spawnSync'],
+    crossSpawn: ["import spawn from 'cross-spawn';", 'spawn.sync'],
+  };
+  const program = ([imports, spawn], header) => `${header}${imports}
+function runAll() {
+  const quiet = { cwd: '/' };
+  return [
+    ${spawn}('pwd', quiet),
+    ${spawn}('cat'),
+    ${spawn}('sh', ['-c', 'echo out; echo err >&2; exit 3']),
+    ${spawn}('cat', [], { input: 'é', encoding: 'latin1' }).stdout.charCodeAt(0),
+    ${spawn}('echo shown; kill -9 $$', { shell: true, stdio: 'inherit' }),
+    ${spawn}('sh', ['-c', 'echo 1; echo 3 >&3'], { stdio: ['ignore', 'pipe', 'ignore', 'pipe'], encoding: 'utf8' }),
+    ${spawn}('./absent', [], { timeout: 600_000 }),
+    ${spawn}('/dev/null/below'),
+    ${spawn}('sleep', ['600'], { timeout: 50, killSignal: 'SIGKILL' }),
+    ${spawn}('true', [], { signal: AbortSignal.abort() }),
+    Object(${spawn}('yes', [], { stdio: ['ignore', 'pipe', 'ignore'] }).error).code,
+  ];
+}
+for (const result of runAll()) {
+  const { error, pid, ...rest } = Object(result);
+  console.log(JSON.stringify([error && error.code, error === null, pid > 0, typeof result === 'object' ? rest : result]));
+}
+`;
+
+  test.each([
+    ['node', 'main.ts', ''],
+    ['namespace', 'main.js', '// @ts-check\n'],
+    ['crossSpawn', 'main.js', ''],
+  ])('gives the same results: %s in %s', (form, main, header) => {
+    const project = Project.typed({ [main]: program(forms[form], header) });
+    const before = project.execute(main);
+    const errors = project.compilerErrors();
+    expect(project.json('migrate', 'unblock', '--function', `${main}#runAll`).skipped).toEqual([]);
+    expect(project.read(main)).not.toMatch(/sync\(.(?:pwd|cat|sh)|spawnSync\b/);
+    expect(project.execute(main)).toEqual(before);
+    expect(String(before)).toMatch(/ENOENT[^]*ENOTDIR[^]*ETIMEDOUT[^]*ENOBUFS/);
+    expect(project.compilerErrors()).toBe(errors);
+  });
+
+  test('is left if its second argument may be the options', () => {
+    const code = "const { spawnSync } = require('child_process');\nexports.git = more => spawnSync('git', more);\n";
+    const result = new Project({ 'a.js': code }).json('migrate', 'unblock', '--function', 'a.js#git');
+    expect(reasonsByLine(result)).toEqual({ 2: saying('the arguments or the options') });
+  });
 });
 
 describe('the blocking form of a package', () => {

@@ -6,14 +6,18 @@ import type { BlockingApi } from '../../knowledge/blocking-apis.js';
 import {
   DEPENDENCY_INJECTORS,
   DEPENDENCY_KEY,
-  FILE_SYSTEM_MOCKS,
+  DISK_MOCK,
   FILE_SYSTEM_MODULES,
+  FILE_SYSTEM_PATCHER,
   FUNCTION_STUBS,
   MANUAL_MOCK_PATH,
   MODULE_STUBS,
 } from '../../knowledge/stubs.js';
 import { addTo } from '../../support/collections.js';
+import { folderOf } from '../../support/paths.js';
+import { installedMajor } from '../../workspace/projects/packages.js';
 import type { Planner } from '../plan/planner.js';
+import { mayRunCall } from './call-reach.js';
 import { mayRun } from './test-reach.js';
 
 /** A test that replaces the blocking function would no longer be in the way of its twin, which does the real thing. */
@@ -26,7 +30,10 @@ export function requireNoStub(planner: Planner, call: ts.CallExpression, api: Bl
 export function requireNoneStubbed(planner: Planner, call: ts.CallExpression, names: readonly string[]): void {
   const { codebase } = planner;
   for (const name of names) {
-    const stubbing = fileStubbing(codebase, name, call);
+    const stubbing = codebase
+      .once(stubsIn)
+      .get(name)
+      ?.find(test => mayRunCall(planner, test, call));
     if (stubbing === undefined) continue;
     const stubber = codebase.workspace.display(stubbing);
     const reason = `${stubber} stubs or mocks \`${name}\`, and the twin of ${quote(call)} would get past that`;
@@ -44,15 +51,21 @@ export function fileStubbing(codebase: Codebase, name: string, node: ts.Node): s
 function stubsIn(codebase: Codebase): Map<string, string[]> {
   const stubs = new Map<string, string[]>();
   for (const file of codebase.workspace.files) {
-    for (const name of new Set(namesReplacedBy(file, codebase.textOf(file)))) addTo(stubs, name, file);
+    for (const name of new Set(namesReplacedBy(codebase, file))) addTo(stubs, name, file);
   }
   return stubs;
 }
 
-function namesReplacedBy(file: string, text: string): string[] {
+function namesReplacedBy(codebase: Codebase, file: string): string[] {
+  const text = codebase.textOf(file);
   const patterns = [...FUNCTION_STUBS, ...MODULE_STUBS];
   if (DEPENDENCY_INJECTORS.test(text)) patterns.push(DEPENDENCY_KEY);
   const matches = [MANUAL_MOCK_PATH.exec(file), ...patterns.flatMap(pattern => [...text.matchAll(pattern)])];
   const names = matches.flatMap(match => match?.[1] ?? []);
-  return FILE_SYSTEM_MOCKS.test(text) ? [...names, 'fs'] : names;
+  return FILE_SYSTEM_PATCHER.test(text) || mocksDiskInPart(codebase, file) ? [...names, 'fs'] : names;
+}
+
+function mocksDiskInPart(codebase: Codebase, file: string): boolean {
+  if (!DISK_MOCK.pattern.test(codebase.textOf(file))) return false;
+  return (installedMajor(codebase.disk, folderOf(file), DISK_MOCK.module) ?? 0) < DISK_MOCK.firstMajorWithPromises;
 }

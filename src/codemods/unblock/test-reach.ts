@@ -6,10 +6,13 @@ import {
   DEPENDENCY_INJECTORS,
   HIDDEN_LOAD,
   ISOLATED_STUBS,
+  ROOT_HOOK,
   RUNNER_MANIFESTS,
   SET_UP_OPTION,
   SET_UP_PATH,
   TEST_CASES_PATH,
+  TOP_LEVEL_TEST,
+  WRITTEN_SPECIFIER,
 } from '../../knowledge/stubs.js';
 import { getOrCompute } from '../../support/collections.js';
 import {
@@ -21,8 +24,9 @@ import {
   withoutExtension,
 } from '../../support/paths.js';
 import type { ImportGraph } from '../../workspace/projects/import-graph.js';
-import { possibleSpecifiersIn } from '../../workspace/projects/module-text.js';
+import { placesFor } from '../../workspace/projects/import-resolver.js';
 import { installedPackage, nearestPackage, type Package } from '../../workspace/projects/packages.js';
+import { filesInjectedBy } from './injected-modules.js';
 
 /** Whether a file's code may run while the stubs of a test are in place. In doubt, it may. */
 export function mayRun(codebase: Codebase, test: string, file: string): boolean {
@@ -45,10 +49,17 @@ const loadedByTest = (): Map<string, ReadonlySet<string> | undefined> => new Map
 
 /** What is loaded by the tests for which a file sets up its stubs. Nothing if their imports do not tell. */
 function filesLoadedBy(codebase: Codebase, stubbing: string): ReadonlySet<string> | undefined {
-  const tests = TEST_CASES_PATH.test(stubbing) ? [stubbing] : testsServedBy(codebase, stubbing);
+  const tests = holdsTestCases(codebase, stubbing) ? [stubbing] : testsServedBy(codebase, stubbing);
   const loaded = tests.map(test => filesLoadedByTest(codebase, test));
   if (loaded.length === 0 || loaded.includes(undefined)) return undefined;
   return new Set(loaded.flatMap(files => [...(files ?? [])]));
+}
+
+function holdsTestCases(codebase: Codebase, file: string): boolean {
+  if (TEST_CASES_PATH.test(file)) return true;
+  const text = codebase.textOf(file);
+  if (!TOP_LEVEL_TEST.test(text) || ROOT_HOOK.test(text) || mayBeLoadedByRunner(codebase, file)) return false;
+  return codebase.once(importGraphOf).withImporters([file], codebase.workspace.files).size === 1;
 }
 
 /** The files of test cases that import a helper. None if its stubs may serve other tests too. */
@@ -79,15 +90,18 @@ function setUpConfigsIn(codebase: Codebase): string[] {
 }
 
 function filesLoadedByTest(codebase: Codebase, test: string): ReadonlySet<string> | undefined {
-  if (DEPENDENCY_INJECTORS.test(codebase.textOf(test))) return undefined;
+  const injected = filesInjectedBy(codebase, test);
+  if (!injected) return undefined;
   const graph = codebase.once(importGraphOf);
-  const loaded = graph.withImports([test]);
+  const loaded = graph.withImports([test, ...injected]);
   const sources = [...loaded].filter(isSourcePath);
   // A test that imports none of the project gets at it in some other way.
   if (sources.length === 1) return undefined;
   // Build output stands for source that it does not import.
   const ownFiles = new Set(codebase.workspace.files);
   const isPlain = (file: string): boolean => ownFiles.has(file) && showsAllImports(codebase, graph, file);
+  // A helper may inject too.
+  if (sources.some(file => file !== test && DEPENDENCY_INJECTORS.test(codebase.textOf(file)))) return undefined;
   return sources.every(isPlain) ? loaded : undefined;
 }
 
@@ -97,6 +111,8 @@ const PACKAGE_NAME = /^(?:@[^/]+\/)?[^/]+/;
 function showsAllImports(codebase: Codebase, graph: ImportGraph, file: string): boolean {
   const text = codebase.textOf(file);
   if (HIDDEN_LOAD.test(text) || graph.importsOf(file).missing.length > 0) return false;
-  const packages = possibleSpecifiersIn(text).filter(specifier => !specifier.startsWith('.') && !isBuiltin(specifier));
+  const project = codebase.projects.projectOf(file);
+  const specifiers = Array.from(text.matchAll(WRITTEN_SPECIFIER), ([, specifier = '']) => specifier);
+  const packages = specifiers.filter(each => !isBuiltin(each) && placesFor(project, file, each).length === 0);
   return packages.every(name => installedPackage(codebase.disk, folderOf(file), PACKAGE_NAME.exec(name)?.[0] ?? name));
 }
