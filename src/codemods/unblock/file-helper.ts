@@ -1,4 +1,6 @@
 import * as ts from 'typescript/ast';
+import { isProgram } from '../../analysis/runtime/programs.js';
+import { isInComponent } from '../../analysis/syntax/components.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
 import { identifiersOf, lookUp } from '../../analysis/syntax/scope.js';
 import { type Edit, type ImportNeed, LAYERS, replaceRange, sourceBetween, wrap } from '../editor/edit.js';
@@ -66,7 +68,15 @@ function appendLines(file: ts.SourceFile, lines: readonly string[]): Edit {
   const text = `\n\n${lines.map(inStyle).join('\n')}`;
   const last = file.statements.at(-1) ?? file;
   const [comment] = TRAILING_COMMENT.exec(file.text.slice(last.end)) ?? [];
+  const end = last.end + (comment?.length ?? 0);
+  if (isProgram(file) && !isInComponent(file)) return insertOutsideMain(file, end, text);
   if (comment === undefined) return wrap(last, '', text, LAYERS.statement);
-  const end = last.end + comment.length;
   return replaceRange(file, last.end, end, [sourceBetween(last.end, end), text]);
+}
+
+/** The last statements of a script may move into `main`, and the functions that stay must still see the helper. */
+function insertOutsideMain(file: ts.SourceFile, position: number, text: string): Edit {
+  const { length } = file.text;
+  if (position < length) return replaceRange(file, position, length, [text, sourceBetween(position, length)]);
+  return replaceRange(file, 0, length, [sourceBetween(0, length), text]);
 }
