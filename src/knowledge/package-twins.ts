@@ -14,6 +14,8 @@ export interface PackageTwin {
   readonly options: ReadonlySet<string>;
   /** Without this option, the function goes by the file that calls it, which `promisify` would hide. */
   readonly neededOption?: string;
+  /** It takes this many arguments, none of them options, and leaves the disk alone. */
+  readonly arity?: number;
   /** The twin lists names as they arrive. */
   readonly isUnordered?: true;
 }
@@ -23,7 +25,20 @@ const MODE = setOf('mode');
 const GLOB_OPTIONS = setOf('cwd root dot ignore nodir absolute mark nocase matchBase follow');
 const FIND_UP_OPTIONS = setOf('cwd type allowSymlinks stopAt');
 
+function hashingTwins(module: string, majors: readonly number[]): PackageTwin[] {
+  return ['hash', 'compare'].map(twin => ({
+    module,
+    majors,
+    names: setOf(`${twin}Sync`),
+    twin,
+    options: new Set(),
+    arity: 2,
+  }));
+}
+
 export const PACKAGE_TWINS: readonly PackageTwin[] = [
+  ...hashingTwins('bcrypt', [5, 6]),
+  ...hashingTwins('bcryptjs', [2, 3]),
   { module: 'find-up', majors: [4, 5], names: SYNC, options: FIND_UP_OPTIONS },
   { module: 'find-up', majors: [6], names: setOf('findUpSync'), twin: 'findUp', options: FIND_UP_OPTIONS },
   { module: 'glob', majors: [7, 8], names: SYNC, takesCallback: true, options: GLOB_OPTIONS },

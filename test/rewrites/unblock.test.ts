@@ -253,10 +253,18 @@ test('a stub reaches no further than its test shows, whatever that is called and
   const narrow = {
     unnamed: { 'test/a.js': suite },
     prose: { 'a.test.js': "// Taken from `process.env`, or from 'AC Power'.\njest.mock('fs');\nrequire('./tested');" },
+    declared: {
+      'package.json': { name: 'declared', private: true, devDependencies: { absent: '1' } },
+      'a.test.js': "require('absent');\njest.mock('fs');\nrequire('./tested');",
+    },
     injected: { 'a.test.js': `${tool}load('./tested', { fs: {} });` },
     chained: { 'a.test.js': "require('proxyquire').noCallThru().load('./tested.js', { fs: {} });" },
   };
   const wide = {
+    sibling: {
+      'package.json': { name: 'sibling', private: true, devDependencies: { shared: '1' } },
+      'a.test.js': "require('shared');\njest.mock('fs');\nrequire('./tested');",
+    },
     rootHook: { 'test/a.js': `${suite}beforeEach(() => {});` },
     shared: { 'test/a.js': suite, 'test/b.js': "require('./a');" },
     computed: { 'a.test.js': `${tool}load('./tested', { fs: {} });\nload('./' + name, { fs: {} });` },
@@ -408,6 +416,43 @@ exports.build = function build(view) {
   const unknown = saying('no twin of it is known');
   const result = project.json('migrate', 'unblock', '--function', 'a.js#build');
   expect(reasonsByLine(result)).toEqual({ 4: unknown, 6: unknown, 7: unknown });
+});
+
+test.each(['', '\n', ' // last\n'])('a helper stays outside the main of a script that ends in %j', ending => {
+  const project = new Project({
+    'main.cjs': `const fs = require('fs');
+const path = require('path');
+function ensure(folder) {
+  if (fs.existsSync(folder)) return;
+  ensure(path.dirname(folder));
+  fs.mkdirSync(folder);
+}
+ensure('a/b');
+console.log(fs.readdirSync('a'));
+fs.rmSync('a', { recursive: true });${ending}`,
+  });
+  expect(migrateAlike(project, 'main.cjs', 'migrate', 'unblock', '--function', 'main.cjs#ensure').skipped).toEqual([]);
+  expect(project.read('main.cjs')).toMatch(/^async function exists/m);
+  expect(project.read('main.cjs')).toContain(".catch(ignoring('EEXIST'))");
+});
+
+test('the hashing of bcrypt in a named function is awaited, if it has both arguments', () => {
+  const project = new Project({
+    ...MODULE,
+    'node_modules/bcryptjs/package.json': { name: 'bcryptjs', version: '2.4.3' },
+    'node_modules/bcryptjs/index.js':
+      'exports.hashSync = (text, rounds = 10) => text + rounds;\nexports.hash = async (text, rounds) => text + rounds;\n',
+    'main.js': `import bcrypt from 'bcryptjs';
+function digests() {
+  const first = bcrypt.hashSync('a', 4);
+  return first + bcrypt.hashSync('b');
+}
+console.log(digests());
+`,
+  });
+  const result = migrateAlike(project, 'main.js', 'migrate', 'unblock', '--function', 'main.js#digests');
+  expect(reasonsByLine(result)).toEqual({ 4: saying('2 arguments') });
+  expect(project.read('main.js')).toContain("await bcrypt.hash('a', 4)");
 });
 
 describe('spawnSync in a named function', () => {

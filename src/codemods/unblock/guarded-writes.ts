@@ -8,6 +8,7 @@ import { blockingApiOf } from '../../analysis/summaries/blocking.js';
 import { asNegation, propertyOf, unwrap, valueOfProperty } from '../../analysis/syntax/expressions.js';
 import { statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { functionCalledBy } from '../../analysis/types/definitions.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
 import { EXISTENCE_CHECKS, GUARDED_WRITES, REPEATABLE_WITH, REPEATABLE_WRITES } from '../../knowledge/twins.js';
 import { LAYERS, wrap } from '../editor/edit.js';
@@ -40,11 +41,19 @@ function guardOf(planner: Planner, write: ts.CallExpression): Guard | undefined 
   const facts = planner.factsAt(write);
   const name = nameOf(facts, write);
   const known = GUARDED_WRITES.get(name);
-  const siblings = statementsOf(statement.parent) ?? [statement];
+  const all = statementsOf(statement.parent) ?? [statement];
+  const siblings = all.filter(each => !callsItsOwnFunction(facts, each));
   if (!known || isRepeatable(write, name) || siblings.at(-1) !== statement) return undefined;
   const previous = siblings.at(-2);
   const check = previous ? checkThatReturns(previous, !known.needsPath) : checkAround(statement, known.needsPath);
   return check && checksPathOf(facts, check, write) ? { check, code: known.code } : undefined;
+}
+
+/** As for the folder above. The call has the same guard, so two tasks may both make it. */
+function callsItsOwnFunction(facts: Facts, statement: ts.Node): boolean {
+  const call = ts.isExpressionStatement(statement) ? statement.expression : undefined;
+  if (!call || !ts.isCallExpression(call)) return false;
+  return functionCalledBy(facts, call) === containerOf(call);
 }
 
 /** A write that ends the same way if another has come first does not rely on a check. */

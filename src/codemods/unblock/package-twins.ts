@@ -1,4 +1,4 @@
-// `rimraf.sync(…)` and its like. `blocking-call` does not report them, so only `--function` gets here.
+// `rimraf.sync(…)` and its like. Only `--function` gets here.
 
 import * as ts from 'typescript/ast';
 import { calleeOf, declaredNameOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
@@ -28,10 +28,12 @@ export function unblockPackageCall(planner: Planner, blocking: ts.CallExpression
     if (!entry)
       throw new Refusal(call, `${quote(call)} blocks, going by its name, and no twin of it is known`, BY_HAND);
     requirePlainCall(call);
-    requireSharedOptions(call, entry);
+    if (entry.arity === undefined) requireSharedOptions(call, entry);
+    else requireArity(call, entry.arity);
     requireSameOrder(call, entry);
     const callee = twinCallee(planner, call, entry);
-    requireNoneStubbed(planner, call, [...entry.names, entry.module, ...FILE_SYSTEM_MODULES, ...FS_CALLS_OF_PACKAGES]);
+    const below = entry.arity === undefined ? [...FILE_SYSTEM_MODULES, ...FS_CALLS_OF_PACKAGES] : [];
+    requireNoneStubbed(planner, call, [...entry.names, entry.module, ...below]);
     const edits = [entry.takesCallback ? promisified(planner, call, callee) : callee, ...awaitCall(call)];
     return { edits, requires: allowAwaitAt(planner, call) };
   });
@@ -50,10 +52,15 @@ function planCrossSpawn(planner: Planner, call: ts.CallExpression): Plan {
   return { edits, requires: [...requires, ...allowAwaitAt(planner, call)] };
 }
 
-function twinOf({ codebase }: Planner, call: ts.CallExpression): PackageTwin | undefined {
+export function twinOf({ codebase }: Planner, call: ts.CallExpression): PackageTwin | undefined {
   const [module = '', name = ''] = importedOriginOf(call.expression)?.split('#') ?? [];
   const major = installedMajor(codebase.disk, folderOf(fileOf(call)), module) ?? -1;
   return PACKAGE_TWINS.find(each => each.module === module && each.names.has(name) && each.majors.includes(major));
+}
+
+function requireArity(call: ts.CallExpression, arity: number): void {
+  if (call.arguments.length === arity) return;
+  throw new Refusal(call, `the twin of ${quote(call)} needs ${arity} arguments`, 'Pass them, and run this again.');
 }
 
 function requireSharedOptions(call: ts.CallExpression, { options, neededOption }: PackageTwin): void {

@@ -25,7 +25,7 @@ import {
 } from '../../support/paths.js';
 import type { ImportGraph } from '../../workspace/projects/import-graph.js';
 import { placesFor } from '../../workspace/projects/import-resolver.js';
-import { installedPackage, nearestPackage, type Package } from '../../workspace/projects/packages.js';
+import { dependenciesIn, installedPackage, nearestPackage, type Package } from '../../workspace/projects/packages.js';
 import { filesInjectedBy } from './injected-modules.js';
 
 /** Whether a file's code may run while the stubs of a test are in place. In doubt, it may. */
@@ -114,5 +114,18 @@ function showsAllImports(codebase: Codebase, graph: ImportGraph, file: string): 
   const project = codebase.projects.projectOf(file);
   const specifiers = Array.from(text.matchAll(WRITTEN_SPECIFIER), ([, specifier = '']) => specifier);
   const packages = specifiers.filter(each => !isBuiltin(each) && placesFor(project, file, each).length === 0);
-  return packages.every(name => installedPackage(codebase.disk, folderOf(file), PACKAGE_NAME.exec(name)?.[0] ?? name));
+  return packages.every(specifier => isPackage(codebase, file, PACKAGE_NAME.exec(specifier)?.[0] ?? specifier));
+}
+
+/** One that is declared but not installed is a library, unless the workspace has a package of that name. */
+function isPackage(codebase: Codebase, file: string, name: string): boolean {
+  const folder = folderOf(file);
+  if (installedPackage(codebase.disk, folder, name)) return true;
+  const declarer = nearestPackage(codebase.disk, folder, manifest => dependenciesIn(manifest).includes(name));
+  return declarer !== undefined && !codebase.once(ownPackageNames).has(name);
+}
+
+function ownPackageNames({ disk, workspace }: Codebase): Set<unknown> {
+  const folders = new Set(workspace.files.map(folderOf));
+  return new Set([...folders].map(folder => nearestPackage(disk, folder)?.manifest.name));
 }

@@ -6,6 +6,7 @@ import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { allowAwaitAt } from '../propagate/make-async.js';
 import { tolerateLostRace, writesGuardedBy } from './guarded-writes.js';
+import { twinOf, unblockPackageCall } from './package-twins.js';
 import { planTwin } from './twins.js';
 
 /** Replaces a blocking call with its async twin. For a call of a project's function, does so with all it blocks on. */
@@ -16,6 +17,8 @@ export function unblock(planner: Planner, blocking: ts.CallExpression, includeCh
       throw new Refusal(call, reason, 'Remove the comment, or suppress the caller too.');
     }
     const api = blockingApiOf(facts, call);
+    if (api && planner.options.namesFunction && twinOf(planner, call))
+      return { requires: [unblockPackageCall(planner, call)] };
     if (api) {
       const plans = [planTwin({ planner, facts, call, api }), tolerateLostRace(planner, call)];
       const writes = writesGuardedBy(planner, call, api).map(write => unblock(planner, write, includeCheap));
