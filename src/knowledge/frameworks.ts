@@ -79,6 +79,11 @@ export const EXPECT = {
 
 /** Members that no other collection has. */
 export const ARRAY_ONLY_MEMBERS = setOf('push pop shift unshift splice join indexOf');
+/** In a run of calls, they show that it is made on an array, unless one of these libraries is at hand. */
+export const ARRAY_ONLY_METHODS = setOf('flatMap flat join concat slice');
+export const COLLECTION_LIBRARIES = setOf(
+  'immutable rxjs rx most baconjs kefir highland lazy.js collect.js effect monet jquery cheerio d3 mongodb mongoose',
+);
 /** They give an array if they are called on one. */
 export const ARRAY_PRESERVERS = setOf('map filter slice concat sort reverse flat flatMap');
 /** A selection of jQuery or Cheerio has these and a `length` too, and calls back with other arguments. */

@@ -71,3 +71,9 @@ export const RUNNERS_THAT_AWAIT_SUITES: readonly string[] = ['vitest'];
 /** How a program names the place where it is installed. */
 export const INSTALL_FOLDERS = setOf('__dirname __filename import.meta.url import.meta.dirname process.cwd()');
 export const PATH_BUILDERS = setOf('join resolve dirname fileURLToPath URL');
+
+/** What makes an application or a router of Express. */
+export const EXPRESS_ROUTERS = setOf('express express#Router');
+
+/** Their handlers get `next` last, unlike those of `param`. */
+export const EXPRESS_ROUTING_METHODS = setOf('use all get post put patch delete head options');

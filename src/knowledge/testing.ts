@@ -31,3 +31,13 @@ export const ASSERTION_PACKAGES = /^(?:node:assert|chai#)/;
 
 /** The methods by which Jest, Vitest, Sinon and Jasmine put a function in the place of another. */
 export const FAKE_INSTALLERS = setOf('mockImplementation mockImplementationOnce callsFake callFake');
+
+/** Assertions that take a promise first. */
+export const PROMISE_ASSERTIONS = setOf(
+  'rejects doesNotReject throwsAsync notThrowsAsync isRejected isFulfilled becomes expectAsync',
+);
+
+/** Words of a matcher which say that its subject is a promise. */
+export const PROMISE_MATCHERS = setOf(
+  'rejects resolves eventually rejected rejectedWith fulfilled fulfilledWith become',
+);

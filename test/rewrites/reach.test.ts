@@ -303,6 +303,61 @@ console.log(scoped([5]));
     expect(text).toContain('var all = ');
   });
 
+  test('takes a run of methods that only an array has for one', () => {
+    const { output, reasons } = run(`const { amounts } = globalThis.Object({ amounts: [0, 1, 2] });
+console.log(amounts.flatMap(amount => [price(amount)]).length);
+console.log(amounts.filter(Boolean).map(amount => price(amount)).join());
+amounts.filter(Boolean).forEach(amount => console.log(price(amount)));
+`);
+    expect({ output, reasons }).toEqual({ output: ['3', '2,4', '2', '4'], reasons: '' });
+  });
+
+  test('follows a function that is added to an object, or stands in for a parameter', () => {
+    const { project, output, reasons } = run(`function makeTill() {
+  const till = {};
+  till.ring = function (amount) {
+    return price(amount);
+  };
+  till.twice = amount => till.ring(amount) * 2;
+  return till;
+}
+function total(amount, convert = price) {
+  return convert(amount) + 1;
+}
+function older(amount, convert) {
+  convert = convert || price;
+  return convert(amount) + 1;
+}
+console.log(makeTill().twice(1), total(1), total(1, Number), older(2), older(2, Number));
+`);
+    expect({ output, reasons }).toEqual({ output: ['4 3 2 5 3'], reasons: '' });
+    expect(project.read('main.js')).toContain('till.ring = async function');
+  });
+
+  describe('with a function that gives a promise without a type', () => {
+    const START =
+      'const later = Object(value => new Promise(done => setTimeout(done, 5, value)));\nconst start = amount => later(price(amount));\n';
+
+    test('leaves it to the callers that want it', () => {
+      const { project, output, reasons } = run(`import assert from 'node:assert';
+${START}const pending = start(1);
+console.log(await start(2).then(String), await Promise.all([start(3), start(4)]), await pending);
+await assert.doesNotReject(start(5));
+`);
+      expect({ output, reasons }).toEqual({ output: ['4 [ 6, 8 ] 2'], reasons: '' });
+      expect(project.read('main.js')).toContain('const pending = start(1);');
+      expect(project.read('main.js')).toContain('const start = async');
+    });
+
+    test.each([
+      'start(2);',
+      'console.log(typeof start(2));',
+      'const job = start(2); console.log(typeof job.then); await job;',
+    ])('refuses if another caller would now wait: %s', use =>
+      expect(run(`${START}console.log(await start(1).then(String));\n${use}\n`).reasons).toContain('promise already'),
+    );
+  });
+
   test('writes a loop for flatMap, and gathers nothing for a map that nobody reads', () => {
     const { project, output } =
       run(`const all = [1, 2].flatMap(amount => (amount > 1 ? [price(amount), [0]] : price(amount)));
@@ -406,6 +461,21 @@ try {
       'expects the function to throw at once',
     ],
     [
+      'a function that is added to an object which escapes',
+      'const till = {};\ntill.ring = () => price(1);\nconsole.log(Object.values(till)[0]());\n',
+      'escapes as a value',
+    ],
+    [
+      'a function that is added to an object which a written type hides',
+      '/** @returns {{ ring(): unknown }} */\nfunction make() {\n  const till = {};\n  till.ring = () => price(1);\n  return till;\n}\nconsole.log(make().ring());\n',
+      'escapes as a value',
+    ],
+    [
+      'a run of array methods that the project has too',
+      'const box = { flatMap: fn => fn(1) };\nconsole.log(Object(box).flatMap(each => price(each)));\n',
+      'would not wait for it',
+    ],
+    [
       'a reduce with a third argument',
       'console.log([1].reduce((sum, each) => sum + price(each), 0, null));\n',
       'has a third argument',
@@ -500,4 +570,57 @@ console.log(first(), second());\n`;
   const { project } = propagate({ 'main.ts': text }, 'main.ts#second.step', 'main.ts');
   expect(project.read('main.ts')).toContain('console.log(first(), await second());');
   expect(project.run('migrate', 'propagate', '--function', 'main.ts#step').stderr).toContain('first.step on line 2');
+});
+
+describe('a route of Express 4', () => {
+  const SERVER = `import express from 'express';
+${PRICE}const app = express();
+const answer = (response, amount) => response.json(price(amount));
+app.get('/direct', (request, response) => {
+  response.json(price(Number(request.query.amount)));
+});
+app.get('/returned', (request, response, onward) => answer(response, Number(request.query.amount)));
+app.use((error, request, response, next) => response.status(500).send(error.message + price(1)));
+const server = app.listen(0, '127.0.0.1');
+await new Promise(resolve => server.once('listening', resolve));
+for (const path of ['direct?amount=1', 'direct?amount=-1', 'returned?amount=2', 'returned?amount=-1']) {
+  const response = await fetch('http://127.0.0.1:' + server.address().port + '/' + path);
+  console.log(response.status, await response.text());
+}
+server.close();
+server.closeAllConnections();
+`;
+
+  test('hands its errors to next, as Express did', () => {
+    const { output, reasons } = propagate({ 'main.js': SERVER }, 'main.js#price', 'main.js');
+    expect({ output, reasons }).toEqual({ output: ['200 2', '500 negative2', '200 4', '500 negative2'], reasons: '' });
+  });
+
+  test.each([
+    ['express.Router()', 'next(error)'],
+    ["require('./other')", undefined],
+  ])('without typings is known by what makes its router: %s', (router, added) => {
+    const project = new Project({
+      'node_modules/express/package.json': { name: 'express', version: '4.21.2' },
+      'a.js': `const express = require('express');
+${PRICE}const router = ${router};
+router.get('/', (req, res) => res.json(price(1)));
+`,
+    });
+    project.json('migrate', 'propagate', '--function', 'a.js#price');
+    expect(/next\(error\)|async/.test(project.read('a.js'))).toBe(added !== undefined);
+    expect(project.read('a.js')).toContain(added ?? '(req, res) => res.json(price(1))');
+  });
+});
+
+test('a program of commander is started with parseAsync, and still ends at a failure', () => {
+  const main = `const { program } = require('commander');
+${PRICE}program.argument('<amount>').action(amount => console.log(price(Number(amount) - 1)));
+program.parse(['2'], { from: 'user' });
+console.log('parsed');
+program.parse(['0'], { from: 'user' });
+console.log('never');
+`;
+  const { output, reasons } = propagate({ 'main.cjs': main }, 'main.cjs#price', 'main.cjs');
+  expect({ output, reasons }).toEqual({ output: ['2', 'parsed', 'exit 1'], reasons: '' });
 });

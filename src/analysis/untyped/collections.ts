@@ -1,16 +1,29 @@
 import * as ts from 'typescript/ast';
 import {
   ARRAY_ONLY_MEMBERS,
+  ARRAY_ONLY_METHODS,
   ARRAY_PRESERVERS,
   COLLECTION_KINDS,
+  COLLECTION_LIBRARIES,
   type CollectionKind,
   METHODS_OF_SELECTIONS,
 } from '../../knowledge/frameworks.js';
+import { closureOf } from '../../support/collections.js';
 import type { Codebase } from '../codebase.js';
+import { referencesIn } from '../references/references.js';
+import { dependsOn } from '../runtime/realm.js';
 import { placeOf } from '../shared-state/places.js';
-import { asMethodCall, lastNameOf, type MethodCall, methodNameOf, receiverOf } from '../syntax/expressions.js';
+import {
+  asMethodCall,
+  lastNameOf,
+  type MethodCall,
+  methodCallOn,
+  methodNameOf,
+  receiverOf,
+} from '../syntax/expressions.js';
 import { accessesOf, staticMethodOf, usesOf, variableOf } from '../syntax/scope.js';
 import { lineageOf } from '../types/origins.js';
+import { prototypeMembersNamed } from './prototypes.js';
 import { factsAt, isParsedJson, isUntyped, sourcesOf } from './sources.js';
 
 /** A value that is known to be none of the built-in collections. */
@@ -22,7 +35,28 @@ export function untypedCollectionKindOf(codebase: Codebase, call: MethodCall): C
   if (!isUntyped(codebase, collection)) return undefined;
   const [kind, another] = new Set(kindsOf(codebase, collection));
   if (kind) return another || kind === OTHER ? undefined : kind;
-  return mentionsOf(collection).some(mention => showsArray(mention, call)) ? 'array' : undefined;
+  const isShown = mentionsOf(collection).some(mention => showsArray(mention, call));
+  return isShown || isShownByMethods(codebase, call) ? 'array' : undefined;
+}
+
+/** As in `x.flatMap(…)` and `x.filter(…).map(…).join()`, where nothing else in sight has such methods. */
+function isShownByMethods(codebase: Codebase, call: MethodCall): boolean {
+  const names = methodsAround(call).map(methodNameOf);
+  const isTelling = names.some(name => ARRAY_ONLY_METHODS.has(name)) || isForEachOfCopy(call);
+  if (!isTelling || referencesIn(codebase).membersNamed(methodNameOf(call)).length > 0) return false;
+  if (prototypeMembersNamed(codebase, methodNameOf(call)).length > 0) return false;
+  return ![...COLLECTION_LIBRARIES].some(library => dependsOn(factsAt(codebase, call), call, library));
+}
+
+function isForEachOfCopy(call: MethodCall): boolean {
+  return methodNameOf(call) === 'forEach' && asMethodCall(receiverOf(call), ARRAY_PRESERVERS) !== undefined;
+}
+
+/** A call, and those before and after it whose receivers are the same kind of collection. */
+function methodsAround(call: MethodCall): MethodCall[] {
+  const before = closureOf([call], each => [asMethodCall(receiverOf(each), ARRAY_PRESERVERS) ?? each]);
+  const after = closureOf([call], each => [(asMethodCall(each, ARRAY_PRESERVERS) && methodCallOn(each)) ?? each]);
+  return [...before, ...after];
 }
 
 function kindsOf(

@@ -17,9 +17,10 @@ import {
   stringValueOf,
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
-import { hasModifier } from '../../analysis/syntax/functions.js';
+import { enclosingFunction, hasModifier } from '../../analysis/syntax/functions.js';
 import { isExported, throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { ownerOfAddedMember } from '../../analysis/untyped/added-members.js';
 import { isMethodLike, untypedUsesOfMember } from '../../analysis/untyped/members.js';
 import { constructorWith, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import {
@@ -49,7 +50,9 @@ export function requireFollowable(planner: Planner, facts: Facts, declaration: t
   requireReadableMentions(planner, declaration, name);
 
   const owner = declaration.parent;
+  const extended = ownerOfAddedMember(facts, declaration);
   if (prototypeOwnerOf(declaration)) requireFollowablePrototype(planner, declaration, name);
+  else if (extended) requireFollowableAddition(planner, declaration, extended, name);
   else if (isExport || isExportsLiteral(owner)) requireFollowableExport(planner, declaration, name);
   else requireFollowableMember(planner, facts, declaration, name);
 }
@@ -92,6 +95,22 @@ function requireFollowablePrototype(planner: Planner, member: ts.Node, name: str
   const constructor = constructorWith(codebase, member);
   if (!constructor) throw new Refusal(member, `\`${name}\` is added to a prototype that is not the project's own`);
   requireNoOverride(codebase, constructor, member, name);
+}
+
+/** As in `api.load = …`. Like a literal, its object may be returned, unless a written type would then hide it. */
+function requireFollowableAddition(planner: Planner, member: ts.Node, object: ts.Node, name: string): void {
+  const file = member.getSourceFile();
+  requireNoHandWrittenTypes(planner, member);
+  requireNoUntypedUse(planner, member, () => true);
+  requireNoComputedOwnAccess(file, name);
+  const uses = referencesIn(planner.codebase).usesOf(object);
+  const exports = uses.map(use => withWrappers(use).parent).filter(assignsExportsObject);
+  const imported = exports.flatMap(each => usesOfModule(planner, file, asPlainAssignment(each)?.right));
+  requireOnlyNamedAccess(planner, object, name, () => [...uses.filter(use => !isReturnedAsItIs(use)), ...imported]);
+}
+
+function isReturnedAsItIs(value: ts.Node): boolean {
+  return destinationOf(value).kind === 'returned' && enclosingFunction(value)?.type === undefined;
 }
 
 function requireNoComputedOwnAccess(owner: ts.Node, name: string): void {

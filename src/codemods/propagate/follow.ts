@@ -20,6 +20,7 @@ import {
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
 import { isFunction, isInlineFunction, qualifiedName } from '../../analysis/syntax/functions.js';
+import { ownerOfAddedMember } from '../../analysis/untyped/added-members.js';
 import { allUsesOf } from '../../analysis/untyped/members.js';
 import { constructorWith, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import { COMMONJS_EXPORT_TARGET } from '../../knowledge/frameworks.js';
@@ -88,7 +89,8 @@ function followOnward(planner: Planner, facts: Facts, value: ts.Node): Change[] 
   const { parent } = withWrappers(value);
   if (ts.isConditionalExpression(parent) || asLogical(parent)) return [followValue(planner, parent)];
   if (ts.isExportAssignment(parent) || isPropertyOfLiteral(parent)) return [followDeclaration(planner, parent)];
-  if (declaresMember(parent)) return [followDeclaration(planner, parent), followValue(planner, parent)];
+  if (declaresMember(parent) || ownerOfAddedMember(facts, parent))
+    return [followDeclaration(planner, parent), followValue(planner, parent)];
   if (isRebinding(parent, value)) return [];
   const arrayCall = arrayCallOf(facts, value);
   return arrayCall ? [convertToLoop(planner, arrayCall)] : followIntoSlot(planner, facts, value);

@@ -35,7 +35,9 @@ import { allowAwaitInDoneTest, doneParameterOf } from './done-tests.js';
 import { moveIntoMain, reportFailureOfLastCall } from './entry-scripts.js';
 import { followDeclaration, followValue } from './follow.js';
 import { expectRejection, soleCallOf } from './rejection-assertions.js';
+import { isForwardingRoute } from './routes.js';
 import { earlyThrowBlockerOf } from './thrown-at-once.js';
+import { keepsUntypedPromise } from './untyped-promises.js';
 
 /** What it takes for `await` to be allowed at a node. This is where every chain goes up a level. */
 export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
@@ -170,6 +172,7 @@ export function awaitCall(planner: Planner, invocation: ts.Node): Change {
     const { kind } = destinationOf(call);
     const type = facts.typeOf(call);
     if (kind === 'awaited' || isSettledByTemplate(call) || isAlwaysPromise(facts, type)) return {};
+    if (keepsUntypedPromise(planner, facts, call)) return {};
     if (includesPromise(facts, type) && kind !== 'returned' && kind !== 'dropped') {
       throw new Refusal(
         call,
@@ -189,6 +192,8 @@ function isTailCall(facts: Facts, call: ts.Node): boolean {
   const { kind, by } = destinationOf(call);
   if (kind !== 'returned' || call.parent !== by) return false;
   if (catchFor(call) || cleanUpFor(call)) return false;
+  // A route is about to get a `catch`.
+  if (isForwardingRoute(facts, containerOf(call))) return false;
   // The body of an array callback becomes that of a loop, where nothing would await what it returns.
   return !arrayCallOf(facts, containerOf(call));
 }

@@ -3,8 +3,9 @@
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { referencesIn } from '../../analysis/references/references.js';
-import { argumentsOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
+import { argumentsOf, asAssignment, hostCallOf, quote, withWrappers } from '../../analysis/syntax/expressions.js';
 import { isFunction, parametersOf } from '../../analysis/syntax/functions.js';
+import { variableOf } from '../../analysis/syntax/scope.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
 import { includesPromise } from '../../analysis/types/promise-types.js';
 import { returnsPromise } from '../../analysis/types/promise-values.js';
@@ -16,7 +17,9 @@ import { followDeclaration } from './follow.js';
 /** Lets the parameter that takes a function accept a promise from it, if that is the project's own to change. */
 export function widenResultSlotOf(planner: Planner, facts: Facts, value: ts.Node): Change | undefined {
   const host = hostCallOf(value);
-  const slot = host && parameterFor(facts, host.call, host.index);
+  const fallback = parameterDefaultingTo(value);
+  if (fallback && !fallback.type) return followFallback(planner, fallback);
+  const slot = fallback ?? (host && parameterFor(facts, host.call, host.index));
   const written = slot && resultTypeOf(slot);
   if (!slot || !written || includesPromise(facts, facts.typeOf(written))) return undefined;
   return planner.change(
@@ -30,6 +33,23 @@ export function widenResultSlotOf(planner: Planner, facts: Facts, value: ts.Node
     },
     'accepts a promise',
   );
+}
+
+/** The `read` of `(read = value) => …`, or of `read = read || value`. */
+function parameterDefaultingTo(value: ts.Node): ts.ParameterDeclaration | undefined {
+  const { parent } = withWrappers(value);
+  const assignment = ts.isExpressionStatement(parent.parent) ? asAssignment(parent) : undefined;
+  const holder = assignment ? variableOf(assignment.left) : parent;
+  if (!holder || !ts.isParameterDeclaration(holder)) return undefined;
+  return ts.isIdentifier(holder.name) && !holder.modifiers ? holder : undefined;
+}
+
+/** A parameter without a written type has none to widen. */
+function followFallback(planner: Planner, fallback: ts.ParameterDeclaration): Change {
+  return planner.change('fallback', fallback, parameter => {
+    requireNoPromisedResults(planner, parameter);
+    return { requires: [followDeclaration(planner, parameter)] };
+  });
 }
 
 /** Only where it is written in the parameter itself, and can stand in a union. */

@@ -23,11 +23,14 @@ import { ARRAY_APPENDERS, ARRAY_COMPARATORS } from '../../knowledge/collections.
 import { COMPLETION_CALLBACK_NAME } from '../../knowledge/conventions.js';
 import { widenSlot } from '../callbacks/widen.js';
 import { variableNamesIn } from '../editor/names.js';
+import { forwardToNext } from '../fix/forward-to-next.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { startProgramAsync } from './commands.js';
 import { runsTest } from './done-tests.js';
 import { followDeclaration } from './follow.js';
 import { widenResultSlotOf } from './result-slots.js';
+import { isForwardingRoute } from './routes.js';
 
 /** A chain ends well at a slot that waits, and at no other. */
 export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): Change[] {
@@ -40,6 +43,9 @@ export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): 
   const { kind, name, declaration } = slotOf(facts, value);
   if (kind === 'waits') return [];
   if (kind === 'handles' && isAwaitedByHost(facts, value)) return [];
+  if (planner.options.namesFunction && kind === 'command') return [startProgramAsync(planner, value)];
+  if (planner.options.namesFunction && isForwardingRoute(facts, value))
+    return [...(forwardToNext(planner, { handler: value }).requires ?? [])];
   const parameter = untypedParameterFor(facts, value);
   if (parameter && planner.options.widensSlots) return [followDeclaration(planner, parameter)];
 
