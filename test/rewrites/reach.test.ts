@@ -303,6 +303,13 @@ console.log(scoped([5]));
     expect(text).toContain('var all = ');
   });
 
+  test('takes an element of parsed JSON for plain data', () => {
+    const { output, reasons } = run(`const { runs } = JSON.parse('{ "runs": [{ "amounts": [1] }] }');
+runs[0].amounts.forEach(amount => console.log(price(amount)));
+`);
+    expect({ output, reasons }).toEqual({ output: ['2'], reasons: '' });
+  });
+
   test('takes a run of methods that only an array has for one', () => {
     const { output, reasons } = run(`const { amounts } = globalThis.Object({ amounts: [0, 1, 2] });
 console.log(amounts.flatMap(amount => [price(amount)]).length);
@@ -623,4 +630,23 @@ console.log('never');
 `;
   const { output, reasons } = propagate({ 'main.cjs': main }, 'main.cjs#price', 'main.cjs');
   expect({ output, reasons }).toEqual({ output: ['2', 'parsed', 'exit 1'], reasons: '' });
+});
+
+test.each([
+  ['main.ts', '', ': number'],
+  ['main.js', '// @ts-check\n/** @param {number} amount */\n', ''],
+])('a map in the middle of an expression keeps its callback and its turn, in %s', (main, header, type) => {
+  const code = `${header}function price(amount${type}) {
+  console.log('pricing', amount);
+  return amount * 2;
+}
+const amounts = [1, 2];
+console.log(amounts.length, amounts.map((amount, index)${type} => price(amount) + index), amounts.map(price).join());
+console.log(amounts.pop(), amounts.map(amount => Promise.resolve(price(amount)))[0] instanceof Promise);
+`;
+  const { project, reasons } = propagate({ [main]: code }, `${main}#price`, main);
+  expect(reasons).toBe('');
+  expect(project.read(main)).toContain('await mapInTurn(amounts, async (amount, index)');
+  expect(project.read(main)).toContain('(await mapInTurn(amounts, price)).join()');
+  expect(project.compilerErrors()).toBe('');
 });

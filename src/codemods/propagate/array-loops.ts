@@ -15,6 +15,7 @@ import { indentOf, styleAt } from '../editor/style.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { type Loop, writeLoop } from './loop-writer.js';
 import { allowAwaitAt } from './make-async.js';
+import { planMapInTurn } from './map-in-turn.js';
 import { isDeclaredAlone } from './variables.js';
 
 type WriteLoop = (indent: string, variable?: ts.VariableDeclaration) => Loop;
@@ -33,8 +34,10 @@ export function arrayCallOf(facts: Facts, value: ts.Node): MethodCall | undefine
 export function convertToLoop(planner: Planner, arrayCall: MethodCall): Change {
   return planner.change('loop', arrayCall, (call, facts) => {
     const write: WriteLoop = (indent, variable) => writeLoop(planner.names, facts, call, indent, variable);
-    const edits = placeAmongStatements(call, write) ?? placeInExpression(facts, call, write);
-    return { edits, requires: allowAwaitAt(planner, call) };
+    const statements = placeAmongStatements(call, write);
+    const mapping = statements || !isInsideExpression(call) ? undefined : planMapInTurn(planner, facts, call);
+    const edits = statements ?? mapping?.edits ?? placeInExpression(facts, call, write);
+    return { edits, requires: [...(mapping?.requires ?? []), ...allowAwaitAt(planner, call)] };
   });
 }
 
@@ -75,6 +78,11 @@ function placeInExpression(facts: Facts, call: MethodCall, write: WriteLoop): Ed
     return [replace(whole, body, LAYERS.statement), anchor(parent), ...edits];
   // In the middle of an expression, only a function that is called at once keeps the order of evaluation.
   return [...replaceWithUnary(call, ['await (async () => ', ...body, ')()']), ...edits];
+}
+
+/** As against all of an arrow function's body, which can become a block. */
+function isInsideExpression({ parent }: MethodCall): boolean {
+  return !ts.isArrowFunction(parent) && !ts.isAwaitExpression(parent);
 }
 
 function isForEach(call: MethodCall): boolean {
