@@ -44,7 +44,7 @@ export const PACKAGE_TWINS: readonly PackageTwin[] = [
   { module: 'glob', majors: [7, 8], names: SYNC, takesCallback: true, options: GLOB_OPTIONS },
   {
     module: 'glob',
-    majors: [10],
+    majors: [10, 13],
     names: setOf('sync globSync glob.sync'),
     twin: 'glob',
     options: GLOB_OPTIONS,

@@ -112,9 +112,16 @@ class Tracer {
 
   private valuesPutInto(value: ts.Node): ts.Node[] {
     if (ts.isPropertyAccessExpression(value)) return this.valuesOfProperty(value.expression, value.name.text);
+    if (ts.isElementAccessExpression(value)) return this.parsedJsonBehind(value.expression);
     if (ts.isCallExpression(value)) return this.resultsOf(value);
     const declaration = ts.isIdentifier(value) ? this.variableNamedBy(value) : undefined;
     return declaration ? [...this.firstValuesOf(declaration), ...assignedTo(usesOf(declaration))] : [];
+  }
+
+  /** An element is followed only into plain data. */
+  private parsedJsonBehind(owner: ts.Node): ts.Node[] {
+    const objects = this.objectsBehind(owner);
+    return objects.every(isParsedJson) ? objects : [];
   }
 
   private variableNamedBy(name: ts.Identifier): ts.Node | undefined {
