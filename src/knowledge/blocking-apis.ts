@@ -144,6 +144,11 @@ export const WHOLE_FILE_READ = 'readFileSync';
 /** It has no twin, but a named function gets a helper in its place. */
 export const BLOCKING_SPAWN = 'spawnSync';
 
+export const EXISTENCE_TEST = 'existsSync';
+
+/** Text that shows a module to use the asynchronous file system too. */
+export const ASYNC_FILE_ACCESS = /fs\/promises|fs\.promises|promises as |await fs\./;
+
 /** What a package adds to the name of a function to make that of its blocking form. */
 export const SYNC_SUFFIX = 'Sync';
 

@@ -101,6 +101,8 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   { package: 'i18next', treatment: 'safe-to-float', calls: ['*init', '*changeLanguage', '*reloadResources'] },
   { package: 'i18next', treatment: 'never-rejects', calls: ['*loadNamespaces', '*loadLanguages'] },
   { package: '@sentry/core', treatment: 'never-rejects', calls: ['flush', 'close'] },
+  // A task keeps its failure, and rejects only for those who wait for it.
+  { package: 'vue-concurrency', treatment: 'safe-to-float', types: ['TaskInstance'] },
   { package: 'copy-to-clipboard', treatment: 'never-rejects', calls: ['*'] },
 
   { package: 'lib', treatment: 'safe-to-float', calls: ['*skipWaiting'] },

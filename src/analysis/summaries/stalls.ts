@@ -12,10 +12,20 @@ import { includesPromise } from '../types/promise-types.js';
 import { symbolOf } from '../types/symbols.js';
 import { returnTypesOf } from '../types/types.js';
 import { blockingApiOf, type BlockingCall, blockingIn } from './blocking.js';
-import { reachability } from './reach.js';
+import { reachability, type Route } from './reach.js';
 
 // A *stall* is a call of a known blocking API, or of the blocking form of a package's function. Only the first kind can
 // be rewritten.
+
+/** A call that stalls, or that runs a synchronous project function which does. */
+export interface Stall {
+  readonly call: ts.CallExpression;
+  readonly blocker: BlockingCall;
+  /** The way to the blocker, if the call is not the blocker itself. */
+  readonly route: Route<BlockingCall> | undefined;
+  /** Whether it can happen with each run of the function. */
+  readonly recurs: boolean;
+}
 
 export function stallsIn(facts: Facts, fn: FunctionNode, includeCheap: boolean): BlockingCall[] {
   const named = callsMadeBy(fn).filter(call => calleeNameOf(call)?.endsWith(SYNC_SUFFIX));

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { NodeFlags, SyntaxKind } from 'typescript/ast';
-import { contains, ownAncestorsOf, syntaxFact } from './tree.js';
+import { contains, ownAncestorsOf, ownNodesIn, syntaxFact } from './tree.js';
 
 export type Loop = ts.WhileStatement | ts.DoStatement | ts.ForStatement | ts.ForOfStatement | ts.ForInStatement;
 export type ConditionalLoop = ts.WhileStatement | ts.DoStatement | ts.ForStatement;
@@ -85,4 +85,9 @@ export function isFinallyBlock(node: ts.Node): boolean {
 export function endsByThrowing({ block }: ts.CatchClause): boolean {
   const last = block.statements.at(-1);
   return last !== undefined && ts.isThrowStatement(last);
+}
+
+/** Whether the `try` block of a handler awaits anything. */
+export function isAroundAwait(handler: ts.CatchClause): boolean {
+  return ownNodesIn((handler.parent as ts.TryStatement).tryBlock, ts.SyntaxKind.AwaitExpression).length > 0;
 }

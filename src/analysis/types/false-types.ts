@@ -87,6 +87,18 @@ export function isPromiseByAny(facts: Facts, call: ts.Node): boolean {
   });
 }
 
+/** Whether another overload of a callee gives a promise. Which one runs then hangs on values that types may not show. */
+export function hasAsyncOverload(facts: Facts, call: ts.Node): boolean {
+  if (!ts.isCallExpression(call) || !mayPickWrongOverload(facts, call)) return false;
+  return returnTypesOf(facts, facts.typeOf(call.expression)).some(result => includesPromise(facts, result));
+}
+
+/** A callback picks its overload for certain. */
+function mayPickWrongOverload(facts: Facts, call: ts.CallExpression): boolean {
+  if (call.arguments.some(isInlineFunction)) return false;
+  return isJavaScript(call) || call.arguments.some(argument => isAny(facts.typeOf(argument)));
+}
+
 function givesAny(facts: Facts, argument: ts.Node): boolean {
   if (!isInlineFunction(argument) || isAsync(argument)) return false;
   return returnedBy(argument).some(result => isAny(facts.typeOf(result)));

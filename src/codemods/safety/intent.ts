@@ -3,7 +3,8 @@ import { SyntaxKind } from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
-import { isAwaitedOrReturned, pipelineOf } from '../../analysis/flow/promise-flow.js';
+import { callsOf, isDroppedByHabit, isUsuallyAwaited, startsOtherWork } from '../../analysis/flow/habits.js';
+import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
@@ -22,14 +23,13 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { functionName, hasAwait, isAsync, isInlineFunction, isPrivateMember } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf, nodesIn, ownAncestorsOf, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { containerOf, nodesIn, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
-import { BACKGROUND_REMARK, DISPATCHER_NAME } from '../../knowledge/conventions.js';
+import { BACKGROUND_REMARK } from '../../knowledge/conventions.js';
 import { ROUTE_METHODS } from '../../knowledge/servers.js';
 import { ASSERTIONS } from '../../knowledge/testing.js';
 import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
-import { addTo } from '../../support/collections.js';
 
 // Most promises that working code drops are dropped on purpose. These are the signs that an `await` was forgotten.
 
@@ -40,10 +40,10 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   if (failsItsPurpose(facts, promise) || isAssertion(promise)) return true;
   // A page must stay responsive, and a test starts work in order to look at it while it runs.
   if (realmOf(facts, promise.getSourceFile()) !== 'server') return false;
-  if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0) return false;
+  if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0 || isDroppedByHabit(promise)) return false;
   if (isInCleanUp(promise, containerOf(promise)) || startsJobForRequest(facts, promise)) return false;
   return (
-    (isAllThatItAwaits(promise) && !onlyStartsWork(facts, containerOf(promise))) ||
+    (isAllThatItAwaits(facts, promise) && !onlyStartsWork(facts, containerOf(promise))) ||
     isUsuallyAwaited(promise) ||
     isOutrunByNextStep(promise) ||
     changesFiles(facts, promise)
@@ -100,9 +100,10 @@ function failsItsPurpose(facts: Facts, promise: ts.Node): boolean {
 }
 
 /** Without this await, the function has no reason to be async. That says nothing if its callers do not wait either. */
-function isAllThatItAwaits(promise: ts.Node): boolean {
+function isAllThatItAwaits(facts: Facts, promise: ts.Node): boolean {
   const container = containerOf(promise);
-  return !hasAwait(container) && (hasCodeAfter(promise) || !isPrivateAndNeverAwaited(container));
+  if (hasAwait(container) || startsOtherWork(facts, promise)) return false;
+  return hasCodeAfter(promise) || !isPrivateAndNeverAwaited(container);
 }
 
 /** A listener or a timer's callback with nothing to do but that. Nobody takes its promise, so an await gains nothing. */
@@ -114,34 +115,10 @@ function onlyStartsWork(facts: Facts, fn: ts.Node): boolean {
 function isPrivateAndNeverAwaited(fn: ts.Node): boolean {
   const name = functionName(fn);
   if (name === undefined || !isPrivateMember(fn)) return false;
-  const calls = callsByCalleeIn(fn.getSourceFile()).get(`this.${name}`) ?? [];
+  const calls = callsOf(fn.getSourceFile(), `this.${name}`);
   return (
     calls.length > 0 && calls.every(call => ts.isExpressionStatement(call.parent) || ts.isVoidExpression(call.parent))
   );
-}
-
-/** The file awaits this callee more often than not. As often will do if there is code for it to come before. */
-function isUsuallyAwaited(call: ts.Node): boolean {
-  const calls = callsByCalleeIn(call.getSourceFile()).get(operationOf(call)) ?? [];
-  const awaited = calls.filter(isAwaitedOrReturned).length;
-  const lead = awaited * 2 - calls.length;
-  return awaited > 0 && (lead > 0 || (lead === 0 && hasCodeAfter(call)));
-}
-
-const callsByCalleeIn = syntaxFact((file: ts.SourceFile): ReadonlyMap<string, readonly ts.Node[]> => {
-  const byCallee = new Map<string, ts.Node[]>();
-  const named = nodesIn(file, SyntaxKind.CallExpression).filter(
-    call => ts.isIdentifier(call.expression) || isMethodCall(call),
-  );
-  for (const call of named) addTo(byCallee, operationOf(call), call);
-  return byCallee;
-});
-
-/** The text of a callee. That `dispatch('load')` is awaited says nothing about `dispatch('notify')`. */
-function operationOf(call: ts.Node): string {
-  const callee = calleeOf(call)?.getText() ?? '';
-  if (!ts.isCallExpression(call) || !DISPATCHER_NAME.test(calleeNameOf(call) ?? '')) return callee;
-  return `${callee}(${stringValueOf(call.arguments[0]) ?? ''})`;
 }
 
 /** The process exits next, or the next await is on the same object, as in `log.write(…); await log.close()`. */

@@ -6,20 +6,19 @@ import { type Frequency, frequencyOf, isClientHandler } from '../../analysis/run
 import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { lazyFillAround } from '../../analysis/runtime/lazy-fills.js';
 import { servesNobody } from '../../analysis/runtime/purposes.js';
-import { namesShippedFile } from '../../analysis/runtime/shipped-files.js';
 import { isWorkerModule } from '../../analysis/runtime/workers.js';
-import { type BlockingCall, blockingIn, blockingRouteOf, mayBlock } from '../../analysis/summaries/blocking.js';
-import { firstCallsOn, type Link, type Route } from '../../analysis/summaries/reach.js';
-import { isBrief, recurringStallRouteOf, stallsIn } from '../../analysis/summaries/stalls.js';
+import { blockingIn, blockingRouteOf, mayBlock } from '../../analysis/summaries/blocking.js';
+import { firstCallsOn, type Link } from '../../analysis/summaries/reach.js';
+import { isBrief, recurringStallRouteOf, type Stall, stallsIn } from '../../analysis/summaries/stalls.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
-import { FUNCTION_KINDS, type FunctionNode, hasModifier, isAsync } from '../../analysis/syntax/functions.js';
+import { FUNCTION_KINDS, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
-import { containerOf, fileOf } from '../../analysis/syntax/tree.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
 import { ONE_OFF_FUNCTION_NAME } from '../../knowledge/lifetimes.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
 import { byAwaitingAt, type Remedy, type Repair } from '../remedies.js';
 import { forKinds, type Related, relatedAlong, relatedAt, type Report, type Rule, type RuleContext } from '../rule.js';
+import { isChosenFileAccess, isDistantFileAccess } from './file-access.js';
 
 export const blockingCall: Rule = {
   id: 'blocking-call',
@@ -33,10 +32,11 @@ project functions that reach one of these.`,
   levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
 where its callers cannot be seen, unless the package is a command or lists dependencies and no server, or it is file
 access two modules away. The rest is shown only under the strict preset. So is a brief call (\`mkdirSync\`,
-\`unlinkSync\`), a read of a fixed file beside the program's own, one behind several conditions in helpers, a write by
-another module, which keeps saves from interleaving, file access through an object of the project's own, and what runs
-once: start-up, scripts, commands, build plug-ins, and a load behind "if empty, fill". A function gets one warning for
-each blocking call that it reaches.`,
+\`unlinkSync\`), one behind several conditions in helpers, and what runs once: start-up, scripts, commands, build
+plug-ins, and a load behind "if empty, fill". So too is file access that is synchronous by choice: in a module that knows
+no other kind, a read of a file that may be missing or that ships with the program, a write by another module, which
+keeps saves from interleaving, and access through an object of the project's own. A function gets one warning for each
+blocking call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
@@ -59,16 +59,6 @@ export async function banner(): Promise<string> {
   appliesTo: (_file, facts) => mayBlock(facts, null),
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
-
-/** A call that blocks, or that runs a synchronous project function which does. */
-interface Stall {
-  readonly call: ts.CallExpression;
-  readonly blocker: BlockingCall;
-  /** The way to the blocker, if the call is not the blocker itself. */
-  readonly route: Route<BlockingCall> | undefined;
-  /** Whether it can happen with each run of the function. */
-  readonly recurs: boolean;
-}
 
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   const { facts, report } = context;
@@ -143,43 +133,16 @@ function mayKeepOthersWaiting(facts: Facts, fn: FunctionNode): boolean {
 
 function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): boolean {
   if (!stall.recurs || kind === 'once') return false;
-  if (isSetUp(stall) || isOwnFileApi(stall) || readsShippedFile(stall)) return false;
-  if (isBrief(stall.blocker) || isSeldomReached(stall) || isSaveOfStore(stall)) return false;
+  if (isSetUp(stall) || isBrief(stall.blocker) || isSeldomReached(stall)) return false;
+  if (isChosenFileAccess(facts, stall)) return false;
   if (kind !== 'per-call') return true;
   if (isDistantFileAccess(stall)) return false;
   return !servesNobody(facts, stall.call.getSourceFile());
 }
 
-function readsShippedFile({ blocker: { api, call } }: Stall): boolean {
-  const [path] = call.arguments;
-  return api.twin.kind === 'fs' && !api.writes && path !== undefined && namesShippedFile(path);
-}
-
-/** A module that writes a file for its callers does so synchronously on purpose: two saves then cannot interleave. */
-function isSaveOfStore({ call, blocker }: Stall): boolean {
-  return blocker.api.writes && fileOf(blocker.call) !== fileOf(call);
-}
-
 /** `client.initSync()` prepares an object, and need not wait for anything. */
 function isSetUp({ blocker }: Stall): boolean {
   return ONE_OFF_FUNCTION_NAME.test(blocker.api.name);
-}
-
-/** A class with synchronous methods for a file is the project's chosen way to its small files. */
-function isOwnFileApi({ call, route, blocker }: Stall): boolean {
-  if (!route || blocker.api.twin.kind !== 'fs' || fileOf(blocker.call) === fileOf(call)) return false;
-  const owner = containerOf(blocker.call);
-  return ts.isClassElement(owner) && !hasModifier(owner, ts.SyntaxKind.StaticKeyword);
-}
-
-const MOST_MODULES = 1;
-
-/** A store that goes through a module of its own to get at the disk is synchronous by design. */
-function isDistantFileAccess({ call, route, blocker }: Stall): boolean {
-  if (!route || blocker.api.twin.kind !== 'fs') return false;
-  const modules = new Set([...firstCallsOn(route), blocker.call].map(fileOf));
-  modules.delete(fileOf(call));
-  return modules.size > MOST_MODULES;
 }
 
 const MOST_CONDITIONS = 1;

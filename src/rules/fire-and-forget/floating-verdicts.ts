@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
+import { isDroppedByHabit, isUsuallyAwaited, startsOtherWork } from '../../analysis/flow/habits.js';
 import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
 import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
@@ -12,12 +13,19 @@ import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { standsForWork } from '../../analysis/summaries/suspension.js';
 import { asAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
-import { type FunctionNode, hasAwait, isAsync, qualifiedName } from '../../analysis/syntax/functions.js';
+import {
+  enclosingFunction,
+  type FunctionNode,
+  hasAwait,
+  isAsync,
+  qualifiedName,
+  returnedBy,
+} from '../../analysis/syntax/functions.js';
 import { staticMethodOf } from '../../analysis/syntax/scope.js';
-import { catchFor, endsByThrowing, statementOf } from '../../analysis/syntax/statements.js';
+import { catchFor, endsByThrowing, isAroundAwait, statementOf } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
-import { isLazy } from '../../analysis/types/promise-values.js';
+import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { membersOf } from '../../analysis/types/types.js';
 import { type Level, type Related, relatedAt, type Report } from '../rule.js';
 
@@ -108,20 +116,26 @@ function losesNothing(facts: Facts, promise: ts.Node): boolean {
   return !isPlainCall(promise) || !isInAsyncCode(promise) || !standsForWork(facts, promise);
 }
 
-/** A short `try` was written for the calls in it. A long one is a net under everything, and shows no intent. */
+/** A short `try` was written for the calls in it. A long one is a net under everything. */
 const MOST_CALLS_IN_PURPOSEFUL_TRY = 5;
 
 function escapesCatch(facts: Facts, promise: ts.Node): Verdict | undefined {
   const handler = catchFor(promise);
   if (!handler) return undefined;
-  const guarded = ownNodesIn((handler.parent as ts.TryStatement).tryBlock, ts.SyntaxKind.CallExpression);
   const losesLittle = onlyLogsRejections(facts, promise) && (onlyLogs(handler) || endsByThrowing(handler));
   return {
-    level: guarded.length <= MOST_CALLS_IN_PURPOSEFUL_TRY && !losesLittle ? 'error' : 'warn',
+    level: wasWrittenFor(handler, promise) && !losesLittle ? 'error' : 'warn',
     problem: `Nothing waits for ${quote(promise)}, so the \`catch\` around it never sees its failure, which goes unhandled.`,
     help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
     related: [relatedAt(handler, 'this catch does not see the failure')],
   };
+}
+
+/** A `try` that awaits something else was written for that, unless this kind of call is mostly awaited too. */
+function wasWrittenFor(handler: ts.CatchClause, promise: ts.Node): boolean {
+  if (isAroundAwait(handler)) return isUsuallyAwaited(promise);
+  const guarded = ownNodesIn((handler.parent as ts.TryStatement).tryBlock, ts.SyntaxKind.CallExpression);
+  return guarded.length <= MOST_CALLS_IN_PURPOSEFUL_TRY;
 }
 
 /** A `catch` that does no more than a page does by itself with a rejection. */
@@ -135,7 +149,7 @@ function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
   if (!isPlainCall(promise) || isInCleanUp(promise, containerOf(promise))) return undefined;
   const next = milestoneRightAfter(promise);
   // No step can have been meant to come after a loop that never ends.
-  if (!next || endlessLoopBehind(facts, promise)) return undefined;
+  if (!next || endlessLoopBehind(facts, promise) || isDroppedByHabit(promise)) return undefined;
   // A page often starts work on the side, but hardly with a function that it awaits in the next line.
   if (isInPage(facts, promise) && !awaitsSameCallee(next, promise)) return undefined;
   return {
@@ -146,11 +160,14 @@ function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
   };
 }
 
-/** A function that is async and awaits nothing was written to await this. */
+/** A function that is async and awaits nothing was written to await this, unless it starts several things. */
 function leavesFunctionEmpty(facts: Facts, promise: ts.Node): Verdict | undefined {
-  const fn = containerOf(promise);
-  if (!isAsync(fn) || hasAwait(fn) || !isPlainCall(promise)) return undefined;
+  const fn = enclosingFunction(promise);
+  if (!fn || !isAsync(fn) || hasAwait(fn) || !isPlainCall(promise)) return undefined;
   if (onlyLogsRejections(facts, promise) || isInCleanUp(promise, fn)) return undefined;
+  if (isDroppedByHabit(promise) || startsOtherWork(facts, promise)) return undefined;
+  // It may be async for the promise that it returns.
+  if (returnedBy(fn).some(result => isPromise(facts, result))) return undefined;
   return {
     level: 'error',
     problem: `Nothing waits for ${quote(promise)}, so this async function resolves before it has finished, and its failure goes unhandled.`,

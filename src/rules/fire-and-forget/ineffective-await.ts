@@ -18,7 +18,7 @@ import { callsMadeBy, type FunctionNode, isAsync, isFunction, returnedBy } from 
 import { globalNameOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf, definitionOf, functionCalledBy } from '../../analysis/types/definitions.js';
-import { hasUnseenBase, isUndeclaredPromise } from '../../analysis/types/false-types.js';
+import { hasAsyncOverload, hasUnseenBase, isUndeclaredPromise } from '../../analysis/types/false-types.js';
 import { callIs, configuredNames } from '../../analysis/types/library-table.js';
 import { elementTypesOf, extendsType, isPlatformOrigin } from '../../analysis/types/origins.js';
 import { excludesPromise, holdsPromises } from '../../analysis/types/promise-types.js';
@@ -33,10 +33,10 @@ export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
-  levels: `A warning for a plain value that is then used, for a call that leaves no work running, and for a
-\`Map\` or an uncalled function in \`Promise.all\`. Only under the strict preset if such a value is no emitter and comes
-from a member or a package, since people await all the members of a client alike; and for a plain value in a test,
-where it is a tick.`,
+  levels: `A warning for a plain value that is then used, and for a \`Map\` or an uncalled function in
+\`Promise.all\`. Only under the strict preset, unless the value is an emitter: for a step that leaves no work running; for
+a value that comes from a member or a package, since people await all the members of a client alike; and for a plain
+value in a test, where it is a tick.`,
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -45,7 +45,7 @@ Awaiting a setter of a Fastify reply does the opposite, and hangs.`,
   silentWhen: `The value may be a promise, or some of the values given to \`Promise.all\` may be. \`await using\` of a
 resource that disposes synchronously loses nothing. The value comes from calling a \`() => void\` parameter, property or
 interface method, which may be async in spite of its type. In JavaScript, it comes from a method or a variable, whose
-type is only a guess, or from a function whose JSDoc nothing checks. It is \`await null\`, \`await undefined\` or
+type is only a guess, from a function whose JSDoc nothing checks, or from one with another overload that gives a promise. It is \`await null\`, \`await undefined\` or
 \`await 0\`, a deliberate tick.`,
   repairs: '`fix` joins an array with `Promise.all`, and spreads a nested one.',
   wrong: `declare function purge(key: string): Promise<void>;
@@ -131,7 +131,9 @@ function levelOfPlainValue(facts: Facts, wait: ts.AwaitExpression, operand: ts.N
   if (mayMissWork(facts, wait, operand)) return 'error';
   // The query of a callback driver is still running, and reports its end by an event.
   if (extendsType(facts, facts.typeOf(operand), EVENT_EMITTER)) return 'warn';
-  return isOthersMember(facts, operand) ? 'strict' : 'warn';
+  // A step that has ended by the time that it returns is awaited like the steps around it.
+  if (destinationOf(wait).kind === 'dropped' || isOthersMember(facts, operand)) return 'strict';
+  return 'warn';
 }
 
 function isOthersMember(facts: Facts, operand: ts.Node): boolean {
@@ -264,6 +266,7 @@ function mayBeAsyncAnyway(facts: Facts, expression: ts.Node): boolean {
   const callee = calleeOf(node);
   if (!callee) return hasInferredTypeOnly(facts, node);
   if (ts.isNewExpression(node)) return false;
+  if (hasAsyncOverload(facts, node)) return true;
   if (isPlatformOrigin(apiOf(facts, node))) return false;
   const { node: definition, external } = definitionOf(facts, callee);
   if (definition && hasUncheckedReturnType(definition)) return true;

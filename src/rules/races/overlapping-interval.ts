@@ -8,7 +8,7 @@ import { isInPage } from '../../analysis/runtime/realm.js';
 import { isTimerCall } from '../../analysis/runtime/timers.js';
 import { isExclusive, isLockCall } from '../../analysis/shared-state/locks.js';
 import { asMethodCall, calleeNameOf, isReference } from '../../analysis/syntax/expressions.js';
-import { type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
+import { callsMadeBy, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { numberOf } from '../../analysis/types/numbers.js';
@@ -71,10 +71,17 @@ function unguardedAwaitIn(facts: Facts, fn: FunctionNode, depth: number): ts.Nod
   const firstWaits = findPaths({
     from: entryOf(fn),
     to: suspends,
-    unless: step => calleeNameOf(step.node) === 'clearInterval',
+    unless: step => endsInterval(facts, step.node),
     throws: always,
   });
   return firstWaits.map(path => path.end.node).find(wait => !isExclusive(wait) && !takesItsTurn(facts, wait, depth));
+}
+
+/** By itself, or through a helper. */
+function endsInterval(facts: Facts, node: ts.Node): boolean {
+  if (!ts.isCallExpression(node)) return false;
+  const helper = functionCalledBy(facts, node);
+  return [node, ...(helper ? callsMadeBy(helper) : [])].some(call => calleeNameOf(call) === 'clearInterval');
 }
 
 /** Whether what is awaited keeps runs apart: a lock, the promises of earlier runs, or a callee with a busy flag. */

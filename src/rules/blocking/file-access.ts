@@ -1,0 +1,82 @@
+import * as ts from 'typescript/ast';
+import { SyntaxKind } from 'typescript/ast';
+import { fact, type Facts } from '../../analysis/facts.js';
+import { frequencyOf } from '../../analysis/runtime/frequency.js';
+import { namesShippedFile } from '../../analysis/runtime/shipped-files.js';
+import { firstCallsOn } from '../../analysis/summaries/reach.js';
+import type { Stall } from '../../analysis/summaries/stalls.js';
+import { calleeNameOf } from '../../analysis/syntax/expressions.js';
+import { callsMadeBy, enclosingFunction, hasModifier } from '../../analysis/syntax/functions.js';
+import { catchFor, isAroundAwait } from '../../analysis/syntax/statements.js';
+import { containerOf, fileOf, nodesIn } from '../../analysis/syntax/tree.js';
+import { ASYNC_FILE_ACCESS, BRIEF_CALL, EXISTENCE_TEST, FS_EXTRA_APIS } from '../../knowledge/blocking-apis.js';
+
+// Most synchronous file access is to a program's own small files, and its authors would keep it.
+
+export function isChosenFileAccess(facts: Facts, stall: Stall): boolean {
+  if (!isFileAccess(stall)) return false;
+  if (knowsOnlySyncAccess(facts, stall.blocker.call.getSourceFile()) || isOwnFileApi(stall)) return true;
+  return stall.blocker.api.writes ? isSaveOfStore(stall) : readsSmallFile(stall);
+}
+
+const MOST_MODULES = 1;
+
+/** A store that goes through a module of its own to get at the disk is synchronous by design. */
+export function isDistantFileAccess(stall: Stall): boolean {
+  const { call, route, blocker } = stall;
+  if (!route || !isFileAccess(stall)) return false;
+  const modules = new Set([...firstCallsOn(route), blocker.call].map(fileOf));
+  modules.delete(fileOf(call));
+  return modules.size > MOST_MODULES;
+}
+
+function isFileAccess({ blocker: { api } }: Stall): boolean {
+  return api.twin.kind === 'fs' || api.twin.kind === 'fs-extra';
+}
+
+/** To test, read and write is a way of working with files. Fewer kinds of call may be slips. */
+const FEWEST_KINDS_OF_HABIT = 3;
+
+/** Everybody blocks at start-up, so only the rest of a module shows its habit. */
+const knowsOnlySyncAccess = fact((facts, file: ts.SourceFile): boolean => {
+  if (ASYNC_FILE_ACCESS.test(file.text)) return false;
+  const blocking = nodesIn(file, SyntaxKind.CallExpression).filter(showsHabit);
+  const recurring = blocking.filter(call => mayRecur(facts, call));
+  return new Set(recurring.map(calleeNameOf)).size >= FEWEST_KINDS_OF_HABIT;
+});
+
+/** Those who await their reads and writes still make a folder synchronously. */
+function showsHabit(call: ts.Node): boolean {
+  const name = calleeNameOf(call) ?? '';
+  return FS_EXTRA_APIS.has(name) && !BRIEF_CALL.test(name);
+}
+
+function mayRecur(facts: Facts, call: ts.Node): boolean {
+  const fn = enclosingFunction(call);
+  return fn !== undefined && frequencyOf(facts, fn).kind !== 'once';
+}
+
+/** A class with synchronous methods for a file is the project's chosen way to its small files. */
+function isOwnFileApi({ call, blocker }: Stall): boolean {
+  if (fileOf(blocker.call) === fileOf(call)) return false;
+  const owner = containerOf(blocker.call);
+  return ts.isClassElement(owner) && !hasModifier(owner, SyntaxKind.StaticKeyword);
+}
+
+/** A module that writes a file for its callers does so synchronously on purpose: two saves then cannot interleave. */
+function isSaveOfStore({ call, blocker }: Stall): boolean {
+  return fileOf(blocker.call) !== fileOf(call);
+}
+
+function readsSmallFile({ blocker: { call } }: Stall): boolean {
+  const [path] = call.arguments;
+  return mayBeMissing(call) || (path !== undefined && namesShippedFile(path));
+}
+
+/** A file that the program can do without holds settings. */
+function mayBeMissing(read: ts.Node): boolean {
+  if (callsMadeBy(containerOf(read)).some(call => calleeNameOf(call) === EXISTENCE_TEST)) return true;
+  const handler = catchFor(read);
+  // A `try` that awaits is a net for all its steps, and says nothing about this one.
+  return handler !== undefined && !isAroundAwait(handler);
+}
