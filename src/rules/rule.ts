@@ -27,6 +27,8 @@ export interface Related {
 }
 
 export interface Report {
+  /** The rule's `formerly` does not hold for this finding. */
+  readonly hasNeverMoved?: boolean;
   readonly at: ts.Node;
   /** Where the evidence is weaker than the rule's own level. */
   readonly level?: Level | undefined;

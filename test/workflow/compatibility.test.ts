@@ -56,7 +56,8 @@ export async function run(ids: string[]): Promise<void> {
 });
 
 describe('a rule that is off hides the findings that have moved from it', () => {
-  const handler = "setTimeout(async () => {\n  await fetch('/');\n});\nexport {};\n";
+  const handlerOf = host => `${host}(async () => {\n  await fetch('/');\n});\nexport {};\n`;
+  const handler = `declare function watch(listener: () => void): void;\n${handlerOf('watch')}`;
   const [FORMER, HEIR] = ['async-void-callback', 'unhandled-async-handler'];
   const inOld = rules => [{ files: ['old/**'], rules }];
 
@@ -80,5 +81,11 @@ describe('a rule that is off hides the findings that have moved from it', () => 
     const project = Project.typed({ 'awaitful.config.json': config, 'new/a.ts': handler, 'old/a.ts': handler });
     const { findings } = project.json('check', ...args);
     expect(findings.map(({ file, severity }) => `${path.dirname(file)} ${severity}`)).toEqual(expected);
+  });
+
+  test('but none that it never had', () => {
+    const config = { rules: { [FORMER]: 'off' } };
+    const project = Project.typed({ 'awaitful.config.json': config, 'a.ts': handlerOf('setTimeout') });
+    expect(project.findings()).toEqual([`a.ts:1 ${HEIR}`]);
   });
 });

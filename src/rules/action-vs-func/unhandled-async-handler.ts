@@ -11,7 +11,14 @@ import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyBehind, bodyCalledBy, isMadeUnseen } from '../../analysis/summaries/bodies.js';
 import { awaitCanReject, callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
 import { uncaughtThrowsIn } from '../../analysis/summaries/rejection-sources.js';
-import { asMethodCall, declaredNameOf, hostCallOf, unwrap } from '../../analysis/syntax/expressions.js';
+import {
+  asMethodCall,
+  calleeNameOf,
+  calleeOf,
+  declaredNameOf,
+  hostCallOf,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
 import {
   awaitsIn,
   enclosingFunctions,
@@ -21,12 +28,13 @@ import {
   parametersOf,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
-import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
+import { globalNameOf, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { contains } from '../../analysis/syntax/tree.js';
 import { definitionOf, functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { membersOf, returnTypesOf } from '../../analysis/types/types.js';
+import { LISTENER_METHODS, TIMERS } from '../../knowledge/platform.js';
 import { byFix, type Repair } from '../remedies.js';
 import { forKinds, type Related, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -90,10 +98,19 @@ function checkHandler(handler: ts.Node, name: string, { facts, report }: RuleCon
   report({
     at: handler,
     level: settles || !doesLittleHarm(facts, handler) ? 'warn' : 'strict',
+    hasNeverMoved: isListenerOrTimer(handler),
     problem: `Nobody waits for ${name}, so if it rejects, ${harm}.`,
     help: settles ? 'Catch errors inside it, and pass them to `reject`.' : 'Catch errors inside it.',
     related: [causeOfRejection(facts, handler)],
   });
+}
+
+function isListenerOrTimer(handler: ts.Node): boolean {
+  const host = hostCallOf(handler)?.call;
+  return (
+    host !== undefined &&
+    (LISTENER_METHODS.has(calleeNameOf(host) ?? '') || TIMERS.has(globalNameOf(calleeOf(host)) ?? ''))
+  );
 }
 
 function doesLittleHarm(facts: Facts, handler: ts.Node): boolean {
@@ -133,6 +150,7 @@ function checkExpressHandler(handler: ts.Node, { facts, report }: RuleContext): 
     help: 'Catch the error and pass it to `next`.',
     related: [causeOfRejection(facts, handler)],
     repair: forwardingRepair(facts, handler),
+    hasNeverMoved: true,
   });
 }
 

@@ -11,8 +11,11 @@ export interface RuleChoice {
   readonly rules?: readonly string[] | undefined;
 }
 
-/** A level from the config holds for all of a rule's findings. Without one, each has the level of its evidence. */
-export type Setting = Severity | 'by-evidence';
+/**
+ * A level from the config holds for all of a rule's findings. Without one, each has the level of its evidence.
+ * `unmoved-only` leaves out those that came from a rule which is off.
+ */
+export type Setting = Severity | 'by-evidence' | 'unmoved-only';
 
 export interface Levels {
   readonly strict: boolean;
@@ -25,7 +28,7 @@ export interface Levels {
 type SettingsById = Readonly<Record<string, Setting | 'off'>>;
 
 export function severityOf(level: Level, setting: Setting): Severity {
-  if (setting !== 'by-evidence') return setting;
+  if (setting === 'error' || setting === 'warn') return setting;
   return level === 'strict' ? 'warn' : level;
 }
 
@@ -45,7 +48,7 @@ export function resolveLevels({ name, folder, settings }: Config, choice: RuleCh
   const configured = settings.rules ?? {};
   const base = baseLevels(configured, strict, only);
   const enabledBy = (applying: readonly SettingsById[]): Map<string, Setting> => {
-    const inherited = only.length === 0 ? offByFormerRule([configured, ...applying]) : {};
+    const inherited = only.length === 0 ? narrowedByFormerRule([configured, ...applying]) : {};
     return enabledRules(base, [...applying, inherited]);
   };
   const plain = enabledBy([]);
@@ -58,11 +61,11 @@ export function resolveLevels({ name, folder, settings }: Config, choice: RuleCh
   };
 }
 
-/** A rule that the config does not name is off where the rule is off that once had some of its findings. */
-function offByFormerRule(layers: readonly SettingsById[]): SettingsById {
+/** For the rules that the config does not name, and that have findings from a rule which it turns off. */
+function narrowedByFormerRule(layers: readonly SettingsById[]): SettingsById {
   const named = new Map(layers.flatMap(rules => Object.entries(rules)));
   const heirs = RULES.filter(({ id, formerly }) => formerly && named.get(formerly) === 'off' && !named.has(id));
-  return Object.fromEntries(heirs.map(({ id }) => [id, 'off']));
+  return Object.fromEntries(heirs.map(({ id }) => [id, 'unmoved-only']));
 }
 
 /** The levels before any override. A rule that `only` leaves out is absent, so that no override can turn it on. */

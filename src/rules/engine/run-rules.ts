@@ -106,13 +106,14 @@ function isShown({ rule, level }: Problem, { strict, unabridged }: Levels): bool
 
 /** One defect gives one finding, whatever order the jobs finished in. */
 function toProblems(reports: Reports, enabled: ReadonlyMap<string, Setting>): Problem[] {
-  const problems = withoutYielding(reports).map(({ rule, report }): Problem => ({
+  const found = withoutYielding(reports).map(({ rule, report }): Problem => ({
     ...report,
     rule: rule.id,
-    formerly: rule.formerly,
+    formerly: report.hasNeverMoved ? undefined : rule.formerly,
     severity: severityOf(report.level ?? rule.level, enabled.get(rule.id) ?? 'by-evidence'),
     range: rangeOf(report.at),
   }));
+  const problems = found.filter(({ rule, formerly }) => !formerly || enabled.get(rule) !== 'unmoved-only');
   return problems.sort(inReportOrder).filter((problem, index) => !repeats(problem, problems[index - 1]));
 }
 
