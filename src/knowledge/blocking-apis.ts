@@ -1,4 +1,3 @@
-import { LIBRARIES } from './libraries.js';
 import { setOf } from './set-of.js';
 
 /** How a blocking call becomes an awaited one. */
@@ -160,15 +159,6 @@ export const CHEAP_SYNC_FORM = /exists|^l?stat|access|realpath|valid|parse|salt/
 
 /** The package that makes a blocking function of an asynchronous one. */
 export const DEASYNC = 'deasync';
-
-/** Code cannot get at any of these APIs, or at a blocking one of the library table, without one of these words. */
-export const BLOCKING_WORDS: readonly string[] = [
-  ...[...BLOCKING_APIS.values()].map(({ name }) => name.replace(/\..*/, '')),
-  ...LIBRARIES.filter(({ treatment }) => treatment === 'blocking').map(entry => entry.package),
-  SYNCHRONOUS_REQUEST.method,
-  DEASYNC,
-  FS_EXTRA,
-];
 
 export function otherBlockingApi(name: string, advice: string): BlockingApi {
   return { module: '', name, twin: { kind: 'none', advice }, cheap: false, writes: false };

@@ -32,14 +32,20 @@ test('short cuts change no finding in generated programs whose members have ever
 test('short cuts miss no function of the platform that only a package renames', () => {
   const project = new Project({
     'node_modules/kit/index.d.ts':
-      "export { setInterval as every } from 'node:timers';\nexport { spawn as launch } from 'node:child_process';\n",
-    'main.ts': `import { every, launch } from 'kit';
+      "export { setInterval as every } from 'node:timers';\nexport { spawn as launch } from 'node:child_process';\n" +
+      "export { readFileSync as slurp } from 'node:fs';\n",
+    'main.ts': `import { every, launch, slurp } from 'kit';
 export const list = () => new Promise(resolve => { launch('ls').on('exit', resolve); });
 every(async () => { try { await fetch('/'); } catch {} }, 10);
+export const read = async name => slurp(name);
 `,
   });
   const report = reportOf(project, 'on');
-  expect(report.findings.map(({ rule }) => rule)).toEqual(['unsettled-promise', 'overlapping-interval']);
+  expect(report.findings.map(({ rule }) => rule)).toEqual([
+    'unsettled-promise',
+    'overlapping-interval',
+    'blocking-call',
+  ]);
   expect(report).toEqual(reportOf(project, 'off'));
 });
 

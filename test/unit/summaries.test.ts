@@ -32,15 +32,6 @@ describe('blocking', () => {
   test('a cheap call counts only on request', () => {
     expect([false, true].map(cheap => blockerOf("statSync('file');", cheap))).toEqual([undefined, 'statSync']);
   });
-
-  test.each([
-    ["import { gzipSync } from 'node:zlib';", true],
-    ['const { wait } = Atomics;', true],
-    ["new XMLHttpRequest()['open']('GET', '/', false);", true],
-    ['export function save() {}', false],
-  ])('a program with `%s` may block: %s', (text, expected) => {
-    expect(mayBlock(new Program(text).facts, null)).toBe(expected);
-  });
 });
 
 describe('the use of a callback', () => {

@@ -2,23 +2,19 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import {
   BLOCKING_APIS,
-  BLOCKING_WORDS,
   type BlockingApi,
   DEASYNC,
   FS_EXTRA,
   FS_EXTRA_APIS,
   otherBlockingApi,
-  SYNC_SUFFIX,
   SYNCHRONOUS_REQUEST,
 } from '../../knowledge/blocking-apis.js';
-import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
-import { fact, type Facts } from '../facts.js';
-import { isMentionedIn } from '../references/mentions.js';
+import type { Facts } from '../facts.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, isAsync, isGenerator } from '../syntax/functions.js';
 import { throughConstant } from '../syntax/scope.js';
 import { apiOf, functionCalledBy, isBuiltInMethod } from '../types/definitions.js';
-import { callIs, configuredNames } from '../types/library-table.js';
+import { callIs } from '../types/library-table.js';
 import { packageExportOf } from '../types/module-members.js';
 import { type Local, reachability, type Route } from './reach.js';
 
@@ -50,14 +46,6 @@ function isDeasynced(facts: Facts, call: ts.CallExpression): boolean {
   if (!ts.isCallExpression(maker)) return false;
   return apiOf(facts, maker)?.startsWith(`${DEASYNC}#`) ?? false;
 }
-
-const BLOCKING_WORD = new RegExp(String.raw`\b(?:${BLOCKING_WORDS.join('|')})\b|${SYNC_SUFFIX}\b`);
-
-/** A short cut: if none of a program's own files names a blocking API or form, no call need be followed. */
-export const mayBlock = fact((facts, _key: null): boolean => {
-  if (!TAKES_SHORT_CUTS || configuredNames(facts, 'blocking').length > 0) return true;
-  return isMentionedIn(facts, BLOCKING_WORD);
-});
 
 /** The synchronous project function that a call runs to its end. */
 export function syncCalleeOf(facts: Facts, call: ts.Node): FunctionNode | undefined {

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { isWorkerModule } from '../../analysis/runtime/workers.js';
-import { blockingApiOf, type BlockingCall, mayBlock } from '../../analysis/summaries/blocking.js';
+import { blockingApiOf, type BlockingCall } from '../../analysis/summaries/blocking.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { isAsync, qualifiedName, runningContainerOf } from '../../analysis/syntax/functions.js';
 import { fileOf, nodesIn } from '../../analysis/syntax/tree.js';
@@ -14,7 +14,7 @@ export function blockingCallsIn(planner: Planner, files: readonly string[]): Blo
   const { codebase } = planner;
   return files.flatMap(name => {
     const facts = codebase.factsFor(name);
-    const file = mayBlock(facts, null) ? codebase.sourceFile(name) : undefined;
+    const file = codebase.sourceFile(name);
     if (!file) return [];
     const found = facts.questions.within(nodesIn(file, SyntaxKind.CallExpression), call => {
       const api = blockingApiOf(facts, call);

@@ -7,7 +7,7 @@ import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { lazyFillAround } from '../../analysis/runtime/lazy-fills.js';
 import { servesNobody } from '../../analysis/runtime/purposes.js';
 import { isWorkerModule } from '../../analysis/runtime/workers.js';
-import { blockingIn, blockingRouteOf, mayBlock } from '../../analysis/summaries/blocking.js';
+import { blockingIn, blockingRouteOf } from '../../analysis/summaries/blocking.js';
 import { firstCallsOn, type Link } from '../../analysis/summaries/reach.js';
 import { isBrief, recurringStallRouteOf, type Stall, stallsIn } from '../../analysis/summaries/stalls.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
@@ -56,7 +56,6 @@ export async function banner(): Promise<string> {
 }`,
   counterparts: { eslint: ['n/no-sync'], dotnet: ['CA1849', 'VSTHRD103'] },
   isMeantFor: (file, { codebase }) => !codebase.isTestFile(file.fileName),
-  appliesTo: (_file, facts) => mayBlock(facts, null),
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 
