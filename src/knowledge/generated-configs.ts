@@ -1,3 +1,5 @@
+import { setOf } from './set-of.js';
+
 /** A framework that writes a tsconfig which git does not hold, and which the project's own extends or refers to. */
 export interface ConfigGenerator {
   /** Matches the path of that tsconfig. */
@@ -25,3 +27,6 @@ export const CONFIG_GENERATORS: readonly ConfigGenerator[] = [
   { config: /(?:^|\/)\.wxt\//, command: 'npx wxt prepare', paths: { '~/*': ['*'], '@/*': ['*'] } },
   { config: /(?:^|\/)\.umi\//, command: 'npx umi setup', paths: { '@/*': ['src/*'] } },
 ];
+
+/** The alias that Vue's and Vite's project templates declare in the bundler's config, and often nowhere else. */
+export const SOURCE_ALIAS = { packages: setOf('vue vite'), pattern: '@/*', target: 'src/*' } as const;

@@ -252,3 +252,16 @@ test('finds the public API of a package whose types unfold for ever', () => {
   });
   expect(project.json('migrate', 'propagate').skipped[0].reason).toContain('public API of `trees`');
 });
+
+test('migrate all sends no failure to a catch that goes on to other work', () => {
+  const { text, reasons } = verdictsOn(`declare function read(name: string): Promise<string>;
+export async function withDefault(name: string): Promise<string> {
+  try { return read(name); } catch { return await read('default'); }
+}
+export async function orEmpty(name: string): Promise<string> {
+  try { return read(name); } catch { return ''; }
+}
+`);
+  expect(reasons).toEqual({ 3: expect.stringContaining('would go on to') });
+  expect(text).toContain("try { return await read(name); } catch { return ''; }");
+});

@@ -57,7 +57,7 @@ export async function run(ids: string[]): Promise<void> {
 
 describe('a rule that is off hides the findings that have moved from it', () => {
   const handlerOf = host => `${host}(async () => {\n  await fetch('/');\n});\nexport {};\n`;
-  const handler = `declare function watch(listener: () => void): void;\n${handlerOf('watch')}`;
+  const handler = `declare function debounce(run: () => void): () => void;\n${handlerOf('debounce')}`;
   const [FORMER, HEIR] = ['async-void-callback', 'unhandled-async-handler'];
   const inOld = rules => [{ files: ['old/**'], rules }];
 

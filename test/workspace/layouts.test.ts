@@ -34,6 +34,23 @@ describe('code that is not read', () => {
   });
 });
 
+test('a JSON file may be required without its extension', () => {
+  const project = new Project({
+    'data.json': {},
+    'a.cjs': "const { a } = require('./data');\nconst { b } = require('./gone');\n",
+  });
+  expect(project.json().notices).toMatchObject([{ message: expect.stringContaining('Cannot resolve "./gone", so') }]);
+});
+
+test.each([
+  ['by custom', {}, floatingIn('src/main.ts')],
+  ['unless a tsconfig says otherwise', { 'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./lib/*'] } } } }, []],
+])('in a Vite project, `@` stands for `src` %s', (_name, config, expected) => {
+  const files = { 'src/store.ts': ASYNC, 'lib/store.ts': SYNC, 'src/main.ts': caller('@/store') };
+  const project = new Project({ 'package.json': { devDependencies: { vite: '6' } }, ...files, ...config });
+  expect(project.findings()).toEqual(expected);
+});
+
 test("modules of registries and runtimes are unresolved, and a bundler's are not", () => {
   const unresolved = ['bun:sqlite', 'https://example.invalid/a?dev', 'jsr:@std/async', 'npm:chalk@5'];
   const specifiers = [...unresolved, 'virtual:icons', './a.txt?raw'];

@@ -1,9 +1,10 @@
 import { isBuiltin } from 'node:module';
 import * as ts from 'typescript/ast';
 import { ASSET_SPECIFIER } from '../../knowledge/runtime.js';
+import { folderOf, resolvePath } from '../../support/paths.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { fact, type Facts } from '../facts.js';
-import { ancestorsOf } from '../syntax/tree.js';
+import { ancestorsOf, fileOf } from '../syntax/tree.js';
 import { moduleKeyOf, neighbourNamedBy } from '../types/imports.js';
 import { sharedAsker } from '../types/symbols.js';
 
@@ -13,7 +14,7 @@ type Specifier = ts.StringLiteralLikeNode;
 export function unresolvedImportsIn(facts: Facts, file: ts.SourceFile): string[] {
   const specifiers = file.imports.filter(ts.isStringLiteralLikeNode).filter(mustResolve);
   const missing = facts.questions.within(specifiers, specifier =>
-    isResolved(facts, specifier) ? [] : [specifier.text],
+    isResolved(facts, specifier) || namesJson(facts, specifier) ? [] : [specifier.text],
   );
   return [...new Set(missing.flat())];
 }
@@ -27,6 +28,12 @@ function mustResolve(specifier: Specifier): boolean {
   if (isOnlyForEffect || ASSET_SPECIFIER.test(text)) return false;
   const isOptional = ancestorsOf(specifier).some(ts.isTryStatement);
   return !isOptional;
+}
+
+/** Node's `require` adds `.json` too, which the compiler does not. */
+function namesJson({ codebase }: Facts, specifier: Specifier): boolean {
+  const { text } = specifier;
+  return text.startsWith('.') && codebase.disk.exists(resolvePath(folderOf(fileOf(specifier)), `${text}.json`));
 }
 
 function isResolved(facts: Facts, specifier: Specifier): boolean {

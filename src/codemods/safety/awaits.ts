@@ -4,10 +4,9 @@ import { followsAwaitIn, hasCodeAfter } from '../../analysis/flow/followers.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
-import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
-import { calleeOf, quote } from '../../analysis/syntax/expressions.js';
+import { quote } from '../../analysis/syntax/expressions.js';
 import { awaitsIn } from '../../analysis/syntax/functions.js';
 import { catchFor, statementsOf } from '../../analysis/syntax/statements.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
@@ -64,24 +63,17 @@ export function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {
   return mayNeverEnd(facts, promise) ?? doubt(promise, 'the early return may be there to save the wait', advice);
 }
 
-export function riskOfReturnAwait(facts: Facts, { at, level }: Problem, promise: ts.Node): Risk | undefined {
-  if (level !== 'warn') return riskOfReachingCatch(facts, promise);
-  const advice = 'Write `return await` if callers should get the error that the `catch` throws.';
-  return doubt(at, 'the `catch` always throws, so an await would only change which error callers get', advice);
+export function riskOfReturnAwait({ at, level }: Problem, promise: ts.Node): Risk | undefined {
+  if (level !== 'warn') return riskOfReachingCatch(promise);
+  const advice = 'Write `return await` if the `catch` is meant for this failure too.';
+  return doubt(at, 'the `catch` throws again, so an await may only change which error callers get', advice);
 }
 
-/** A `catch` that takes one of the callee's own steps was written for failures before the call, in its place. */
-function riskOfReachingCatch(facts: Facts, promise: ts.Node): Risk | undefined {
+/** A `catch` that goes on to other work was written for certain failures, and has never had this one. */
+function riskOfReachingCatch(promise: ts.Node): Risk | undefined {
   const handler = catchFor(promise);
-  const callee = handler && bodyCalledBy(facts, promise);
-  if (!handler || !callee) return undefined;
-  const stepsOfCallee = new Set(awaitedCalleesIn(callee).map(step => step.getText()));
-  const repeated = awaitedCalleesIn(handler).find(step => stepsOfCallee.has(step.getText()));
-  if (!repeated) return undefined;
-  const reason = `the \`catch\` would call ${quote(repeated)}, which ${quote(promise)} may have called already`;
-  return doubt(repeated, reason, 'Write `return await` if that step can run twice, or else return after the `try`.');
-}
-
-function awaitedCalleesIn(root: ts.Node): ts.Node[] {
-  return awaitsIn(root).flatMap(wait => calleeOf(wait.expression) ?? []);
+  const [step] = handler ? awaitsIn(handler) : [];
+  if (!step) return undefined;
+  const reason = `the \`catch\` would go on to ${quote(step.expression)} when ${quote(promise)} fails`;
+  return doubt(step, reason, 'Write `return await` if it is meant to, or else return after the `try`.');
 }

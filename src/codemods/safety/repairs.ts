@@ -59,7 +59,7 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'await-before-returns':
       return riskOfAwaitBeforeReturns(facts, at);
     case 'return-await':
-      return riskOfReturnAwait(facts, problem, remedy.promise);
+      return riskOfReturnAwait(problem, remedy.promise);
     case 'join-array':
       return destinationOf(remedy.list).kind === 'awaited' ? undefined : riskOfAwaitingEach(facts, remedy.list);
     case 'loop':

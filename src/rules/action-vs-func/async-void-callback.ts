@@ -117,7 +117,9 @@ function overtakerOf(facts: Facts, { value, slot }: AsyncCallback): Related | un
   if (slot.name !== 'forEach')
     return relatedAt(isInPage(facts, call) ? undefined : milestoneRightAfter(call), 'this runs first');
   const container = containerOf(call);
-  const ending = isAsync(container) ? relatedAt(container, 'this function resolves first') : undefined;
+  // In a page, few callers wait for the function either.
+  const ending =
+    isAsync(container) && !isInPage(facts, call) ? relatedAt(container, 'this function resolves first') : undefined;
   return relatedAt(workAfter(call), 'this runs first') ?? ending;
 }
 

@@ -4,7 +4,7 @@ import { mayBindToSignal } from '../../analysis/callbacks/registrations.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
-import { isInPage } from '../../analysis/runtime/realm.js';
+import { realmOf } from '../../analysis/runtime/realm.js';
 import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
 import { isGivenSignalField } from '../../analysis/signals/signal-fields.js';
 import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
@@ -25,7 +25,8 @@ export const abortListenerLeak: Rule = {
   why: `A caller's signal often outlives many calls. Each one then leaves its listener behind, with all that the
 listener holds. \`once: true\` is no cure, since it removes the listener only when the signal fires. A signal that
 an object was given and keeps in a field counts too.`,
-  levels: 'Only under the strict preset in a page, where a signal is made for one action and goes away with it.',
+  levels:
+    'Only under the strict preset in a page or a test, where a signal is made for one action and goes away with it.',
   silentWhen: 'The listener is removed, disposed, or bound to another signal. The controller is local.',
   wrong: `declare const job: { finished(): Promise<void>; stop(): void };
 
@@ -59,7 +60,7 @@ function checkRegistration(call: ts.CallExpression, { facts, report }: RuleConte
   if (isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal?.declaration ?? call))) return;
   report({
     at: call,
-    level: isInPage(facts, call) ? 'strict' : 'warn',
+    level: realmOf(facts, call.getSourceFile()) === 'server' ? 'warn' : 'strict',
     problem:
       `This listener stays on \`${signal?.text ?? source.getText()}\` after the work has succeeded, ` +
       'so a long-lived signal gathers one for each call.',

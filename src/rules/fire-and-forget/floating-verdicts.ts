@@ -25,7 +25,7 @@ import { staticMethodOf } from '../../analysis/syntax/scope.js';
 import { catchFor, endsByThrowing, isAroundAwait, statementOf } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
-import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
+import { isLazy, isPromise, presenceOf } from '../../analysis/types/promise-values.js';
 import { membersOf } from '../../analysis/types/types.js';
 import { type Level, type Related, relatedAt, type Report } from '../rule.js';
 
@@ -57,6 +57,7 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
   }
   // `void | Promise<void>` lets a function be async, and does not ask its callers to wait.
   if (mayGiveNothing(facts, promise)) return lacksCatch(facts, promise);
+  if (presenceOf(facts, promise) === 'sometimes') return mayBeDropped(promise);
   return (
     outrunsNextStep(facts, promise) ??
     escapesCatch(facts, promise) ??
@@ -178,6 +179,15 @@ function leavesFunctionEmpty(facts: Facts, promise: ts.Node): Verdict | undefine
 function awaitsSameCallee(next: ts.Node, promise: ts.Node): boolean {
   const awaited = ts.isAwaitExpression(next) ? calleeOf(next.expression) : undefined;
   return awaited !== undefined && awaited.getText() === calleeOf(promise)?.getText();
+}
+
+/** `T | Promise<T>` often hangs on an option, and the author knows which it is here. */
+function mayBeDropped(call: ts.Node): Verdict {
+  return {
+    level: 'warn',
+    problem: `By its type, ${quote(call)} may give a promise. If it does, nothing waits for that or handles its failure.`,
+    help: 'Await it, or narrow its type.',
+  };
 }
 
 function lacksCatch(facts: Facts, promise: ts.Node): Verdict {

@@ -11,7 +11,7 @@ import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { alternativesOf, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
-import { catchFor, cleanUpFor, endsByThrowing, isConst } from '../../analysis/syntax/statements.js';
+import { catchFor, cleanUpFor, endsByThrowing, isAroundAwait, isConst } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { valueIs } from '../../analysis/types/library-table.js';
@@ -27,7 +27,8 @@ export const promiseEscapesTry: Rule = {
   level: 'error',
   summary: '`return p` leaves a `try` or `using` scope before `p` has settled.',
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
-  levels: `A warning if the \`catch\` always throws, since callers then get a failure either way. Only under the strict
+  levels: `A warning if the \`catch\` always throws, since callers then get a failure either way, or if it picks out
+some errors and the \`try\` awaits other work. Only under the strict
 preset if it just throws the same error again, the function returns a call of itself, or a page only clears a busy flag
 after it has awaited its main work.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
@@ -88,7 +89,9 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
 
 function levelOfBypassing(facts: Facts, handler: ts.CatchClause, promise: ts.Node): Level {
   if (addsNothing(facts, handler, promise)) return 'strict';
-  return alwaysThrows(handler) ? 'warn' : 'error';
+  // The errors that a `catch` picks out, or makes up for, may be those of the awaits before.
+  const servesOthers = isAroundAwait(handler) && endsByThrowing(handler);
+  return alwaysThrows(handler) || servesOthers ? 'warn' : 'error';
 }
 
 function alwaysThrows(handler: ts.CatchClause): boolean {

@@ -44,6 +44,7 @@ import {
 import { throughConstant } from '../../analysis/syntax/scope.js';
 import { statementOf } from '../../analysis/syntax/statements.js';
 import { containerOf, contains, firstAtOrAfter, nodesIn, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { kindOfValue } from '../../analysis/types/value-kinds.js';
 import { IMPORTER_NAME, MAKING_NAME } from '../../knowledge/conventions.js';
@@ -240,7 +241,7 @@ function clearingsOutside(fn: FunctionNode): Write[] {
 }
 
 /** A field is found set, and is used after an await during which another method can empty it. */
-function checkStaleUses(fn: FunctionNode, clearing: Write, { report }: RuleContext): void {
+function checkStaleUses(fn: FunctionNode, clearing: Write, { facts, report }: RuleContext): void {
   const { target, place } = clearing;
   const accesses = mentionsOfPlaceIn(fn, target, place).map(mention => withWrappers(mention).parent);
   const uses = findPaths({
@@ -251,6 +252,7 @@ function checkStaleUses(fn: FunctionNode, clearing: Write, { report }: RuleConte
   });
   for (const { end, via } of uses) {
     if (!ts.isAccessExpression(end.node) || isExclusive(end.node)) continue;
+    if (via && fillsAgain(facts, via.node, place)) continue;
     const field = end.node.expression;
     report({
       at: field,
@@ -261,6 +263,13 @@ function checkStaleUses(fn: FunctionNode, clearing: Write, { report }: RuleConte
       related: [relatedAt(via?.node, 'other code runs during this await'), relatedAt(clearing.node, 'cleared here')],
     });
   }
+}
+
+/** `if (!this.keys || isOld(this.keys)) await this.fetchKeys()` waits for the very method that sets the field. */
+function fillsAgain(facts: Facts, wait: ts.Node, place: Place): boolean {
+  const method = functionCalledBy(facts, workBehind(wait));
+  if (!method || enclosingClass(method) !== enclosingClass(wait)) return false;
+  return writesIn(method).some(write => write.place === place && !isClearing(write));
 }
 
 /** A test of a local copy does not narrow the field. */

@@ -1,3 +1,4 @@
+import { SOURCE_ALIAS } from '../../knowledge/generated-configs.js';
 import { unique } from '../../support/collections.js';
 import { childPath, folderOf } from '../../support/paths.js';
 import type { Workspace } from '../workspace.js';
@@ -5,7 +6,7 @@ import { type PathMap, pathMapOf } from './compiler-options.js';
 import type { Configs } from './configs.js';
 import { sourceEntryPoints, sourceImports } from './entry-points.js';
 import { workspacePackages } from './monorepo.js';
-import { installedPackage, manifestAt, nearestPackage, type Package } from './packages.js';
+import { dependenciesIn, installedPackage, manifestAt, nearestPackage, type Package } from './packages.js';
 import type { Tsconfig } from './tsconfig.js';
 
 type Mapping = [pattern: string, targets: string[]];
@@ -30,12 +31,13 @@ export class SourcePaths {
     const configs = tsconfig ? this.configs.withReferences(tsconfig) : [];
     const declared = configs.flatMap(({ options }) => Object.entries(pathMapOf(options)));
     const ofSiblings = this.siblingsWith(configs.slice(1)).flatMap(sibling => this.mappingsOf(sibling, folder));
-    const imports = this.importsOf(nearestPackage(this.workspace.disk, folder), configs.slice(0, 1));
+    const owner = nearestPackage(this.workspace.disk, folder);
+    const imports = this.importsOf(owner, configs.slice(0, 1));
     const paths: PathMap = {};
     for (const [pattern, targets] of [...declared, ...imports, ...ofSiblings]) {
       if (targets.length > 0) paths[pattern] = unique([...(paths[pattern] ?? []), ...targets]);
     }
-    return paths;
+    return { ...customaryAliasOf(owner), ...paths };
   }
 
   /** Whether the program may hold files of another project that has aliases of its own. */
@@ -85,6 +87,12 @@ export class SourcePaths {
     const aliases = this.configs.forBuilding(folder).flatMap(({ options }) => Object.entries(pathMapOf(options)));
     return aliases.filter(([pattern]) => pattern !== '*');
   }
+}
+
+/** A bundler's config is code, which is never run. But with these tools, `@` stands for `src` all but always. */
+function customaryAliasOf(owner: Package | undefined): PathMap {
+  if (!owner || !dependenciesIn(owner.manifest).some(name => SOURCE_ALIAS.packages.has(name))) return {};
+  return { [SOURCE_ALIAS.pattern]: [childPath(owner.folder, SOURCE_ALIAS.target)] };
 }
 
 /** For `.js` the compiler tries the extensions of TypeScript too. */
