@@ -35,7 +35,7 @@ export const realmOf = fact((facts, file: ts.SourceFile): Realm => {
 });
 
 export function isInPage(facts: Facts, node: ts.Node): boolean {
-  return realmOf(facts, node.getSourceFile()) === 'page';
+  return realmOf(facts, node.getSourceFile()) === 'page' || enclosingFunctions(node).some(isSentToBrowser);
 }
 
 /** Whether a rejection that nobody handles is a line in the console. Elsewhere it ends the process. */

@@ -14,8 +14,8 @@ import { isPromise } from '../types/promise-values.js';
 /** A read of an argument that happens after the call has returned its promise. */
 export interface LateRead {
   readonly node: ts.Node;
-  /** Nothing for the whole object. */
-  readonly property: string | undefined;
+  /** The properties that lead to what is read: none for the whole object. */
+  readonly path: readonly string[];
   /** The body that would read it cannot be seen. */
   readonly isPresumed?: true;
 }
@@ -41,13 +41,29 @@ function lateReadsBy(facts: Facts, use: ts.Node, fn: ts.Node): LateRead[] {
 
 /** What one use of an object reads of it, at whatever time. */
 function readsBy(facts: Facts, use: ts.Node): LateRead[] {
-  const { parent } = withWrappers(use);
   const host = hostCallOf(use);
   const parameter = host && parameterFor(facts, host.call, host.index);
   if (parameter && ts.isIdentifier(parameter.name)) return allReadsOf(facts, parameter);
-  if (onlyAddsTo(use) || (ts.isAccessExpression(parent) && isWritten(parent))) return [];
-  if (!ts.isPropertyAccessExpression(parent) || methodCallOn(use)) return [wholeRead(use)];
-  return isCancellationTest(parent) || onlyAddsTo(parent) ? [] : [{ node: use, property: parent.name.text }];
+  const { end, path } = pathFrom(use);
+  const { parent } = withWrappers(end);
+  if (onlyAddsTo(end) || isWritten(end) || (ts.isAccessExpression(parent) && isWritten(parent))) return [];
+  return ts.isPropertyAccessExpression(end) && isCancellationTest(end) ? [] : [{ node: use, path }];
+}
+
+/** The properties that are taken from an object one after another, short of a method: `b` and `c` for `a.b.c.d()`. */
+export function pathFrom(object: ts.Node): { readonly end: ts.Node; readonly path: readonly string[] } {
+  const path: string[] = [];
+  let end = object;
+  for (let access = propertyTakenFrom(end); access; access = propertyTakenFrom(end)) {
+    path.push(access.name.text);
+    end = access;
+  }
+  return { end, path };
+}
+
+function propertyTakenFrom(object: ts.Node): ts.PropertyAccessExpression | undefined {
+  const { parent } = withWrappers(object);
+  return ts.isPropertyAccessExpression(parent) && !methodCallOn(object) ? parent : undefined;
 }
 
 const allReadsOf: (facts: Facts, parameter: ts.ParameterDeclaration) => LateRead[] = recursiveFact(
@@ -63,7 +79,7 @@ function onlyAddsTo(collection: ts.Node): boolean {
 }
 
 function wholeRead(node: ts.Node): LateRead {
-  return { node, property: undefined };
+  return { node, path: [] };
 }
 
 function runsLater(node: ts.Node, fn: ts.Node): boolean {

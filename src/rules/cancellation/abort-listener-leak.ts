@@ -4,7 +4,7 @@ import { mayBindToSignal } from '../../analysis/callbacks/registrations.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
-import { realmOf } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
 import { isGivenSignalField } from '../../analysis/signals/signal-fields.js';
 import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
@@ -60,7 +60,7 @@ function checkRegistration(call: ts.CallExpression, { facts, report }: RuleConte
   if (isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal?.declaration ?? call))) return;
   report({
     at: call,
-    level: realmOf(facts, call.getSourceFile()) === 'server' ? 'warn' : 'strict',
+    level: isInPage(facts, call) || isInTest(facts, call) ? 'strict' : 'warn',
     problem:
       `This listener stays on \`${signal?.text ?? source.getText()}\` after the work has succeeded, ` +
       'so a long-lived signal gathers one for each call.',

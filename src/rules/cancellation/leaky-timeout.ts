@@ -5,7 +5,7 @@ import { type HandMadePromise, handMadePromiseAt, settlersOutside, settles } fro
 import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { destinationOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { rejectionThatSkipsRelease, releaseOnSuccess, seesTo } from '../../analysis/flow/skipped-releases.js';
-import { realmOf } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest, realmOf } from '../../analysis/runtime/realm.js';
 import { canBeStopped, isTimerCall, timerBehind } from '../../analysis/runtime/timers.js';
 import { asMethodCall, calleeNameOf, hostCallOf, invocationOf, isWritten } from '../../analysis/syntax/expressions.js';
 import { staticMethodOf, throughConstant, usesOf } from '../../analysis/syntax/scope.js';
@@ -56,7 +56,7 @@ const NOTICEABLE_DELAY = 30_000;
 
 /** `starter` is the call that is given the delay. */
 function isNoticeable(facts: Facts, starter: ts.CallExpression): boolean {
-  if (realmOf(facts, starter.getSourceFile()) !== 'server') return false;
+  if (isInPage(facts, starter) || isInTest(facts, starter)) return false;
   const delays = starter.arguments.flatMap(argument => numberOf(facts, argument) ?? []);
   return delays.length === 0 || Math.max(...delays) >= NOTICEABLE_DELAY;
 }

@@ -1,7 +1,9 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
+import type { Signal } from '../../analysis/signals/signals.js';
 import { quote } from '../../analysis/syntax/expressions.js';
+import { identifiersOf } from '../../analysis/syntax/scope.js';
 import { relatedAlong, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const signalNotForwarded: Rule = {
@@ -12,8 +14,8 @@ export const signalNotForwarded: Rule = {
   why: `The caller aborts, and the work goes on to its end all the same. A call accepts a signal by its type: as a
 parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
 signal but reaches such a call counts too.`,
-  levels: `A call that reaches only a load behind "if empty, fill", which runs once for all callers, is shown only
-under the strict preset.`,
+  levels: `Only under the strict preset: a call that reaches only a load behind "if empty, fill", which runs once for all
+callers; and a signal in the type of an options object, if the file never names it.`,
   silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call
 opts out with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener.
 Several signals are in scope. The promise is cached or shared with other callers.`,
@@ -36,12 +38,17 @@ function checkCall(call: ts.CallExpression, { facts, report }: RuleContext): voi
   const { fault, help } = wordingFor(unforwarded);
   report({
     at: call,
-    level: isSharedLoad ? 'strict' : 'warn',
+    level: isSharedLoad || isUnnoticed(signal, call) ? 'strict' : 'warn',
     problem: `${quote(call)} ${fault}, so it runs on after an abort.`,
     help,
     related: route ? [...relatedAlong(route), relatedAt(route.hit, 'this accepts a signal')] : [],
     repair: { by: route ? 'signals' : 'fix', remedy: { kind: 'forward-signal', signal, target } },
   });
+}
+
+/** A type of options from elsewhere may bring a signal into a module that has no part in cancellation. */
+function isUnnoticed({ property }: Signal, call: ts.Node): boolean {
+  return property !== undefined && !identifiersOf(call.getSourceFile()).has(property);
 }
 
 function wordingFor({ signal, target, route }: Unforwarded): { readonly fault: string; readonly help: string } {

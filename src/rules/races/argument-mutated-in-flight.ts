@@ -5,7 +5,7 @@ import type { Step } from '../../analysis/flow/graph.js';
 import { evaluates, findAll, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf, isAwaitedOrReturned } from '../../analysis/flow/promise-flow.js';
 import { either, isPast } from '../../analysis/flow/searches.js';
-import { type LateRead, readsInFlight } from '../../analysis/summaries/late-reads.js';
+import { type LateRead, pathFrom, readsInFlight } from '../../analysis/summaries/late-reads.js';
 import {
   asMethodCall,
   hostCallOf,
@@ -73,8 +73,8 @@ interface Mutation {
   /** The object that changes, which may lie deep inside the variable's. */
   readonly object: ts.Node;
   readonly variable: ts.Node;
-  /** The variable's property under which it happens. Nothing if any may change. */
-  readonly property: string | undefined;
+  /** The properties that lead from the variable to what changes. */
+  readonly path: readonly string[];
 }
 
 function checkFile(file: ts.SourceFile, context: RuleContext): void {
@@ -125,7 +125,7 @@ function mutationAt(node: ts.Node): Mutation | undefined {
   if (!changed) return undefined;
   const variable = variableOf(rootOf(changed.object));
   if (!variable || containerOf(variable) !== containerOf(node)) return undefined;
-  return { node, object: changed.object, variable, property: firstPropertyOf(changed.target) };
+  return { node, object: changed.object, variable, path: pathTo(changed.target) };
 }
 
 /** What a node writes to, and the object that this changes: `a.b` and `a` for `a.b = 1`. */
@@ -143,11 +143,10 @@ function objectChangedByCall(node: ts.Node): ts.Node | undefined {
   return staticMethodOf(node, 'Object') === 'assign' ? node.arguments[0] : undefined;
 }
 
-/** The `b` of `a.b.c`. Setting `length` changes the elements too, so it counts as no single property. */
-function firstPropertyOf(target: ts.Node): string | undefined {
-  const access = rootOf(target).parent;
-  if (!contains(target, access) || !ts.isPropertyAccessExpression(access)) return undefined;
-  return access.name.text === 'length' ? undefined : access.name.text;
+/** Setting `length` changes the elements too, so it counts as no single property. */
+function pathTo(target: ts.Node): readonly string[] {
+  const { path } = pathFrom(rootOf(target));
+  return path.at(-1) === 'length' ? path.slice(0, -1) : path;
 }
 
 /** A call that is not awaited at once, and that reads its argument after it has returned. */
@@ -166,11 +165,15 @@ function flightOf(facts: Facts, argument: ts.Node, variable: ts.Node): Flight | 
   return reads.length > 0 ? { call, argument, reads } : undefined;
 }
 
-function isSeenBy({ call, reads }: Flight, { node, property }: Mutation): boolean {
+function isSeenBy({ call, reads }: Flight, { node, path }: Mutation): boolean {
   if (contains(node, call)) return false;
-  if (property === undefined) return true;
   // An unseen callee surely reads the list that it is given, but perhaps not this property.
-  return reads.some(read => read.property === property || (read.property === undefined && !read.isPresumed));
+  return reads.some(read => (read.isPresumed ? path.length === 0 : overlap(read.path, path)));
+}
+
+/** Whether one path starts with the other. */
+function overlap(left: readonly string[], right: readonly string[]): boolean {
+  return left.every((name, index) => index >= right.length || name === right[index]);
 }
 
 /** The steps after which a call no longer matters: it has been awaited, or the variable holds a new object. */

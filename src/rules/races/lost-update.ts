@@ -15,6 +15,7 @@ import {
 } from '../../analysis/shared-state/places.js';
 import { testAt } from '../../analysis/shared-state/tests.js';
 import {
+  alternativesOf,
   asAssignment,
   asMethodCall,
   asPlainAssignment,
@@ -119,6 +120,9 @@ function readsBehind(value: ts.Node, place: Place): ts.Node[] {
     if (ts.isAwaitExpression(node) || ts.isFunctionLikeDeclaration(node)) return [];
     // Writing back what was read restores it on purpose.
     if (placeOf(node) === place) return isWhole || isWritten(node) ? [] : [node];
+    const choices = isWhole ? alternativesOf(node) : [];
+    // `this.text = this.text || (await load())` keeps what it has read, or fills an empty place.
+    if (choices.length > 1) return choices.flatMap(choice => readsIn(choice, true));
     if (!ts.isIdentifier(node)) return childrenOf(node).flatMap(child => readsIn(child, false));
     const initializer = localInitializerOf(node);
     if (!initializer || followed.has(initializer)) return [];
