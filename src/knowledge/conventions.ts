@@ -65,3 +65,6 @@ export const IMPORTER_NAME = /^(?:dynamicImport|import(?:Esm|ESM|Module|Dynamic|
 
 /** One function for many actions, which its first argument names. */
 export const DISPATCHER_NAME = /^\$?(?:dispatch|emit|invoke|executeCommand)$/;
+
+/** How Vuex and Redux are sent an action. */
+export const STORE_DISPATCH = 'dispatch';

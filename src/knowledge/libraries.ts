@@ -103,6 +103,8 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   { package: '@sentry/core', treatment: 'never-rejects', calls: ['flush', 'close'] },
   // A task keeps its failure, and rejects only for those who wait for it.
   { package: 'vue-concurrency', treatment: 'safe-to-float', types: ['TaskInstance'] },
+  // Only a collector of one's own can make this fail.
+  { package: 'prom-client', treatment: 'never-rejects', calls: ['Registry.metrics'] },
   { package: 'copy-to-clipboard', treatment: 'never-rejects', calls: ['*'] },
 
   { package: 'lib', treatment: 'safe-to-float', calls: ['*skipWaiting'] },

@@ -265,3 +265,20 @@ export async function orEmpty(name: string): Promise<string> {
   expect(reasons).toEqual({ 3: expect.stringContaining('would go on to') });
   expect(text).toContain("try { return await read(name); } catch { return ''; }");
 });
+
+test('migrate all lets no failure stop the later steps of a page in silence', () => {
+  const { text, reasons } = verdictsOn(`declare function remove(id: string): Promise<void>;
+export async function save(ids: string[]): Promise<void> {
+  ids.forEach(async id => { await remove(id); });
+  document.title = 'Saved';
+}
+export async function saveOrTell(ids: string[]): Promise<void> {
+  try {
+    ids.forEach(async id => { await remove(id); });
+    document.title = 'Saved';
+  } catch { document.title = 'Failed'; }
+}
+`);
+  expect(reasons).toEqual({ 3: expect.stringContaining('would stop the steps') });
+  expect(text.match(/for \(const id of ids\)/g)).toHaveLength(1);
+});

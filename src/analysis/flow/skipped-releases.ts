@@ -68,6 +68,13 @@ export function seesTo(releases: readonly ts.Node[], taken: ts.Node): StepTest {
   return either(at(...releases), step => decisions.some(decision => contains(decision, step.node)));
 }
 
+/** A `catch` or `finally` that releases on some of its paths has thought of failures, and spares some on purpose. */
+export function seesToFailure(releases: readonly ts.Node[], taken: ts.Node): StepTest {
+  const isHandler = (above: ts.Node): boolean => ts.isCatchClause(above) || isFinallyBlock(above);
+  const handlers = releases.flatMap(ownAncestorsOf).filter(above => isHandler(above) && !contains(above, taken));
+  return step => handlers.some(handler => contains(handler, step.node));
+}
+
 function decisionAbout(release: ts.Node, taken: ts.Node): ts.Node | undefined {
   const around = ownAncestorsOf(release).filter(above => !contains(above, taken));
   const test = around.find(ts.isIfStatement);

@@ -110,11 +110,13 @@ function riskOfAwaitingEach(facts: Facts, call: ts.Node): Risk | undefined {
   const advice = 'Catch errors inside the callback, or await `Promise.all` of a `map` if the caller has to wait.';
   if (endsAtOnce(call)) return doubt(call, 'the callback has ended by the time that it returns', DROP_ASYNC);
   if (isInPage(facts, call) && !hasCodeAfter(call)) return doubt(call, PAGE_WOULD_WAIT, advice);
+  if (isInPage(facts, call) && !catchFor(call)) return doubt(call, PAGE_WOULD_STOP, advice);
   const canWait = isInAsyncCode(call) || (hasCodeAfter(call) && !isInPage(facts, call));
   if (canWait && !isMarkedAsBackground(call)) return undefined;
   return doubt(call, 'nothing shows that the code was meant to wait for these callbacks', advice);
 }
 
+const PAGE_WOULD_STOP = 'a failure would stop the steps after it, and no `catch` would tell the user';
 const DROP_ASYNC = 'Take `async` off the callback.';
 
 function endsAtOnce(call: ts.Node): boolean {

@@ -12,7 +12,7 @@ import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js'
 import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { standsForWork } from '../../analysis/summaries/suspension.js';
-import { asAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
+import { asAssignment, calleeNameOf, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import {
   enclosingFunction,
   type FunctionNode,
@@ -27,6 +27,7 @@ import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js'
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy, isPromise, presenceOf } from '../../analysis/types/promise-values.js';
 import { membersOf } from '../../analysis/types/types.js';
+import { STORE_DISPATCH } from '../../knowledge/conventions.js';
 import { type Level, type Related, relatedAt, type Report } from '../rule.js';
 
 /** What a dropped promise does harm by, and how well the code shows it. */
@@ -194,11 +195,16 @@ function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
   const isRethrown = pipelineOf(promise).links.some(link => handlersOf(link).onError);
   const fault = isRethrown ? 'and can still reject after its `.catch`' : 'with no `.catch`';
   return {
-    level: 'warn',
+    level: isMessageToStore(facts, promise) ? 'strict' : 'warn',
     problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so if it fails, nothing handles that.`,
     help: isRethrown ? 'End it with a `.catch` that does not throw.' : 'Give it a `.catch`, or await it.',
     cause: calleeAsCause(facts, promise),
   };
+}
+
+/** A store's `dispatch` gives a promise for every action, and most actions only change state. */
+function isMessageToStore(facts: Facts, call: ts.Node): boolean {
+  return calleeNameOf(call) === STORE_DISPATCH && isInPage(facts, call) && !bodyCalledBy(facts, call);
 }
 
 /** One `try` in the callee mends all its background calls. */

@@ -3,7 +3,7 @@ import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { destinationOf, handlersOf } from '../../analysis/flow/promise-flow.js';
 import { either } from '../../analysis/flow/searches.js';
-import { rejectionThatSkipsRelease, releaseOnSuccess, seesTo } from '../../analysis/flow/skipped-releases.js';
+import { rejectionThatSkipsRelease, releaseOnSuccess, seesToFailure } from '../../analysis/flow/skipped-releases.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
 import {
@@ -89,8 +89,7 @@ function checkGuard(fn: FunctionNode, guard: Guard, context: RuleContext): void 
 function checkAwaits(guard: Guard, all: readonly ts.Node[], { facts, report }: RuleContext): void {
   const { taking, taken } = guard;
   const isReleased = (step: Step): boolean => step.kind === 'run' && releases(facts, step.node, guard);
-  // A `finally` that tests before it releases has made up its mind about failures too.
-  const holding = { taken, isOver: either(isReleased, seesTo(all.filter(isInFinally), taken)) };
+  const holding = { taken, isOver: either(isReleased, seesToFailure(all, taken)) };
   const release = releaseOnSuccess(holding, all);
   const rejection = release && rejectionThatSkipsRelease(facts, holding);
   if (!release || !rejection) return;
@@ -170,12 +169,8 @@ function checkResource(resource: Resource, { facts, report }: RuleContext): void
 function isSlight(facts: Facts, { maker, releases: closings }: Resource, needsNoFailure: boolean): boolean {
   if (isInTest(facts, maker)) return true;
   // A `finally` shows that its author meant every path to release it.
-  if (closings.some(isInFinally)) return false;
+  if (closings.flatMap(ownAncestorsOf).some(isFinallyBlock)) return false;
   const fn = enclosingFunction(maker);
   if (fn && frequencyOf(facts, fn).kind === 'once') return true;
   return !needsNoFailure && COLLECTED_RESOURCE.test(apiOf(facts, maker) ?? '');
-}
-
-function isInFinally(node: ts.Node): boolean {
-  return ownAncestorsOf(node).some(isFinallyBlock);
 }
