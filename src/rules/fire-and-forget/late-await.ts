@@ -71,13 +71,13 @@ function checkVariable(variable: ts.VariableDeclaration, { facts, report }: Rule
   if (!canReject(facts, promise)) return;
 
   const isHarmless = isInTest(facts, promise) ? !catchFor(firstUse) : preloadsModule(facts, promise);
-  const harm = onlyLogsRejections(facts, promise) ? 'is reported as unhandled' : 'Node exits';
+  const harm = onlyLogsRejections(facts, promise) ? '' : ' By default, Node then exits.';
   report({
     at: promise,
     level: isHarmless ? 'strict' : 'warn',
     problem:
       `If ${quote(promise)} rejects while something else is awaited, it has no handler yet, ` +
-      `and ${harm} in spite of any \`try\`.`,
+      `and counts as unhandled in spite of any \`try\`.${harm}`,
     help: 'Await both together with `Promise.all`, or start it later.',
     related: [relatedAt(otherWait, 'this is awaited first'), relatedAt(firstUse, 'it gets a handler only here')],
     repair: joinRepair(otherWait, firstUse),

@@ -161,8 +161,10 @@ function decides(test: ts.Node, positions: readonly number[]): boolean {
   return nextWrite < statement.end || ownNodesIn(statement, SyntaxKind.ReturnStatement).length > 0;
 }
 
-function isHarmful(facts: Facts, { node, value }: LateFill): boolean {
-  return value !== undefined && !isPromise(facts, value) && !isExclusive(node);
+function isHarmful(facts: Facts, { node, value, wait }: LateFill): boolean {
+  if (value === undefined || isPromise(facts, value) || isExclusive(node)) return false;
+  // Callers that wait for one stored promise share its work.
+  return !(throughConstant(value) === wait && ts.isAccessExpression(workBehind(wait)));
 }
 
 function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
