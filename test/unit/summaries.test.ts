@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { awaitsCallback, hastyCallOf } from '../../src/analysis/callbacks/callback-use.js';
 import { unresolvedImportsIn } from '../../src/analysis/references/unresolved-imports.js';
 import { isStartedAsWorker } from '../../src/analysis/runtime/workers.js';
-import { blockingRouteOf, mayBlock } from '../../src/analysis/summaries/blocking.js';
+import { blockingRouteOf } from '../../src/analysis/summaries/blocking.js';
 import { endlessLoopBehind } from '../../src/analysis/summaries/endless.js';
 import { lateReadsOf } from '../../src/analysis/summaries/late-reads.js';
 import { Program } from '../support/program.js';
