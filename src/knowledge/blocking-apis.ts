@@ -143,6 +143,9 @@ export const WHOLE_FILE_READ = 'readFileSync';
 /** It has no twin, but a named function gets a helper in its place. */
 export const BLOCKING_SPAWN = 'spawnSync';
 
+/** They take as long as their folder is large, which no store decides. */
+export const LISTINGS = setOf('readdirSync opendirSync');
+
 export const EXISTENCE_TEST = 'existsSync';
 
 /** Text that shows a module to use the asynchronous file system too. */
@@ -155,7 +158,7 @@ export const SYNC_SUFFIX = 'Sync';
 export const SYNC_FORM_ORIGIN = /^[^.].*(?:Sync|[#./-]sync)$/;
 
 /** Blocking forms that only look a file up, or work briefly in memory. */
-export const CHEAP_SYNC_FORM = /exists|^l?stat|access|realpath|valid|parse|salt/i;
+export const CHEAP_SYNC_FORM = /exists|^l?stat|access|realpath|valid|parse|salt|cookie/i;
 
 /** The package that makes a blocking function of an asynchronous one. */
 export const DEASYNC = 'deasync';

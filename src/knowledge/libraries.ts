@@ -134,6 +134,9 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   // It gives the result of an earlier run, so to await it is not to wait for this call's work.
   { package: 'lodash', treatment: 'safe-to-float', calls: ['DebouncedFunc'] },
 
+  // It tells an async function from one that takes a callback, whatever the typings say.
+  { package: 'async', treatment: 'awaits-callback', calls: ['*'] },
+
   { package: 'react', treatment: 'sync-callback', calls: ['*useEffect', '*useLayoutEffect', '*useInsertionEffect'] },
   { package: 'better-sqlite3', treatment: 'sync-callback', calls: ['Database.transaction'] },
 

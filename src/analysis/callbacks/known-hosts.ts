@@ -10,7 +10,15 @@ import { fact, type Facts } from '../facts.js';
 import { executorOf } from '../flow/promise-flow.js';
 import { dependsOn, isInTest } from '../runtime/realm.js';
 import { isTemplateListener } from '../syntax/components.js';
-import { asMethodCall, calleeNameOf, calleeOf, type Host, lastNameOf, rootOf } from '../syntax/expressions.js';
+import {
+  asMethodCall,
+  calleeNameOf,
+  calleeOf,
+  type Host,
+  hostCallOf,
+  lastNameOf,
+  rootOf,
+} from '../syntax/expressions.js';
 import { globalNameOf, staticMethodOf } from '../syntax/scope.js';
 import { fileOf, nodesIn } from '../syntax/tree.js';
 import { apiOf } from '../types/definitions.js';
@@ -38,6 +46,12 @@ export function kindOfKnownHost(facts: Facts, { call, index }: Host): SlotKind |
   if (callIs(facts, call, 'event-slot')) return 'event';
   if (name !== 'action' || apiOf(facts, call) !== COMMANDER.action) return undefined;
   return parsesSynchronously(facts, call.getSourceFile()) ? 'command' : 'waits';
+}
+
+/** As in `waterfall([first, second], done)`. */
+export function isListedForLibraryThatWaits(facts: Facts, value: ts.Node): boolean {
+  const host = value.parent.kind === SyntaxKind.ArrayLiteralExpression ? hostCallOf(value.parent) : undefined;
+  return host !== undefined && callIs(facts, host.call, 'awaits-callback');
 }
 
 function schedulesCallback(call: ts.Node): boolean {

@@ -24,7 +24,7 @@ import { declarationOfSignature } from '../types/symbols.js';
 import { isOpaque, isVoid, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from '../types/types.js';
 import { awaitedMembersOf, awaitsCallback, hastyCallOf, isOnlyHandedBack } from './callback-use.js';
 import { isEventSlot, isListenerOfAnyResult, type Placement } from './events.js';
-import { isExpressHandler, kindOfExpressSlot, kindOfKnownHost } from './known-hosts.js';
+import { isExpressHandler, isListedForLibraryThatWaits, kindOfExpressSlot, kindOfKnownHost } from './known-hosts.js';
 import { isYargsHandler } from './yargs.js';
 
 export type SlotKind =
@@ -64,6 +64,7 @@ export const slotOf = fact((facts, value: ts.Node): Slot => {
   const name = (host ? calleeNameOf(host.call) : holderNameOf(value)) ?? '';
   const knownKind = host && kindOfKnownHost(facts, host);
   if (knownKind) return { kind: knownKind, name };
+  if (isListedForLibraryThatWaits(facts, value)) return { kind: 'waits', name };
   if (isYargsHandler(facts, ts.isMethodDeclaration(value) ? value : value.parent)) return { kind: 'waits', name };
   const signatures = slotSignaturesOf(facts, value);
   const typings = host && signatures.length === 0 ? hiddenSignaturesOf(facts, host.call) : signatures;

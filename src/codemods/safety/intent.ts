@@ -42,8 +42,9 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   if (realmOf(facts, promise.getSourceFile()) !== 'server') return false;
   if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0 || isDroppedByHabit(promise)) return false;
   if (isInCleanUp(promise, containerOf(promise)) || startsJobForRequest(facts, promise)) return false;
+  if (onlyStartsWork(facts, containerOf(promise))) return false;
   return (
-    (isAllThatItAwaits(facts, promise) && !onlyStartsWork(facts, containerOf(promise))) ||
+    isAllThatItAwaits(facts, promise) ||
     isUsuallyAwaited(promise) ||
     isOutrunByNextStep(promise) ||
     changesFiles(facts, promise)
@@ -108,7 +109,7 @@ function isAllThatItAwaits(facts: Facts, promise: ts.Node): boolean {
 
 /** A listener or a timer's callback with nothing to do but that. Nobody takes its promise, so an await gains nothing. */
 function onlyStartsWork(facts: Facts, fn: ts.Node): boolean {
-  if (!isInlineFunction(fn) || slotOf(facts, fn).kind !== 'event') return false;
+  if (!isInlineFunction(fn) || hasAwait(fn) || slotOf(facts, fn).kind !== 'event') return false;
   return ownNodesIn(fn, SyntaxKind.ExpressionStatement).every(({ expression }) => isPromise(facts, expression));
 }
 

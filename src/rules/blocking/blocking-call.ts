@@ -18,7 +18,7 @@ import { ONE_OFF_FUNCTION_NAME } from '../../knowledge/lifetimes.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
 import { byAwaitingAt, type Remedy, type Repair } from '../remedies.js';
 import { forKinds, type Related, relatedAlong, relatedAt, type Report, type Rule, type RuleContext } from '../rule.js';
-import { isChosenFileAccess, isDistantFileAccess } from './file-access.js';
+import { isChosenFileAccess } from './file-access.js';
 
 export const blockingCall: Rule = {
   id: 'blocking-call',
@@ -30,13 +30,12 @@ synchronous \`fs\`, \`child_process\`, \`zlib\` and slow \`crypto\`, \`Atomics.w
 and \`deasync\`, bcrypt, a package's \`…Sync\` function beside one that returns a promise, and calls of synchronous
 project functions that reach one of these.`,
   levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
-where its callers cannot be seen, unless the package is a command or lists dependencies and no server, or it is file
-access two modules away. The rest is shown only under the strict preset. So is a brief call (\`mkdirSync\`,
-\`unlinkSync\`), one behind several conditions in helpers, and what runs once: start-up, scripts, commands, build
-plug-ins, and a load behind "if empty, fill". So too is file access that is synchronous by choice: in a module that knows
-no other kind, a read of a file that may be missing or that ships with the program, a write by another module, which
-keeps saves from interleaving, and access through an object of the project's own. A function gets one warning for each
-blocking call that it reaches.`,
+where its callers cannot be seen, unless the package is a command or lists dependencies and no server. The rest is shown
+only under the strict preset. So is a brief call (\`mkdirSync\`, \`unlinkSync\`), one behind several conditions in
+helpers, and what runs once: start-up, scripts, commands, build plug-ins, and a load behind "if empty, fill". So too is
+file access that is synchronous by choice: a load or save by another module, any in a module that knows no other kind,
+and a read of a file that may be missing or that ships with the program. A function gets one warning for each blocking
+call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are
@@ -134,9 +133,7 @@ function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): bo
   if (!stall.recurs || kind === 'once') return false;
   if (isSetUp(stall) || isBrief(stall.blocker) || isSeldomReached(stall)) return false;
   if (isChosenFileAccess(facts, stall)) return false;
-  if (kind !== 'per-call') return true;
-  if (isDistantFileAccess(stall)) return false;
-  return !servesNobody(facts, stall.call.getSourceFile());
+  return kind !== 'per-call' || !servesNobody(facts, stall.call.getSourceFile());
 }
 
 /** `client.initSync()` prepares an object, and need not wait for anything. */

@@ -3,35 +3,33 @@ import { SyntaxKind } from 'typescript/ast';
 import { fact, type Facts } from '../../analysis/facts.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { namesShippedFile } from '../../analysis/runtime/shipped-files.js';
-import { firstCallsOn } from '../../analysis/summaries/reach.js';
 import type { Stall } from '../../analysis/summaries/stalls.js';
 import { calleeNameOf } from '../../analysis/syntax/expressions.js';
-import { callsMadeBy, enclosingFunction, hasModifier } from '../../analysis/syntax/functions.js';
+import { callsMadeBy, enclosingFunction } from '../../analysis/syntax/functions.js';
 import { catchFor, isAroundAwait } from '../../analysis/syntax/statements.js';
 import { containerOf, fileOf, nodesIn } from '../../analysis/syntax/tree.js';
-import { ASYNC_FILE_ACCESS, BRIEF_CALL, EXISTENCE_TEST, FS_EXTRA_APIS } from '../../knowledge/blocking-apis.js';
+import {
+  ASYNC_FILE_ACCESS,
+  BRIEF_CALL,
+  EXISTENCE_TEST,
+  FS_EXTRA_APIS,
+  LISTINGS,
+} from '../../knowledge/blocking-apis.js';
 
 // Most synchronous file access is to a program's own small files, and its authors would keep it.
 
 export function isChosenFileAccess(facts: Facts, stall: Stall): boolean {
-  if (!isFileAccess(stall)) return false;
-  if (knowsOnlySyncAccess(facts, stall.blocker.call.getSourceFile()) || isOwnFileApi(stall)) return true;
-  return stall.blocker.api.writes ? isSaveOfStore(stall) : readsSmallFile(stall);
+  const { api, call } = stall.blocker;
+  if (api.twin.kind !== 'fs' && api.twin.kind !== 'fs-extra') return false;
+  if (isWorkOfStore(stall) || knowsOnlySyncAccess(facts, call.getSourceFile())) return true;
+  return !api.writes && readsSmallFile(call);
 }
 
-const MOST_MODULES = 1;
-
-/** A store that goes through a module of its own to get at the disk is synchronous by design. */
-export function isDistantFileAccess(stall: Stall): boolean {
-  const { call, route, blocker } = stall;
-  if (!route || !isFileAccess(stall)) return false;
-  const modules = new Set([...firstCallsOn(route), blocker.call].map(fileOf));
-  modules.delete(fileOf(call));
-  return modules.size > MOST_MODULES;
-}
-
-function isFileAccess({ blocker: { api } }: Stall): boolean {
-  return api.twin.kind === 'fs' || api.twin.kind === 'fs-extra';
+/** A module that loads or saves a file for its callers is synchronous by design: two saves then cannot interleave. */
+function isWorkOfStore({ call, route, blocker }: Stall): boolean {
+  if (!route || fileOf(blocker.call) === fileOf(call)) return false;
+  const isBareListing = route.length === 0 && LISTINGS.has(blocker.api.name);
+  return !isBareListing;
 }
 
 /** To test, read and write is a way of working with files. Fewer kinds of call may be slips. */
@@ -56,19 +54,7 @@ function mayRecur(facts: Facts, call: ts.Node): boolean {
   return fn !== undefined && frequencyOf(facts, fn).kind !== 'once';
 }
 
-/** A class with synchronous methods for a file is the project's chosen way to its small files. */
-function isOwnFileApi({ call, blocker }: Stall): boolean {
-  if (fileOf(blocker.call) === fileOf(call)) return false;
-  const owner = containerOf(blocker.call);
-  return ts.isClassElement(owner) && !hasModifier(owner, SyntaxKind.StaticKeyword);
-}
-
-/** A module that writes a file for its callers does so synchronously on purpose: two saves then cannot interleave. */
-function isSaveOfStore({ call, blocker }: Stall): boolean {
-  return fileOf(blocker.call) !== fileOf(call);
-}
-
-function readsSmallFile({ blocker: { call } }: Stall): boolean {
+function readsSmallFile(call: ts.CallExpression): boolean {
   const [path] = call.arguments;
   return mayBeMissing(call) || (path !== undefined && namesShippedFile(path));
 }

@@ -7,6 +7,7 @@ import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
 import { isInPage } from '../../analysis/runtime/realm.js';
 import { isTimerCall } from '../../analysis/runtime/timers.js';
 import { isExclusive, isLockCall } from '../../analysis/shared-state/locks.js';
+import { standsForWork } from '../../analysis/summaries/suspension.js';
 import { asMethodCall, calleeNameOf, isReference } from '../../analysis/syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
@@ -84,11 +85,11 @@ function endsInterval(facts: Facts, node: ts.Node): boolean {
   return [node, ...(helper ? callsMadeBy(helper) : [])].some(call => calleeNameOf(call) === 'clearInterval');
 }
 
-/** Whether what is awaited keeps runs apart: a lock, the promises of earlier runs, or a callee with a busy flag. */
+/** Whether what is awaited keeps runs apart: a lock, earlier runs, or a callee that has a busy flag or ends at once. */
 function takesItsTurn(facts: Facts, wait: ts.Node, depth: number): boolean {
   if (!ts.isAwaitExpression(wait)) return false;
   const { head: promise } = pipelineOf(wait.expression);
-  if (isLockCall(promise)) return true;
+  if (isLockCall(promise) || !standsForWork(facts, promise)) return true;
   if (isEarlierWork(facts, promise)) return true;
   if (depth >= MOST_CALLS_FOLLOWED) return false;
   const callee = functionCalledBy(facts, promise);
