@@ -68,3 +68,6 @@ export const DISPATCHER_NAME = /^\$?(?:dispatch|emit|invoke|executeCommand)$/;
 
 /** How Vuex and Redux are sent an action. */
 export const STORE_DISPATCH = 'dispatch';
+
+/** A function that only lets time pass. */
+export const PAUSE_NAME = /^(?:sleep|delay)$/;

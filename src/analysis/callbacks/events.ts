@@ -20,7 +20,7 @@ import {
   stringValueOf,
   withChoices,
 } from '../syntax/expressions.js';
-import { apiOf, parameterFor } from '../types/definitions.js';
+import { apiOf, functionOf, parameterFor } from '../types/definitions.js';
 import { extendsType, isPlatformOrigin, packageOfFile } from '../types/origins.js';
 import { includesPromise } from '../types/promise-types.js';
 import { isOpaque, isVoid, propertyTypeOf, returnTypesOf } from '../types/types.js';
@@ -95,6 +95,21 @@ function isDeclaredToWait(facts: Facts, signature: Signature): boolean {
 function isPlainSubscription(facts: Facts, call: ts.Node): boolean {
   const result = facts.typeOf(call);
   return propertyTypeOf(facts, result, 'dispose') !== undefined || extendsType(facts, result, EVENT_EMITTER);
+}
+
+/** Whether a slot is a package's, and neither its name nor the function's use of a callback shows how it is run. */
+export function restsOnTypings(facts: Facts, { value, name, host, signatures }: Placement): boolean {
+  if (namesEventSlot(name) || IMMEDIATE_METHODS.has(name) || arePlatformSignatures(facts, signatures)) return false;
+  if (host && (limitsRate(host.call) || isEventArgument(facts, host))) return false;
+  if (!host && isEventMember(facts, value, signatures)) return false;
+  const isOfPackage = ({ declaration }: Signature): boolean =>
+    declaration !== undefined && packageOfFile(facts, declaration.path) !== '';
+  return signatures.every(isOfPackage) && !answersByCallback(facts, value, signatures);
+}
+
+function answersByCallback(facts: Facts, value: ts.Node, signatures: readonly Signature[]): boolean {
+  const taken = functionOf(facts, value)?.parameters.length ?? 0;
+  return signatures.some(each => takesCompletionCallback(facts, each) && taken === facts.parametersOf(each).length);
 }
 
 function arePlatformSignatures(facts: Facts, signatures: readonly Signature[]): boolean {

@@ -23,7 +23,7 @@ import { includesPromise } from '../types/promise-types.js';
 import { declarationOfSignature } from '../types/symbols.js';
 import { isOpaque, isVoid, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from '../types/types.js';
 import { awaitedMembersOf, awaitsCallback, hastyCallOf, isOnlyHandedBack } from './callback-use.js';
-import { isEventSlot, isListenerOfAnyResult, type Placement } from './events.js';
+import { isEventSlot, isListenerOfAnyResult, type Placement, restsOnTypings } from './events.js';
 import { isExpressHandler, isListedForLibraryThatWaits, kindOfExpressSlot, kindOfKnownHost } from './known-hosts.js';
 import { isYargsHandler } from './yargs.js';
 
@@ -56,6 +56,8 @@ export interface Slot {
   readonly declaration?: ts.SignatureDeclaration | undefined;
   /** Where the owner calls the function and does not wait. */
   readonly hastyCall?: ts.Node | undefined;
+  /** Only a package's typings say that it does not wait, and those are often older than its support for promises. */
+  readonly isPresumed?: boolean;
 }
 
 /** `value` is a function, a reference to one, or a method of an object literal. */
@@ -86,8 +88,9 @@ function declaredSlotOf(facts: Facts, placement: Placement): Slot {
   if (declaration && returnsOwnersTypeParameter(declaration)) return { kind: 'unknown', name };
   if (!returnsVoid(facts, placement) && !isListenerOfAnyResult(facts, placement)) return { kind: 'unknown', name };
   if (!host && isAwaitedMember(facts, placement, declaration)) return { kind: 'handles', name, declaration };
-  if (isEventSlot(facts, placement)) return { kind: 'event', name, declaration };
-  return { kind: returnsVoid(facts, placement) ? 'void' : 'unknown', name, declaration, hastyCall };
+  const isPresumed = !declaration && restsOnTypings(facts, placement);
+  if (isEventSlot(facts, placement)) return { kind: 'event', name, declaration, isPresumed };
+  return { kind: returnsVoid(facts, placement) ? 'void' : 'unknown', name, declaration, hastyCall, isPresumed };
 }
 
 /** A signature with a body was inferred from some value, and declares nothing. */

@@ -1,11 +1,13 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { PAUSE_NAME } from '../../knowledge/conventions.js';
 import { REJECT_OPTION } from '../../knowledge/libraries.js';
 import { fact, type Facts } from '../facts.js';
 import { executorOf, handlersOf, isJoin, type Pipeline, pipelineOf } from '../flow/promise-flow.js';
 import {
   alternativesOf,
   asMethodCall,
+  calleeNameOf,
   calleeOf,
   isPrimitiveLiteral,
   propertyOf,
@@ -101,8 +103,13 @@ function callSources(facts: Facts, promise: ts.Node): Source[] {
   const callee = bodyCalledBy(facts, promise);
   if (callee && isNeverRejectedDeferred(facts, promise, callee)) return [];
   if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];
-  if (callIs(facts, promise, 'never-rejects') || isToldNotToReject(promise)) return [];
+  if (callIs(facts, promise, 'never-rejects') || isToldNotToReject(promise) || isPause(promise)) return [];
   return calleeOf(promise) && valueIs(facts, promise, 'safe-to-float') ? [] : originAt(promise);
+}
+
+/** `delay(100)` from a package. With a second argument it may take a signal. */
+function isPause(call: ts.Node): boolean {
+  return ts.isCallExpression(call) && call.arguments.length === 1 && PAUSE_NAME.test(calleeNameOf(call) ?? '');
 }
 
 function isToldNotToReject(call: ts.Node): boolean {

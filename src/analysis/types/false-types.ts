@@ -169,6 +169,13 @@ function isParameter(value: ts.Node): boolean {
   return variableOf(value)?.kind === ts.SyntaxKind.Parameter;
 }
 
+/** JavaScript types a parameter by its default, and callers may pass a function that gives something else. */
+export function isTypedByDefault(call: ts.Node): boolean {
+  const variable = isJavaScript(call) && ts.isCallExpression(call) ? variableOf(call.expression) : undefined;
+  if (!variable || !(ts.isParameterDeclaration(variable) || ts.isBindingElement(variable))) return false;
+  return variable.initializer !== undefined && isInlineFunction(variable.initializer);
+}
+
 /** Whether a property's type can be taken at its word that a value is there. */
 export function isAlwaysSet(facts: Facts, declaration: ts.Node): boolean {
   if (ts.isGetAccessorDeclaration(declaration)) return true;

@@ -8,7 +8,7 @@ import { isSuperCall, nameNodeOf, withoutParentheses } from '../syntax/expressio
 import { isAsync, isFunction, isGenerator, returnedBy } from '../syntax/functions.js';
 import { staticMethodOf, throughConstant, variableOf } from '../syntax/scope.js';
 import { isJavaScript } from '../syntax/tree.js';
-import { hidesPromise } from './false-types.js';
+import { hidesPromise, isTypedByDefault } from './false-types.js';
 import { takesTypeFromContext } from './inferred-results.js';
 import { callIs, typeIs } from './library-table.js';
 import { includesPromise, type Presence, presenceIn } from './promise-types.js';
@@ -19,6 +19,7 @@ export function presenceOf(facts: Facts, expression: ts.Node): Presence {
   if (!couldBePromise(facts, expression)) return undefined;
   const typed = presenceIn(facts, facts.typeOf(expression));
   if (typed && typed !== 'always' && takesTypeFromContext(facts, withoutParentheses(expression))) return undefined;
+  if (typed === 'always' && isTypedByDefault(expression)) return 'optional';
   return typed ?? (hidesPromise(facts, expression) ? 'always' : undefined);
 }
 

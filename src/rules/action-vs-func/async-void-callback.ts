@@ -27,8 +27,8 @@ arguments, properties, variables and returns, \`forEach\` and \`useEffect\`, a \
 calls it and then runs more code, better-sqlite3's \`transaction\`, a commander action in a program that is started
 with \`parse\`, and \`assert.throws\` and \`toThrow\`, which see only what is thrown at once.`,
   levels: `An error where the code shows the owner going on: its body is visible, or code follows the \`forEach\`, or an
-await follows the call. A warning where only the type says so. Only under the strict preset if the function has finished
-when it returns, or if nothing follows that needs it and it cannot reject or runs in a page.`,
+await follows the call. A warning where only the type says so. Only under the strict preset if that type is a
+package's, since many wait in spite of their typings; if the function has finished when it returns; or if nothing follows that needs it and it cannot reject or runs in a page.`,
   silentWhen: `An overload accepts a promise. An owner awaits the result in spite of its type, as Vitest does for
 \`describe\`. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot or one
 that answers by callback (see \`unhandled-async-handler\`).`,
@@ -97,7 +97,7 @@ function verdictOnDrop(facts: Facts, callback: AsyncCallback): Verdict {
   const overtaker = callbackCanSuspend(facts, value) ? overtakerOf(facts, callback) : undefined;
   const harms = [overtaker && 'the code after it runs first', rejects && 'a failure goes unhandled'].filter(Boolean);
   return {
-    level: levelOf(overtaker !== undefined, rejects && !onlyLogsRejections(facts, value)),
+    level: slot.isPresumed ? 'strict' : levelOf(overtaker !== undefined, rejects && !onlyLogsRejections(facts, value)),
     problem: `${owner} does not wait for this async function${harms.length > 0 ? `, so ${harms.join(', and ')}` : ''}.`,
     help: helpFor(slot),
     related: [overtaker ?? relatedAt(slot.declaration, 'the slot is declared here')],

@@ -48,8 +48,8 @@ that take a completion callback all drop what they are given back. A failure bec
 Express 4 route the request also hangs.`,
   levels: `Only under the strict preset where a rejection does little harm: in a page or in Electron it is a line in the
 console, in a test it fails the run as it should, and at start-up or shut-down the process ends anyway. Likewise if only
-an await in the handler's own \`catch\` can reject, or a route only hands over to a package's handler. A handler that is
-what settles a promise is always a warning.`,
+an await in the handler's own \`catch\` can reject, a route only hands over to a package's handler, or a package offers a
+completion callback that the function does not take. Any other handler that is what settles a promise is a warning.`,
   silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can
 reject, is inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects.
 The slot's type accepts a promise, or its visible owner awaits it. It only relays to a function that is declared \`void
@@ -82,7 +82,7 @@ function checkSlots(file: ts.SourceFile, context: RuleContext): void {
   for (const { value, slot } of asyncCallbacksIn(context.facts, file)) {
     if (slot.kind === 'express-4') checkExpressHandler(value, context);
     if (slot.kind === 'event')
-      checkHandler(value, slot.name ? `this \`${slot.name}\` handler` : 'this handler', context);
+      checkHandler(value, slot.name ? `this \`${slot.name}\` handler` : 'this handler', context, slot.isPresumed);
   }
 }
 
@@ -91,13 +91,13 @@ function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, cont
   if (contract?.isEvent) checkHandler(contract.fn, `\`${declaredNameOf(member)}\``, context);
 }
 
-function checkHandler(handler: ts.Node, name: string, { facts, report }: RuleContext): void {
+function checkHandler(handler: ts.Node, name: string, { facts, report }: RuleContext, isPresumed = false): void {
   if (!leavesRejection(facts, handler)) return;
   const settles = settlesPromise(handler);
   const harm = settles ? 'the promise around it never settles' : 'the rejection goes unhandled';
   report({
     at: handler,
-    level: settles || !doesLittleHarm(facts, handler) ? 'warn' : 'strict',
+    level: !isPresumed && (settles || !doesLittleHarm(facts, handler)) ? 'warn' : 'strict',
     hasNeverMoved: isListenerOrTimer(handler),
     problem: `Nobody waits for ${name}, so if it rejects, ${harm}.`,
     help: settles ? 'Catch errors inside it, and pass them to `reject`.' : 'Catch errors inside it.',

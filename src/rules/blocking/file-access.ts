@@ -1,4 +1,4 @@
-import * as ts from 'typescript/ast';
+import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { fact, type Facts } from '../../analysis/facts.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';

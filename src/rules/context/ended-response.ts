@@ -11,9 +11,9 @@ import {
   receiverOf,
   rootOf,
 } from '../../analysis/syntax/expressions.js';
-import { containerOf, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, ownAncestorsOf, ownNodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { RESPONSE_ENDERS, RESPONSE_SENT_FLAGS, RESPONSE_SETTERS } from '../../knowledge/servers.js';
-import { relatedAt, type RuleContext } from '../rule.js';
+import { relatedAt, type Report, type RuleContext } from '../rule.js';
 
 /** The part of `expired-context` about a status or header that is set after the response has ended. */
 export function checkEndedResponse(call: ts.CallExpression, { facts, report }: RuleContext): void {
@@ -36,11 +36,23 @@ export function checkEndedResponse(call: ts.CallExpression, { facts, report }: R
   for (const { end } of lateSetters) {
     report({
       at: end.node,
-      problem: 'The response has already been sent here, so this status or header is lost, or throws.',
+      ...verdictOn(call, end.node),
       help: 'Set it before the response ends, or return after ending it.',
       related: [relatedAt(call, 'the response ends here')],
     });
   }
+}
+
+/** Two tests of their own may rule each other out. */
+function verdictOn(ending: ts.Node, setter: ts.Node): Pick<Report, 'level' | 'problem'> {
+  const harm = 'this status or header is lost, or throws.';
+  const isCertain = !hasOwnCondition(ending, setter) || !hasOwnCondition(setter, ending);
+  if (isCertain) return { problem: `The response has already been sent here, so ${harm}` };
+  return { level: 'warn', problem: `Nothing returns after the response is sent, so if both conditions hold, ${harm}` };
+}
+
+function hasOwnCondition(node: ts.Node, other: ts.Node): boolean {
+  return ownAncestorsOf(node).some(above => ts.isIfStatement(above) && !contains(above, other));
 }
 
 /** For each object, the last call or assignment in a function that would set its status or a header. */

@@ -34,11 +34,13 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import {
   enclosingClass,
+  enclosingFunction,
   enclosingFunctions,
   FUNCTION_KINDS,
   type FunctionNode,
   hasAwait,
   isAsync,
+  isPrivateMember,
   thisContainerOf,
 } from '../../analysis/syntax/functions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
@@ -182,7 +184,7 @@ function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
 }
 
 function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): boolean {
-  if (setsExpiringEntry(node)) return true;
+  if (setsExpiringEntry(node) || isPrivateStepOfStartUp(facts, node)) return true;
   const result = throughConstant(value);
   const isWholeResult = ts.isAwaitExpression(result);
   const source = workBehind(isWholeResult ? result : wait);
@@ -205,6 +207,11 @@ function setsExpiringEntry(write: ts.Node): boolean {
 
 function workBehind(wait: ts.Node): ts.Node {
   return ts.isAwaitExpression(wait) ? pipelineOf(wait.expression).head : wait;
+}
+
+function isPrivateStepOfStartUp(facts: Facts, node: ts.Node): boolean {
+  const fn = enclosingFunction(node);
+  return fn !== undefined && isPrivateMember(fn) && runsOnce(facts, fn);
 }
 
 function runsOnce(facts: Facts, fn: FunctionNode): boolean {
