@@ -39,6 +39,9 @@ export const DEPENDENCY_INJECTORS = /\b(?:proxyquire|esmock|mockRequire|mockImpo
 export const LOADING_INJECTORS: readonly string[] = ['proxyquire', 'esmock'];
 export const OTHER_INJECTORS = /\b(?:mockRequire|mockImport|requireInject|t\.mock\()/;
 
+/** Signs that a stand-in may go to every module that is loaded on the way. */
+export const DEEP_INJECTION = /@(?:global|runtimeGlobal)\b|\besmock\b/;
+
 /** A call that replaces one of the project's own modules. */
 export const OWN_MODULE_MOCK = /\b(?:mock|doMock|setMock|\w*[mM]ockModule|mock\.module|rewire)\(\s*['"`][.@~#]/;
 

@@ -258,6 +258,7 @@ test('a stub reaches no further than its test shows, whatever that is called and
       'a.test.js': "require('absent');\njest.mock('fs');\nrequire('./tested');",
     },
     injected: { 'a.test.js': `${tool}load('./tested', { fs: {} });` },
+    beside: { 'a.test.js': `${tool}load('./tested', { fs: {} });\nrequire('./free');\nrequire(name);` },
     chained: { 'a.test.js': "require('proxyquire').noCallThru().load('./tested.js', { fs: {} });" },
   };
   const wide = {
@@ -268,6 +269,7 @@ test('a stub reaches no further than its test shows, whatever that is called and
     rootHook: { 'test/a.js': `${suite}beforeEach(() => {});` },
     shared: { 'test/a.js': suite, 'test/b.js': "require('./a');" },
     computed: { 'a.test.js': `${tool}load('./tested', { fs: {} });\nload('./' + name, { fs: {} });` },
+    everywhere: { 'a.test.js': `${tool}load('./tested', { fs: { '@global': true } });\nrequire(name);` },
     handedOn: { 'a.test.js': `${tool}load('./tested', { fs: {} });\nnames.map(load);` },
   };
   const project = new Project({ 'package.json': { private: true, workspaces: ['*'] } });

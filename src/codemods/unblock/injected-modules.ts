@@ -3,11 +3,19 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
+import { importGraphOf } from '../../analysis/references/file-imports.js';
 import { stringValueOf, withWrappers } from '../../analysis/syntax/expressions.js';
 import { isRequireCall, usesOf } from '../../analysis/syntax/scope.js';
 import { nodesIn } from '../../analysis/syntax/tree.js';
-import { DEPENDENCY_INJECTORS, LOADING_INJECTORS, OTHER_INJECTORS } from '../../knowledge/stubs.js';
+import { DEEP_INJECTION, DEPENDENCY_INJECTORS, LOADING_INJECTORS, OTHER_INJECTORS } from '../../knowledge/stubs.js';
 import { folderOf, resolvePath, withoutExtension } from '../../support/paths.js';
+
+/** Proxyquire gives its stand-ins only to the module that it loads, which may hand them to those that it imports. */
+export function mayGetInjected(codebase: Codebase, test: string, file: string): boolean {
+  const injected = DEEP_INJECTION.test(codebase.textOf(test)) ? undefined : filesInjectedBy(codebase, test);
+  if (!injected || injected.length === 0) return true;
+  return codebase.once(importGraphOf).withImports(injected).has(file);
+}
 
 /** The project's files that a test loads through such a tool. Nothing if any of them cannot be told. */
 export function filesInjectedBy(codebase: Codebase, test: string): string[] | undefined {

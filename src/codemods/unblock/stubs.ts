@@ -18,6 +18,7 @@ import { folderOf } from '../../support/paths.js';
 import { installedMajor } from '../../workspace/projects/packages.js';
 import type { Planner } from '../plan/planner.js';
 import { mayRunCall } from './call-reach.js';
+import { mayGetInjected } from './injected-modules.js';
 import { mayRun } from './test-reach.js';
 
 /** A test that replaces the blocking function would no longer be in the way of its twin, which does the real thing. */
@@ -30,10 +31,7 @@ export function requireNoStub(planner: Planner, call: ts.CallExpression, api: Bl
 export function requireNoneStubbed(planner: Planner, call: ts.CallExpression, names: readonly string[]): void {
   const { codebase } = planner;
   for (const name of names) {
-    const stubbing = codebase
-      .once(stubsIn)
-      .get(name)
-      ?.find(test => mayRunCall(planner, test, call));
+    const stubbing = filesStubbing(codebase, name, call).find(test => mayRunCall(planner, test, call));
     if (stubbing === undefined) continue;
     const stubber = codebase.workspace.display(stubbing);
     const reason = `${stubber} stubs or mocks \`${name}\`, and the twin of ${quote(call)} would get past that`;
@@ -43,23 +41,39 @@ export function requireNoneStubbed(planner: Planner, call: ts.CallExpression, na
 
 /** A file that replaces a function or module of this name, in tests that may run a node. */
 export function fileStubbing(codebase: Codebase, name: string, node: ts.Node): string | undefined {
-  const files = codebase.once(stubsIn).get(name);
-  return files?.find(file => mayRun(codebase, file, fileOf(node)));
+  return filesStubbing(codebase, name, node).find(file => mayRun(codebase, file, fileOf(node)));
+}
+
+function filesStubbing(codebase: Codebase, name: string, node: ts.Node): string[] {
+  const injecting = codebase.once(injectionsIn).get(name) ?? [];
+  const stubbing = codebase.once(stubsIn).get(name) ?? [];
+  return [...stubbing, ...injecting.filter(test => mayGetInjected(codebase, test, fileOf(node)))];
+}
+
+/** The files that may hand a module another dependency, by its name. */
+function injectionsIn(codebase: Codebase): Map<string, string[]> {
+  return filesByName(codebase, file => {
+    const text = codebase.textOf(file);
+    return DEPENDENCY_INJECTORS.test(text) ? [...text.matchAll(DEPENDENCY_KEY)].flatMap(match => match[1] ?? []) : [];
+  });
 }
 
 /** The files that replace a function or module, by its name. Text is enough, and spares loading the tests' projects. */
 function stubsIn(codebase: Codebase): Map<string, string[]> {
-  const stubs = new Map<string, string[]>();
-  for (const file of codebase.workspace.files) {
-    for (const name of new Set(namesReplacedBy(codebase, file))) addTo(stubs, name, file);
+  return filesByName(codebase, file => namesReplacedBy(codebase, file));
+}
+
+function filesByName({ workspace }: Codebase, namesIn: (file: string) => string[]): Map<string, string[]> {
+  const files = new Map<string, string[]>();
+  for (const file of workspace.files) {
+    for (const name of new Set(namesIn(file))) addTo(files, name, file);
   }
-  return stubs;
+  return files;
 }
 
 function namesReplacedBy(codebase: Codebase, file: string): string[] {
   const text = codebase.textOf(file);
   const patterns = [...FUNCTION_STUBS, ...MODULE_STUBS];
-  if (DEPENDENCY_INJECTORS.test(text)) patterns.push(DEPENDENCY_KEY);
   const matches = [MANUAL_MOCK_PATH.exec(file), ...patterns.flatMap(pattern => [...text.matchAll(pattern)])];
   const names = matches.flatMap(match => match?.[1] ?? []);
   return FILE_SYSTEM_PATCHER.test(text) || mocksDiskInPart(codebase, file) ? [...names, 'fs'] : names;
