@@ -457,6 +457,22 @@ console.log(digests());
   expect(project.read('main.js')).toContain("await bcrypt.hash('a', 4)");
 });
 
+test('a named function reaches what its parameters default to', () => {
+  const project = new Project({
+    ...MODULE,
+    'main.js': `import fs from 'node:fs';
+const size = file => fs.statSync(file).size;
+function show(file, read = name => fs.readFileSync(name, 'utf8'), { measure = size } = {}) {
+  return read(file).length === measure(file);
+}
+console.log(show('package.json'), show('package.json', String));
+`,
+  });
+  const result = migrateAlike(project, 'main.js', 'migrate', 'unblock', '--function', 'main.js#show');
+  expect(project.read('main.js')).toContain('(await read(file)).length');
+  expect(reasonsByLine(result)).toEqual({ 2: saying('`size`') });
+});
+
 describe('spawnSync in a named function', () => {
   const forms = {
     node: ["import { spawnSync } from 'node:child_process';", 'spawnSync'],

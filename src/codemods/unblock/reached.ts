@@ -1,4 +1,4 @@
-import type * as ts from 'typescript/ast';
+import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { blockingApiOf, blockingIn } from '../../analysis/summaries/blocking.js';
 import { hostCallOf } from '../../analysis/syntax/expressions.js';
@@ -31,7 +31,7 @@ function isSyncForm(facts: Facts, call: ts.CallExpression): boolean {
 }
 
 function functionsReachedBy(planner: Planner, start: FunctionNode): FunctionNode[] {
-  return [...closureOf([start], fn => [...calleesOf(planner, fn), ...callbacksIn(fn)])];
+  return [...closureOf([start], fn => [...calleesOf(planner, fn), ...defaultsOf(planner, fn), ...callbacksIn(fn)])];
 }
 
 /** The functions that a function calls, or hands to a call by their name. */
@@ -42,6 +42,15 @@ function calleesOf(planner: Planner, caller: FunctionNode): FunctionNode[] {
     ...call.arguments.map(argument => functionOf(facts, argument)),
   ]);
   return callees.flatMap(callee => (callee ? [planner.codebase.ownNode(callee)] : []));
+}
+
+/** The functions that its parameters default to, as in `(read = load) => …` or `({ read = load }) => …`. */
+function defaultsOf(planner: Planner, fn: FunctionNode): FunctionNode[] {
+  const elements = fn.parameters.flatMap(({ name }) => (ts.isObjectBindingPattern(name) ? [...name.elements] : []));
+  const values = [...fn.parameters, ...elements].flatMap(({ initializer }) => initializer ?? []);
+  return values
+    .flatMap(value => functionOf(planner.factsAt(fn), value) ?? [])
+    .map(each => planner.codebase.ownNode(each));
 }
 
 /** Also those among a call's options, and the executor of a promise. */
