@@ -126,3 +126,6 @@ export const TREE_REMOVAL = 'rmSync';
 
 /** Functions after which something is missing from the disk. */
 export const REMOVALS = setOf('rmSync rmdirSync unlinkSync removeSync emptyDirSync emptydirSync');
+
+/** Packages that give a plain function a callback, and an async one none. */
+export const CALLBACK_OR_PROMISE_PACKAGES = setOf('async');

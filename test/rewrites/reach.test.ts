@@ -650,3 +650,19 @@ console.log(amounts.pop(), amounts.map(amount => Promise.resolve(price(amount)))
   expect(project.read(main)).toContain('(await mapInTurn(amounts, price)).join()');
   expect(project.compilerErrors()).toBe('');
 });
+
+test.each(['each([1], (amount, next) => next(null, price(amount)));', 'series([next => next(null, price(1))]);'])(
+  'a worker of the async package keeps its callback: %s',
+  use => {
+    const project = new Project({
+      'node_modules/async/package.json': { name: 'async', version: '3.2.6' },
+      'node_modules/async/index.d.ts':
+        'export function each(items: number[], work: (item: number, next: () => void) => void | Promise<void>): void;\nexport function series(tasks: Function[]): void;\n',
+      'a.js': `const { each, series } = require('async');\n${PRICE}${use}\n`,
+    });
+    expect(project.json('migrate', 'propagate', '--function', 'a.js#price')).toMatchObject({
+      changedFiles: [],
+      skipped: [{ reason: expect.stringContaining('no callback') }],
+    });
+  },
+);

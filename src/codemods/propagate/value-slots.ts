@@ -18,9 +18,11 @@ import { isFunction, parametersOf } from '../../analysis/syntax/functions.js';
 import { isExported, usesOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, isJavaScript, syntaxFact } from '../../analysis/syntax/tree.js';
 import { functionOf, parameterFor } from '../../analysis/types/definitions.js';
+import { importedOriginOf } from '../../analysis/types/module-members.js';
 import { signaturesOf } from '../../analysis/types/types.js';
 import { ARRAY_APPENDERS, ARRAY_COMPARATORS } from '../../knowledge/collections.js';
 import { COMPLETION_CALLBACK_NAME } from '../../knowledge/conventions.js';
+import { CALLBACK_OR_PROMISE_PACKAGES } from '../../knowledge/twins.js';
 import { widenSlot } from '../callbacks/widen.js';
 import { variableNamesIn } from '../editor/names.js';
 import { forwardToNext } from '../fix/forward-to-next.js';
@@ -39,6 +41,7 @@ export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): 
     requireNoDone(facts, value);
     return [];
   }
+  requireCallbackStillGiven(value);
   if (isInListOfAwaitedSteps(value)) return [];
   const { kind, name, declaration } = slotOf(facts, value);
   if (kind === 'waits') return [];
@@ -104,6 +107,15 @@ function requireNoDone(facts: Facts, test: ts.Node): void {
   if (!last || !COMPLETION_CALLBACK_NAME.test(last.name.getText())) return;
   const advice = 'Write the test in place, or let it do without the callback.';
   throw refusalOf(test, 'is a test that takes a callback, and a runner would fail it for returning a promise', advice);
+}
+
+/** Such a package waits for the promise of an async function, and then passes it no callback. */
+function requireCallbackStillGiven(value: ts.Node): void {
+  const host = hostCallOf(ts.isArrayLiteralExpression(value.parent) ? value.parent : value);
+  const [module = ''] = (host && importedOriginOf(host.call.expression))?.split(/[#/]/) ?? [];
+  if (!CALLBACK_OR_PROMISE_PACKAGES.has(module)) return;
+  const fault = `goes to \`${module}\`, which gives an async function no callback`;
+  throw refusalOf(value, fault, 'Make it async by hand, and let it return in place of calling back.');
 }
 
 function isAwaitedByHost(facts: Facts, value: ts.Node): boolean {
