@@ -71,3 +71,6 @@ export const STORE_DISPATCH = 'dispatch';
 
 /** A function that only lets time pass. */
 export const PAUSE_NAME = /^(?:sleep|delay)$/;
+
+/** The fields of a result that holds either an answer or a failure. */
+export const RESULT_FIELDS: readonly string[] = ['error', 'data'];

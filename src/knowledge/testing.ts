@@ -41,3 +41,6 @@ export const PROMISE_ASSERTIONS = setOf(
 export const PROMISE_MATCHERS = setOf(
   'rejects resolves eventually rejected rejectedWith fulfilled fulfilledWith become',
 );
+
+/** Text with which a test puts something else in the place of a module. */
+export const MODULE_MOCKING = /\b(?:jest|vi)\.(?:mock|doMock)\(/;

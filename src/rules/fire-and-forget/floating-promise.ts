@@ -41,7 +41,7 @@ an async function that awaits nothing. A \`try\` shows nothing if it is long, or
 where the file drops that callee again and again. In a page it takes an await of the same function, or a \`catch\` that
 does more than log. A warning for other background work. Only under the strict preset, which makes all of them errors,
 where nothing is lost: the call cannot reject and has finished when it returns, only waits for a
-gate, goes on in a \`.then\`, or stands in a page or in a function that is not async; it goes through a throttle or a page's \`dispatch\`; it is
+gate, goes on in a \`.then\`, or stands in a page or in a function that is not async; it stands in a synchronous test that mocks modules; it goes through a throttle or a page's \`dispatch\`; it is
 the last statement of a program.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
 parameter. It is only taken out of a collection. A builder returns its own receiver. The call answers through the

@@ -5,7 +5,7 @@ import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers
 import { isDroppedByHabit, isUsuallyAwaited, startsOtherWork } from '../../analysis/flow/habits.js';
 import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
-import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
@@ -28,6 +28,7 @@ import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy, isPromise, presenceOf } from '../../analysis/types/promise-values.js';
 import { membersOf } from '../../analysis/types/types.js';
 import { STORE_DISPATCH } from '../../knowledge/conventions.js';
+import { MODULE_MOCKING } from '../../knowledge/testing.js';
 import { type Level, type Related, relatedAt, type Report } from '../rule.js';
 
 /** What a dropped promise does harm by, and how well the code shows it. */
@@ -195,7 +196,7 @@ function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
   const isRethrown = pipelineOf(promise).links.some(link => handlersOf(link).onError);
   const fault = isRethrown ? 'and can still reject after its `.catch`' : 'with no `.catch`';
   return {
-    level: isMessageToStore(facts, promise) ? 'strict' : 'warn',
+    level: isMessageToStore(facts, promise) || mayBeMocked(facts, promise) ? 'strict' : 'warn',
     problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so if it fails, nothing handles that.`,
     help: isRethrown ? 'End it with a `.catch` that does not throw.' : 'Give it a `.catch`, or await it.',
     cause: calleeAsCause(facts, promise),
@@ -205,6 +206,11 @@ function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
 /** A store's `dispatch` gives a promise for every action, and most actions only change state. */
 function isMessageToStore(facts: Facts, call: ts.Node): boolean {
   return calleeNameOf(call) === STORE_DISPATCH && isInPage(facts, call) && !bodyCalledBy(facts, call);
+}
+
+/** A synchronous test that replaces modules looks at what the call does at once, and may never get a promise. */
+function mayBeMocked(facts: Facts, call: ts.Node): boolean {
+  return isInTest(facts, call) && !isInAsyncCode(call) && MODULE_MOCKING.test(call.getSourceFile().text);
 }
 
 /** One `try` in the callee mends all its background calls. */
