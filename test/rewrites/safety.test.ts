@@ -178,7 +178,7 @@ test('migrate all waits for no callback that ends at once, and for no action bec
   const { text, reasons } = verdictsOn(`declare function dispatch(action: string): Promise<void>;
 export async function run(rows: string[]): Promise<void> {
   const parsed: unknown[] = [];
-  rows.map(async row => { parsed.push(JSON.parse(row)); });
+  rows.map(async row => { if (!row) throw new Error('empty'); parsed.push(JSON.parse(row)); });
   await dispatch('load');
   await dispatch('load');
   dispatch('load');

@@ -92,3 +92,10 @@ function isGate(value: ts.Node): boolean {
   const executor = executorOf(unwrap(value));
   return executor !== undefined && isInlineFunction(executor) && callsMadeBy(executor).length === 0;
 }
+
+/** Whether a `forEach` or `map` is given an async function that neither awaits nor returns anything. */
+export function endsAtOnce(call: ts.Node): boolean {
+  const callback = ts.isCallExpression(call) ? call.arguments[0] : undefined;
+  if (!callback || !isInlineFunction(callback) || !isAsync(callback)) return false;
+  return !hasAwait(callback) && returnedBy(callback).length === 0;
+}

@@ -6,16 +6,9 @@ import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
+import { endsAtOnce } from '../../analysis/summaries/suspension.js';
 import { isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
-import {
-  awaitsIn,
-  enclosingFunction,
-  hasAwait,
-  isAsync,
-  isFunction,
-  isInlineFunction,
-  returnedBy,
-} from '../../analysis/syntax/functions.js';
+import { awaitsIn, enclosingFunction, isFunction } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
@@ -118,12 +111,6 @@ function riskOfAwaitingEach(facts: Facts, call: ts.Node): Risk | undefined {
 
 const PAGE_WOULD_STOP = 'a failure would stop the steps after it, and no `catch` would tell the user';
 const DROP_ASYNC = 'Take `async` off the callback.';
-
-function endsAtOnce(call: ts.Node): boolean {
-  const callback = ts.isCallExpression(call) ? call.arguments[0] : undefined;
-  if (!callback || !isInlineFunction(callback) || !isAsync(callback)) return false;
-  return !hasAwait(callback) && returnedBy(callback).length === 0;
-}
 
 function riskOfWiderSlot(facts: Facts, { at }: Problem, callback: ts.Node): Risk | undefined {
   if (isInPage(facts, at)) return doubt(at, PAGE_WOULD_WAIT, CATCH_INSIDE);

@@ -11,7 +11,7 @@ import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
 import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
-import { standsForWork } from '../../analysis/summaries/suspension.js';
+import { endsAtOnce, standsForWork } from '../../analysis/summaries/suspension.js';
 import { asAssignment, calleeNameOf, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import {
   enclosingFunction,
@@ -57,9 +57,7 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
       cause: calleeAsCause(facts, promise),
     };
   }
-  // `void | Promise<void>` lets a function be async, and does not ask its callers to wait.
-  if (mayGiveNothing(facts, promise)) return lacksCatch(facts, promise);
-  if (presenceOf(facts, promise) === 'sometimes') return mayBeDropped(promise);
+  if (mayGiveNothing(facts, promise) || presenceOf(facts, promise) === 'sometimes') return mayBeDropped(facts, promise);
   return (
     outrunsNextStep(facts, promise) ??
     escapesCatch(facts, promise) ??
@@ -69,7 +67,7 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
 }
 
 export function verdictOnList(facts: Facts, list: ts.Node): Verdict {
-  const isHarmless = !isInAsyncCode(list) && !canReject(facts, list);
+  const isHarmless = (!isInAsyncCode(list) || endsAtOnce(list)) && !canReject(facts, list);
   return {
     level: isHarmless ? 'strict' : levelByWhatFollows(list),
     problem: `Nothing waits for the promises that ${quote(list)} makes, so this function goes on before they have settled.`,
@@ -183,13 +181,10 @@ function awaitsSameCallee(next: ts.Node, promise: ts.Node): boolean {
   return awaited !== undefined && awaited.getText() === calleeOf(promise)?.getText();
 }
 
-/** `T | Promise<T>` often hangs on an option, and the author knows which it is here. */
-function mayBeDropped(call: ts.Node): Verdict {
-  return {
-    level: 'warn',
-    problem: `By its type, ${quote(call)} may give a promise. If it does, nothing waits for that or handles its failure.`,
-    help: 'Await it, or narrow its type.',
-  };
+/** `void | Promise<void>` lets a function be async, and `T | Promise<T>` often hangs on an option. Neither says that it is. */
+function mayBeDropped(facts: Facts, call: ts.Node): Verdict {
+  const problem = `By its type, ${quote(call)} may give a promise. If it does, that runs in the background with no \`.catch\`.`;
+  return { ...lacksCatch(facts, call), problem };
 }
 
 function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
@@ -197,7 +192,7 @@ function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
   const fault = isRethrown ? 'and can still reject after its `.catch`' : 'with no `.catch`';
   return {
     level: isMessageToStore(facts, promise) || mayBeMocked(facts, promise) ? 'strict' : 'warn',
-    problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so if it fails, nothing handles that.`,
+    problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so if its promise rejects, nothing handles that.`,
     help: isRethrown ? 'End it with a `.catch` that does not throw.' : 'Give it a `.catch`, or await it.',
     cause: calleeAsCause(facts, promise),
   };
