@@ -74,3 +74,6 @@ export const PAUSE_NAME = /^(?:sleep|delay)$/;
 
 /** The fields of a result that holds either an answer or a failure. */
 export const RESULT_FIELDS: readonly string[] = ['error', 'data'];
+
+/** A function that ends the process, perhaps after some last work. */
+export const EXIT_NAME = 'exit';

@@ -282,3 +282,12 @@ export async function saveOrTell(ids: string[]): Promise<void> {
   expect(reasons).toEqual({ 3: expect.stringContaining('would stop the steps') });
   expect(text.match(/for \(const id of ids\)/g)).toHaveLength(1);
 });
+
+test('migrate all leaves a handler that another file may wrap', () => {
+  const { text, reasons } = verdictsOn(`import express from 'express';
+export const list: express.RequestHandler = async (_request, response, _next) => { response.json(await fetch('/')); };
+express().get('/', async (_request, response, next) => { response.json(await fetch('/')); });
+`);
+  expect(reasons).toEqual({ 2: expect.stringContaining('a wrapper in another file') });
+  expect(text.match(/catch/g)).toHaveLength(1);
+});

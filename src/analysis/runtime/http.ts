@@ -1,10 +1,11 @@
-import type * as ts from 'typescript/ast';
+import * as ts from 'typescript/ast';
 import { HTTP_REQUEST, HTTP_RESPONSE } from '../../knowledge/origins.js';
 import { ROUTE_METHODS } from '../../knowledge/servers.js';
 import { fact, type Facts } from '../facts.js';
 import { couldBeForeignObject } from '../shapes/parameters.js';
-import { calleeNameOf, hostCallOf } from '../syntax/expressions.js';
+import { calleeNameOf, hostCallOf, withWrappers } from '../syntax/expressions.js';
 import { isFunction, parametersOf } from '../syntax/functions.js';
+import { isExported } from '../syntax/scope.js';
 import { isJavaScript } from '../syntax/tree.js';
 import { extendsType } from '../types/origins.js';
 import { isInPage } from './realm.js';
@@ -30,4 +31,10 @@ function takesResponse(facts: Facts, parameter: ts.ParameterDeclaration): boolea
 function isRoute(fn: ts.Node): boolean {
   const host = hostCallOf(fn);
   return host !== undefined && ROUTE_METHODS.has(calleeNameOf(host.call) ?? '');
+}
+
+/** Whether a handler is exported under its type, so that its own file does not show how it is given to a server. */
+export function isRegisteredElsewhere(handler: ts.Node): boolean {
+  const { parent } = withWrappers(handler);
+  return ts.isVariableDeclaration(parent) && isExported(parent);
 }

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { PAUSE_NAME, RESULT_FIELDS } from '../../knowledge/conventions.js';
+import { EXIT_NAME, PAUSE_NAME, RESULT_FIELDS } from '../../knowledge/conventions.js';
 import { REJECT_OPTION } from '../../knowledge/libraries.js';
 import { fact, type Facts } from '../facts.js';
 import { executorOf, handlersOf, isJoin, type Pipeline, pipelineOf } from '../flow/promise-flow.js';
@@ -101,6 +101,8 @@ function executorSources(executor: ts.Node): Source[] {
 }
 
 function callSources(facts: Facts, promise: ts.Node): Source[] {
+  // A helper that ends the process comes back neither way.
+  if (calleeNameOf(promise) === EXIT_NAME) return [];
   const callee = bodyCalledBy(facts, promise);
   if (callee && isNeverRejectedDeferred(facts, promise, callee)) return [];
   if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];

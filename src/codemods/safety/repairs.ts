@@ -4,6 +4,7 @@ import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter } from '../../analysis/flow/followers.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
+import { isRegisteredElsewhere } from '../../analysis/runtime/http.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
 import { endsAtOnce } from '../../analysis/summaries/suspension.js';
@@ -124,7 +125,8 @@ function riskOfWiderContract(facts: Facts, { at, level }: Problem): Risk | undef
   return doubt(at, 'nothing shows that callers of this contract were meant to wait', CATCH_INSIDE);
 }
 
-function riskOfForwardingToNext({ at }: Problem, handler: ts.Node): Risk | undefined {
+function riskOfForwardingToNext({ at, help }: Problem, handler: ts.Node): Risk | undefined {
+  if (isRegisteredElsewhere(handler)) return doubt(at, 'a wrapper in another file may catch its errors', help);
   if (!awaitsIn(handler).some(wait => catchFor(wait))) return undefined;
   const reason = 'the handler already catches the failures that its author expects';
   return doubt(at, reason, 'Move the other awaits into its `try`, or pass their errors to `next`.');

@@ -6,6 +6,7 @@ import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import type { Facts } from '../../analysis/facts.js';
 import { executorOf } from '../../analysis/flow/promise-flow.js';
 import { isHandedToOneOffHost } from '../../analysis/runtime/frequency.js';
+import { isRegisteredElsewhere } from '../../analysis/runtime/http.js';
 import { isInTest, isPageHandler, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyBehind, bodyCalledBy, isMadeUnseen } from '../../analysis/summaries/bodies.js';
@@ -142,11 +143,12 @@ function settlesPromise(handler: ts.Node): boolean {
 
 function checkExpressHandler(handler: ts.Node, { facts, report }: RuleContext): void {
   if (!leavesRejection(facts, handler)) return;
+  const proviso = isRegisteredElsewhere(handler) ? ', unless it is registered through a wrapper' : '';
+  const fault = `Express 4 drops the promise of this handler${proviso}`;
   report({
     at: handler,
     level: answersItself(facts, handler) && !failsOnlyTwice(facts, handler) ? 'warn' : 'strict',
-    problem:
-      'Express 4 drops the promise of this handler: if it rejects, the request hangs and the rejection goes unhandled.',
+    problem: `${fault}: if it rejects, the request hangs and the rejection goes unhandled.`,
     help: 'Catch the error and pass it to `next`.',
     related: [causeOfRejection(facts, handler)],
     repair: forwardingRepair(facts, handler),

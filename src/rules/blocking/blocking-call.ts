@@ -14,6 +14,7 @@ import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressio
 import { FUNCTION_KINDS, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
+import { EXIT_NAME } from '../../knowledge/conventions.js';
 import { ONE_OFF_FUNCTION_NAME } from '../../knowledge/lifetimes.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
 import { byAwaitingAt, type Remedy, type Repair } from '../remedies.js';
@@ -114,7 +115,7 @@ function stallThrough(link: Link<FunctionNode>, { facts, strict }: RuleContext):
 
 /** A call that exits or reports an error, when nothing else is left to serve. */
 function isWindingUp(call: ts.CallExpression): boolean {
-  return calleeNameOf(call) === 'exit' || call.arguments.some(isErrorVariable);
+  return calleeNameOf(call) === EXIT_NAME || call.arguments.some(isErrorVariable);
 }
 
 function isErrorVariable(node: ts.Node): boolean {

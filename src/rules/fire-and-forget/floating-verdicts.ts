@@ -11,6 +11,7 @@ import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
 import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
+import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
 import { endsAtOnce, standsForWork } from '../../analysis/summaries/suspension.js';
 import { asAssignment, calleeNameOf, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import {
@@ -151,6 +152,7 @@ function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
   const next = milestoneRightAfter(promise);
   // No step can have been meant to come after a loop that never ends.
   if (!next || endlessLoopBehind(facts, promise) || isDroppedByHabit(promise)) return undefined;
+  if (isSettledByOthers(facts, promise)) return undefined;
   // A page often starts work on the side, but hardly with a function that it awaits in the next line.
   if (isInPage(facts, promise) && !awaitsSameCallee(next, promise)) return undefined;
   return {

@@ -23,7 +23,8 @@ export const overlappingInterval: Rule = {
   summary: '`setInterval` with a callback that awaits.',
   why: `The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the
 system can least bear it.`,
-  levels: 'Only under the strict preset in a page, or if the period is a constant of five seconds or more.',
+  levels:
+    'Only under the strict preset in a page, for a poll that ends itself, or if the period is five seconds or more.',
   silentWhen: `A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the
 callback clears the interval before it awaits.`,
   wrong: `declare function pull(): Promise<void>;
@@ -57,7 +58,7 @@ function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext):
   const isLong = period !== undefined && (numberOf(facts, period) ?? 0) >= LONG_PERIOD_MS;
   report({
     at: call,
-    level: isLong || isInPage(facts, call) ? 'strict' : 'warn',
+    level: isLong || isInPage(facts, call) || pollsUntilDone(facts, fn) ? 'strict' : 'warn',
     problem: 'The interval does not wait for its callback, so a slow run overlaps with the next.',
     help: 'Schedule each run with `setTimeout` when the last has finished, or skip a run while one is going.',
     related: [relatedAt(wait, 'the next run can start during this await')],
@@ -76,6 +77,11 @@ function unguardedAwaitIn(facts: Facts, fn: FunctionNode, depth: number): ts.Nod
     throws: always,
   });
   return firstWaits.map(path => path.end.node).find(wait => !isExclusive(wait) && !takesItsTurn(facts, wait, depth));
+}
+
+/** Such a poll only asks, and two questions at once do no harm. */
+function pollsUntilDone(facts: Facts, fn: FunctionNode): boolean {
+  return facts.questions.within(callsMadeBy(fn), call => endsInterval(facts, call)).includes(true);
 }
 
 /** By itself, or through a helper. */
