@@ -1,3 +1,4 @@
+import type { Codebase } from '../analysis/codebase.js';
 import { componentOf } from '../analysis/syntax/components.js';
 import { REMOTE_SPECIFIER } from '../knowledge/runtime.js';
 import type { Notice } from '../results.js';
@@ -44,6 +45,13 @@ export function unreadTemplateNotice({ codebase, program }: Facts, file: string)
   if (!language) return undefined;
   const message = `Cannot read a template in ${language}, so findings may be missing.`;
   return { kind: 'unread-files', file: codebase.workspace.display(file), message };
+}
+
+export function passedOverNotices({ workspace, projects }: Codebase): Notice[] {
+  return [...projects.passedOverConfigs].map(([config, fault]) => {
+    const message = `Cannot be read, so its files were searched for callers without its options. ${fault}`;
+    return { kind: 'unread-files', file: workspace.display(config), message };
+  });
 }
 
 export function ungeneratedNotices(workspace: Workspace, { tsconfig }: Project): Notice[] {

@@ -1,6 +1,7 @@
 import type { Codebase } from '../analysis/codebase.js';
 import { unresolvedImportsIn } from '../analysis/references/unresolved-imports.js';
 import { rewriteInMemory, type RewriteRequest, type Rewritten } from '../codemods/apply/rounds.js';
+import { pathIn } from '../codemods/plan/named-function.js';
 import type { FixOptions, MigrateOptions } from '../options.js';
 import { type Codemod, CODEMODS, type Notice, type RewriteResult } from '../results.js';
 import { blockingCall } from '../rules/blocking/blocking-call.js';
@@ -16,7 +17,7 @@ import type { Config } from '../workspace/config.js';
 import { encode } from '../workspace/files/encoding.js';
 import { hasJournal, replaceFiles, type Replacement } from '../workspace/files/writer.js';
 import { Workspace } from '../workspace/workspace.js';
-import { ungeneratedNotices, unreadNotices, unresolvedNotice } from './blind-spots.js';
+import { passedOverNotices, ungeneratedNotices, unreadNotices, unresolvedNotice } from './blind-spots.js';
 import { diffsOf } from './diff.js';
 import { assemble } from './file-result.js';
 import { withInterruptionsCaught } from './interruptions.js';
@@ -41,9 +42,10 @@ export async function runRewrite(
 ): Promise<RewriteResult> {
   requireSoundVerify(options);
   const dryRun = options.dryRun ?? false;
+  const scope = { ...options, rewrite: { subject: options.function === undefined ? undefined : pathIn(options.function) } };
   const { workspace, notices: recovered } = dryRun
-    ? { workspace: new Workspace(options), notices: [] }
-    : openWorkspace(options);
+    ? { workspace: new Workspace(scope), notices: [] }
+    : openWorkspace(scope);
   requireNoJournal(workspace);
   const request: Request = {
     command,
@@ -94,7 +96,7 @@ function rewriteTargets(codebase: Codebase, request: Request): Rewritten {
   if (inMemory.notices.length === 0) return { ...inMemory, notices: blindSpotsIn(codebase, files) };
   // A chain that may have a caller in such a file is refused, as it is when the file lies outside the given paths.
   const rest = rewriteInMemory(codebase, { ...request, files: unaffectedBy(codebase, inMemory.notices, files) });
-  return { ...rest, notices: [...inMemory.notices, ...rest.notices] };
+  return { ...rest, notices: [...inMemory.notices, ...rest.notices, ...passedOverNotices(codebase)] };
 }
 
 async function replan(workspace: Workspace, request: Request, known: readonly Notice[]): Promise<Candidate> {
@@ -132,6 +134,7 @@ function blindSpotsIn(codebase: Codebase, files: readonly string[]): Notice[] {
     ...unresolvedNoticesFor(codebase, files),
     ...uniqueByValue(projects.flatMap(project => ungeneratedNotices(workspace, project))),
     ...unreadNotices(workspace, workspace.unreadFiles),
+    ...passedOverNotices(codebase),
   ];
 }
 

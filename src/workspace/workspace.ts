@@ -20,6 +20,13 @@ export interface WorkspaceRequest {
   readonly cwd?: string | undefined;
   readonly paths?: readonly string[] | undefined;
   readonly project?: string | undefined;
+  readonly rewrite?: RewriteScope | undefined;
+}
+
+/** A rewrite looks for callers in the whole workspace, however little of it was asked about. */
+export interface RewriteScope {
+  /** The file of the function that is named, if one is. */
+  readonly subject: string | undefined;
 }
 
 /** The files and configuration of one run. Nothing here needs the compiler. */
@@ -37,6 +44,7 @@ export class Workspace {
   readonly unreadFiles: readonly string[];
   /** The targets that were named one by one. */
   readonly namedFiles: ReadonlySet<string>;
+  private readonly rewrite: RewriteScope | undefined;
   private all: readonly string[] | undefined;
 
   constructor(request: WorkspaceRequest, overlay?: Overlay) {
@@ -50,6 +58,7 @@ export class Workspace {
     this.config = loadConfig(this.disk, start, this.cwd);
     this.tree = new FileTree(this.disk, this.root, this.config);
     this.project = request.project;
+    this.rewrite = request.rewrite;
     this.targets = this.tree.expand(patterns, this.cwd).filter(file => !isDeclarationPath(file));
     this.unreadFiles = this.tree.unreadIn(patterns, this.cwd);
     this.namedFiles = new Set(patterns.map(pattern => resolvePath(this.cwd, pattern)));
@@ -59,6 +68,14 @@ export class Workspace {
   get files(): readonly string[] {
     this.all ??= [...new Set([...this.tree.filesUnder(this.root), ...this.targets])];
     return this.all;
+  }
+
+  /** Whether the run must stop if a tsconfig in this folder cannot be read. */
+  needsConfigIn(folder: string): boolean {
+    if (!this.rewrite) return true;
+    const { subject } = this.rewrite;
+    const asked = subject === undefined ? this.targets : [resolvePath(this.cwd, subject)];
+    return asked.some(file => isInside(folder, file));
   }
 
   /** Whether a file belongs to a dependency or to the platform. The workspace itself may lie in some `node_modules`. */

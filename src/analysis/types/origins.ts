@@ -12,6 +12,9 @@ export type Origin = string;
 
 const STANDARD_LIBRARY = /(?:^bundled:|\/@typescript\/).*\/lib\.[^/]*\.d\.ts$/;
 const NODE_MODULE = /\/@types\/node\/(?:ts\d\.\d\/)?(.+)\.d\.ts$/;
+/** Up to version 10, the typings of all of Node's modules are in one file. */
+const ALL_OF_NODE = new Set(['node:index', 'node:base']);
+const QUOTED_NAME = /^"(.+)"$/;
 /** As against a module's quoted path, or the `__type` of an anonymous type. */
 const PROPER_NAME = /^[A-Za-z$]/;
 
@@ -25,8 +28,15 @@ export const packageOfFile = fact((facts, file: string): string => {
 /** A symbol that a project or package merely augments still belongs to its first home. */
 export const packageOf = fact((facts, symbol: TsSymbol): string => {
   const packages = symbol.declarations.map(({ path }) => packageOfFile(facts, path));
-  return packages.includes('lib') ? 'lib' : (packages.find(name => name !== '') ?? '');
+  const home = packages.includes('lib') ? 'lib' : (packages.find(name => name !== '') ?? '');
+  return ALL_OF_NODE.has(home) ? `node:${declaredModuleOf(facts, symbol) ?? 'globals'}` : home;
 });
+
+/** The `fs` of the `declare module "fs"` that a symbol is, or stands in. */
+function declaredModuleOf(facts: Facts, symbol: TsSymbol | undefined): string | undefined {
+  if (!symbol) return undefined;
+  return QUOTED_NAME.exec(symbol.name)?.[1] ?? declaredModuleOf(facts, facts.parentOf(symbol));
+}
 
 export const originOf = fact((facts, symbol: TsSymbol): Origin => {
   const owner = facts.parentOf(symbol)?.name ?? '';

@@ -14,12 +14,20 @@ import { didYouMean } from '../../support/spelling.js';
 
 const FILE_AND_NAME = /^(.+?\.(?:[cm]?[jt]sx?|vue|svelte))#(.+)$/;
 
+/** The file of `file#name`, as it is written. */
+export function pathIn(reference: string): string {
+  return partsOf(reference).path;
+}
+
+function partsOf(reference: string): { path: string; name: string } {
+  const [, path, name] = FILE_AND_NAME.exec(reference) ?? [];
+  if (path && name) return { path, name };
+  throw new AwaitfulError(`--function takes <file>#<name>, such as src/cart.ts#Cart.add, not "${reference}".`);
+}
+
 /** Finds the function that `file#name`, `file#Class.method` or `file#outer.inner` names. */
 export function functionNamed(codebase: Codebase, reference: string): FunctionNode {
-  const [, path, name] = FILE_AND_NAME.exec(reference) ?? [];
-  if (!path || !name) {
-    throw new AwaitfulError(`--function takes <file>#<name>, such as src/cart.ts#Cart.add, not "${reference}".`);
-  }
+  const { path, name } = partsOf(reference);
   const functions = functionsIn(fileAt(codebase, path));
   const matches = matchesOf(name, functions);
   const [found, another] = preferTopLevel(matches);

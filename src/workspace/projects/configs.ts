@@ -5,20 +5,26 @@ import { AwaitfulError } from '../../support/errors.js';
 import { childPath, enclosingFolders, folderOf, isComponentPath, isInside, resolvePath } from '../../support/paths.js';
 import { includesComponent, isUnderInclude } from '../components/ownership.js';
 import type { Workspace } from '../workspace.js';
-import { configFileAt, readTsconfig, type Tsconfig } from './tsconfig.js';
+import { topOf } from './bounds.js';
+import { configFileAt, emptyTsconfig, readTsconfig, type Tsconfig } from './tsconfig.js';
 
 /** Finds the tsconfigs that bear on a file, and reads each once. */
 export class Configs {
   /** The one that `--project` names. */
   readonly forced: Tsconfig | undefined;
+  /** What is wrong with each config that a rewrite has done without. */
+  readonly passedOver = new Map<string, string>();
   private readonly byFile = new Map<string, Tsconfig>();
   private readonly candidates = new Map<string, readonly Tsconfig[]>();
+  private readonly starts = new Map<string, Tsconfig>();
+  private readonly top: string;
   private readonly api: API;
   private readonly workspace: Workspace;
 
   constructor(api: API, workspace: Workspace) {
     this.api = api;
     this.workspace = workspace;
+    this.top = topOf(workspace);
     if (workspace.project === undefined) return;
     const file = configFileAt(resolvePath(workspace.cwd, workspace.project));
     if (!workspace.disk.exists(file)) throw new AwaitfulError(`No such project: ${workspace.display(file)}`);
@@ -52,7 +58,7 @@ export class Configs {
   /** The configs that the package in a folder may be built with. */
   forBuilding(folder: string): Tsconfig[] {
     const entries = this.workspace.tree.list(folder).filter(({ name }) => BUILD_CONFIG.test(name));
-    return entries.flatMap(({ name }) => this.withReferences(this.at(childPath(folder, name))));
+    return entries.flatMap(({ name }) => this.withReferences(this.startAt(childPath(folder, name))));
   }
 
   withReferences(start: Tsconfig): Tsconfig[] {
@@ -74,10 +80,25 @@ export class Configs {
     if (this.forced) return [this.forced];
     // A config above the workspace belongs to some other project, unless there is no other.
     const own = files.filter(file => isInside(root, file));
-    return (own.length > 0 ? own : files.slice(0, 1)).map(file => this.at(file));
+    return (own.length > 0 ? own : files.slice(0, 1)).map(file => this.startAt(file));
+  }
+
+  /** A config that is found by its place. If it cannot be read and the run can do without it, its files are loose. */
+  private startAt(file: string): Tsconfig {
+    return getOrCompute(this.starts, file, () => {
+      try {
+        this.withReferences(this.at(file));
+        return this.at(file);
+      } catch (error) {
+        if (!(error instanceof AwaitfulError) || this.workspace.needsConfigIn(folderOf(file))) throw error;
+        this.passedOver.set(file, error.message);
+        return emptyTsconfig(file);
+      }
+    });
   }
 
   private at(file: string): Tsconfig {
-    return getOrCompute(this.byFile, file, () => readTsconfig(this.api, this.workspace.disk, file, this.workspace.cwd));
+    const { disk, cwd } = this.workspace;
+    return getOrCompute(this.byFile, file, () => readTsconfig(this.api, disk, file, cwd, this.top));
   }
 }

@@ -61,6 +61,11 @@ export class Projects {
     return this.configs.loaded;
   }
 
+  /** What is wrong with each config that could not be read, and that the run has done without. */
+  get passedOverConfigs(): ReadonlyMap<string, string> {
+    return this.configs.passedOver;
+  }
+
   projectOf(file: string): Project {
     const owner = this.configs.ownerOf(file);
     if (owner)
@@ -88,14 +93,23 @@ export class Projects {
   private looseIdOf(file: string): string {
     const { root } = this.workspace;
     const folder = isInside(root, file) ? root : folderOf(file);
-    return `${this.configs.lenderFor(file)?.file ?? folder} (loose files)`;
+    const lender = this.configs.lenderFor(file);
+    const home = this.homeOf(file);
+    const where = home === this.folderFor(lender) ? '' : ` in ${home}`;
+    return `${lender?.file ?? folder} (loose files${where})`;
+  }
+
+  /** The folder of the nearest config. One that includes nothing lends nothing, but still sets its files apart. */
+  private homeOf(file: string): string {
+    const [nearest] = this.configs.candidatesFor(file);
+    return this.folderFor(nearest);
   }
 
   private describeLoose(id: string, file: string): Project {
     const lender = this.configs.lenderFor(file);
     const belongs = (other: string): boolean =>
       !this.configs.ownerOf(other) && this.looseIdOf(other) === id && this.isSource(other);
-    const loose = [file, ...this.filesDirectlyUnder(lender), ...this.workspace.targets].filter(belongs);
+    const loose = [file, ...this.filesDirectlyUnder(this.homeOf(file)), ...this.workspace.targets].filter(belongs);
     const ambient = [...(lender?.fileNames ?? [])].filter(other => this.isAmbient(other));
     const project = this.describe(id, lender, unique([...ambient, ...loose.sort()]), true);
     // Loose scripts run one by one, so their top-level names must not merge.
@@ -103,9 +117,8 @@ export class Projects {
   }
 
   /** The files in a config's folder that have no other config between them and it. */
-  private filesDirectlyUnder(tsconfig: Tsconfig | undefined): string[] {
+  private filesDirectlyUnder(top: string): string[] {
     const { disk, files } = this.workspace;
-    const top = this.folderFor(tsconfig);
     const isInnerProject = (folder: string): boolean =>
       folder !== top && isInside(top, folder) && hasProjectConfig(disk, folder);
     return files.filter(file => isInside(top, file) && !enclosingFolders(folderOf(file)).some(isInnerProject));

@@ -13,6 +13,7 @@ import { AwaitfulError } from '../../support/errors.js';
 import { isRecord, stringsIn } from '../../support/json.js';
 import { childPath, folderOf, relativePath, resolvePath } from '../../support/paths.js';
 import { linksAround } from '../plug-and-play/installs.js';
+import { isWithin, narrowed } from './bounds.js';
 import { basesInOrder, type Link, locateBase, locateUnpacked, readChain } from './tsconfig-bases.js';
 
 export interface Tsconfig {
@@ -34,9 +35,11 @@ interface Ungenerated extends ConfigGenerator {
   readonly name: string;
 }
 
-export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): Tsconfig {
-  const chain = readChain(disk, file, cwd, []);
-  const parsed = parse(api, disk, file, chain);
+export function readTsconfig(api: API, disk: Disk, file: string, cwd: string, top: string): Tsconfig {
+  const written = readChain(disk, file, cwd, []);
+  const chain = written.map(link => withNarrowedInclude(link, top, file));
+  const isNarrowed = chain.some((link, index) => link !== written[index]);
+  const parsed = parse(api, disk, file, chain, isNarrowed ? { include: globsIn(chain, 'include') } : undefined);
   const folder = folderOf(file);
   const references = (parsed.projectReferences ?? []).map(({ path }) => configFileAt(path));
   const toGenerate = references.filter(each => !disk.exists(each) && ungeneratedAs(relativePath(folder, each)));
@@ -49,7 +52,7 @@ export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): T
   return {
     file,
     options: ungenerated ? { paths: defaultPathsOf(ungenerated, folder), ...parsed.options } : parsed.options,
-    fileNames: new Set(parsed.fileNames.filter(name => !disk.isHidden(name))),
+    fileNames: new Set(parsed.fileNames.filter(name => !disk.isHidden(name) && isWithin(top, file, name))),
     references: references.filter(each => !toGenerate.includes(each)),
     includeFolders: chain.flatMap(includeFoldersOf),
     globs: { include: globsIn(chain, 'include') ?? defaultInclude(chain), exclude: globsIn(chain, 'exclude') ?? [] },
@@ -58,16 +61,39 @@ export function readTsconfig(api: API, disk: Disk, file: string, cwd: string): T
   };
 }
 
-function parse(api: API, disk: Disk, file: string, chain: readonly Link[]): ParsedCommandLine {
+/** What stands for a config that cannot be read. */
+export function emptyTsconfig(file: string): Tsconfig {
+  return {
+    file,
+    options: {},
+    fileNames: new Set(),
+    references: [],
+    includeFolders: [],
+    globs: { include: [], exclude: [] },
+    missingBases: [],
+    ungenerated: undefined,
+  };
+}
+
+function withNarrowedInclude(link: Link, top: string, config: string): Link {
+  const absolute = (glob: string): string =>
+    resolvePath(folderOf(link.file), glob.replace('${configDir}', () => folderOf(config)));
+  const written = stringsIn(link.content.include).map(absolute);
+  const include = written.map(glob => narrowed(top, config, glob));
+  const isSame = include.every((glob, index) => glob === written[index]);
+  return isSame ? link : { ...link, content: { ...link.content, include } };
+}
+
+function parse(api: API, disk: Disk, file: string, chain: readonly Link[], overrides?: object): ParsedCommandLine {
   const [own, ...bases] = chain;
   if (bases.length > 0 && linksAround(disk, folderOf(file))) {
     // The compiler cannot find Plug'n'Play's packages from here, so it is given every base by its path.
     const absent = stringsIn(own?.content.extends).filter(base => !locateBase(disk, file, base));
-    const content = { ...own?.content, extends: [...absent, ...basesInOrder(disk, chain, file)] };
+    const content = { ...own?.content, ...overrides, extends: [...absent, ...basesInOrder(disk, chain, file)] };
     return api.parseJsonConfigFileContent(content, { configFileName: file });
   }
-  if (disk.overlay.has(file)) return api.parseJsonConfigFileContent(own?.content, { configFileName: file });
-  return api.parseConfigFile(file);
+  if (!overrides && !disk.overlay.has(file)) return api.parseConfigFile(file);
+  return api.parseJsonConfigFileContent({ ...own?.content, ...overrides }, { configFileName: file });
 }
 
 function ungeneratedAs(name: string): Ungenerated | undefined {
