@@ -20,11 +20,11 @@ import { COMPLETION_CALLBACK_NAME } from '../../knowledge/conventions.js';
 import { TEST_RUNNER_PACKAGES } from '../../knowledge/frameworks.js';
 import { SUITE_CALLS } from '../../knowledge/runtime.js';
 import { TEST_CALLS } from '../../knowledge/testing.js';
-import { type Edit, END, OUTERMOST, type Part, replace, sourceOf } from '../editor/edit.js';
+import { runInAsyncFunction } from '../editor/async-bodies.js';
+import { type Edit, replace } from '../editor/edit.js';
 import { removeFrom } from '../editor/lists.js';
 import { addAsyncModifier, isBareParameter, promiseReturnType } from '../editor/signatures.js';
-import { blockOf, removeStatement } from '../editor/statements.js';
-import { indentOf, styleAt } from '../editor/style.js';
+import { removeStatement } from '../editor/statements.js';
 import { Refusal } from '../plan/refusal.js';
 
 /** Whether a call hands a test or a hook to a runner, in a test file or in a helper that such files call. */
@@ -51,7 +51,7 @@ export function doneParameterOf(facts: Facts, fn: FunctionNode): ts.ParameterDec
 /** Lets a test that takes `done` await. One that only calls it at its end does without; any other keeps it. */
 export function allowAwaitInDoneTest(facts: Facts, test: FunctionNode, done: ts.ParameterDeclaration): Edit[] {
   const lastCall = closingCallOf(test, done);
-  if (!lastCall) return [runInAsyncFunction(test, done)];
+  if (!lastCall) return [keepDone(test, done)];
   const parameter = isBareParameter(done) ? replace(done, ['()']) : removeFrom(test.parameters, done);
   return [addAsyncModifier(test), ...promiseReturnType(facts, test), parameter, removeStatement(lastCall)];
 }
@@ -67,12 +67,8 @@ function closingCallOf(test: FunctionNode, done: ts.ParameterDeclaration): ts.St
 }
 
 /** What the test throws still fails it, by way of `done`. */
-function runInAsyncFunction(test: FunctionNode, done: ts.ParameterDeclaration): Edit {
+function keepDone(test: FunctionNode, done: ts.ParameterDeclaration): Edit {
   const { body } = test;
   if (!body || !ts.isIdentifier(done.name)) throw new Refusal(test, "the test's callback has no name to pass on");
-  const indent = indentOf(test);
-  const unit = styleAt(test).indent;
-  const moved = sourceOf(body, { shift: { from: indent, to: indent + unit } });
-  const run: Part[] = ['(async () => ', moved, `)().catch(${done.name.text})`, END];
-  return { ...replace(body, blockOf(indent, unit, [run])), rank: OUTERMOST };
+  return runInAsyncFunction(body, done.name.text);
 }

@@ -31,6 +31,7 @@ import { vetAsync } from '../safety/vet-async.js';
 import { arrayCallOf, convertToLoop } from './array-loops.js';
 import { requireCanBeAsync } from './blockers.js';
 import { requireComponentCanWaitAt } from './components.js';
+import { allowAwaitInContinuation, isContinuation } from './continuations.js';
 import { allowAwaitInDoneTest, doneParameterOf } from './done-tests.js';
 import { moveIntoMain, reportFailureOfLastCall } from './entry-scripts.js';
 import { followDeclaration, followValue } from './follow.js';
@@ -60,6 +61,10 @@ export function makeAsync(planner: Planner, container: ts.Node): Change {
 }
 
 function planAsync(planner: Planner, facts: Facts, fn: ts.Node): Plan {
+  if (planner.options.namesFunction && isContinuation(fn)) {
+    const { edits = [], requires = [] } = allowAwaitInContinuation(planner, fn);
+    return { edits, requires: [...requires, ...consequencesIn(planner, facts, fn)] };
+  }
   requireCanBeAsync(facts, fn);
   const consequences = consequencesIn(planner, facts, fn);
   const arrayCall = arrayCallOf(facts, fn);
