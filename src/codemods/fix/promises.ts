@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
+import type { Facts } from '../../analysis/facts.js';
 import { declaredNameOf, withWrappers } from '../../analysis/syntax/expressions.js';
-import { enclosingFunction, isAsync } from '../../analysis/syntax/functions.js';
+import { enclosingFunction, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
 import type { Remedies } from '../../rules/remedies.js';
 import { awaitInPlace } from '../editor/awaits.js';
 import { END, replace, sourceOf, wrap } from '../editor/edit.js';
@@ -8,6 +9,8 @@ import { addAsyncModifier } from '../editor/signatures.js';
 import { insertBefore, type Line } from '../editor/statements.js';
 import { arrowParameters } from '../editor/style.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
+import { Refusal } from '../plan/refusal.js';
+import { workerBlockerOf } from '../propagate/blockers.js';
 import { allowAwaitAt, requireItEnds } from '../propagate/make-async.js';
 
 /** Waits for all the promises in an array. */
@@ -38,7 +41,12 @@ export function returnAwait(planner: Planner, { promise }: Remedies['return-awai
 
 /** Adds just the modifier, to a function whose type and callers stay as they are. */
 export function addAsync(planner: Planner, fn: ts.FunctionLikeDeclaration): Change {
-  return planner.change('async modifier', fn, own => ({ edits: [addAsyncModifier(own)] }), 'made async');
+  const plan = (own: FunctionNode, facts: Facts): Plan => {
+    const blocker = workerBlockerOf(facts, own);
+    if (blocker) throw new Refusal(own, blocker.reason, blocker.advice);
+    return { edits: [addAsyncModifier(own)] };
+  };
+  return planner.change('async modifier', fn, plan, 'made async');
 }
 
 /** `while (earlier < later) {}` becomes a timer for the difference. */

@@ -29,6 +29,7 @@ import {
 } from '../../knowledge/frameworks.js';
 import { LIFECYCLE_HOOKS, PROTOCOL_METHODS, REACT_CLASS_METHODS } from '../../knowledge/platform.js';
 import { Refusal } from '../plan/refusal.js';
+import { packageCallingBack, RETURN_INSTEAD } from './callback-workers.js';
 import { componentBlockerOf } from './components.js';
 
 const COMPUTE_FIRST = 'Await the value beforehand, and pass it in.';
@@ -54,6 +55,7 @@ export function blockerOf(facts: Facts, container: ts.Node): Blocker | undefined
     syntaxBlockerOf(container) ??
     componentBlockerOf(container) ??
     roleBlockerOf(facts, container) ??
+    workerBlockerOf(facts, container) ??
     unseenCallerBlockerOf(facts, container) ??
     thenableBlockerOf(facts, container)
   );
@@ -84,6 +86,12 @@ function roleBlockerOf(facts: Facts, fn: FunctionNode): Blocker | undefined {
   if (isReactCode(facts, fn))
     return being(fn, 'a React component or hook', 'Do the work in an effect or an event handler.');
   return undefined;
+}
+
+export function workerBlockerOf(facts: Facts, fn: FunctionNode): Blocker | undefined {
+  const module = packageCallingBack(facts, fn);
+  if (module === undefined) return undefined;
+  return blocked(fn, `goes to \`${module}\`, which gives an async function no callback`, RETURN_INSTEAD);
 }
 
 /** A method may be called by code that cannot be seen. */

@@ -18,16 +18,15 @@ import { isFunction, parametersOf } from '../../analysis/syntax/functions.js';
 import { isExported, usesOf } from '../../analysis/syntax/scope.js';
 import { ancestorsOf, isJavaScript, syntaxFact } from '../../analysis/syntax/tree.js';
 import { functionOf, parameterFor } from '../../analysis/types/definitions.js';
-import { importedOriginOf } from '../../analysis/types/module-members.js';
 import { signaturesOf } from '../../analysis/types/types.js';
 import { ARRAY_APPENDERS, ARRAY_COMPARATORS } from '../../knowledge/collections.js';
 import { COMPLETION_CALLBACK_NAME } from '../../knowledge/conventions.js';
-import { CALLBACK_OR_PROMISE_PACKAGES } from '../../knowledge/twins.js';
 import { widenSlot } from '../callbacks/widen.js';
 import { variableNamesIn } from '../editor/names.js';
 import { forwardToNext } from '../fix/forward-to-next.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { packageTaking, RETURN_INSTEAD } from './callback-workers.js';
 import { startProgramAsync } from './commands.js';
 import { runsTest } from './done-tests.js';
 import { followDeclaration } from './follow.js';
@@ -111,11 +110,8 @@ function requireNoDone(facts: Facts, test: ts.Node): void {
 
 /** Such a package waits for the promise of an async function, and then passes it no callback. */
 function requireCallbackStillGiven(value: ts.Node): void {
-  const host = hostCallOf(ts.isArrayLiteralExpression(value.parent) ? value.parent : value);
-  const [module = ''] = (host && importedOriginOf(host.call.expression))?.split(/[#/]/) ?? [];
-  if (!CALLBACK_OR_PROMISE_PACKAGES.has(module)) return;
-  const fault = `goes to \`${module}\`, which gives an async function no callback`;
-  throw refusalOf(value, fault, 'Make it async by hand, and let it return in place of calling back.');
+  const module = packageTaking(value);
+  if (module) throw refusalOf(value, `goes to \`${module}\`, which gives an async function no callback`, RETURN_INSTEAD);
 }
 
 function isAwaitedByHost(facts: Facts, value: ts.Node): boolean {
