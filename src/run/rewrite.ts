@@ -16,7 +16,8 @@ import { KeptSnapshots } from '../workspace/compiler/kept-snapshots.js';
 import type { Config } from '../workspace/config.js';
 import { encode } from '../workspace/files/encoding.js';
 import { hasJournal, replaceFiles, type Replacement } from '../workspace/files/writer.js';
-import { Workspace } from '../workspace/workspace.js';
+import { scriptsIn } from '../workspace/projects/scripts.js';
+import { type RewriteScope, Workspace, type WorkspaceRequest } from '../workspace/workspace.js';
 import { passedOverNotices, ungeneratedNotices, unreadNotices, unresolvedNotice } from './blind-spots.js';
 import { diffsOf } from './diff.js';
 import { assemble } from './file-result.js';
@@ -43,10 +44,11 @@ export async function runRewrite(
   requireSoundVerify(options);
   const dryRun = options.dryRun ?? false;
   const scope = { ...options, rewrite: { subject: options.function === undefined ? undefined : pathIn(options.function) } };
-  const { workspace, notices: recovered } = dryRun
+  const { workspace: opened, notices: recovered } = dryRun
     ? { workspace: new Workspace(scope), notices: [] }
     : openWorkspace(scope);
-  requireNoJournal(workspace);
+  requireNoJournal(opened);
+  const workspace = options.function === undefined ? opened : withScripts(opened, scope);
   const request: Request = {
     command,
     levels: { ...resolveLevels(workspace.config, options), unabridged: unabridgedFor(command, options) },
@@ -79,6 +81,12 @@ export async function runRewrite(
     notices: assemble([], [...recovered, ...all.notices], 0).notices,
     diffs: dryRun ? diffsOf(workspace, kept.replacements) : [],
   };
+}
+
+/** The callers of a function that the user has named are followed into Node scripts without an extension too. */
+function withScripts(workspace: Workspace, request: WorkspaceRequest & { rewrite: RewriteScope }): Workspace {
+  const scripts = scriptsIn(workspace);
+  return scripts.size === 0 ? workspace : new Workspace({ ...request, rewrite: { ...request.rewrite, scripts } });
 }
 
 type Request = Omit<RewriteRequest, 'files'>;
@@ -149,9 +157,9 @@ function unresolvedNoticesFor(codebase: Codebase, files: readonly string[]): Not
   return notices.filter(({ modules }) => modules?.length);
 }
 
-function replacementsOf({ disk }: Workspace, contents: ReadonlyMap<string, Buffer>): Replacement[] {
+function replacementsOf(workspace: Workspace, contents: ReadonlyMap<string, Buffer>): Replacement[] {
   return [...contents].flatMap(([file, after]) => {
-    const source = disk.source(file);
-    return source ? [{ file, before: encode(source.text, source.encoding), after }] : [];
+    const source = workspace.disk.source(file);
+    return source ? [{ file: workspace.storedAs(file), before: encode(source.text, source.encoding), after }] : [];
   });
 }

@@ -5,6 +5,7 @@ import { Disk, type Overlay, statOf } from './files/disk.js';
 import { AwaitfulError } from '../support/errors.js';
 import { FileTree } from './files/file-tree.js';
 import { findRoot } from './projects/monorepo.js';
+import { standInFor } from './projects/scripts.js';
 import {
   ancestorFolders,
   folderOf,
@@ -27,6 +28,8 @@ export interface WorkspaceRequest {
 export interface RewriteScope {
   /** The file of the function that is named, if one is. */
   readonly subject: string | undefined;
+  /** The Node scripts without an extension that are read as source, with their content. */
+  readonly scripts?: ReadonlyMap<string, Buffer>;
 }
 
 /** The files and configuration of one run. Nothing here needs the compiler. */
@@ -45,6 +48,8 @@ export class Workspace {
   /** The targets that were named one by one. */
   readonly namedFiles: ReadonlySet<string>;
   private readonly rewrite: RewriteScope | undefined;
+  /** The real path of each stand-in. */
+  private readonly scripts: ReadonlyMap<string, string>;
   private all: readonly string[] | undefined;
 
   constructor(request: WorkspaceRequest, overlay?: Overlay) {
@@ -53,14 +58,17 @@ export class Workspace {
     this.cwd = withSlashes(fs.realpathSync.native(cwd));
     const patterns = patternsOf(request, this.cwd);
     const start = startingFolder(this.cwd, patterns);
-    this.disk = new Disk(overlay);
+    const scripts = [...(request.rewrite?.scripts ?? [])];
+    const standIns = scripts.map(([file, content]) => [standInFor(file), content] as const);
+    this.scripts = new Map(scripts.map(([file]) => [standInFor(file), file]));
+    this.disk = new Disk(standIns.length > 0 ? new Map([...standIns, ...(overlay ?? [])]) : overlay);
     this.root = findRoot(this.disk, start);
     this.config = loadConfig(this.disk, start, this.cwd);
     this.tree = new FileTree(this.disk, this.root, this.config);
     this.project = request.project;
     this.rewrite = request.rewrite;
-    this.targets = this.tree.expand(patterns, this.cwd).filter(file => !isDeclarationPath(file));
-    this.unreadFiles = this.tree.unreadIn(patterns, this.cwd);
+    this.targets = this.tree.expand(patterns, this.cwd).filter(file => !isDeclarationPath(file) && !this.scripts.has(file));
+    this.unreadFiles = this.tree.unreadIn(patterns, this.cwd).filter(file => this.sourceFor(file) === file);
     this.namedFiles = new Set(patterns.map(pattern => resolvePath(this.cwd, pattern)));
   }
 
@@ -84,9 +92,19 @@ export class Workspace {
     return file.includes('/node_modules/', isUnderRoot ? this.root.length : 0);
   }
 
+  /** The name under which the compiler knows a file. */
+  sourceFor(file: string): string {
+    return this.scripts.has(standInFor(file)) ? standInFor(file) : file;
+  }
+
+  /** The name under which the disk has it. */
+  storedAs(source: string): string {
+    return this.scripts.get(source) ?? source;
+  }
+
   /** A path as the user should see it. */
   display(file: string): string {
-    return relativePath(this.cwd, file);
+    return relativePath(this.cwd, this.storedAs(file));
   }
 }
 

@@ -32,7 +32,7 @@ export function obstacleIn(codebase: Codebase, file: string): FileObstacle | und
   const obstacle = obstacleInText(codebase, file);
   if (obstacle) return obstacle;
   if (refusalsIn(codebase.factsFor(file), [file]).size > 0) return BROKEN;
-  return isWritable(file) ? undefined : READ_ONLY;
+  return isWritable(workspace.storedAs(file)) ? undefined : READ_ONLY;
 }
 
 /** What the file itself shows, whatever surrounds it. */

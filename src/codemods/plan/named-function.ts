@@ -9,10 +9,10 @@ import {
 } from '../../analysis/syntax/functions.js';
 import { containerOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { AwaitfulError } from '../../support/errors.js';
-import { resolvePath } from '../../support/paths.js';
+import { isSourcePath, resolvePath } from '../../support/paths.js';
 import { didYouMean } from '../../support/spelling.js';
 
-const FILE_AND_NAME = /^(.+?\.(?:[cm]?[jt]sx?|vue|svelte))#(.+)$/;
+const FILE_AND_NAME = /^(.+?\.(?:[cm]?[jt]sx?|vue|svelte)|(?:[^#]*\/)?[^#./]+)#(.+)$/;
 
 /** The file of `file#name`, as it is written. */
 export function pathIn(reference: string): string {
@@ -41,7 +41,10 @@ export function functionNamed(codebase: Codebase, reference: string): FunctionNo
 }
 
 function fileAt(codebase: Codebase, path: string): ts.SourceFile {
-  const absolute = resolvePath(codebase.workspace.cwd, path);
+  const { workspace } = codebase;
+  const absolute = workspace.sourceFor(resolvePath(workspace.cwd, path));
+  if (codebase.disk.exists(absolute) && !isSourcePath(absolute))
+    throw new AwaitfulError(`${path} is not a JavaScript or TypeScript file.`);
   const file = codebase.disk.source(absolute) && codebase.sourceFile(absolute);
   if (!file) throw new AwaitfulError(`No such file: ${path}`);
   return file;

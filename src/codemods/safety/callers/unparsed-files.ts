@@ -38,11 +38,13 @@ export function unparsedFilesIn(codebase: Codebase): readonly UnparsedFile[] {
 function readUnparsedFiles(codebase: Codebase): UnparsedFile[] {
   const { workspace } = codebase;
   const parsed = new Set(referencesIn(codebase).files.filter(file => !isUnreadComponent(codebase, file)));
+  const isParsedScript = (file: string): boolean =>
+    parsed.has(workspace.sourceFor(file)) && isSource(codebase, workspace.sourceFor(file));
   const gitIgnore = new GitIgnore(workspace.disk, workspace.root);
   const isInRepository = (file: string): boolean =>
     !workspace.isExternal(file) && !gitIgnore.ignores(file) && !repositoryOf(workspace).excludes(file);
   return listedFilesOf(workspace)
-    .filter(file => !parsed.has(file) && !NO_CODE_FILE.test(file) && !PNP_FILE.test(file))
+    .filter(file => !parsed.has(file) && !isParsedScript(file) && !NO_CODE_FILE.test(file) && !PNP_FILE.test(file))
     .filter(file => isInRepository(file) && !isOutput(codebase, file))
     .map(file => readUnparsed(file, codebase.textOf(file)))
     .filter(({ holdsScript, imports }) => holdsScript || imports.length > 0);
