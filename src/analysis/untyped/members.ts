@@ -1,4 +1,5 @@
 import * as ts from 'typescript/ast';
+import { unique } from '../../support/collections.js';
 import type { Codebase } from '../codebase.js';
 import { isMember } from '../references/keys.js';
 import { keyOf, memberNameOf, referencesIn } from '../references/references.js';
@@ -6,6 +7,7 @@ import { invocationOf } from '../syntax/expressions.js';
 import { holderOf, isInlineFunction } from '../syntax/functions.js';
 import { declarationsOf } from '../types/symbols.js';
 import { objectMembersOf } from '../types/types.js';
+import { usesThroughThis } from './own-exports.js';
 import { prototypeMemberOf, prototypeOwnerOf } from './prototypes.js';
 import { factsAt, isUntyped, sourcesOf } from './sources.js';
 
@@ -22,7 +24,7 @@ export function isMethodLike(declaration: ts.Node): boolean {
 
 /** The uses that the compiler finds, and those on untyped values that are known to mean the declaration. */
 export function allUsesOf(codebase: Codebase, declaration: ts.Node): ts.Node[] {
-  const typed = referencesIn(codebase).usesOf(declaration);
+  const typed = unique([...referencesIn(codebase).usesOf(declaration), ...usesThroughThis(declaration)]);
   return isMethodLike(declaration) ? [...typed, ...untypedUsesOfMember(codebase, declaration).certain] : typed;
 }
 

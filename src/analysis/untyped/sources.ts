@@ -31,8 +31,8 @@ import {
   parametersOf,
   returnedBy,
 } from '../syntax/functions.js';
-import { accessesOf, declarationOf, staticMethodOf, usesOf } from '../syntax/scope.js';
-import { fileOf } from '../syntax/tree.js';
+import { accessesOf, declarationOf, staticMethodOf, throughConstant, usesOf } from '../syntax/scope.js';
+import { fileOf, ownNodesIn } from '../syntax/tree.js';
 import { definitionOf, functionCalledBy, functionOf, isModuleBinding } from '../types/definitions.js';
 import { isAny } from '../types/types.js';
 import { prototypeMemberOf, prototypeNameOf } from './prototypes.js';
@@ -114,6 +114,7 @@ class Tracer {
     if (ts.isPropertyAccessExpression(value)) return this.valuesOfProperty(value.expression, value.name.text);
     if (ts.isElementAccessExpression(value)) return this.parsedJsonBehind(value.expression);
     if (ts.isCallExpression(value)) return this.resultsOf(value);
+    if (ts.isNewExpression(value)) return this.objectsMadeBy(value);
     const declaration = ts.isIdentifier(value) ? this.variableNamedBy(value) : undefined;
     return declaration ? [...this.firstValuesOf(declaration), ...assignedTo(usesOf(declaration))] : [];
   }
@@ -133,6 +134,16 @@ class Tracer {
   private resultsOf(call: ts.Node): ts.Node[] {
     const fn = this.functionRunBy(call);
     return fn && !isAsync(fn) && !isGenerator(fn) ? returnedBy(fn) : [];
+  }
+
+  /** `new` gives what a factory returns, if that is an object on every path. */
+  private objectsMadeBy(creation: ts.NewExpression): ts.Node[] {
+    const fn = functionOf(factsAt(this.codebase, creation), creation.expression);
+    const last = fn?.body && ts.isBlock(fn.body) ? fn.body.statements.at(-1) : undefined;
+    if (!fn || !last || !ts.isReturnStatement(last)) return [];
+    const results = ownNodesIn(fn, SyntaxKind.ReturnStatement).map(({ expression }) => expression);
+    const objects = results.flatMap(each => (each && ts.isObjectLiteralExpression(throughConstant(each)) ? each : []));
+    return objects.length === results.length ? objects : [];
   }
 
   private firstValuesOf(declaration: ts.Node): ts.Node[] {
