@@ -43,7 +43,10 @@ export async function runRewrite(
 ): Promise<RewriteResult> {
   requireSoundVerify(options);
   const dryRun = options.dryRun ?? false;
-  const scope = { ...options, rewrite: { subject: options.function === undefined ? undefined : pathIn(options.function) } };
+  const scope = {
+    ...options,
+    rewrite: { subject: options.function === undefined ? undefined : pathIn(options.function) },
+  };
   const { workspace: opened, notices: recovered } = dryRun
     ? { workspace: new Workspace(scope), notices: [] }
     : openWorkspace(scope);

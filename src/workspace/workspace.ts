@@ -67,7 +67,9 @@ export class Workspace {
     this.tree = new FileTree(this.disk, this.root, this.config);
     this.project = request.project;
     this.rewrite = request.rewrite;
-    this.targets = this.tree.expand(patterns, this.cwd).filter(file => !isDeclarationPath(file) && !this.scripts.has(file));
+    this.targets = this.tree
+      .expand(patterns, this.cwd)
+      .filter(file => !isDeclarationPath(file) && !this.scripts.has(file));
     this.unreadFiles = this.tree.unreadIn(patterns, this.cwd).filter(file => this.sourceFor(file) === file);
     this.namedFiles = new Set(patterns.map(pattern => resolvePath(this.cwd, pattern)));
   }

@@ -7,6 +7,7 @@ import { invocationOf } from '../syntax/expressions.js';
 import { holderOf, isInlineFunction } from '../syntax/functions.js';
 import { declarationsOf } from '../types/symbols.js';
 import { objectMembersOf } from '../types/types.js';
+import { objectExtendedBy } from './added-members.js';
 import { usesThroughThis } from './own-exports.js';
 import { prototypeMemberOf, prototypeOwnerOf } from './prototypes.js';
 import { factsAt, isUntyped, sourcesOf } from './sources.js';
@@ -17,9 +18,9 @@ export interface UntypedUses {
   readonly possible: readonly ts.Node[];
 }
 
-/** Whether a declaration is a member of a class, a type, a literal or a prototype. */
+/** Whether a declaration is a member of a class, a type, a literal or a prototype, or is added to an object. */
 export function isMethodLike(declaration: ts.Node): boolean {
-  return isMember(declaration) || prototypeOwnerOf(declaration) !== undefined;
+  return isMember(declaration) || (prototypeOwnerOf(declaration) ?? objectExtendedBy(declaration)) !== undefined;
 }
 
 /** The uses that the compiler finds, and those on untyped values that are known to mean the declaration. */

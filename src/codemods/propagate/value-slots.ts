@@ -111,7 +111,8 @@ function requireNoDone(facts: Facts, test: ts.Node): void {
 /** Such a package waits for the promise of an async function, and then passes it no callback. */
 function requireCallbackStillGiven(value: ts.Node): void {
   const module = packageTaking(value);
-  if (module) throw refusalOf(value, `goes to \`${module}\`, which gives an async function no callback`, RETURN_INSTEAD);
+  if (module)
+    throw refusalOf(value, `goes to \`${module}\`, which gives an async function no callback`, RETURN_INSTEAD);
 }
 
 function isAwaitedByHost(facts: Facts, value: ts.Node): boolean {

@@ -186,7 +186,8 @@ function renameCallee(site: Site, name: string, module: string, path: readonly [
   }
   const object = callee.expression;
   if (!propertyTypeOf(facts, facts.typeOf(object), path[0])) {
-    throw new Refusal(call, `${quote(object)} is not known to have an asynchronous \`${name}\``);
+    const advice = 'If its typings are old, upgrade them. Otherwise make this change by hand.';
+    throw new Refusal(call, `${quote(object)} is not known to have an asynchronous \`${name}\``, advice);
   }
   return replace(callee, [sourceOf(object), `.${path.join('.')}`]);
 }

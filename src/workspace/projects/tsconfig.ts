@@ -77,7 +77,10 @@ export function emptyTsconfig(file: string): Tsconfig {
 
 function withNarrowedInclude(link: Link, top: string, config: string): Link {
   const absolute = (glob: string): string =>
-    resolvePath(folderOf(link.file), glob.replace('${configDir}', () => folderOf(config)));
+    resolvePath(
+      folderOf(link.file),
+      glob.replace('${configDir}', () => folderOf(config)),
+    );
   const written = stringsIn(link.content.include).map(absolute);
   const include = written.map(glob => narrowed(top, config, glob));
   const isSame = include.every((glob, index) => glob === written[index]);

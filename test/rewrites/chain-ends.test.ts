@@ -1,0 +1,194 @@
+import fs from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { Project } from '../support/project.js';
+
+/** Runs a codemod. The program must print the same before and after. */
+function migrate(files, args, main = 'main.js') {
+  const project = new Project({ 'package.json': { private: true }, 'data.txt': 'pear', ...files });
+  const output = project.execute(main);
+  const { skipped, changedFiles, notices } = project.json('migrate', ...args);
+  expect(project.execute(main)).toEqual(output);
+  return { project, output, changedFiles, notices, reasons: skipped.map(({ reason }) => reason).join('\n') };
+}
+
+const LOAD = `const fs = require('fs');
+function load(file) {
+  return fs.readFileSync(file, 'utf8');
+}
+`;
+const unblockLoad = code => migrate({ 'main.js': LOAD + code }, ['unblock', '--function', 'main.js#load']);
+
+describe('a chain that ends in a Promise executor', () => {
+  const USE = "open('data.txt').then(console.log).then(() => open('gone')).catch(error => console.log(error.code));\n";
+
+  test.each([
+    'resolve => resolve(load(file))',
+    'function (yes, no) {\n    if (!file) {\n      no();\n      return;\n    }\n    yes(load(file));\n  }',
+    '(resolve, reject) => {\n    try {\n      resolve(load(file));\n    } catch (error) {\n      reject(error);\n    }\n  }',
+    'resolve => {\n    const text = load(file);\n    setTimeout(() => resolve(text));\n  }',
+  ])('rejects where it threw: %s', executor => {
+    const { project, output, reasons } = unblockLoad(
+      `function open(file) {\n  return new Promise(${executor});\n}\n${USE}`,
+    );
+    expect(reasons).toBe('');
+    expect(output).toEqual(['pear', 'ENOENT']);
+    expect(project.read('main.js')).toContain('await load(file)');
+  });
+
+  test.each([
+    ['return new Promise(resolve => { resolve(1); console.log(load(file)); });', 'answers before'],
+    ['return new Promise(resolve => { for (const each of [file, file]) resolve(load(each)); });', 'answers before'],
+    ['return new Promise(resolve => { open.text = load(file); resolve(); });', 'set later'],
+    ["return new Promise(resolve => { load(file); process.once('beforeExit', resolve); });", 'miss an event'],
+    ['const done = new Promise(resolve => resolve(console.log(load(file)))); console.log(2); return done;', 'at once'],
+  ])('stays if the order would show: %s', (body, reason) => {
+    const { changedFiles, reasons } = unblockLoad(`function open(file) {\n  ${body}\n}\nopen('data.txt');\n`);
+    expect(reasons).toContain(reason);
+    expect(changedFiles).toEqual([]);
+  });
+});
+
+describe('a chain that ends in a callback of Node', () => {
+  test('answers once, and what it throws is still uncaught', () => {
+    const { project, output, reasons } = unblockLoad(`function open(file, callback) {
+  fs.stat('.', error => {
+    if (error) return callback(error);
+    callback(null, load(file));
+  });
+}
+process.on('unhandledRejection', () => console.log('rejection'));
+process.on('uncaughtException', error => console.log('uncaught', error.code));
+open('data.txt', (error, text) => {
+  console.log(text);
+  open('gone', () => console.log('never'));
+});
+`);
+    expect(reasons).toBe('');
+    expect(output).toEqual(['pear', 'uncaught ENOENT']);
+    expect(project.read('main.js')).toContain('callback(null, await load(file))');
+  });
+
+  test('stays if it counts with its siblings', () => {
+    const { changedFiles, reasons } = unblockLoad(`let left = 2;
+for (const name of ['.', '..']) {
+  fs.stat(name, () => {
+    left--;
+    console.log(load('data.txt'), left);
+  });
+}
+`);
+    expect(reasons).toContain('set later');
+    expect(changedFiles).toEqual([]);
+  });
+});
+
+describe('a worker that takes its callback from the async package', () => {
+  const ASYNC = `exports.series = tasks => Object.values(tasks).forEach(task => {
+  if (task[Symbol.toStringTag] === 'AsyncFunction') task();
+  else task(() => console.log('called back'));
+});
+`;
+  const CHAIN = '{\n  return Promise.resolve(1).then(value => {\n    console.log(value);\n    next();\n  });\n}';
+  const TRY =
+    "{\n  try {\n    next();\n    return fs.promises.stat('.');\n  } finally {\n    console.log('tried');\n  }\n}";
+  const BLOCKING = "{\n  console.log(load('data.txt'));\n  next();\n}";
+
+  test.each([
+    [`async.series([next => ${CHAIN}]);`, ['then-to-await']],
+    [`async.series({ first(next) ${CHAIN} });`, ['then-to-await']],
+    [`function first(next) ${CHAIN}\nasync.series({ first });`, ['then-to-await']],
+    [`async.series([next => ${TRY}]);`, ['all', '--unsafe']],
+    [`async.series({ first: next => ${BLOCKING} });`, ['unblock', '--function', 'main.js#load']],
+  ])('never turns async: %s', (code, args) => {
+    const files = {
+      'node_modules/async/index.js': ASYNC,
+      'main.js': `const async = require('async');\n${LOAD}${code}\n`,
+    };
+    const { output, reasons } = migrate(files, args);
+    expect(output).toContain('called back');
+    expect(reasons).toContain('gives an async function no callback');
+  });
+});
+
+describe('a Node script without an extension', () => {
+  const library = { 'lib.js': `${LOAD}exports.load = load;\n` };
+  const SCRIPT = "#!/usr/bin/env node\nconst lib = require('../lib');\nconsole.log(lib.load('data.txt').length);\n";
+  const ARGS = ['unblock', '--function', 'lib.js#load'];
+
+  test('is a caller like any other', () => {
+    const { project, output, changedFiles, notices } = migrate({ ...library, 'bin/tool': SCRIPT }, ARGS, 'bin/tool');
+    expect(output).toEqual(['4']);
+    expect(changedFiles).toEqual(['bin/tool', 'lib.js']);
+    expect(notices).toEqual([]);
+    expect(fs.readdirSync(project.path('bin'))).toEqual(['tool']);
+  });
+
+  test('may hold the function', () => {
+    const files = { tool: `#!/usr/bin/env node\n${LOAD}console.log(load('data.txt').length);\n` };
+    const { changedFiles } = migrate(files, ['unblock', '--function', 'tool#load'], 'tool');
+    expect(changedFiles).toEqual(['tool']);
+  });
+
+  test.each([
+    ['has a namesake', { 'bin/tool': SCRIPT, 'bin/tool.js': '' }],
+    ['cannot be parsed', { 'bin/tool': `${SCRIPT}const = ;\n` }],
+    ['hides the call', { 'bin/tool': SCRIPT.replace("'../lib'", "'../' + 'lib'") }],
+  ])('refuses the chain if it %s', (_title, files) => {
+    const { changedFiles, reasons } = migrate({ ...library, ...files }, ARGS, 'bin/tool');
+    expect(reasons).not.toBe('');
+    expect(changedFiles).toEqual([]);
+  });
+});
+
+describe('a call on an untyped value is followed', () => {
+  test('through the `this` of an exported function', () => {
+    const files = {
+      'lib.js': `const fs = require('fs');
+exports.load = function (file) {
+  return fs.readFileSync(file, 'utf8');
+};
+exports.size = function (file) {
+  return this.load(file).length;
+};
+`,
+      'main.js': "const lib = require('./lib');\nconsole.log(lib.size('data.txt') + 1);\n",
+    };
+    const { project, output } = migrate(files, ['unblock', '--function', 'lib.js#load']);
+    expect(output).toEqual(['5']);
+    expect(project.read('lib.js')).toContain('await this.load(file)');
+  });
+
+  test('to what `new` gets from a factory', () => {
+    const main = `const fs = require('fs');
+function Store() {
+  const store = {};
+  store.load = function (file) {
+    return fs.readFileSync(file, 'utf8');
+  };
+  return store;
+}
+const one = new Store();
+console.log(one.load('data.txt').length);
+`;
+    const { project, reasons } = migrate({ 'main.js': main }, ['unblock', '--function', 'main.js#load']);
+    expect(reasons).toBe('');
+    expect(project.read('main.js')).toContain('await one.load(');
+  });
+});
+
+test.each(['index', 'base'])('typings of Node that are all in %s.d.ts show its blocking calls', name => {
+  const files = {
+    'node_modules/@types/node/package.json': { name: '@types/node', version: '10.17.0' },
+    'node_modules/@types/node/index.d.ts': '/// <reference path="base.d.ts" />\n',
+    [`node_modules/@types/node/${name}.d.ts`]: `declare module "fs" {
+  export function readFileSync(file: string, encoding: string): string;
+  export namespace promises {
+    function readFile(file: string, encoding: string): Promise<string>;
+  }
+}
+`,
+    'main.js': `${LOAD}console.log(load('data.txt'));\n`,
+  };
+  const { project } = migrate(files, ['unblock', '--function', 'main.js#load']);
+  expect(project.read('main.js')).toContain('async function load');
+});
