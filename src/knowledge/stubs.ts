@@ -84,3 +84,10 @@ export const HIDDEN_LOAD =
 export const WRITTEN_SPECIFIER: RegExp = pattern(
   String.raw`\b(?:from|import\s*\(?|require\s*\()\s*['"]([^'"\s%]+)['"]`,
 );
+
+/** The ways in which a test asks a spy what its function has returned or thrown. */
+export const SPIED_OUTCOME =
+  /\b(?:to\w*Return\w*|\w+ReturnedWith|mock\.results|returnValues?|(?:always)?[rR]eturned|(?:always)?[tT]hrew|thrown|exceptions?)\b(?<!\.and\.returnValues?)/;
+
+/** The start of a call that inspects a spy, and does not run it. */
+export const SPY_ASSERTION = /^(?:expect|assert|sinon\.assert)\b/i;

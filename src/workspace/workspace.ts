@@ -80,6 +80,11 @@ export class Workspace {
     return this.all;
   }
 
+  /** Whether the run rewrites the callers of one named function. */
+  get followsFunction(): boolean {
+    return this.rewrite?.subject !== undefined;
+  }
+
   /** Whether the run must stop if a tsconfig in this folder cannot be read. */
   needsConfigIn(folder: string): boolean {
     if (!this.rewrite) return true;

@@ -176,6 +176,57 @@ console.log(one.load('data.txt').length);
   });
 });
 
+describe('a caller that loads build output', () => {
+  const source = `${LOAD}exports.load = load;\n`;
+  const files = {
+    'package.json': { name: 'shop', private: true },
+    '.gitignore': 'dist\n',
+    'src/lib.js': source,
+    'tools/main.js': "const lib = require('../dist/lib.js');\nconsole.log(lib.load('data.txt').length);\n",
+    'data.txt': 'pear',
+  };
+
+  test.each([true, false])('is converted with the source (built: %s)', isBuilt => {
+    const project = new Project({ ...files, 'dist/lib.js': source });
+    expect(project.execute('tools/main.js')).toEqual(['4']);
+    if (!isBuilt) project.write({ dist: null });
+    const { changedFiles } = project.json('migrate', 'unblock', '--function', 'src/lib.js#load');
+    expect(changedFiles).toEqual(['src/lib.js', 'tools/main.js']);
+    project.write({ 'dist/lib.js': project.read('src/lib.js') });
+    expect(project.execute('tools/main.js')).toEqual(['4']);
+  });
+});
+
+describe('a spy on the function', () => {
+  const run = code => {
+    const files = {
+      'lib.js': `${LOAD}exports.load = load;\n`,
+      'node_modules/spies/index.js': `exports.spy = (owner, key) => {
+  const real = owner[key];
+  const spy = file => (spy.count++, (spy.returnValue = real(file)));
+  return (owner[key] = Object.assign(spy, { count: 0 }));
+};
+`,
+      'main.js': `const lib = require('./lib');\nconst spies = require('spies');\nconst spy = spies.spy(lib, 'load');\n${code}\n`,
+    };
+    return migrate(files, ['unblock', '--function', 'lib.js#load']);
+  };
+
+  test('is no caller', () => {
+    const { output, changedFiles } = run("console.log(lib.load('data.txt').length, spy.count);");
+    expect(output).toEqual(['4 1']);
+    expect(changedFiles).toEqual(['lib.js', 'main.js']);
+  });
+
+  test.each([
+    "console.log(spy('data.txt').length);",
+    "console.log(['data.txt'].map(spy));",
+    "lib.load('data.txt');\nconsole.log(spy.returnValue);",
+  ])('refuses the chain if its result is used: %s', code => {
+    expect(run(code).reasons).toContain('left behind');
+  });
+});
+
 test.each(['index', 'base'])('typings of Node that are all in %s.d.ts show its blocking calls', name => {
   const files = {
     'node_modules/@types/node/package.json': { name: '@types/node', version: '10.17.0' },

@@ -64,7 +64,7 @@ function declaredEntryPoints(manifest: Manifest): [string, string[]][] {
 }
 
 /** Where the source of a built file may be, most likely first. */
-function sourceStems(folder: string, built: string, configs: readonly Tsconfig[]): string[] {
+export function sourceStems(folder: string, built: string, configs: readonly Tsconfig[]): string[] {
   const configured = configs.flatMap(({ options }) =>
     [options.outDir, options.declarationDir].flatMap(output => {
       if (output === undefined || !isInside(output, built)) return [];

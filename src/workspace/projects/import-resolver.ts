@@ -84,8 +84,11 @@ export class ImportResolver {
 }
 
 /** Where in the project an import would be looked for, the place that the compiler tries first in front. */
-export function placesFor({ options }: Project, file: string, specifier: string): string[] {
-  if (specifier.startsWith('.')) return [resolvePath(folderOf(file), specifier)];
+export function placesFor({ options, sourcesBehind }: Project, file: string, specifier: string): string[] {
+  if (specifier.startsWith('.')) {
+    const place = resolvePath(folderOf(file), specifier);
+    return [place, ...sourcesBehind(place)];
+  }
   const matches = Object.entries(options.paths ?? {}).flatMap(([pattern, targets]) => {
     const [prefix = '', suffix] = pattern.split('*');
     if (suffix === undefined) return pattern === specifier ? { rank: pattern.length + 1, places: targets } : [];

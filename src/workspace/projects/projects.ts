@@ -39,6 +39,8 @@ export interface Project {
   readonly links: Links | undefined;
   readonly options: RawCompilerOptions;
   readonly dialect: Dialect;
+  /** Where the source may be of a place in build output, if the run follows imports there. */
+  readonly sourcesBehind: (place: string) => string[];
   /** The imports that `options` would resolve wrongly, or not at all. */
   readonly redirects: (disk: Disk, rootFiles: readonly string[]) => Redirect[];
 }
@@ -155,6 +157,7 @@ export class Projects {
       links: linksAround(this.workspace.disk, folder),
       options: tsconfig ? options : { ...options, typeRoots: typeRootsAbove(folder) },
       dialect: dialectOf(isCompiled ? own : undefined, major),
+      sourcesBehind: place => (this.workspace.followsFunction ? this.sourcePaths.behindOutput(place) : []),
       redirects: (disk, rootFiles) => this.redirectsIn(id, disk, rootFiles),
     };
   }
@@ -163,7 +166,9 @@ export class Projects {
     const project = this.projects.get(id);
     if (!project) return [];
     const hasVue = rootFiles.some(file => file.endsWith('.vue'));
-    if (!hasVue && !this.sourcePaths.meetsForeignAliases(project.tsconfig)) return [];
+    const mayNeedAny =
+      hasVue || this.workspace.followsFunction || this.sourcePaths.meetsForeignAliases(project.tsconfig);
+    if (!mayNeedAny) return [];
     const { tree, root } = this.workspace;
     this.redirects ??= new Redirects(tree.filesUnder(root), file => this.projectOf(file));
     return this.redirects.in(project, disk, rootFiles);

@@ -21,7 +21,8 @@ const specifiersBySource = new WeakMap<SourceText, readonly string[]>();
 
 /**
  * The imports that the compiler must be told about. A program has one set of `paths`, but holds the source of other
- * packages, in which `@/db` may mean something else. And only a bundler finds `Cart.vue` by `./Cart`.
+ * packages, in which `@/db` may mean something else. Only a bundler finds `Cart.vue` by `./Cart`. And a
+ * test that loads `../dist/cart.js` is a caller of the source.
  */
 export class Redirects {
   private readonly files: ReadonlySet<string>;
@@ -45,7 +46,8 @@ export class Redirects {
         reached.add(target);
         const isForeign = owner !== program && this.resolve(program, disk, file, specifier) !== target;
         const lacksExtension = isComponentPath(target) && !isComponentPath(specifier);
-        if (isForeign || lacksExtension) redirects.set(`${folder} ${specifier}`, { folder, specifier, target });
+        const isWrong = isForeign || lacksExtension || namesOutputOf(target, owner, file, specifier);
+        if (isWrong) redirects.set(`${folder} ${specifier}`, { folder, specifier, target });
       }
     }
     return [...redirects.values()];
@@ -63,6 +65,12 @@ export class Redirects {
     if (scripts.some(candidate => disk.source(candidate))) return undefined;
     return specifier.startsWith('.') || !installedPackage(disk, folderOf(file), specifier) ? component : undefined;
   }
+}
+
+function namesOutputOf(source: string, project: Project, file: string, specifier: string): boolean {
+  if (!specifier.startsWith('.')) return false;
+  const [named = '', ...behind] = placesFor(project, file, specifier);
+  return !candidatesAt(named).includes(source) && behind.flatMap(candidatesAt).includes(source);
 }
 
 function candidatesAt(place: string): string[] {

@@ -1,10 +1,10 @@
 import { SOURCE_ALIAS } from '../../knowledge/generated-configs.js';
 import { unique } from '../../support/collections.js';
-import { childPath, folderOf } from '../../support/paths.js';
+import { childPath, folderOf, isInside, withoutExtension } from '../../support/paths.js';
 import type { Workspace } from '../workspace.js';
 import { type PathMap, pathMapOf } from './compiler-options.js';
 import type { Configs } from './configs.js';
-import { sourceEntryPoints, sourceImports } from './entry-points.js';
+import { sourceEntryPoints, sourceImports, sourceStems } from './entry-points.js';
 import { workspacePackages } from './monorepo.js';
 import { dependenciesIn, installedPackage, manifestAt, nearestPackage, type Package } from './packages.js';
 import type { Tsconfig } from './tsconfig.js';
@@ -24,6 +24,17 @@ export class SourcePaths {
 
   entryPointsOf(owner: Package): Map<string, string[]> {
     return sourceEntryPoints(this.workspace.disk, owner, this.configs.forBuilding(owner.folder));
+  }
+
+  /** Where the source may be of a place in a package's output, built or not. Nothing for any other place. */
+  behindOutput(place: string): string[] {
+    const { disk, root } = this.workspace;
+    const owner = isInside(root, place)
+      ? nearestPackage(disk, folderOf(place), ({ name }) => name !== undefined)
+      : undefined;
+    if (!owner || this.workspace.isExternal(place)) return [];
+    const built = withoutExtension(place);
+    return sourceStems(owner.folder, built, this.configs.forBuilding(owner.folder)).filter(stem => stem !== built);
   }
 
   /** The `paths` of the project in `folder`: those it declares, its `imports`, and then those of its siblings. */

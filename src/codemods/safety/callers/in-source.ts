@@ -15,6 +15,7 @@ import type { Alias } from './aliases.js';
 import { loadBehind, specifierLoadedBy } from './loads.js';
 import { mentionsOf, sourcesMentioning } from './parsed-mentions.js';
 import { isLibrary, isSource, mayName, mayProvide, stemOf } from './specifiers.js';
+import { onlyInstallsSpy } from './spies.js';
 
 /** A place in a compiled file that may call a function, and that the search by symbol has not found. */
 export interface Stray {
@@ -30,7 +31,8 @@ export function strayInSource(codebase: Codebase, alias: Alias, holders: readonl
   const { resolved, described, unresolved } = mentionsOf(codebase, alias.name);
   const isLeftBehind = (mention: ts.Node): boolean => !followed.has(keyOf(mention)) && mayNeedResultAtOnce(mention);
 
-  const missed = resolved.get(keyOf(alias.declaration))?.find(isLeftBehind);
+  // The compiler may lead a mention of `exports.load = load` on to the function itself.
+  const missed = holders.flatMap(holder => resolved.get(keyOf(holder)) ?? []).find(isLeftBehind);
   if (missed) {
     const advice = 'Call it there by its name and without a cast, and run this again.';
     return { node: missed, fault: 'takes it in a way that cannot be followed', advice };
@@ -57,6 +59,7 @@ function followedUsesOf(codebase: Codebase, holders: readonly ts.Node[]): Set<st
 /** Not if every call is awaited already, nor if the value is only tested or used as data. */
 function mayNeedResultAtOnce(mention: ts.Node): boolean {
   if (ts.isExportSpecifier(mention)) return true;
+  if (onlyInstallsSpy(mention)) return false;
   if (!ts.isImportSpecifier(mention) && !ts.isBindingElement(mention)) return mayBeCalledHastily(mention);
   const isPassedOn = ts.isBindingElement(mention) && isExported(mention.parent.parent);
   return isPassedOn || usesOf(mention).some(mayBeCalledHastily);
