@@ -9,6 +9,10 @@ export const ABANDONING_METHODS = setOf('abort kill stop cancel');
 
 /** This also finishes a document, a hash or a measurement, which holds nothing. */
 export const AMBIGUOUS_CLOSING_METHOD = 'end';
+
+/** This also deletes a record. */
+export const DELETING_METHOD = 'destroy';
+
 export const CONNECTION_NAME = /conn|client|pool|socket|WriteStream/i;
 
 /** A call that hands out what someone else owns, unless that is a connection from a pool. */

@@ -1,12 +1,14 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { LOOK_UP_METHODS, STORING_METHODS } from '../../knowledge/collections.js';
+import { MAKING_NAME } from '../../knowledge/conventions.js';
 import { OPENING_METHODS } from '../../knowledge/emitters.js';
 import {
   ABANDONING_METHODS,
   AMBIGUOUS_CLOSING_METHOD,
   CLOSING_METHODS,
   CONNECTION_NAME,
+  DELETING_METHOD,
   LOOK_UP_NAME,
 } from '../../knowledge/resources.js';
 import { groupBy } from '../../support/collections.js';
@@ -92,8 +94,18 @@ function makerOf(taking: ts.Node): ts.Node | undefined {
     .find(makesSomething);
 }
 
+/** A stream is destroyed at once. What has to be waited for is a pool, or the record of a database. */
+function isDeletion(release: MethodCall): boolean {
+  return methodNameOf(release) === DELETING_METHOD && isAwaitedOrReturned(release);
+}
+
+function isNamedAsMaking(maker: ts.Node): boolean {
+  return ts.isNewExpression(maker) || !isMethodCall(maker) || MAKING_NAME.test(methodNameOf(maker));
+}
+
 function isOwnedBy(fn: ts.Node, variable: ts.Node, maker: ts.Node, releases: readonly MethodCall[]): boolean {
   if (isClosedWithItsParent(fn, maker) || isClosedByCallback(fn, variable)) return false;
+  if (releases.every(isDeletion) && !isNamedAsMaking(maker)) return false;
   if (releases.some(release => methodNameOf(release) !== AMBIGUOUS_CLOSING_METHOD)) return true;
   return CONNECTION_NAME.test(`${declaredNameOf(variable)} ${calleeNameOf(maker)}`);
 }

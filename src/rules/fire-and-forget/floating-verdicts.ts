@@ -124,7 +124,9 @@ const MOST_CALLS_IN_PURPOSEFUL_TRY = 5;
 function escapesCatch(facts: Facts, promise: ts.Node): Verdict | undefined {
   const handler = catchFor(promise);
   if (!handler) return undefined;
-  const losesLittle = onlyLogsRejections(facts, promise) && (onlyLogs(handler) || endsByThrowing(handler));
+  // Whoever writes `.then` knows that the call goes on, and deals with its answer there.
+  const isSlight = onlyLogs(handler) || endsByThrowing(handler) || !isPlainCall(promise);
+  const losesLittle = isSlight && onlyLogsRejections(facts, promise);
   return {
     level: wasWrittenFor(handler, promise) && !losesLittle ? 'error' : 'warn',
     problem: `Nothing waits for ${quote(promise)}, so the \`catch\` around it never sees its failure, which goes unhandled.`,
