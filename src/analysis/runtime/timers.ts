@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { PAUSE_NAME } from '../../knowledge/conventions.js';
 import { CLOCKS } from '../../knowledge/platform.js';
 import { CALLBACK_TIMERS_MODULE, PROMISE_TIMER, TIMER_RELEASE_OPTIONS } from '../../knowledge/runtime.js';
 import type { Facts } from '../facts.js';
@@ -84,4 +85,9 @@ export function isClock(node: ts.Node): boolean {
   if (ts.isNewExpression(node)) return globalNameOf(callee) === 'Date' && argumentsOf(node).length === 0;
   const getTime = asMethodCall(node, 'getTime');
   return getTime ? isClock(receiverOf(getTime)) : CLOCKS.has(callee.getText());
+}
+
+/** `delay(100)` from a package. With a second argument it may take a signal. */
+export function isPause(call: ts.Node): boolean {
+  return ts.isCallExpression(call) && call.arguments.length === 1 && PAUSE_NAME.test(calleeNameOf(call) ?? '');
 }

@@ -1,14 +1,16 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { EXIT_NAME, PAUSE_NAME, RESULT_FIELDS } from '../../knowledge/conventions.js';
+import { EXIT_NAME, RESULT_FIELDS } from '../../knowledge/conventions.js';
 import { REJECT_OPTION } from '../../knowledge/libraries.js';
 import { fact, type Facts } from '../facts.js';
 import { executorOf, handlersOf, isJoin, type Pipeline, pipelineOf } from '../flow/promise-flow.js';
+import { isPause } from '../runtime/timers.js';
 import {
   alternativesOf,
   asMethodCall,
   calleeNameOf,
   calleeOf,
+  isMethodCall,
   isPrimitiveLiteral,
   propertyOf,
   unwrap,
@@ -102,7 +104,7 @@ function executorSources(executor: ts.Node): Source[] {
 
 function callSources(facts: Facts, promise: ts.Node): Source[] {
   // A helper that ends the process comes back neither way.
-  if (calleeNameOf(promise) === EXIT_NAME) return [];
+  if (calleeNameOf(promise) === EXIT_NAME && !isMethodCall(promise)) return [];
   const callee = bodyCalledBy(facts, promise);
   if (callee && isNeverRejectedDeferred(facts, promise, callee)) return [];
   if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];
@@ -116,11 +118,6 @@ function givesFailureAsValue(facts: Facts, call: ts.Node): boolean {
   const type = facts.typeOf(call);
   const [result] = type.isTypeReference() ? facts.typeArgumentsOf(type) : [];
   return result !== undefined && RESULT_FIELDS.every(name => propertyTypeOf(facts, result, name));
-}
-
-/** `delay(100)` from a package. With a second argument it may take a signal. */
-function isPause(call: ts.Node): boolean {
-  return ts.isCallExpression(call) && call.arguments.length === 1 && PAUSE_NAME.test(calleeNameOf(call) ?? '');
 }
 
 function isToldNotToReject(call: ts.Node): boolean {

@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { ARRAY_ITERATORS } from '../../knowledge/collections.js';
 import { addTo, closureOf } from '../../support/collections.js';
+import { isGlue } from './components.js';
 import {
   asMethodCall,
   asPlainAssignment,
@@ -15,7 +16,6 @@ import {
 } from './expressions.js';
 import { isAwaitUsing, statementsOf } from './statements.js';
 import { ancestorsOf, containerOf, nodesIn, ownNodesIn, rowOf, syntaxFact } from './tree.js';
-import { isGlue } from './components.js';
 
 export type FunctionNode = ts.FunctionLikeDeclaration;
 export type InlineFunction = ts.ArrowFunction | ts.FunctionExpression;
@@ -225,4 +225,10 @@ export function withOverloads(signature: ts.SignatureDeclaration): readonly ts.S
 export function implementationAmong(declarations: readonly ts.Node[]): ts.Node | undefined {
   const getter = declarations.find(ts.isGetAccessorDeclaration);
   return getter ?? declarations.find(each => isFunction(each) && each.body) ?? declarations[0];
+}
+
+/** In an async function, or in a module that awaits at its top level. */
+export function isInAsyncCode(node: ts.Node): boolean {
+  const container = containerOf(node);
+  return isAsync(container) || hasAwait(container);
 }

@@ -7,13 +7,13 @@ import { timerBehind } from '../../analysis/runtime/timers.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
 import { quote } from '../../analysis/syntax/expressions.js';
-import { awaitsIn } from '../../analysis/syntax/functions.js';
+import { awaitsIn, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor, statementsOf } from '../../analysis/syntax/statements.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
 import { CATCH_OR_AWAIT, hazardOfAwaiting, mayNeverEnd } from './await-hazards.js';
-import { isInAsyncCode, wasMeantToWait } from './intent.js';
+import { wasMeantToWait } from './intent.js';
 import { doubt, type Risk } from './risk.js';
 
 // Why it is not safe to await one promise, if it is not.

@@ -21,7 +21,13 @@ import {
   stringValueOf,
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
-import { functionName, hasAwait, isAsync, isInlineFunction, isPrivateMember } from '../../analysis/syntax/functions.js';
+import {
+  functionName,
+  hasAwait,
+  isInAsyncCode,
+  isInlineFunction,
+  isPrivateMember,
+} from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
@@ -66,11 +72,6 @@ function isGivenToRoute(fn: ts.Node): boolean {
   const host = isInlineFunction(fn) ? hostCallOf(fn)?.call : undefined;
   if (!host || !ROUTE_METHODS.has(calleeNameOf(host) ?? '')) return false;
   return stringValueOf(argumentsOf(host)[0])?.startsWith('/') ?? false;
-}
-
-export function isInAsyncCode(node: ts.Node): boolean {
-  const container = containerOf(node);
-  return isAsync(container) || hasAwait(container);
 }
 
 /** By `void`, or by a comment on its statement or on one around it, such as the `if` that decides to start it. */

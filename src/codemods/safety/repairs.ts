@@ -9,7 +9,7 @@ import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
 import { endsAtOnce } from '../../analysis/summaries/suspension.js';
 import { isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
-import { awaitsIn, enclosingFunction, isFunction } from '../../analysis/syntax/functions.js';
+import { awaitsIn, enclosingFunction, isFunction, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
@@ -22,7 +22,7 @@ import { riskOfForwardingSignal } from './aborts.js';
 import { hazardOfAwaitingEach } from './await-hazards.js';
 import { PAGE_WOULD_WAIT, riskOfAwait, riskOfAwaitBeforeReturns, riskOfReturnAwait } from './awaits.js';
 import { otherHalfOfReplacement, removesOneFile, writesFixedPath } from './file-changes.js';
-import { isInAsyncCode, isMarkedAsBackground } from './intent.js';
+import { isMarkedAsBackground } from './intent.js';
 import { doubt, type Risk } from './risk.js';
 
 /**

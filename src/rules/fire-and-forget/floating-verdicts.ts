@@ -3,23 +3,23 @@ import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
 import { isDroppedByHabit, isUsuallyAwaited, startsOtherWork } from '../../analysis/flow/habits.js';
-import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
+import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
-import { isInPage, isInTest, onlyLogsRejections } from '../../analysis/runtime/realm.js';
-import { isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
+import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
+import { isPause, isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
 import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
 import { endsAtOnce, standsForWork } from '../../analysis/summaries/suspension.js';
-import { asAssignment, calleeNameOf, calleeOf, quote } from '../../analysis/syntax/expressions.js';
+import { asAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import {
   enclosingFunction,
   type FunctionNode,
   hasAwait,
   isAsync,
-  qualifiedName,
+  isInAsyncCode,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
 import { staticMethodOf } from '../../analysis/syntax/scope.js';
@@ -28,12 +28,8 @@ import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js'
 import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy, isPromise, presenceOf } from '../../analysis/types/promise-values.js';
 import { membersOf } from '../../analysis/types/types.js';
-import { STORE_DISPATCH } from '../../knowledge/conventions.js';
-import { MODULE_MOCKING } from '../../knowledge/testing.js';
-import { type Level, type Related, relatedAt, type Report } from '../rule.js';
-
-/** What a dropped promise does harm by, and how well the code shows it. */
-export type Verdict = Pick<Report, 'level' | 'problem' | 'help' | 'related' | 'cause'>;
+import { type Level, relatedAt } from '../rule.js';
+import { lacksCatch, mayBeDropped, mayEndLater, type Verdict } from './background-verdicts.js';
 
 export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
   const name = quote(promise);
@@ -50,14 +46,7 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
   if (losesNothing(facts, promise)) {
     return { level: 'strict', problem: `Nothing waits for ${name}.`, help: 'Await it, or mark it with `void`.' };
   }
-  if (!canReject(facts, promise)) {
-    return {
-      level: 'warn',
-      problem: `${name} runs in the background, so this function can go on and end before it has finished.`,
-      help: 'Await it if that matters, or mark it with `void`.',
-      cause: calleeAsCause(facts, promise),
-    };
-  }
+  if (!canReject(facts, promise)) return mayEndLater(facts, promise);
   if (mayGiveNothing(facts, promise) || presenceOf(facts, promise) === 'sometimes') return mayBeDropped(facts, promise);
   return (
     outrunsNextStep(facts, promise) ??
@@ -80,11 +69,6 @@ function levelByWhatFollows(list: ts.Node): Level {
   return isInAsyncCode(list) && hasCodeAfter(list) ? 'error' : 'warn';
 }
 
-function isInAsyncCode(node: ts.Node): boolean {
-  const container = containerOf(node);
-  return isAsync(container) || hasAwait(container);
-}
-
 function mayGiveNothing(facts: Facts, call: ts.Node): boolean {
   return membersOf(facts, facts.typeOf(call)).some(member => member.flags & TypeFlags.Void);
 }
@@ -95,6 +79,7 @@ function isPlainCall(promise: ts.Node): boolean {
 
 /** A timer with nothing to do when it fires. */
 function isSleep(facts: Facts, promise: ts.Node): boolean {
+  if (isPause(promise) && !bodyCalledBy(facts, promise)) return true;
   if (!isPlainCall(promise) || !timerBehind(facts, promise)) return false;
   const callee = functionCalledBy(facts, promise);
   return callee ? isOneStep(callee) : isPromiseTimer(facts, promise);
@@ -183,37 +168,4 @@ function leavesFunctionEmpty(facts: Facts, promise: ts.Node): Verdict | undefine
 function awaitsSameCallee(next: ts.Node, promise: ts.Node): boolean {
   const awaited = ts.isAwaitExpression(next) ? calleeOf(next.expression) : undefined;
   return awaited !== undefined && awaited.getText() === calleeOf(promise)?.getText();
-}
-
-/** `void | Promise<void>` lets a function be async, and `T | Promise<T>` often hangs on an option. Neither says that it is. */
-function mayBeDropped(facts: Facts, call: ts.Node): Verdict {
-  const problem = `By its type, ${quote(call)} may give a promise. If it does, that runs in the background with no \`.catch\`.`;
-  return { ...lacksCatch(facts, call), problem };
-}
-
-function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
-  const isRethrown = pipelineOf(promise).links.some(link => handlersOf(link).onError);
-  const fault = isRethrown ? 'and can still reject after its `.catch`' : 'with no `.catch`';
-  return {
-    level: isMessageToStore(facts, promise) || mayBeMocked(facts, promise) ? 'strict' : 'warn',
-    problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so if its promise rejects, nothing handles that.`,
-    help: isRethrown ? 'End it with a `.catch` that does not throw.' : 'Give it a `.catch`, or await it.',
-    cause: calleeAsCause(facts, promise),
-  };
-}
-
-/** A store's `dispatch` gives a promise for every action, and most actions only change state. */
-function isMessageToStore(facts: Facts, call: ts.Node): boolean {
-  return calleeNameOf(call) === STORE_DISPATCH && isInPage(facts, call) && !bodyCalledBy(facts, call);
-}
-
-/** A synchronous test that replaces modules looks at what the call does at once, and may never get a promise. */
-function mayBeMocked(facts: Facts, call: ts.Node): boolean {
-  return isInTest(facts, call) && !isInAsyncCode(call) && MODULE_MOCKING.test(call.getSourceFile().text);
-}
-
-/** One `try` in the callee mends all its background calls. */
-function calleeAsCause(facts: Facts, promise: ts.Node): Related | undefined {
-  const callee = isPlainCall(promise) ? bodyCalledBy(facts, promise) : undefined;
-  return callee && relatedAt(callee, `\`${qualifiedName(callee)}\` is started in the background`);
 }
