@@ -4,6 +4,7 @@ import { rewriteInMemory, type RewriteRequest, type Rewritten } from '../codemod
 import { pathIn } from '../codemods/plan/named-function.js';
 import type { FixOptions, MigrateOptions } from '../options.js';
 import { type Codemod, CODEMODS, type Notice, type RewriteResult } from '../results.js';
+import { asyncVoidCallback } from '../rules/action-vs-func/async-void-callback.js';
 import { blockingCall } from '../rules/blocking/blocking-call.js';
 import { expiredContext } from '../rules/context/expired-context.js';
 import { groupByProject } from '../rules/engine/analyse.js';
@@ -124,8 +125,9 @@ function requireNoJournal({ root }: Workspace): void {
   throw new AwaitfulError(`Another run is writing to this workspace, or was killed while it did. ${advice}`);
 }
 
-/** Whoever asks for `unblock`, or for more than is safe, wants scripts and start-up code converted too. */
+/** Whoever names a codemod, or asks for more than is safe, wants what only the strict preset shows converted too. */
 function unabridgedFor(command: 'fix' | Codemod, { unsafe }: FixOptions): string | undefined {
+  if (command === 'callbacks') return asyncVoidCallback.id;
   const wantsAll = command === 'unblock' || (command === 'all' && unsafe);
   return wantsAll ? blockingCall.id : undefined;
 }

@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { STORING_METHODS } from '../../knowledge/collections.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import { fact, type Facts } from '../facts.js';
-import { hasCodeAfter } from '../flow/followers.js';
+import { hasAnswerAfter, hasCodeAfter } from '../flow/followers.js';
 import { destinationOf } from '../flow/promise-flow.js';
 import { linksToParameters, type Local, reachability } from '../summaries/reach.js';
 import {
@@ -120,7 +120,7 @@ export const hastyCallOf = fact((facts: Facts, parameter: ts.ParameterDeclaratio
   if (uses.some(use => isSubscribed(use, parameter.parent))) return undefined;
   return uses
     .flatMap(use => invocationOf(use) ?? [])
-    .find(call => enclosingFunction(call) === parameter.parent && hasCodeAfter(call));
+    .find(call => enclosingFunction(call) === parameter.parent && (hasCodeAfter(call) || hasAnswerAfter(call)));
 });
 
 /** An owner that also calls it from a listener has only given it its first event. */

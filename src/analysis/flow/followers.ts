@@ -3,7 +3,7 @@ import { writeTargetOf } from '../syntax/expressions.js';
 import { awaitsIn } from '../syntax/functions.js';
 import { staticMethodOf } from '../syntax/scope.js';
 import { cleanUpFor, statementOf } from '../syntax/statements.js';
-import { containerOf, syntaxFact } from '../syntax/tree.js';
+import { containerOf, ownNodesIn, syntaxFact } from '../syntax/tree.js';
 import type { Step } from './graph.js';
 import { allSteps, at, findPath, stepsAt } from './paths.js';
 
@@ -17,6 +17,13 @@ export function hasCodeAfter(call: ts.Node): boolean {
 /** The next call or write. */
 export function workAfter(call: ts.Node): ts.Node | undefined {
   return findPath({ from: stepsAt(call), to: doesWork })?.end.node;
+}
+
+/** `fill(reply); return reply.status` reads what the call was to write. */
+export function hasAnswerAfter(call: ts.Node): boolean {
+  if (!ts.isExpressionStatement(call.parent)) return false;
+  const results = ownNodesIn(containerOf(call), ts.SyntaxKind.ReturnStatement).flatMap(each => each.expression ?? []);
+  return findPath({ from: stepsAt(call), to: at(...results.filter(ts.isAccessExpression)) }) !== undefined;
 }
 
 function doesWork({ kind, node }: Step): boolean {

@@ -88,6 +88,7 @@ export function isClock(node: ts.Node): boolean {
 }
 
 /** `delay(100)` from a package. With a second argument it may take a signal. */
-export function isPause(call: ts.Node): boolean {
-  return ts.isCallExpression(call) && call.arguments.length === 1 && PAUSE_NAME.test(calleeNameOf(call) ?? '');
+export function isPause(facts: Facts, call: ts.Node): boolean {
+  if (!ts.isCallExpression(call) || call.arguments.length !== 1) return false;
+  return PAUSE_NAME.test(calleeNameOf(call) ?? '') && !isPromiseTimer(facts, call);
 }

@@ -108,7 +108,7 @@ function callSources(facts: Facts, promise: ts.Node): Source[] {
   const callee = bodyCalledBy(facts, promise);
   if (callee && isNeverRejectedDeferred(facts, promise, callee)) return [];
   if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];
-  if (callIs(facts, promise, 'never-rejects') || isToldNotToReject(promise) || isPause(promise)) return [];
+  if (callIs(facts, promise, 'never-rejects') || isToldNotToReject(promise) || isPause(facts, promise)) return [];
   if (!calleeOf(promise)) return originAt(promise);
   return valueIs(facts, promise, 'safe-to-float') || givesFailureAsValue(facts, promise) ? [] : originAt(promise);
 }

@@ -79,7 +79,7 @@ function isPlainCall(promise: ts.Node): boolean {
 
 /** A timer with nothing to do when it fires. */
 function isSleep(facts: Facts, promise: ts.Node): boolean {
-  if (isPause(promise) && !bodyCalledBy(facts, promise)) return true;
+  if (isPause(facts, promise) && !bodyCalledBy(facts, promise)) return true;
   if (!isPlainCall(promise) || !timerBehind(facts, promise)) return false;
   const callee = functionCalledBy(facts, promise);
   return callee ? isOneStep(callee) : isPromiseTimer(facts, promise);
