@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { narrowed } from '../../src/workspace/projects/bounds.js';
 import { BIN, CLEAN, FLOATING, Project } from '../support/project.js';
 
 const PRICE = 'export function price(amount: number): number {\n  return amount * 2;\n}\n';
@@ -59,4 +60,13 @@ test.each(['../../**/*.ts', '../..', '../../other/*.ts'])('an include of %s load
   const { status, stderr } = project.spawn(process.execPath, [BIN, 'migrate', 'propagate'], { cwd: 'own' });
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   expect(project.contents()).toEqual({ ...before, 'own/scripts/run.ts': CLEAN });
+});
+
+test.each([
+  ['/**/*.ts', '/home/shop/**/*.ts'],
+  ['/', '/home/shop'],
+  ['/home/shop/src/**/*.ts', '/home/shop/src/**/*.ts'],
+  ['/home/types/**/*.d.ts', '/home/types/**/*.d.ts'],
+])('an include of %s searches %s', (glob, searched) => {
+  expect(narrowed('/home/shop', '/home/shop/scripts/tsconfig.json', glob)).toBe(searched);
 });
