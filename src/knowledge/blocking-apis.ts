@@ -137,6 +137,9 @@ export const SYNCHRONOUS_REQUEST = {
 export const BRIEF_CALL =
   /^(?:mkdir|mkdtemp|rename|rmdir|unlink|link|symlink|l?ch(?:mod|own)|l?utimes|mkdirp|mkdirs|ensure\w+)Sync$/;
 
+/** It takes as long as its file is large, which the code seldom shows. */
+export const WHOLE_FILE_READ = 'readFileSync';
+
 /** It has no twin, but a named function gets a helper in its place. */
 export const BLOCKING_SPAWN = 'spawnSync';
 

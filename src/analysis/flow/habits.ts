@@ -27,11 +27,11 @@ export function isDroppedByHabit(call: ts.Node): boolean {
   return calls.length >= FEWEST_CALLS_OF_HABIT && awaited === 0;
 }
 
-/** Whether the function around a dropped call leaves another kind of work to run as well. */
-export function startsOtherWork(facts: Facts, call: ts.Node): boolean {
-  const operation = operationOf(call);
-  const dropped = droppedCallsIn(containerOf(call));
-  return [...dropped].some(([other, [first]]) => other !== operation && first && isPromise(facts, first));
+/** Whether the function around a dropped call is there to set many kinds of work going. */
+export function startsManyThings(facts: Facts, call: ts.Node): boolean {
+  const kinds = [...droppedCallsIn(containerOf(call)).values()];
+  if (kinds.length < FEWEST_CALLS_OF_HABIT) return false;
+  return kinds.filter(([first]) => first && isPromise(facts, first)).length >= FEWEST_CALLS_OF_HABIT;
 }
 
 const droppedCallsIn = syntaxFact((container: ts.Node): ReadonlyMap<string, readonly ts.Node[]> => {

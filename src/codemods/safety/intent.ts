@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
-import { callsOf, isDroppedByHabit, isUsuallyAwaited, startsOtherWork } from '../../analysis/flow/habits.js';
+import { callsOf, isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
@@ -46,15 +46,12 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   if (failsItsPurpose(facts, promise) || isAssertion(promise)) return true;
   // A page must stay responsive, and a test starts work in order to look at it while it runs.
   if (realmOf(facts, promise.getSourceFile()) !== 'server') return false;
-  if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0 || isDroppedByHabit(promise)) return false;
+  if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0) return false;
   if (isInCleanUp(promise, containerOf(promise)) || startsJobForRequest(facts, promise)) return false;
   if (onlyStartsWork(facts, containerOf(promise))) return false;
-  return (
-    isAllThatItAwaits(facts, promise) ||
-    isUsuallyAwaited(promise) ||
-    isOutrunByNextStep(promise) ||
-    changesFiles(facts, promise)
-  );
+  if (isAllThatItAwaits(facts, promise)) return true;
+  if (isDroppedByHabit(promise)) return false;
+  return isUsuallyAwaited(promise) || isOutrunByNextStep(promise) || changesFiles(facts, promise);
 }
 
 /** A few steps are a request's own work. More are a job, for whose end its answer need not wait. */
@@ -104,7 +101,7 @@ function failsItsPurpose(facts: Facts, promise: ts.Node): boolean {
 /** Without this await, the function has no reason to be async. That says nothing if its callers do not wait either. */
 function isAllThatItAwaits(facts: Facts, promise: ts.Node): boolean {
   const container = containerOf(promise);
-  if (hasAwait(container) || startsOtherWork(facts, promise)) return false;
+  if (hasAwait(container) || startsManyThings(facts, promise)) return false;
   return hasCodeAfter(promise) || !isPrivateAndNeverAwaited(container);
 }
 

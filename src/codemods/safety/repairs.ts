@@ -12,6 +12,7 @@ import { isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/s
 import { awaitsIn, enclosingFunction, isFunction, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
+import { WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
 import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-verdicts.js';
@@ -156,9 +157,9 @@ function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefin
   return doubt(call, reason, 'Make it async by hand, and let each write wait for the one before.');
 }
 
-/** Outside a handler or a timer, most file access is to a few small files of the program's own. */
+/** Outside a handler or a timer, only the reading of a whole file may take long enough to matter. */
 function isIncidental(facts: Facts, call: ts.Node, { api }: BlockingCall): boolean {
-  if (api.twin.kind !== 'fs') return false;
+  if (api.twin.kind !== 'fs' || api.name === WHOLE_FILE_READ) return false;
   const fn = enclosingFunction(call);
   return !fn || !('by' in frequencyOf(facts, fn));
 }

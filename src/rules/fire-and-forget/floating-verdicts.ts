@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
-import { isDroppedByHabit, isUsuallyAwaited, startsOtherWork } from '../../analysis/flow/habits.js';
+import { isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
 import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
@@ -155,7 +155,7 @@ function leavesFunctionEmpty(facts: Facts, promise: ts.Node): Verdict | undefine
   const fn = enclosingFunction(promise);
   if (!fn || !isAsync(fn) || hasAwait(fn) || !isPlainCall(promise)) return undefined;
   if (onlyLogsRejections(facts, promise) || isInCleanUp(promise, fn)) return undefined;
-  if (isDroppedByHabit(promise) || startsOtherWork(facts, promise)) return undefined;
+  if (isDroppedByHabit(promise) || startsManyThings(facts, promise)) return undefined;
   // It may be async for the promise that it returns.
   if (returnedBy(fn).some(result => isPromise(facts, result))) return undefined;
   return {
