@@ -3,9 +3,11 @@ import { SyntaxKind } from 'typescript/ast';
 import { fact, type Facts } from '../../analysis/facts.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { namesShippedFile } from '../../analysis/runtime/shipped-files.js';
+import type { Route } from '../../analysis/summaries/reach.js';
 import type { Stall } from '../../analysis/summaries/stalls.js';
 import { calleeNameOf } from '../../analysis/syntax/expressions.js';
 import { callsMadeBy, enclosingFunction } from '../../analysis/syntax/functions.js';
+import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, isAroundAwait } from '../../analysis/syntax/statements.js';
 import { containerOf, fileOf, nodesIn } from '../../analysis/syntax/tree.js';
 import {
@@ -29,7 +31,12 @@ export function isChosenFileAccess(facts: Facts, stall: Stall): boolean {
 function isWorkOfStore({ call, route, blocker }: Stall): boolean {
   if (!route || fileOf(blocker.call) === fileOf(call)) return false;
   const isBareListing = route.length === 0 && LISTINGS.has(blocker.api.name);
-  return !isBareListing;
+  return !isBareListing && !isGivenPath(blocker.call, route);
+}
+
+/** A helper that is handed the path works on its caller's file, which may be of any size. */
+function isGivenPath({ arguments: [path] }: ts.CallExpression, route: Route<unknown>): boolean {
+  return route.length === 0 && path !== undefined && variableOf(path)?.kind === SyntaxKind.Parameter;
 }
 
 /** To test, read and write is a way of working with files. Fewer kinds of call may be slips. */
