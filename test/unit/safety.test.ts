@@ -49,7 +49,8 @@ const BODIES = {
     'return class { a() { void this.b(); } private async b() { save(); } };',
     'doubt',
   ],
-  'returned past a catch': ['try { return finish(); } catch { await load(); }', 'safe'],
+  'returned past a catch': ['try { return finish(); } catch { console.log(1); }', 'safe'],
+  'returned past a catch that goes on to other work': ['try { return finish(); } catch { await load(); }', 'doubt'],
   'returned past a catch that repeats its step': ['try { return finish(); } catch { await log.close(); }', 'doubt'],
   'returned past a catch that always throws': ["try { return load(); } catch { throw new Error('no'); }", 'doubt'],
   'beside a result that the catch would replace': [

@@ -80,17 +80,18 @@ describe('endless loops', () => {
 describe('late reads', () => {
   test.each([
     ['use(options.early); await tick(); use(options.late);', ['late']],
-    ['await tick(); use(options);', [undefined]],
+    ['await tick(); use(options);', ['']],
+    ['await tick(); options.inner.list.slice();', ['inner.list']],
     ['await tick(); options.written = 1;', []],
     ['await tick(); if (options.cancelled) return;', []],
-    ['for (const item of options) await tick();', [undefined]],
+    ['for (const item of options) await tick();', ['']],
     ['await Promise.all([inner(options), inner(options)]);', ['deep']],
   ])('`%s` reads %j late', (body, expected) => {
     const program = new Program(`
       async function inner(given) { await tick(); use(given.deep); }
       async function run(options) { ${body} }`);
     const reads = lateReadsOf(program.facts, program.function('run').parameters[0]);
-    expect(reads.map(read => read.property)).toEqual(expected);
+    expect(reads.map(read => read.path.join('.'))).toEqual(expected);
   });
 });
 

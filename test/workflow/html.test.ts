@@ -65,9 +65,9 @@ inBrowser('the report counts and filters', async () => {
 });
 
 inBrowser('a filter finds a place that is listed under another with the same cause', async () => {
-  const caller = "import { read } from '../read.js';\nexport const load = async () => read();\n";
+  const caller = "import { read } from '../read.js';\nexport const load = async () => read('a');\n";
   const shared = new Project({
-    'read.ts': "import { readFileSync } from 'node:fs';\nexport const read = () => readFileSync('a');\n",
+    'read.ts': "import { readFileSync } from 'node:fs';\nexport const read = name => readFileSync(name);\n",
     'a/one.ts': caller,
     'b/two.ts': caller,
     'c/three.ts': caller,
