@@ -61,10 +61,10 @@ export const checkThenAwait: Rule = {
   why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again,
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
-  levels: `Only under the strict preset where doing the work twice costs little or is unlikely: in a command, in a
-private step of start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page, data picked
-out of a reply or loaded at start-up, or a cache that expires anyway. An untyped value counts as data unless the awaited
-call opens or makes something. Likewise a field that an async method clears.`,
+  levels: `Only under the strict preset where doing the work twice costs little or is unlikely: in a private step of
+start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data picked out
+of a reply or loaded at start-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call
+opens or makes something. Likewise a field that an async method clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
 runs follow each other in turn.`,
@@ -185,8 +185,6 @@ function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
 
 function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): boolean {
   if (setsExpiringEntry(node) || isPrivateStepOfStartUp(facts, node)) return true;
-  // A command does one thing at a time, and then ends.
-  if (isCommand(facts, node.getSourceFile())) return true;
   const result = throughConstant(value);
   const isWholeResult = ts.isAwaitExpression(result);
   const source = workBehind(isWholeResult ? result : wait);
@@ -198,6 +196,7 @@ function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): 
   if (isInPage(facts, node)) return true;
   // Where no type tells whether something is left open, the name of the call must.
   if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(source) ?? '');
+  if (isCommand(facts, node.getSourceFile())) return true;
   return !isWholeResult || enclosingFunctions(node).some(fn => looksAtClock(fn) || runsOnce(facts, fn));
 }
 

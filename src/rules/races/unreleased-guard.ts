@@ -89,9 +89,9 @@ function checkGuard(fn: FunctionNode, guard: Guard, context: RuleContext): void 
 function checkAwaits(guard: Guard, all: readonly ts.Node[], { facts, report }: RuleContext): void {
   const { taking, taken } = guard;
   const isReleased = (step: Step): boolean => step.kind === 'run' && releases(facts, step.node, guard);
-  const holding = { taken, isOver: either(isReleased, seesToFailure(all, taken)) };
-  const release = releaseOnSuccess(holding, all);
-  const rejection = release && rejectionThatSkipsRelease(facts, holding);
+  const release = releaseOnSuccess({ taken, isOver: isReleased }, all);
+  const isOver = either(isReleased, seesToFailure(all, taken));
+  const rejection = release && rejectionThatSkipsRelease(facts, { taken, isOver });
   if (!release || !rejection) return;
   report({
     at: taking,
