@@ -12,7 +12,9 @@ import { getOrCompute } from '../support/collections.js';
 import type { Program } from '../workspace/components/program.js';
 import type { Project } from '../workspace/projects/projects.js';
 import type { Codebase } from './codebase.js';
+import { Memos } from './memos.js';
 import { type Question, Questions } from './questions.js';
+import { ABSENT } from './syntax/row-memo.js';
 
 /** One program, and all that has been learnt about it. Every question is memoised and batched: see `Questions`. */
 export class Facts {
@@ -22,7 +24,7 @@ export class Facts {
   /** For rare questions that are not worth batching. */
   readonly checker: Checker;
   readonly questions: Questions;
-  readonly memos: Map<unknown, unknown>[] = [];
+  readonly memos = new Memos();
 
   readonly typeOf: Question<ts.Node, Type>;
   readonly symbolAt: Question<ts.Node, TsSymbol | undefined>;
@@ -90,11 +92,11 @@ export function fact<Subject, Value>(
 ): (facts: Facts, subject: Subject) => Value {
   const slot = factCount++;
   return (facts, subject) => {
-    const memo = (facts.memos[slot] ??= new Map());
-    const known = memo.get(subject);
-    if (known !== undefined || memo.has(subject)) return known as Value;
+    const { memos } = facts;
+    const known = memos.get(slot, subject);
+    if (known !== ABSENT) return known as Value;
     const value = compute(facts, subject);
-    memo.set(subject, value);
+    memos.set(slot, subject, value);
     return value;
   };
 }
@@ -106,16 +108,16 @@ export function recursiveFact<Subject, Value>(
 ): (facts: Facts, subject: Subject) => Value {
   const slot = factCount++;
   return (facts, subject) => {
-    const memo = (facts.memos[slot] ??= new Map());
-    const known = memo.get(subject);
-    if (known !== undefined || memo.has(subject)) return known as Value;
-    memo.set(subject, whenCircular);
+    const { memos } = facts;
+    const known = memos.get(slot, subject);
+    if (known !== ABSENT) return known as Value;
+    memos.set(slot, subject, whenCircular);
     try {
       const value = compute(facts, subject);
-      memo.set(subject, value);
+      memos.set(slot, subject, value);
       return value;
     } catch (error) {
-      memo.delete(subject);
+      memos.set(slot, subject, ABSENT);
       throw error;
     }
   };

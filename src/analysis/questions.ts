@@ -1,9 +1,10 @@
 import type { Channel } from '../workspace/compiler/channel.js';
 import { isConnectionLost } from '../workspace/compiler/compiler.js';
 import { begin, finish, type Inquiry, type OpenInquiry, Shipment } from '../workspace/compiler/inquiries.js';
-
-/** Thrown through a job that asks something not yet known. A plain object, since an Error would record a stack. */
-const UNANSWERED = { unanswered: true };
+import { isFastNode } from '../workspace/compiler/fast-nodes.js';
+import { Memos } from './memos.js';
+import { ABSENT } from './syntax/row-memo.js';
+import { type Backlog, blockerOf, nextAnswers, Unanswered, Waiting } from './waiting.js';
 
 /** Below this many jobs, or after this many tries, running jobs again costs more than single round trips. */
 const FEWEST_JOBS = 6;
@@ -12,14 +13,6 @@ const MOST_TRIES = 40;
 const FULL_LOAD = 400;
 
 export type Question<Subject, Answer> = (subject: Subject) => Answer;
-
-type Answers<Subject, Answer> = Map<Subject, Answer | typeof UNANSWERED>;
-
-/** A job that has been abandoned. */
-interface Waiting<Job> {
-  readonly job: Job;
-  readonly tries: number;
-}
 
 /**
  * Batches questions to the compiler while the code that asks them stays straight-line.
@@ -32,6 +25,8 @@ export class Questions {
   private readonly channel: Channel;
   /** Each gives one inquiry for all that has been noted of a question that the compiler takes in bulk. */
   private readonly bulks: (() => OpenInquiry | undefined)[] = [];
+  private readonly answers = new Memos();
+  private slotCount = 0;
   private unsent: OpenInquiry[] = [];
   private readonly unfinished = new Set<object>();
   private notedCount = 0;
@@ -46,9 +41,9 @@ export class Questions {
 
   /** Makes a memoised question. */
   define<Subject, Answer>(ask: (subject: Subject) => Inquiry<Answer>): Question<Subject, Answer> {
-    const answers: Answers<Subject, Answer> = new Map();
-    return this.memoised(answers, subject => {
-      const open = begin(ask(subject), answer => answers.set(subject, answer));
+    const slot = this.slotCount++;
+    return this.memoised(slot, subject => {
+      const open = begin(ask(subject), answer => this.record(slot, subject, answer));
       if (open && this.isDeferring) this.note(this.unsent, open);
       else finish(this.channel, open);
     });
@@ -56,33 +51,36 @@ export class Questions {
 
   /** The same for one that the compiler answers for many subjects in one request. */
   defineInBulk<Subject, Answer>(ask: (subjects: Subject[]) => Inquiry<readonly Answer[]>): Question<Subject, Answer> {
-    const answers: Answers<Subject, Answer> = new Map();
+    const slot = this.slotCount++;
     const noted: Subject[] = [];
     const inquire = (subjects: Subject[]): OpenInquiry | undefined =>
-      begin(ask(subjects), all => subjects.forEach((subject, index) => answers.set(subject, all[index] as Answer)));
+      begin(ask(subjects), all => subjects.forEach((subject, index) => this.record(slot, subject, all[index])));
     this.bulks.push(() => (noted.length > 0 ? inquire(noted.splice(0)) : undefined));
-    return this.memoised(answers, subject => {
+    return this.memoised(slot, subject => {
       if (this.isDeferring) this.note(noted, subject);
       else finish(this.channel, inquire([subject]));
     });
   }
 
-  private memoised<Subject, Answer>(
-    answers: Answers<Subject, Answer>,
-    pose: (subject: Subject) => void,
-  ): Question<Subject, Answer> {
+  private memoised<Subject, Answer>(slot: number, pose: (subject: Subject) => void): Question<Subject, Answer> {
+    const { answers } = this;
     return subject => {
-      const known = answers.get(subject);
-      const isAnswered = known !== UNANSWERED && (known !== undefined || answers.has(subject));
-      if (isAnswered) return known as Answer;
+      let known = answers.get(slot, subject);
+      if (known === ABSENT && this.isDeferring) answers.set(slot, subject, new Unanswered(!isFastNode(subject), true));
       // A job that cannot be abandoned asks again for itself.
-      if (known === UNANSWERED && this.isDeferring) throw UNANSWERED;
-      answers.set(subject, UNANSWERED);
-      pose(subject);
-      const answer = answers.get(subject);
-      if (answer === UNANSWERED) throw UNANSWERED;
-      return answer as Answer;
+      if (known === ABSENT || (!this.isDeferring && known instanceof Unanswered)) {
+        pose(subject);
+        known = answers.get(slot, subject);
+      }
+      if (known instanceof Unanswered) throw known;
+      return known as Answer;
     };
+  }
+
+  private record(slot: number, subject: unknown, answer: unknown): void {
+    const known = this.answers.get(slot, subject);
+    if (known instanceof Unanswered) known.isOpen = false;
+    this.answers.set(slot, subject, answer);
   }
 
   /** Runs every job to its end. One that fails goes to `onFailure`, and the rest go on. */
@@ -91,14 +89,26 @@ export class Questions {
     /** The jobs whose questions are still to go out, and those whose questions are under way. */
     let unserved: Waiting<Job>[] = [];
     let served: Waiting<Job>[] = [];
-    const attempt = (job: Job, tries: number, isAlone: boolean): void => {
-      this.isDeferring = !isAlone && !this.hasFailed && tries < MOST_TRIES;
+    const fail = (job: Job, error: unknown): void => {
+      if (!onFailure || isConnectionLost(error)) throw error;
+      onFailure(job, error);
+    };
+    const start = (job: Job, isAlone: boolean): void => {
+      this.isDeferring = !isAlone && !this.hasFailed;
       try {
         run(job);
       } catch (error) {
-        if (error === UNANSWERED) unserved.push({ job, tries: tries + 1 });
-        else if (!onFailure || isConnectionLost(error)) throw error;
-        else onFailure(job, error);
+        if (error instanceof Unanswered) unserved.push(new Waiting(job, error));
+        else fail(job, error);
+      }
+    };
+    const resume = (waiting: Waiting<Job>, isAlone: boolean): void => {
+      if (isAlone || this.hasFailed || waiting.tries >= MOST_TRIES) return start(waiting.job, true);
+      this.isDeferring = true;
+      try {
+        if (!waiting.resume(run)) unserved.push(waiting);
+      } catch (error) {
+        fail(waiting.job, error);
       }
     };
     /** Takes in one batch and sends off the next, which the compiler answers while the first one's jobs run. */
@@ -108,12 +118,12 @@ export class Questions {
       [served, unserved] = [unserved, []];
       this.send(hasMoreJobs || ready.length > 0);
       const areFew = !hasMoreJobs && ready.length + served.length < FEWEST_JOBS;
-      for (const { job, tries } of ready) attempt(job, tries, areFew);
+      for (const waiting of ready) resume(waiting, areFew);
     };
     try {
       const areFew = Array.isArray(jobs) && jobs.length < FEWEST_JOBS;
       for (const job of jobs) {
-        attempt(job, 0, areFew);
+        start(job, areFew);
         if (this.notedCount >= FULL_LOAD && (this.underWay?.hasArrived ?? true)) turnOver(true);
       }
       while (served.length + unserved.length > 0) turnOver(false);
@@ -136,43 +146,37 @@ export class Questions {
   within<Item, Result>(items: readonly Item[], compute: (item: Item) => Result): Result[] {
     if (items.length < 2) return items.map(item => compute(item));
     const results: Result[] = [];
-    this.workOff([...items.keys()], index => {
+    this.workOff({ fresh: [...items.keys()], waiting: [] }, index => {
       results[index] = compute(items[index] as Item);
     });
     return results;
   }
 
-  /** Inside a job, takes each item off a list once it has been dealt with. A list that is kept is gone through once. */
-  workOff<Item>(pending: Item[], run: (item: Item) => void): void {
+  /** Inside a job, takes each item off a backlog once it has been dealt with. */
+  workOff<Item>(backlog: Backlog<Item>, run: (item: Item) => void): void {
+    const { fresh, waiting } = backlog;
     if (!this.isDeferring) {
-      this.runAll(pending, run);
-      pending.length = 0;
+      this.runAll([...waiting.map(({ job }) => job), ...fresh], run);
+      Object.assign(backlog, { fresh: [], waiting: [] });
       return;
     }
-    const left = pending.filter(item => !completes(run, item));
-    pending.length = 0;
-    for (const item of left) pending.push(item);
-    if (left.length > 0) throw UNANSWERED;
+    const left = waiting.filter(each => !each.resume(run));
+    for (const item of fresh) {
+      const blocker = blockerOf(run, item);
+      if (blocker) left.push(new Waiting(item, blocker));
+    }
+    backlog.fresh = [];
+    backlog.waiting = left;
+    if (left.length > 0) throw nextAnswers();
   }
 
   /** For one of many subjects that each rest on the one before. Once abandoned, it waits for the next answers. */
   inTurn<Result>(subject: object, compute: () => Result): Result {
-    if (this.isDeferring && this.unfinished.has(subject)) throw UNANSWERED;
+    if (this.isDeferring && this.unfinished.has(subject)) throw nextAnswers();
     this.unfinished.add(subject);
     const result = compute();
     this.unfinished.delete(subject);
     return result;
-  }
-
-  /** Asks singly. For a run of questions that many jobs depend on, and that would abandon them all at each step. */
-  atOnce<Result>(compute: () => Result): Result {
-    const wasDeferring = this.isDeferring;
-    this.isDeferring = false;
-    try {
-      return compute();
-    } finally {
-      this.isDeferring = wasDeferring;
-    }
   }
 
   private note<Entry>(list: Entry[], entry: Entry): void {
@@ -197,15 +201,5 @@ export class Questions {
       if (isConnectionLost(error)) throw error;
       this.hasFailed = true;
     }
-  }
-}
-
-function completes<Item>(run: (item: Item) => void, item: Item): boolean {
-  try {
-    run(item);
-    return true;
-  } catch (error) {
-    if (error !== UNANSWERED) throw error;
-    return false;
   }
 }

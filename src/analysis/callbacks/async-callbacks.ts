@@ -17,6 +17,7 @@ import { isAsync, parametersOf, returnedBy } from '../syntax/functions.js';
 import { functionOf, isBuiltInMethod } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
 import { isPromise, returnsPromise } from '../types/promise-values.js';
+import type { Backlog } from '../waiting.js';
 import { isTestCall } from './known-hosts.js';
 import { slotFillersIn, valuesSlottedBy } from './slot-fillers.js';
 import { type Slot, type SlotKind, slotOf } from './slots.js';
@@ -29,16 +30,16 @@ export interface AsyncCallback {
 
 /** The promise-returning functions that a file puts into slots which drop a promise, in no particular order. */
 export function asyncCallbacksIn(facts: Facts, file: ts.SourceFile): readonly AsyncCallback[] {
-  const { pending, found } = searchIn(facts, file);
-  facts.questions.workOff(pending, value => {
+  const { backlog, found } = searchIn(facts, file);
+  facts.questions.workOff(backlog, value => {
     const slot = droppingSlotOf(facts, value);
     if (slot) found.push({ value, slot });
   });
   return found;
 }
 
-const searchIn = fact((_facts, file: ts.SourceFile): { pending: ts.Node[]; found: AsyncCallback[] } => ({
-  pending: slotFillersIn(file).flatMap(valuesSlottedBy),
+const searchIn = fact((_facts, file: ts.SourceFile): { backlog: Backlog<ts.Node>; found: AsyncCallback[] } => ({
+  backlog: { fresh: slotFillersIn(file).flatMap(valuesSlottedBy), waiting: [] },
   found: [],
 }));
 

@@ -13,13 +13,11 @@ export function shapeOfCompilerType(facts: Facts, type: Type): Shape | undefined
   return generic.isClassOrInterface() ? shapeOfInstances(facts, generic) : undefined;
 }
 
-const shapeOfInstances = fact((facts, type: Type) => facts.questions.atOnce(() => inspectInstances(facts, type)));
-
-function inspectInstances(facts: Facts, type: Type): Shape | undefined {
+const shapeOfInstances = fact((facts, type: Type): Shape | undefined => {
   if (facts.propertyOf(type, 'then')) return isStandardPromise(facts, type) ? SOME_PROMISE : undefined;
   const mayBeList = facts.propertyOf(type, 'forEach') !== undefined;
   return mayBeList || signaturesOf(facts, type).length > 0 ? undefined : PLAIN;
-}
+});
 
 function isStandardPromise(facts: Facts, type: Type): boolean {
   const symbol = facts.symbolOfType(type);

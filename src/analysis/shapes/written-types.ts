@@ -96,7 +96,7 @@ function shapeOfObjectType(facts: Facts, declaration: ts.ObjectTypeDeclaration):
   if (signatures.length > 0) return bases?.length === 0 ? { kind: 'function', signatures } : undefined;
   const isPlain = bases
     ? bases.every(base => shapeOfDeclaration(facts, base)?.kind === 'object')
-    : facts.questions.atOnce(() => shapeOfCompilerType(facts, facts.typeOf(declaration))) === PLAIN;
+    : shapeOfCompilerType(facts, facts.typeOf(declaration)) === PLAIN;
   return isPlain ? { kind: 'object', declaration } : undefined;
 }
 

@@ -3,6 +3,7 @@ import { NodeFlags, SyntaxKind } from 'typescript/ast';
 import { nodeAtRow, nodeIndexOf, rowAfter, rowOf } from '../../workspace/compiler/encoded-nodes.js';
 import { speedUpNodesOf } from '../../workspace/compiler/fast-nodes.js';
 import { FILE_ROW, isContainerKind, type NodeIndex } from '../../workspace/compiler/node-table.js';
+import { ABSENT, RowMemo } from './row-memo.js';
 
 export { nodeAtRow, rowOf };
 export { childrenOf } from '../../workspace/compiler/fast-nodes.js';
@@ -64,8 +65,7 @@ export interface NodeByKind {
 export type Kind = keyof NodeByKind;
 
 interface Tree extends NodeIndex {
-  /** For each fact, its values by row. */
-  readonly memos: Map<number, unknown>[];
+  readonly memo: RowMemo;
 }
 
 // Kept on the file itself: weak maps with this many keys cost more in garbage collection than all the rules together.
@@ -78,7 +78,7 @@ function treeOf(file: ts.SourceFile): Tree {
 function readTree(file: ts.SourceFile): Tree {
   speedUpNodesOf(file);
   const { rows, starts, containers, depth } = nodeIndexOf(file);
-  return { rows, starts, containers, depth, memos: [] };
+  return { rows, starts, containers, depth, memo: new RowMemo(containers.length) };
 }
 
 export function nestingOf(file: ts.SourceFile): number {
@@ -163,12 +163,12 @@ export function syntaxFact<Subject extends ts.Node, Value>(
 ): (node: Subject) => Value {
   const slot = factCount++;
   return node => {
-    const memo = (treeOf(node.getSourceFile()).memos[slot] ??= new Map());
+    const { memo } = treeOf(node.getSourceFile());
     const row = rowOf(node);
-    const known = memo.get(row);
-    if (known !== undefined || memo.has(row)) return known as Value;
+    const known = memo.get(row, slot);
+    if (known !== ABSENT) return known as Value;
     const value = compute(node);
-    memo.set(row, value);
+    memo.set(row, slot, value);
     return value;
   };
 }

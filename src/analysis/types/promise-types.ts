@@ -17,7 +17,7 @@ import {
 /** Whether an object type has a `then` that takes a callback. */
 const isThenable = fact((facts, type: Type): boolean => {
   const then = facts.propertyOf(type, 'then');
-  return then !== undefined && facts.questions.atOnce(() => isThenOfPromise(facts, type, then));
+  return then !== undefined && isThenOfPromise(facts, type, then);
 });
 
 function isThenOfPromise(facts: Facts, type: Type, then: TsSymbol): boolean {

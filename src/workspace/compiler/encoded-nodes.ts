@@ -40,6 +40,10 @@ export function rowOf(node: ts.Node): number {
   return (node as unknown as EncodedNode).index;
 }
 
+export function rowCountOf(file: ts.SourceFile): number {
+  return encodedFileOf(file).nodes.length;
+}
+
 export function nodeAtRow(file: ts.SourceFile, row: number): ts.Node {
   return encodedFileOf(file).getOrCreateNodeAtIndex(row);
 }

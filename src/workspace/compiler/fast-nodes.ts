@@ -112,6 +112,10 @@ class FastNode {
   }
 }
 
+export function isFastNode(value: unknown): value is ts.Node {
+  return value instanceof FastNode;
+}
+
 /** All files share one prototype, so after the first, the nodes of every file are made here. */
 export function speedUpNodesOf(source: ts.SourceFile): void {
   if (!TAKES_SHORT_CUTS) return;

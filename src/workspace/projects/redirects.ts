@@ -1,5 +1,5 @@
 import { SOURCE_EXTENSIONS } from '../../knowledge/file-names.js';
-import { unique } from '../../support/collections.js';
+import { getOrCompute, unique } from '../../support/collections.js';
 import { folderOf, isComponentPath, withoutExtension } from '../../support/paths.js';
 import type { Disk, SourceText } from '../files/disk.js';
 import { componentsAt, placesFor } from './import-resolver.js';
@@ -26,6 +26,7 @@ const specifiersBySource = new WeakMap<SourceText, readonly string[]>();
  */
 export class Redirects {
   private readonly files: ReadonlySet<string>;
+  private readonly scripts = new Map<string, string[]>();
   private readonly projectOf: (file: string) => Project;
 
   constructor(files: Iterable<string>, projectOf: (file: string) => Project) {
@@ -44,7 +45,8 @@ export class Redirects {
         const target = this.resolve(owner, disk, file, specifier);
         if (target === undefined) continue;
         reached.add(target);
-        const isForeign = owner !== program && this.resolve(program, disk, file, specifier) !== target;
+        const mayDiffer = owner !== program && !specifier.startsWith('.');
+        const isForeign = mayDiffer && this.resolve(program, disk, file, specifier) !== target;
         const lacksExtension = isComponentPath(target) && !isComponentPath(specifier);
         const isWrong = isForeign || lacksExtension || namesOutputOf(target, owner, file, specifier);
         if (isWrong) redirects.set(`${folder} ${specifier}`, { folder, specifier, target });
@@ -56,20 +58,24 @@ export class Redirects {
   private resolve(project: Project, disk: Disk, file: string, specifier: string): string | undefined {
     const places = placesFor(project, file, specifier);
     const isThere = (candidate: string): boolean => this.files.has(candidate) && !disk.isHidden(candidate);
-    const scripts = places.flatMap(candidatesAt);
-    const script = scripts.find(isThere);
+    const script = places.flatMap(place => this.scriptsAt(place)).find(isThere);
     if (script !== undefined) return script;
     const component = places.flatMap(place => componentsAt(place, specifier)).find(isThere);
     if (component === undefined || isComponentPath(specifier)) return component;
     // A script that git ignores is not among the files, and neither is a package.
-    if (scripts.some(candidate => disk.source(candidate))) return undefined;
+    if (places.flatMap(candidatesAt).some(candidate => disk.source(candidate))) return undefined;
     return specifier.startsWith('.') || !installedPackage(disk, folderOf(file), specifier) ? component : undefined;
+  }
+
+  private scriptsAt(place: string): string[] {
+    return getOrCompute(this.scripts, place, () => candidatesAt(place).filter(candidate => this.files.has(candidate)));
   }
 }
 
 function namesOutputOf(source: string, project: Project, file: string, specifier: string): boolean {
   if (!specifier.startsWith('.')) return false;
   const [named = '', ...behind] = placesFor(project, file, specifier);
+  if (behind.length === 0) return false;
   return !candidatesAt(named).includes(source) && behind.flatMap(candidatesAt).includes(source);
 }
 
