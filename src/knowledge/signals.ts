@@ -4,6 +4,9 @@ export const SIGNAL_PROPERTIES: readonly string[] = ['signal', 'abortSignal'];
 /** A destructured option is taken for the caller's signal only if its name says so. */
 export const SIGNAL_NAME = /signal/i;
 
+/** Code that knows of a signal has one of these, in a name or in a type. */
+export const CANCELLING_WORD = /signal|abort|cancel/i;
+
 /** A local function that winds work up. */
 export const CLEAN_UP_NAME = /^(?:on)?(?:abort|cancel|clean_?up|dispose|teardown|rollback|close|release)/i;
 

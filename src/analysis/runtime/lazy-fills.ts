@@ -1,6 +1,8 @@
 import * as ts from 'typescript/ast';
+import { getOrCompute } from '../../support/collections.js';
 import { type Facts, fact } from '../facts.js';
-import { allSteps, at, entryOf, findPath } from '../flow/paths.js';
+import type { Step } from '../flow/graph.js';
+import { allSteps, nodesReachedWithout } from '../flow/paths.js';
 import { isClearing, type Place, type Write, writesIn } from '../shared-state/places.js';
 import { testAt } from '../shared-state/tests.js';
 import { hostCallOf, invocationOf, rootOf } from '../syntax/expressions.js';
@@ -35,17 +37,16 @@ function ownerOf(read: ts.Node): ts.Node {
 }
 
 function runsOnlyWhileEmpty(node: ts.Node, place: Place): boolean {
-  const wayRound = findPath({
-    from: entryOf(containerOf(node)),
-    to: at(node),
-    throws: () => true,
-    unless: step => {
-      const test = testAt(step);
-      return test?.place === place && !test.isSet;
-    },
-  });
-  return !wayRound;
+  const container = containerOf(node);
+  const saysEmpty = (step: Step): boolean => {
+    const test = testAt(step);
+    return test?.place === place && !test.isSet;
+  };
+  return !getOrCompute(unguardedNodesIn(container), place, () => nodesReachedWithout(container, saysEmpty)).has(node);
 }
+
+/** One search for each place serves all of a function's nodes. */
+const unguardedNodesIn = syntaxFact((_container: ts.Node) => new Map<Place, ReadonlySet<ts.Node>>());
 
 /** The function may fill the place itself, or call one that does. A flag that it clears again is a lock. */
 function fillOf(facts: Facts, container: ts.Node, place: Place): Write | undefined {

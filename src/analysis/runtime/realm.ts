@@ -13,7 +13,13 @@ import {
   SERVER_PATH,
 } from '../../knowledge/realms.js';
 import { folderOf, relativePath } from '../../support/paths.js';
-import { dependenciesIn, manifestAt, nearestPackage, type Package } from '../../workspace/projects/packages.js';
+import {
+  dependenciesIn,
+  type Manifest,
+  manifestAt,
+  nearestPackage,
+  type Package,
+} from '../../workspace/projects/packages.js';
 import type { Codebase } from '../codebase.js';
 import { fact, type Facts } from '../facts.js';
 import { isInComponent } from '../syntax/components.js';
@@ -91,13 +97,15 @@ function pathInPackage(codebase: Codebase, file: ts.SourceFile): string {
 }
 
 /** Whether the package of a node's file, or the workspace around it, lists a package among its dependencies. */
-export function dependsOn({ codebase }: Facts, node: ts.Node, name: string): boolean {
-  const manifests = [
-    packageAround(codebase, node.getSourceFile())?.manifest,
-    manifestAt(codebase.disk, codebase.workspace.root),
-  ];
-  return manifests.some(manifest => dependenciesIn(manifest).includes(name));
+export function dependsOn(facts: Facts, node: ts.Node, name: string): boolean {
+  return dependenciesAround(facts, manifestAround(facts, node.getSourceFile())).has(name);
 }
+
+const manifestAround = fact(({ codebase }, file: ts.SourceFile) => packageAround(codebase, file)?.manifest);
+
+const dependenciesAround = fact(({ codebase: { disk, workspace } }, manifest: Manifest | undefined) => {
+  return new Set([...dependenciesIn(manifest), ...dependenciesIn(manifestAt(disk, workspace.root))]);
+});
 
 function packageAround({ disk }: Codebase, { fileName }: ts.SourceFile): Package | undefined {
   return nearestPackage(disk, folderOf(fileName));

@@ -9,7 +9,7 @@ import {
   otherBlockingApi,
   SYNCHRONOUS_REQUEST,
 } from '../../knowledge/blocking-apis.js';
-import type { Facts } from '../facts.js';
+import { fact, type Facts } from '../facts.js';
 import { calleeNameOf } from '../syntax/expressions.js';
 import { callsMadeBy, type FunctionNode, isAsync, isGenerator } from '../syntax/functions.js';
 import { throughConstant } from '../syntax/scope.js';
@@ -59,11 +59,17 @@ interface LocalBlocking extends Local<FunctionNode, BlockingCall> {
   readonly direct: BlockingCall[];
 }
 
+const inspectCall = fact((facts, call: ts.CallExpression) => {
+  const api = blockingApiOf(facts, call);
+  return { call, api, callee: api ? undefined : syncCalleeOf(facts, call) };
+});
+
+const inspectedCallsOf = fact((facts, fn: ts.Node) =>
+  facts.questions.within(callsMadeBy(fn), call => inspectCall(facts, call)).filter(({ api, callee }) => api ?? callee),
+);
+
 export function blockingIn(facts: Facts, fn: ts.Node, includeCheap: boolean): LocalBlocking {
-  const calls = facts.questions.within(callsMadeBy(fn), call => {
-    const api = blockingApiOf(facts, call);
-    return { call, api, callee: api ? undefined : syncCalleeOf(facts, call) };
-  });
+  const calls = inspectedCallsOf(facts, fn);
   const blocking = calls.flatMap(({ call, api }) => (api ? [{ call, api }] : []));
   const direct = blocking.filter(({ api }) => includeCheap || !api.cheap);
   const links = calls.flatMap(({ call, callee }) => (callee ? [{ via: call, to: callee }] : []));

@@ -1,6 +1,10 @@
 import * as ts from 'typescript/ast';
+import type { Type } from 'typescript/sync';
+import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { fact, type Facts } from '../facts.js';
 import { resultShapeOf } from '../shapes/calls.js';
+import { shapeOfHolder } from '../shapes/holders.js';
+import { mayBeGuarded } from '../shapes/narrowing.js';
 import { isPlainShape } from '../shapes/shape.js';
 import { shapeOf } from '../shapes/values.js';
 import { shapeOfType } from '../shapes/written-types.js';
@@ -12,7 +16,7 @@ import { hidesPromise, isTypedByDefault } from './false-types.js';
 import { takesTypeFromContext } from './inferred-results.js';
 import { callIs, typeIs } from './library-table.js';
 import { includesPromise, type Presence, presenceIn } from './promise-types.js';
-import { isOpaque, membersOf, returnTypeOfFunction, returnTypesOf, signaturesOf } from './types.js';
+import { isAny, isOpaque, membersOf, returnTypeOfFunction, returnTypesOf, signaturesOf } from './types.js';
 
 /** How far an expression is a promise. */
 export function presenceOf(facts: Facts, expression: ts.Node): Presence {
@@ -69,21 +73,32 @@ export function returnsPromise(facts: Facts, value: ts.Node): boolean {
 function referenceReturnsPromise(facts: Facts, reference: ts.Node): boolean {
   const shape = shapeOf(facts, reference);
   if (shape && (shape.kind !== 'function' || isPlainShape(resultShapeOf(facts, shape)))) return false;
-  if (!isDeclaredToAllowFunction(facts, reference)) return false;
-  const returned = returnTypesOf(facts, facts.typeOf(reference));
+  const variable = variableOf(reference);
+  if (variable && !allowsFunction(facts, variable)) return false;
+  const keepsItsType = variable !== undefined && hasOneType(facts, variable) && !mayBeGuarded(reference);
+  const returned = returnTypesOf(facts, keepsItsType ? declaredTypeOf(facts, variable) : facts.typeOf(reference));
   return returned.length > 0 && returned.every(type => includesPromise(facts, type));
 }
 
-/** One question serves all uses of a variable. A guard that takes plain data for a function is not believed. */
-function isDeclaredToAllowFunction(facts: Facts, reference: ts.Node): boolean {
-  const variable = variableOf(reference);
-  return !variable || allowsFunction(facts, variable);
+function declaredTypeOf(facts: Facts, variable: ts.Node): Type {
+  return facts.typeOf(nameNodeOf(variable) ?? variable);
 }
 
+/** One question serves all uses of a variable. A guard that takes plain data for a function is not believed. */
 const allowsFunction = fact((facts, variable: ts.Node): boolean => {
-  const declared = facts.typeOf(nameNodeOf(variable) ?? variable);
+  const shape = TAKES_SHORT_CUTS ? shapeOfHolder(facts, variable) : undefined;
+  if (shape) return shape.kind === 'function';
+  const declared = declaredTypeOf(facts, variable);
   return membersOf(facts, declared).some(isOpaque) || signaturesOf(facts, declared).length > 0;
 });
+
+/** A short cut: only a guard can narrow what is no union, and does not take its type from assignments. */
+function hasOneType(facts: Facts, variable: ts.Node): boolean {
+  if (!TAKES_SHORT_CUTS) return false;
+  const declared = declaredTypeOf(facts, variable);
+  if (declared.isTypeParameter()) return !facts.constraintOf(declared)?.isUnionType();
+  return declared.isObjectType() || (isAny(declared) && ts.isParameterDeclaration(variable));
+}
 
 /** `Promise.reject(error)`, or `Promise.resolve` of a plain value. */
 export function isSettledAtOnce(facts: Facts, promise: ts.Node): boolean {

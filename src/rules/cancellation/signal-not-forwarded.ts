@@ -4,6 +4,8 @@ import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/ca
 import type { Signal } from '../../analysis/signals/signals.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { identifiersOf } from '../../analysis/syntax/scope.js';
+import { syntaxFact } from '../../analysis/syntax/tree.js';
+import { CANCELLING_WORD } from '../../knowledge/signals.js';
 import { relatedAlong, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const signalNotForwarded: Rule = {
@@ -15,7 +17,7 @@ export const signalNotForwarded: Rule = {
 parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
 signal but reaches such a call counts too.`,
   levels: `Only under the strict preset: a call that reaches only a load behind "if empty, fill", which runs once for all
-callers; and a signal in the type of an options object, if the file never names it.`,
+callers; and a signal that shows only in a type from elsewhere, if the file never names it.`,
   silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call
 opts out with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener.
 Several signals are in scope. The promise is cached or shared with other callers.`,
@@ -31,7 +33,9 @@ Several signals are in scope. The promise is cached or shared with other callers
   visit: { [SyntaxKind.CallExpression]: checkCall },
 };
 
-function checkCall(call: ts.CallExpression, { facts, report }: RuleContext): void {
+function checkCall(call: ts.CallExpression, { facts, needsAll, report }: RuleContext): void {
+  const file = call.getSourceFile();
+  if (!speaksOfCancelling(file) && !needsAll(file)) return;
   const unforwarded = unforwardedSignalAt(facts, call);
   if (!unforwarded) return;
   const { signal, target, route, isSharedLoad } = unforwarded;
@@ -48,8 +52,12 @@ function checkCall(call: ts.CallExpression, { facts, report }: RuleContext): voi
 
 /** A type of options from elsewhere may bring a signal into a module that has no part in cancellation. */
 function isUnnoticed({ property }: Signal, call: ts.Node): boolean {
-  return property !== undefined && !identifiersOf(call.getSourceFile()).has(property);
+  const file = call.getSourceFile();
+  if (!speaksOfCancelling(file)) return true;
+  return property !== undefined && !identifiersOf(file).has(property);
 }
+
+const speaksOfCancelling = syntaxFact((file: ts.SourceFile): boolean => CANCELLING_WORD.test(file.text));
 
 function wordingFor({ signal, target, route }: Unforwarded): { readonly fault: string; readonly help: string } {
   const name = `\`${signal.text}\``;
