@@ -4,7 +4,7 @@ import { begin, finish, type Inquiry, type OpenInquiry, Shipment } from '../work
 import { isFastNode } from '../workspace/compiler/fast-nodes.js';
 import { Memos } from './memos.js';
 import { ABSENT } from './syntax/row-memo.js';
-import { type Backlog, blockerOf, nextAnswers, Unanswered, Waiting } from './waiting.js';
+import { type Backlog, blockerOf, nextAnswers, type JobList, Unanswered, Waiting } from './waiting.js';
 
 /** Below this many jobs, or after this many tries, running jobs again costs more than single round trips. */
 const FEWEST_JOBS = 6;
@@ -84,7 +84,7 @@ export class Questions {
   }
 
   /** Runs every job to its end. One that fails goes to `onFailure`, and the rest go on. */
-  runAll<Job>(jobs: Iterable<Job>, run: (job: Job) => void, onFailure?: (job: Job, error: unknown) => void): void {
+  runAll<Job>(lists: Iterable<JobList<Job>>, onFailure?: (job: Job, error: unknown) => void): void {
     const wasDeferring = this.isDeferring;
     /** The jobs whose questions are still to go out, and those whose questions are under way. */
     let unserved: Waiting<Job>[] = [];
@@ -93,20 +93,20 @@ export class Questions {
       if (!onFailure || isConnectionLost(error)) throw error;
       onFailure(job, error);
     };
-    const start = (job: Job, isAlone: boolean): void => {
+    const start = (run: (job: Job) => void, job: Job, isAlone: boolean): void => {
       this.isDeferring = !isAlone && !this.hasFailed;
       try {
         run(job);
       } catch (error) {
-        if (error instanceof Unanswered) unserved.push(new Waiting(job, error));
+        if (error instanceof Unanswered) unserved.push(new Waiting(run, job, error));
         else fail(job, error);
       }
     };
     const resume = (waiting: Waiting<Job>, isAlone: boolean): void => {
-      if (isAlone || this.hasFailed || waiting.tries >= MOST_TRIES) return start(waiting.job, true);
+      if (isAlone || this.hasFailed || waiting.tries >= MOST_TRIES) return start(waiting.run, waiting.job, true);
       this.isDeferring = true;
       try {
-        if (!waiting.resume(run)) unserved.push(waiting);
+        if (!waiting.resume()) unserved.push(waiting);
       } catch (error) {
         fail(waiting.job, error);
       }
@@ -121,10 +121,11 @@ export class Questions {
       for (const waiting of ready) resume(waiting, areFew);
     };
     try {
-      const areFew = Array.isArray(jobs) && jobs.length < FEWEST_JOBS;
-      for (const job of jobs) {
-        start(job, areFew);
-        if (this.notedCount >= FULL_LOAD && (this.underWay?.hasArrived ?? true)) turnOver(true);
+      for (const { jobs, run } of lists) {
+        for (const job of jobs) {
+          start(run, job, false);
+          if (this.notedCount >= FULL_LOAD && (this.underWay?.hasArrived ?? true)) turnOver(true);
+        }
       }
       while (served.length + unserved.length > 0) turnOver(false);
     } finally {
@@ -136,38 +137,28 @@ export class Questions {
   /** `items.map(compute)`, with the questions batched. */
   map<Item, Result>(items: readonly Item[], compute: (item: Item) => Result): Result[] {
     const results: Result[] = [];
-    this.runAll([...items.keys()], index => {
+    const run = (index: number): void => {
       results[index] = compute(items[index] as Item);
-    });
+    };
+    this.runAll([{ jobs: [...items.keys()], run }]);
     return results;
   }
 
   /** `items.map(compute)` inside a job: every item notes its question before the job is abandoned. */
   within<Item, Result>(items: readonly Item[], compute: (item: Item) => Result): Result[] {
     if (items.length < 2) return items.map(item => compute(item));
+    if (!this.isDeferring) return this.map(items, compute);
     const results: Result[] = [];
-    this.workOff({ fresh: [...items.keys()], waiting: [] }, index => {
-      results[index] = compute(items[index] as Item);
-    });
+    const run = (item: Item): void => void results.push(compute(item));
+    for (const item of items) blockerOf(run, item);
+    if (results.length < items.length) throw nextAnswers();
     return results;
   }
 
-  /** Inside a job, takes each item off a backlog once it has been dealt with. */
-  workOff<Item>(backlog: Backlog<Item>, run: (item: Item) => void): void {
-    const { fresh, waiting } = backlog;
-    if (!this.isDeferring) {
-      this.runAll([...waiting.map(({ job }) => job), ...fresh], run);
-      Object.assign(backlog, { fresh: [], waiting: [] });
-      return;
-    }
-    const left = waiting.filter(each => !each.resume(run));
-    for (const item of fresh) {
-      const blocker = blockerOf(run, item);
-      if (blocker) left.push(new Waiting(item, blocker));
-    }
-    backlog.fresh = [];
-    backlog.waiting = left;
-    if (left.length > 0) throw nextAnswers();
+  /** Inside a job, which goes on only once the backlog is done. */
+  workOff<Job>(backlog: Backlog<Job>): void {
+    if (!this.isDeferring) backlog.finish(list => this.runAll([list]));
+    else if (!backlog.advance()) throw nextAnswers();
   }
 
   /** For one of many subjects that each rest on the one before. Once abandoned, it waits for the next answers. */

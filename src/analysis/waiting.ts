@@ -19,14 +19,22 @@ export function nextAnswers(): Unanswered {
   return new Unanswered(false, false);
 }
 
+/** Jobs that one function runs. */
+export interface JobList<Job> {
+  readonly jobs: readonly Job[];
+  readonly run: (job: Job) => void;
+}
+
 /** A job that has been abandoned. */
 export class Waiting<Job> {
   readonly job: Job;
+  readonly run: (job: Job) => void;
   tries = 1;
   private blocker: Unanswered;
 
-  constructor(job: Job, blocker: Unanswered) {
+  constructor(run: (job: Job) => void, job: Job, blocker: Unanswered) {
     this.job = job;
+    this.run = run;
     this.blocker = blocker;
   }
 
@@ -34,13 +42,13 @@ export class Waiting<Job> {
    * Whether it has now run to its end. Jobs that have waited for one question mostly need the same next, so only the
    * first finds that out by being abandoned, and the others wait with it.
    */
-  resume(run: (job: Job) => void): boolean {
+  resume(): boolean {
     const { blocker } = this;
     this.tries++;
     if (blocker.isOpen) return false;
     const leads = !blocker.hasLeader;
     blocker.hasLeader = true;
-    const next = blocker.next ?? blockerOf(run, this.job);
+    const next = blocker.next ?? blockerOf(this.run, this.job);
     if (!next) return true;
     if (leads && next.isShared) blocker.next = next;
     this.blocker = next;
@@ -59,8 +67,33 @@ export function blockerOf<Job>(run: (job: Job) => void, job: Job): Unanswered | 
   }
 }
 
-/** Items that jobs work off together, so that each is dealt with once. */
-export interface Backlog<Item> {
-  fresh: readonly Item[];
-  waiting: Waiting<Item>[];
+/** A list of jobs that several others need done. Each is run to its end once. */
+export class Backlog<Job> {
+  private readonly run: (job: Job) => void;
+  private fresh: readonly Job[];
+  private waiting: Waiting<Job>[] = [];
+
+  constructor({ jobs, run }: JobList<Job>) {
+    this.fresh = jobs;
+    this.run = run;
+  }
+
+  /** Goes as far as the answers reach, and tells whether that is the end. */
+  advance(): boolean {
+    const left = this.waiting.filter(each => !each.resume());
+    for (const job of this.fresh) {
+      const blocker = blockerOf(this.run, job);
+      if (blocker) left.push(new Waiting(this.run, job, blocker));
+    }
+    this.fresh = [];
+    this.waiting = left;
+    return left.length === 0;
+  }
+
+  /** Hands over all that is left. */
+  finish(runAll: (list: JobList<Job>) => void): void {
+    runAll({ jobs: [...this.waiting.map(({ job }) => job), ...this.fresh], run: this.run });
+    this.fresh = [];
+    this.waiting = [];
+  }
 }

@@ -17,9 +17,9 @@ import { isAsync, parametersOf, returnedBy } from '../syntax/functions.js';
 import { functionOf, isBuiltInMethod } from '../types/definitions.js';
 import { valueIs } from '../types/library-table.js';
 import { isPromise, returnsPromise } from '../types/promise-values.js';
-import type { Backlog } from '../waiting.js';
+import { Backlog } from '../waiting.js';
 import { isTestCall } from './known-hosts.js';
-import { slotFillersIn, valuesSlottedBy } from './slot-fillers.js';
+import { valuesSlottedIn } from './slot-fillers.js';
 import { type Slot, type SlotKind, slotOf } from './slots.js';
 import { isOnlyCompared } from './throw-assertions.js';
 
@@ -31,17 +31,18 @@ export interface AsyncCallback {
 /** The promise-returning functions that a file puts into slots which drop a promise, in no particular order. */
 export function asyncCallbacksIn(facts: Facts, file: ts.SourceFile): readonly AsyncCallback[] {
   const { backlog, found } = searchIn(facts, file);
-  facts.questions.workOff(backlog, value => {
-    const slot = droppingSlotOf(facts, value);
-    if (slot) found.push({ value, slot });
-  });
+  facts.questions.workOff(backlog);
   return found;
 }
 
-const searchIn = fact((_facts, file: ts.SourceFile): { backlog: Backlog<ts.Node>; found: AsyncCallback[] } => ({
-  backlog: { fresh: slotFillersIn(file).flatMap(valuesSlottedBy), waiting: [] },
-  found: [],
-}));
+const searchIn = fact((facts, file: ts.SourceFile) => {
+  const found: AsyncCallback[] = [];
+  const run = (value: ts.Node): void => {
+    const slot = droppingSlotOf(facts, value);
+    if (slot) found.push({ value, slot });
+  };
+  return { found, backlog: new Backlog({ jobs: valuesSlottedIn(file), run }) };
+});
 
 const HARMLESS_SLOTS: ReadonlySet<SlotKind> = new Set(['waits', 'handles', 'unknown']);
 

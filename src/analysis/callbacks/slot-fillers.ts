@@ -33,17 +33,19 @@ export function slotFillersIn(file: ts.SourceFile): ts.Node[] {
   return SLOT_FILLER_KINDS.flatMap((kind): ts.Node[] => nodesIn(file, kind));
 }
 
+/** The functions and references that a file puts into slots. */
+export function valuesSlottedIn(file: ts.SourceFile): ts.Node[] {
+  const found: ts.Node[] = [];
+  for (const filler of slotFillersIn(file)) candidatesIn(expressionsSlottedBy(filler), found);
+  return found;
+}
+
 /** The values that a node puts into slots and that may be functions. */
 export function callbacksSlottedBy(facts: Facts, filler: ts.Node): ts.Node[] {
-  return valuesSlottedBy(filler).filter(value => {
+  return candidatesIn(expressionsSlottedBy(filler)).filter(value => {
     const shape = shapeOf(facts, value);
     return !shape || shape.kind === 'function';
   });
-}
-
-/** The functions and references that a node puts into slots. */
-export function valuesSlottedBy(filler: ts.Node): ts.Node[] {
-  return candidatesIn(expressionsSlottedBy(filler));
 }
 
 function candidatesIn(expressions: readonly ts.Node[], found: ts.Node[] = []): ts.Node[] {

@@ -2,7 +2,7 @@ import * as ts from 'typescript/ast';
 import { HTTP_REQUEST, HTTP_RESPONSE } from '../../knowledge/origins.js';
 import { ROUTE_METHODS } from '../../knowledge/servers.js';
 import { fact, type Facts } from '../facts.js';
-import { couldBeForeignObject } from '../shapes/parameters.js';
+import { couldBeForeignObject, typeOfParameter } from '../shapes/parameters.js';
 import { calleeNameOf, hostCallOf, withWrappers } from '../syntax/expressions.js';
 import { isFunction, parametersOf } from '../syntax/functions.js';
 import { isExported } from '../syntax/scope.js';
@@ -19,13 +19,16 @@ export const isRequestHandler = fact((facts, fn: ts.Node): boolean => {
   if (!isFunction(fn) || isInPage(facts, fn)) return false;
   const parameters = parametersOf(fn).filter(parameter => couldBeForeignObject(facts, parameter));
   if (parameters.some(parameter => takesResponse(facts, parameter))) return true;
-  return isRoute(fn) && parameters.some(parameter => extendsType(facts, facts.typeOf(parameter), HTTP_REQUEST));
+  return (
+    isRoute(fn) && parameters.some(parameter => extendsType(facts, typeOfParameter(facts, parameter), HTTP_REQUEST))
+  );
 });
 
 /** A server passes the request first, so only a helper, whose types are written, starts with the response. */
 function takesResponse(facts: Facts, parameter: ts.ParameterDeclaration): boolean {
   const isFirst = (parameter.parent as ts.SignatureDeclaration).parameters[0] === parameter;
-  return (!isFirst || parameter.type !== undefined || isJavaScript(parameter)) && isResponse(facts, parameter);
+  if (isFirst && parameter.type === undefined && !isJavaScript(parameter)) return false;
+  return extendsType(facts, typeOfParameter(facts, parameter), HTTP_RESPONSE);
 }
 
 function isRoute(fn: ts.Node): boolean {

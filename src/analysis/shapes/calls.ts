@@ -33,7 +33,7 @@ export const shapeOfCall = fact((facts, { expression: callee }: ts.CallExpressio
   const builtIn = ts.isPropertyAccessExpression(callee) ? resultOfBuiltInMethod(facts, callee) : undefined;
   if (builtIn) return builtIn;
   const written = shapeOf(facts, callee);
-  if (written?.kind === 'function') return resultShapeOf(facts, written);
+  if (written?.kind === 'function') return resultShapeOf(facts, written) ?? shapeOfBuilder(facts, callee, written);
   const shared = isSharedName(callee) ? symbolOf(facts, callee) : undefined;
   return shared && resultOfSymbol(facts, shared);
 });
@@ -43,6 +43,13 @@ function resultOfBuiltInMethod(facts: Facts, { expression, name }: ts.PropertyAc
   if (receiver?.kind === 'primitive') return PRIMITIVE_METHODS.has(name.text) ? PRIMITIVE : undefined;
   if (receiver?.kind === 'promise') return PROMISE_METHODS.has(name.text) ? SOME_PROMISE : undefined;
   return isCollection(receiver) ? resultOfCollectionMethod(facts, receiver, name.text) : undefined;
+}
+
+/** A method whose result is `this` gives its receiver again. */
+function shapeOfBuilder(facts: Facts, callee: ts.Node, { signatures }: FunctionShape): Shape | undefined {
+  if (!ts.isPropertyAccessExpression(callee)) return undefined;
+  const givesThis = signatures.every(({ type }) => type !== undefined && ts.isThisTypeNode(type));
+  return givesThis ? shapeOf(facts, callee.expression) : undefined;
 }
 
 /** Each link of a chain would else go all the way down to the question that its first link is waiting for. */

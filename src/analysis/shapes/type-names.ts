@@ -3,8 +3,9 @@ import type { Facts } from '../facts.js';
 import { declaredNameOf } from '../syntax/expressions.js';
 import { bindingsOf, isExported, isImport } from '../syntax/scope.js';
 import { statementsOf } from '../syntax/statements.js';
-import { syntaxFact } from '../syntax/tree.js';
-import { neighbourOf, specifierOf } from '../types/imports.js';
+import { isJavaScript, syntaxFact } from '../syntax/tree.js';
+import { moduleKeyOf, neighbourOf, specifierOf } from '../types/imports.js';
+import { hasNamespaces } from '../types/symbols.js';
 
 /**
  * The declaration of a type's name, in its own file or through an import of a neighbour. An import that reading cannot
@@ -70,4 +71,15 @@ function declaresType(node: ts.Node): boolean {
 /** A namespace, or the top level of a script: other files add to what it declares. */
 function isOpenScope(scope: ts.Node): boolean {
   return ts.isModuleBlock(scope) || (ts.isSourceFile(scope) && scope.externalModuleIndicator === undefined);
+}
+
+/** The same for two references to a global or imported type only if they name the same one. */
+export function keyOfForeignType(facts: Facts, { typeName }: ts.TypeReferenceNode): string {
+  const file = typeName.getSourceFile();
+  if (!ts.isIdentifier(typeName) || hasNamespaces(file)) return `${file.fileName} ${typeName.getText()}`;
+  const binding = bindingsOf(file).get(typeName.text);
+  // JSDoc declares types in comments.
+  if (!binding && !isJavaScript(typeName)) return typeName.text;
+  if (!binding || !ts.isImportSpecifier(binding)) return `${file.fileName} ${typeName.text}`;
+  return `${moduleKeyOf(facts, specifierOf(binding))} ${(binding.propertyName ?? binding.name).text}`;
 }

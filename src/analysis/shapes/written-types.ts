@@ -5,13 +5,13 @@ import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { fact, type Facts, recursiveFact } from '../facts.js';
 import { typeNodeOf } from '../syntax/expressions.js';
 import { isImport } from '../syntax/scope.js';
-import { fileOf, syntaxFact } from '../syntax/tree.js';
+import { syntaxFact } from '../syntax/tree.js';
 import { sharedAsker } from '../types/symbols.js';
 import { genericOf } from '../types/types.js';
 import { shapeOfCompilerType } from './compiler-types.js';
 import { basesOf, ownMembersOf } from './members.js';
 import { commonShape, PLAIN, PRIMITIVE, type Shape } from './shape.js';
-import { typeDeclarationOf } from './type-names.js';
+import { keyOfForeignType, typeDeclarationOf } from './type-names.js';
 
 const PRIMITIVE_KINDS: ReadonlySet<SyntaxKind> = new Set([
   SyntaxKind.StringKeyword,
@@ -71,10 +71,13 @@ export function shapeOfBuiltIn(name: string, typeArguments: readonly ts.TypeNode
   return PLAIN_CLASSES.has(name) ? PLAIN : undefined;
 }
 
-/** A class or interface is the same throughout a file, so one question serves. An alias may depend on its arguments. */
+/** One question serves all mentions of a class or interface. An alias may depend on its arguments. */
 function shapeOfForeignType(facts: Facts, reference: ts.TypeReferenceNode): Shape | undefined {
   const name = reference.typeName.getText();
-  const type = genericOf(facts, facts.typeOf(sharedAsker(facts, `${fileOf(reference)} type ${name}`, reference)));
+  const type = genericOf(
+    facts,
+    facts.typeOf(sharedAsker(facts, `type ${keyOfForeignType(facts, reference)}`, reference)),
+  );
   const isNominal = type.isClassOrInterface() && facts.symbolOfType(type)?.name === name.split('.').at(-1);
   return isNominal ? shapeOfCompilerType(facts, type) : undefined;
 }

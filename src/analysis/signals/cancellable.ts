@@ -1,10 +1,11 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { SIGNAL_PROPERTIES } from '../../knowledge/signals.js';
 import { type Facts, fact } from '../facts.js';
 import { finalDestinationOf, isJoin, isWaitedFor } from '../flow/promise-flow.js';
 import { lazyFillAround } from '../runtime/lazy-fills.js';
 import { type Local, reachability, type Route } from '../summaries/reach.js';
-import { hostCallOf, invocationOf } from '../syntax/expressions.js';
+import { hostCallOf, invocationOf, propertyOf, valueOfProperty } from '../syntax/expressions.js';
 import { enclosingFunctions, type FunctionNode, isInlineFunction, runsInPlace } from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { containerOf, contains, nodesIn } from '../syntax/tree.js';
@@ -13,7 +14,7 @@ import { couldBePromise, isPromise } from '../types/promise-values.js';
 import { isInCleanUp } from './clean-up.js';
 import { childSlotOf, settlesWaitedPromise, startsChild } from './executors.js';
 import { type SignalSlot, signalSlotOf, signalsGivenIn } from './signal-slots.js';
-import { type Signal, signalsInScope, signalsOf } from './signals.js';
+import { isSignal, type Signal, signalsInScope, signalsOf } from './signals.js';
 
 /** A call that could be cancelled: it accepts a signal, or leads to one that does. */
 export type Cancellable =
@@ -37,7 +38,7 @@ export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unfo
   if (!signal || another || signal.text.startsWith('_')) return undefined;
   // An executor often listens for the abort, and ends the work itself.
   if (isInExecutor && isUsedAround(call, signal)) return undefined;
-  if (isUsedByCallback(call, signal)) return undefined;
+  if (isUsedByCallback(call, signal) || call.arguments.some(argument => hands(argument, signal))) return undefined;
   const target = candidateOf(facts, call);
   if (!target || !isOwnWork(call, containerOf(signal.declaration))) return undefined;
   if ('slot' in target) return { signal, target, route: undefined, isSharedLoad: false };
@@ -45,6 +46,12 @@ export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unfo
   if (!route) return undefined;
   const ownRoute = isInSharedLoad(facts, call) ? undefined : unsharedRouteOf(facts, target.callee);
   return { signal, target, route: ownRoute ?? route, isSharedLoad: !ownRoute };
+}
+
+/** `signal` or `{ signal }`. Whatever the callee takes, that is all that the call can do for it. */
+function hands(argument: ts.Node, signal: Signal): boolean {
+  const options = SIGNAL_PROPERTIES.flatMap(name => propertyOf(argument, name) ?? []);
+  return [argument, ...options.map(valueOfProperty)].some(value => isSignal(value, signal));
 }
 
 function isUsedAround(call: ts.CallExpression, { declaration }: Signal): boolean {

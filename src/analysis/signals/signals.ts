@@ -3,7 +3,7 @@ import type { Type } from 'typescript/sync';
 import { ABORT_SIGNAL, INCIDENTAL_SIGNAL_HOLDERS } from '../../knowledge/origins.js';
 import { SIGNAL_NAME, SIGNAL_PROPERTIES } from '../../knowledge/signals.js';
 import { type Facts, fact } from '../facts.js';
-import { couldHaveMember } from '../shapes/parameters.js';
+import { couldHaveMember, typeOfParameter } from '../shapes/parameters.js';
 import { declaredNameOf, rootOf } from '../syntax/expressions.js';
 import { enclosingFunctions, type FunctionNode, parametersOf } from '../syntax/functions.js';
 import { boundBy, constantValueOf, lookUp, throughConstant, variableOf } from '../syntax/scope.js';
@@ -51,8 +51,8 @@ function signalsIn(facts: Facts, parameter: ts.ParameterDeclaration): Signal[] {
   if (parameter.dotDotDotToken) return [];
   if (ts.isBindingPattern(parameter.name)) return destructuredSignalsIn(facts, parameter);
   if (!couldHaveMember(facts, parameter, SIGNAL_PROPERTIES)) return [];
-  const type = facts.typeOf(parameter);
-  if (isSignalType(facts, type)) return [directSignal(facts, parameter)];
+  const type = typeOfParameter(facts, parameter);
+  if (isSignalType(facts, type)) return [directSignal(facts, parameter, type)];
   const property = signalOptionOf(facts, type);
   if (!property) return [];
   const mayBeMissing = includesNullish(facts, type) && !parameter.initializer;
@@ -65,11 +65,11 @@ function destructuredSignalsIn(facts: Facts, parameter: ts.ParameterDeclaration)
   const named = boundBy(parameter).filter(element => SIGNAL_NAME.test(element.getText()));
   const elements = named.filter(element => isSignalType(facts, facts.typeOf(element)));
   if (elements.length === 0 || extendsType(facts, facts.typeOf(parameter), INCIDENTAL_SIGNAL_HOLDERS)) return [];
-  return elements.map(element => directSignal(facts, element));
+  return elements.map(element => directSignal(facts, element, facts.typeOf(element)));
 }
 
-function directSignal(facts: Facts, declaration: ts.Node): Signal {
-  const isOptional = includesNullish(facts, facts.typeOf(declaration));
+function directSignal(facts: Facts, declaration: ts.Node, type: Type): Signal {
+  const isOptional = includesNullish(facts, type);
   return { declaration, property: undefined, text: declaredNameOf(declaration) ?? '', isOptional };
 }
 

@@ -91,7 +91,10 @@ class Routes<Subject, Hit> {
   }
 
   from(start: Subject): Route<Hit> | undefined {
-    if (!this.settled.has(start)) this.settle(this.explore(start));
+    if (this.settled.has(start)) return this.settled.get(start);
+    const { hit, links } = this.localOf(start);
+    if (hit === undefined && links.length === 0) return undefined;
+    this.settle(this.explore(start));
     return this.settled.get(start);
   }
 

@@ -5,6 +5,7 @@ import { fact, type Facts } from '../facts.js';
 import { resultShapeOf } from '../shapes/calls.js';
 import { shapeOfHolder } from '../shapes/holders.js';
 import { mayBeGuarded } from '../shapes/narrowing.js';
+import { typeOfParameter } from '../shapes/parameters.js';
 import { isPlainShape } from '../shapes/shape.js';
 import { shapeOf } from '../shapes/values.js';
 import { shapeOfType } from '../shapes/written-types.js';
@@ -81,6 +82,7 @@ function referenceReturnsPromise(facts: Facts, reference: ts.Node): boolean {
 }
 
 function declaredTypeOf(facts: Facts, variable: ts.Node): Type {
+  if (ts.isParameterDeclaration(variable)) return typeOfParameter(facts, variable);
   return facts.typeOf(nameNodeOf(variable) ?? variable);
 }
 

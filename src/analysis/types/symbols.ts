@@ -64,7 +64,7 @@ export function isGlobal(name: ts.Identifier): boolean {
 }
 
 /** Lexical scoping does not see a namespace's name, nor what its other parts export. */
-const hasNamespaces = syntaxFact((file: ts.SourceFile): boolean => file.statements.some(ts.isModuleDeclaration));
+export const hasNamespaces = syntaxFact((file: ts.SourceFile): boolean => file.statements.some(ts.isModuleDeclaration));
 
 const firstAskers = fact((_facts, _key: null) => new Map<string, ts.Node>());
 

@@ -7,10 +7,13 @@ import { type Call, type Reply, signal, type ThreadSetup } from './thread-protoc
 const { cwd, lifetime, port, signals } = workerData as ThreadSetup;
 const judge = new Judge(cwd, lifetime);
 
-port.on('message', (call: Call) => {
+// Outside a microtask, V8 prepares a message for each throw, and the analysis abandons its jobs by throwing.
+port.on('message', (call: Call) => queueMicrotask(() => answer(call)));
+
+function answer(call: Call): void {
   port.postMessage(replyTo(call));
   signal(signals);
-});
+}
 
 function replyTo({ method, parameters }: Call): Reply {
   try {

@@ -12,15 +12,18 @@ import {
   suspends,
   suspensionBefore,
 } from '../../analysis/flow/paths.js';
+import { typeOfParameter } from '../../analysis/shapes/parameters.js';
 import { isPrimitiveTypeNode } from '../../analysis/shapes/written-types.js';
-import { eventFacilityOn, eventFacilityRouteOf, isEvent } from '../../analysis/summaries/sync-facilities.js';
+import { eventFacilityOn, eventFacilityRouteOf } from '../../analysis/summaries/sync-facilities.js';
 import { hostCallOf, invocationOf, lastNameOf, quote, withWrappers } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, parametersOf } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { containerOf, ownAncestorsOf, syntaxFact } from '../../analysis/syntax/tree.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
+import { extendsType } from '../../analysis/types/origins.js';
 import { EVENT_FACILITIES } from '../../knowledge/platform.js';
+import { EVENT_TYPE } from '../../knowledge/runtime.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { byFix, type Repair } from '../remedies.js';
 import { relatedAt, type RuleContext } from '../rule.js';
@@ -35,7 +38,7 @@ export function checkEvents(fn: FunctionNode, context: RuleContext): void {
 function isEventParameter(facts: Facts, parameter: ts.ParameterDeclaration): boolean {
   if (!ts.isIdentifier(parameter.name)) return false;
   if (TAKES_SHORT_CUTS && isPrimitiveTypeNode(parameter.type)) return false;
-  return usesOf(parameter).some(mayNeedDispatch) && isEvent(facts, parameter);
+  return usesOf(parameter).some(mayNeedDispatch) && extendsType(facts, typeOfParameter(facts, parameter), EVENT_TYPE);
 }
 
 /** A use that reads a member with the name of a facility, or that hands the value to a helper. */

@@ -4,7 +4,9 @@ import { writtenPositionOf } from '../../analysis/syntax/components.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
 import { type Kind, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
+import type { JobList } from '../../analysis/waiting.js';
 import type { Severity } from '../../results.js';
+import { getOrCompute } from '../../support/collections.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { RULE_IDS, RULES } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
@@ -29,13 +31,6 @@ export interface FileOutcome {
 
 type Reports = { readonly rule: Rule; readonly report: Report }[];
 
-interface Job {
-  readonly rule: Rule;
-  readonly visitor: Visitor<ts.Node>;
-  readonly node: ts.Node;
-  readonly reports: Reports;
-}
-
 const VISITS = RULES.map(rule => ({
   rule,
   visits: Object.entries(rule.visit).map(([kind, visitor]) => ({
@@ -49,19 +44,25 @@ function runsOn(facts: Facts, rule: Rule, file: ts.SourceFile): boolean {
   return !TAKES_SHORT_CUTS || (rule.appliesTo?.(file, facts) ?? true);
 }
 
-/** One job for each rule and each node that it wants to see. They are made as they run, since few need to be kept. */
-function* jobsFor(facts: Facts, levels: Levels, reportsByFile: ReadonlyMap<ts.SourceFile, Reports>): Generator<Job> {
-  for (const [file, reports] of reportsByFile) {
-    const enabled = levels.of(file.fileName);
-    const nodes = new Map<Kind, ts.Node[]>();
-    for (const { rule, visits } of VISITS) {
-      if (!enabled.has(rule.id) || !runsOn(facts, rule, file)) continue;
-      for (const { kind, visitor } of visits) {
-        if (!nodes.has(kind)) nodes.set(kind, nodesIn(file, kind));
-        for (const node of nodes.get(kind) ?? []) yield { rule, visitor, node, reports };
-      }
+/** A rule's visitor for one kind of node, with the nodes of that kind in one file. */
+interface Visit {
+  readonly rule: Rule;
+  readonly visitor: Visitor<ts.Node>;
+  readonly nodes: readonly ts.Node[];
+}
+
+function visitsIn(facts: Facts, levels: Levels, file: ts.SourceFile): Visit[] {
+  const enabled = levels.of(file.fileName);
+  const byKind = new Map<Kind, ts.Node[]>();
+  const found: Visit[] = [];
+  for (const { rule, visits } of VISITS) {
+    if (!enabled.has(rule.id) || !runsOn(facts, rule, file)) continue;
+    for (const { kind, visitor } of visits) {
+      const nodes = getOrCompute(byKind, kind, () => nodesIn(file, kind));
+      if (nodes.length > 0) found.push({ rule, visitor, nodes });
     }
   }
+  return found;
 }
 
 /** Runs the rules on some files of one program, batching the questions of all of them. */
@@ -79,15 +80,20 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
       pending.push(report);
     },
   };
-  const run = ({ rule, visitor, node, reports }: Job): void => {
-    if (pending.length > 0) pending = [];
-    visitor(node, context);
-    for (const report of pending) reports.push({ rule, report });
-  };
-  const fail = ({ node }: Job, error: unknown): void => {
-    failures.set(node.getSourceFile(), error);
-  };
-  facts.questions.runAll(jobsFor(facts, levels, reportsByFile), run, fail);
+  const jobsFor = ({ rule, visitor, nodes }: Visit, reports: Reports): JobList<ts.Node> => ({
+    jobs: nodes,
+    run: node => {
+      if (pending.length > 0) pending = [];
+      visitor(node, context);
+      for (const report of pending) reports.push({ rule, report });
+    },
+  });
+  // One file at a time, so that the questions of the first go out early.
+  function* lists(): Generator<JobList<ts.Node>> {
+    for (const [file, reports] of reportsByFile)
+      yield* visitsIn(facts, levels, file).map(each => jobsFor(each, reports));
+  }
+  facts.questions.runAll(lists(), (node, error) => failures.set(node.getSourceFile(), error));
 
   return [...reportsByFile].map(([file, reports]) => {
     const enabled = levels.of(file.fileName);
