@@ -99,6 +99,9 @@ export const BLOCKING_APIS: ReadonlyMap<string, BlockingApi> = new Map([
 
 export const FS_EXTRA = 'fs-extra';
 
+/** The modules whose calls block on files and commands, as against computing. */
+export const WAITS_FOR_SYSTEM = setOf(`fs ${FS_EXTRA} child_process`);
+
 const FS_EXTRA_READS = setOf('readJson readJSON');
 const FS_EXTRA_WRITES = setOf(
   'copy move remove emptyDir emptydir ensureDir mkdirs mkdirp ensureFile createFile ensureLink createLink ' +

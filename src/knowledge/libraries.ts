@@ -107,7 +107,10 @@ export const LIBRARIES: readonly LibraryEntry[] = [
   { package: 'prom-client', treatment: 'never-rejects', calls: ['Registry.metrics'] },
   { package: 'copy-to-clipboard', treatment: 'never-rejects', calls: ['*'] },
 
-  { package: 'lib', treatment: 'safe-to-float', calls: ['*skipWaiting'] },
+  // `share` rejects when the user closes its sheet.
+  { package: 'lib', treatment: 'safe-to-float', calls: ['*skipWaiting', 'Navigator.share'] },
+  // An archive reports the same failure by its `error` event.
+  { package: 'archiver', treatment: 'safe-to-float', calls: ['*finalize'] },
   { package: 'vscode', treatment: 'safe-to-float', calls: VS_CODE_ONE_WAY_CALLS },
   {
     package: 'electron',

@@ -20,3 +20,5 @@ export const LOOK_UP_NAME = /^(?:get|find|use|query|current)(?!Connection$|Clien
 
 /** The origins of calls whose result the garbage collector takes care of: file handles, and the readers of streams. */
 export const COLLECTED_RESOURCE = /^node:fs\/promises#|#\w+Stream\.get(?:Reader|Writer)$/;
+
+export const ITERATION_STEPS = setOf('next hasNext tryNext');

@@ -1,3 +1,5 @@
+import { setOf } from './set-of.js';
+
 /** The options in which a signal is passed. */
 export const SIGNAL_PROPERTIES: readonly string[] = ['signal', 'abortSignal'];
 
@@ -12,3 +14,6 @@ export const CLEAN_UP_NAME = /^(?:on)?(?:abort|cancel|clean_?up|dispose|teardown
 
 /** Node's functions that start a child process, which an abort kills. */
 export const CHILD_STARTER = /^node:child_process#(?:spawn|fork|exec|execFile)$/;
+
+/** They take a signal, but are better left to finish. */
+export const FILE_WRITES = setOf('writeFile appendFile');

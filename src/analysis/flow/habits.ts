@@ -21,10 +21,17 @@ export function isUsuallyAwaited(call: ts.Node): boolean {
 /** Fewer may be slips. */
 const FEWEST_CALLS_OF_HABIT = 3;
 
-/** The file calls this callee again and again, and never waits for it. */
+const FEWEST_DROPS_PER_WAIT = 5;
+
+/** The file calls this callee again and again, and hardly ever waits for it. */
 export function isDroppedByHabit(call: ts.Node): boolean {
   const { calls, awaited } = tallyOf(call);
-  return calls.length >= FEWEST_CALLS_OF_HABIT && awaited === 0;
+  const dropped = calls.length - awaited;
+  return dropped >= FEWEST_CALLS_OF_HABIT && dropped >= awaited * FEWEST_DROPS_PER_WAIT;
+}
+
+export function isAwaitedAgainAndAgain(call: ts.Node): boolean {
+  return tallyOf(call).awaited > 1;
 }
 
 /** Whether the function around a dropped call is there to set many kinds of work going. */

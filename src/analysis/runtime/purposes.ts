@@ -39,6 +39,11 @@ export const servesNobody = fact((facts, file: ts.SourceFile): boolean => {
   return needed.length + tools.length > 0;
 });
 
+/** Whether a file starts a server, or its package needs one at run time. */
+export function isPartOfServer(facts: Facts, file: ts.SourceFile): boolean {
+  return hasServer(file) || dependenciesIn(manifestOfServerless(facts, file), ['dependencies']).some(isServerPackage);
+}
+
 function manifestOfServerless({ codebase }: Facts, file: ts.SourceFile): Package['manifest'] | undefined {
   return hasServer(file) ? undefined : nearestPackage(codebase.disk, folderOf(file.fileName))?.manifest;
 }

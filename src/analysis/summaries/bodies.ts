@@ -1,7 +1,16 @@
 import * as ts from 'typescript/ast';
 import { RATE_LIMITED_MEMBERS, RATE_LIMITER_NAME, TRANSPARENT_WRAPPERS } from '../../knowledge/wrappers.js';
 import { type Facts, recursiveFact } from '../facts.js';
-import { asMethodCall, calleeNameOf, invocationOf, isReference, receiverOf, unwrap } from '../syntax/expressions.js';
+import { ownMembersOf } from '../shapes/members.js';
+import {
+  asMethodCall,
+  calleeNameOf,
+  declaredNameOf,
+  invocationOf,
+  isReference,
+  receiverOf,
+  unwrap,
+} from '../syntax/expressions.js';
 import {
   type FunctionNode,
   hasAwait,
@@ -28,7 +37,25 @@ export function bodyBehind(facts: Facts, expression: ts.Node): FunctionNode | un
   const fn = functionOf(facts, expression);
   if (fn) return fn;
   const wrapping = wrappingBehind(facts, expression);
-  return wrapping ? bodyWrappedBy(facts, wrapping) : defaultBodyOf(facts, expression);
+  return wrapping
+    ? bodyWrappedBy(facts, wrapping)
+    : (defaultBodyOf(facts, expression) ?? usualBodyOf(facts, expression));
+}
+
+/** An interface whose own file has one class for it is that class, but in tests. */
+function usualBodyOf(facts: Facts, expression: ts.Node): FunctionNode | undefined {
+  const { node: member } = definitionOf(facts, expression);
+  if (!member || !ts.isInterfaceDeclaration(member.parent)) return undefined;
+  const contract = member.parent.name.text;
+  const classes = member.getSourceFile().statements.filter(ts.isClassDeclaration);
+  const [only, another] = classes.filter(each => implementsNamed(each, contract));
+  const method = only && !another ? ownMembersOf(only).get(declaredNameOf(member))?.at(-1) : undefined;
+  return method && ts.isMethodDeclaration(method) && method.body ? method : undefined;
+}
+
+function implementsNamed({ heritageClauses }: ts.ClassDeclaration, contract: string): boolean {
+  const clause = heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ImplementsKeyword);
+  return clause?.types.some(type => type.getText().split('<')[0] === contract) ?? false;
 }
 
 /** `function start({ read = readFile } = {})`: the default is what runs, and the parameter is there for tests. */

@@ -14,6 +14,7 @@ import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
 import { isAssertion } from './intent.js';
+import { followsStream } from './jobs.js';
 import { hazard, type Risk } from './risk.js';
 
 export const CATCH_OR_AWAIT = 'Give it a `.catch` if it is meant to run in the background, or else await it by hand.';
@@ -34,6 +35,10 @@ export function mayNeverEnd(facts: Facts, promise: ts.Node): Risk | undefined {
   }
   if (onlyListens(facts, promise) && hasCodeAfter(promise)) {
     return hazard(promise, `${name} waits for an event, which the code after it may have to cause`, CATCH_OR_KEEP);
+  }
+  const callee = bodyCalledBy(facts, head);
+  if (callee && followsStream(callee)) {
+    return hazard(promise, `${name} goes on for as long as the stream that it reads`, CATCH_OR_AWAIT);
   }
   if (!givesWorkToUnseenCallee(facts, head)) return undefined;
   return hazard(promise, `${name} is given a function, and it cannot be seen when that is run`, CATCH_OR_AWAIT);

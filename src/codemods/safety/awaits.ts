@@ -1,15 +1,18 @@
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { followsAwaitIn, hasCodeAfter } from '../../analysis/flow/followers.js';
+import { callsOf } from '../../analysis/flow/habits.js';
+import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
-import { quote } from '../../analysis/syntax/expressions.js';
-import { awaitsIn, isInAsyncCode } from '../../analysis/syntax/functions.js';
+import { invocationOf, quote } from '../../analysis/syntax/expressions.js';
+import { awaitsIn, functionName, isInAsyncCode, isInlineFunction } from '../../analysis/syntax/functions.js';
 import { catchFor, statementsOf } from '../../analysis/syntax/statements.js';
-import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { isLazy } from '../../analysis/types/promise-values.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
 import { CATCH_OR_AWAIT, hazardOfAwaiting, mayNeverEnd } from './await-hazards.js';
@@ -46,8 +49,20 @@ function riskOfWaitingInPage(facts: Facts, promise: ts.Node): Risk | undefined {
 }
 
 function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {
-  if (hasCodeAfter(promise) || canReject(facts, promise) || timerBehind(facts, promise)) return undefined;
-  return doubt(promise, `${quote(promise)} cannot fail, and no step follows it`, 'Mark it with `void`, or await it.');
+  if (hasCodeAfter(promise) || timerBehind(facts, promise)) return undefined;
+  if (!canReject(facts, promise)) {
+    return doubt(promise, `${quote(promise)} cannot fail, and no step follows it`, 'Mark it with `void`, or await it.');
+  }
+  if (catchFor(promise) || isLazy(facts, promise) || !isNeverWaitedFor(containerOf(promise))) return undefined;
+  return doubt(promise, 'no step follows it, and nothing waits for this function either', CATCH_OR_AWAIT);
+}
+
+/** Its own file calls it, and drops each of those promises. */
+function isNeverWaitedFor(fn: ts.Node): boolean {
+  const name = functionName(fn) ?? '';
+  const inPlace = isInlineFunction(fn) ? invocationOf(fn) : undefined;
+  const calls = inPlace ? [inPlace] : callsOf(fn.getSourceFile(), ts.isMethodDeclaration(fn) ? `this.${name}` : name);
+  return calls.length > 0 && calls.every(call => ['dropped', 'voided'].includes(destinationOf(call).kind));
 }
 
 /** `try { const page = await load(); cache.put(page); return page } catch { return fallback }` */

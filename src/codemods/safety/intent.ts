@@ -2,40 +2,22 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
-import { hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
-import { callsOf, isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
+import { milestoneAfter } from '../../analysis/flow/followers.js';
+import { isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
-import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
-import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
-import {
-  argumentsOf,
-  calleeNameOf,
-  calleeOf,
-  hostCallOf,
-  isMethodCall,
-  lastNameOf,
-  rootOf,
-  stringValueOf,
-  withWrappers,
-} from '../../analysis/syntax/expressions.js';
-import {
-  functionName,
-  hasAwait,
-  isInAsyncCode,
-  isInlineFunction,
-  isPrivateMember,
-} from '../../analysis/syntax/functions.js';
+import { calleeOf, isMethodCall, lastNameOf, rootOf, withWrappers } from '../../analysis/syntax/expressions.js';
+import { hasAwait, isInAsyncCode, isInlineFunction } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf, nodesIn, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { BACKGROUND_REMARK } from '../../knowledge/conventions.js';
-import { ROUTE_METHODS } from '../../knowledge/servers.js';
 import { ASSERTIONS } from '../../knowledge/testing.js';
 import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
+import { startsJob } from './jobs.js';
 
 // Most promises that working code drops are dropped on purpose. These are the signs that an `await` was forgotten.
 
@@ -47,28 +29,11 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   // A page must stay responsive, and a test starts work in order to look at it while it runs.
   if (realmOf(facts, promise.getSourceFile()) !== 'server') return false;
   if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0) return false;
-  if (isInCleanUp(promise, containerOf(promise)) || startsJobForRequest(facts, promise)) return false;
+  if (isInCleanUp(promise, containerOf(promise)) || startsJob(facts, promise)) return false;
   if (onlyStartsWork(facts, containerOf(promise))) return false;
   if (isAllThatItAwaits(facts, promise)) return true;
   if (isDroppedByHabit(promise)) return false;
   return isUsuallyAwaited(promise) || isOutrunByNextStep(promise) || changesFiles(facts, promise);
-}
-
-/** A few steps are a request's own work. More are a job, for whose end its answer need not wait. */
-const MOST_STEPS_OF_REQUEST = 3;
-
-function startsJobForRequest(facts: Facts, call: ts.Node): boolean {
-  const handler = containerOf(call);
-  if (!isRequestHandler(facts, handler) && !isGivenToRoute(handler)) return false;
-  const callee = bodyCalledBy(facts, call);
-  return callee !== undefined && nodesIn(callee, SyntaxKind.AwaitExpression).length > MOST_STEPS_OF_REQUEST;
-}
-
-/** As in `app.post('/path', …)`, where a server has no types. */
-function isGivenToRoute(fn: ts.Node): boolean {
-  const host = isInlineFunction(fn) ? hostCallOf(fn)?.call : undefined;
-  if (!host || !ROUTE_METHODS.has(calleeNameOf(host) ?? '')) return false;
-  return stringValueOf(argumentsOf(host)[0])?.startsWith('/') ?? false;
 }
 
 /** By `void`, or by a comment on its statement or on one around it, such as the `if` that decides to start it. */
@@ -98,26 +63,15 @@ function failsItsPurpose(facts: Facts, promise: ts.Node): boolean {
   return hasPurpose !== undefined && verdictOn(facts, promise).level === 'error';
 }
 
-/** Without this await, the function has no reason to be async. That says nothing if its callers do not wait either. */
+/** Without this await, the function has no reason to be async. */
 function isAllThatItAwaits(facts: Facts, promise: ts.Node): boolean {
-  const container = containerOf(promise);
-  if (hasAwait(container) || startsManyThings(facts, promise)) return false;
-  return hasCodeAfter(promise) || !isPrivateAndNeverAwaited(container);
+  return !hasAwait(containerOf(promise)) && !startsManyThings(facts, promise);
 }
 
 /** A listener or a timer's callback with nothing to do but that. Nobody takes its promise, so an await gains nothing. */
 function onlyStartsWork(facts: Facts, fn: ts.Node): boolean {
   if (!isInlineFunction(fn) || hasAwait(fn) || slotOf(facts, fn).kind !== 'event') return false;
   return ownNodesIn(fn, SyntaxKind.ExpressionStatement).every(({ expression }) => isPromise(facts, expression));
-}
-
-function isPrivateAndNeverAwaited(fn: ts.Node): boolean {
-  const name = functionName(fn);
-  if (name === undefined || !isPrivateMember(fn)) return false;
-  const calls = callsOf(fn.getSourceFile(), `this.${name}`);
-  return (
-    calls.length > 0 && calls.every(call => ts.isExpressionStatement(call.parent) || ts.isVoidExpression(call.parent))
-  );
 }
 
 /** The process exits next, or the next await is on the same object, as in `log.write(…); await log.close()`. */

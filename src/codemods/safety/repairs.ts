@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
+import { isFreshPromise } from '../../analysis/flow/dropped-promises.js';
 import { hasCodeAfter } from '../../analysis/flow/followers.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
@@ -11,8 +12,8 @@ import { endsAtOnce } from '../../analysis/summaries/suspension.js';
 import { isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, enclosingFunction, isFunction, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf } from '../../analysis/syntax/tree.js';
-import { WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
+import { containerOf, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { LISTINGS, WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
 import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-verdicts.js';
@@ -76,6 +77,8 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
       return riskOfForwardingToNext(problem, remedy.handler);
     case 'await-first':
       return isBinary(remedy.assignment, ts.SyntaxKind.EqualsToken) ? doubt(at, MAY_RUN_ALONE, help) : undefined;
+    case 'release-in-finally':
+      return riskOfReleasing(facts, problem, remedy.taking);
     // These make the code do what it already says, and wait for nothing that it did not wait for.
     case 'spread-array':
     case 'sleep':
@@ -85,7 +88,6 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'hoist':
     case 'bind-context':
     case 'copy-argument':
-    case 'release-in-finally':
       return undefined;
   }
 }
@@ -132,6 +134,14 @@ function riskOfForwardingToNext({ at, help }: Problem, handler: ts.Node): Risk |
   return doubt(at, reason, 'Move the other awaits into its `try`, or pass their errors to `next`.');
 }
 
+/** A fallback or a retry that is started and left to run still holds the guard. */
+function riskOfReleasing(facts: Facts, { help }: Problem, taking: ts.Node): Risk | undefined {
+  const statements = ownNodesIn(containerOf(taking), ts.SyntaxKind.ExpressionStatement);
+  const inHandlers = statements.filter(statement => ownAncestorsOf(statement).some(ts.isCatchClause));
+  const started = inHandlers.find(({ expression }) => isFreshPromise(facts, expression));
+  return started && doubt(started, `${quote(started.expression)} would still be at work after the release`, help);
+}
+
 function riskOfCheckingSignal({ at, help }: Problem, { signal, body }: Remedies['check-signal']): Risk | undefined {
   if (isFunction(body.parent)) return doubt(at, 'a check at the start would not stop the work', help);
   // Only the callers of the function that takes the signal know that an abort may reject.
@@ -157,8 +167,9 @@ function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefin
   return doubt(call, reason, 'Make it async by hand, and let each write wait for the one before.');
 }
 
-/** Outside a handler or a timer, only the reading of a whole file may take long enough to matter. */
+/** Most folders are small. Outside a handler or a timer, only the reading of a whole file may take long enough to matter. */
 function isIncidental(facts: Facts, call: ts.Node, { api }: BlockingCall): boolean {
+  if (LISTINGS.has(api.name)) return true;
   if (api.twin.kind !== 'fs' || api.name === WHOLE_FILE_READ) return false;
   const fn = enclosingFunction(call);
   return !fn || !('by' in frequencyOf(facts, fn));

@@ -11,9 +11,10 @@ import { blockingIn, blockingRouteOf } from '../../analysis/summaries/blocking.j
 import { firstCallsOn, type Link } from '../../analysis/summaries/reach.js';
 import { isBrief, recurringStallRouteOf, type Stall, stallsIn } from '../../analysis/summaries/stalls.js';
 import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressions.js';
-import { FUNCTION_KINDS, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
+import { awaitsIn, FUNCTION_KINDS, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
-import type { BlockingApi } from '../../knowledge/blocking-apis.js';
+import { containerOf } from '../../analysis/syntax/tree.js';
+import { type BlockingApi, WAITS_FOR_SYSTEM } from '../../knowledge/blocking-apis.js';
 import { EXIT_NAME } from '../../knowledge/conventions.js';
 import { ONE_OFF_FUNCTION_NAME } from '../../knowledge/lifetimes.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
@@ -31,7 +32,8 @@ synchronous \`fs\`, \`child_process\`, \`zlib\` and slow \`crypto\`, \`Atomics.w
 and \`deasync\`, bcrypt, a package's \`…Sync\` function beside one that returns a promise, and calls of synchronous
 project functions that reach one of these.`,
   levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
-where its callers cannot be seen, unless the package is a command or lists dependencies and no server. The rest is shown
+where its callers cannot be seen, unless the package is a command or lists dependencies and no server, or a file or
+command is one step of a job with several awaits. The rest is shown
 only under the strict preset. So is a brief call (\`mkdirSync\`, \`unlinkSync\`), one behind several conditions in
 helpers, and what runs once: start-up, scripts, commands, build plug-ins, and a load behind "if empty, fill". So too is
 file access that is synchronous by choice: another module's load or save of its own file, any in a module that knows no other kind,
@@ -134,7 +136,16 @@ function keepsOthersWaiting(facts: Facts, stall: Stall, { kind }: Frequency): bo
   if (!stall.recurs || kind === 'once') return false;
   if (isSetUp(stall) || isBrief(stall.blocker) || isSeldomReached(stall)) return false;
   if (isChosenFileAccess(facts, stall)) return false;
-  return kind !== 'per-call' || !servesNobody(facts, stall.call.getSourceFile());
+  if (kind !== 'per-call') return true;
+  return !servesNobody(facts, stall.call.getSourceFile()) && !isStepOfJob(stall);
+}
+
+/** A function with more awaits than this is a job. */
+const MOST_AWAITS_OF_QUICK_WORK = 1;
+
+/** Nothing shows that a job runs often, and its files and commands cost little beside the rest. Hashing always does. */
+function isStepOfJob({ call, blocker }: Stall): boolean {
+  return WAITS_FOR_SYSTEM.has(blocker.api.module) && awaitsIn(containerOf(call)).length > MOST_AWAITS_OF_QUICK_WORK;
 }
 
 /** `client.initSync()` prepares an object, and need not wait for anything. */

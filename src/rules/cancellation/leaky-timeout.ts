@@ -5,6 +5,7 @@ import { type HandMadePromise, handMadePromiseAt, settlersOutside, settles } fro
 import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { destinationOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { rejectionThatSkipsRelease, releaseOnSuccess, seesTo } from '../../analysis/flow/skipped-releases.js';
+import { isPartOfServer } from '../../analysis/runtime/purposes.js';
 import { isInPage, isInTest, realmOf } from '../../analysis/runtime/realm.js';
 import { canBeStopped, isTimerCall, timerBehind } from '../../analysis/runtime/timers.js';
 import { asMethodCall, calleeNameOf, hostCallOf, invocationOf, isWritten } from '../../analysis/syntax/expressions.js';
@@ -19,7 +20,7 @@ export const leakyTimeout: Rule = {
   id: 'leaky-timeout',
   family: 'Cancellation',
   level: 'warn',
-  levels: `Only under \`strict\`: a deadline in a page or of under half a minute, a skipped \`clearTimeout\` whose timer
+  levels: `Only under \`strict\`: a deadline in a page, of under half a minute, or of unknown length in a server; a skipped \`clearTimeout\` whose timer
 only aborts the work that has failed, and any of them in a test.`,
   summary: 'A timer that runs on after the work that it guards has ended.',
   why: `When the work wins the race, the timer runs on. It keeps the process alive until it fires, and under load such
@@ -58,7 +59,9 @@ const NOTICEABLE_DELAY = 30_000;
 function isNoticeable(facts: Facts, starter: ts.CallExpression): boolean {
   if (isInPage(facts, starter) || isInTest(facts, starter)) return false;
   const delays = starter.arguments.flatMap(argument => numberOf(facts, argument) ?? []);
-  return delays.length === 0 || Math.max(...delays) >= NOTICEABLE_DELAY;
+  // A server stays up anyway, so there only a delay that is seen to be long lets timers pile up.
+  if (delays.length === 0) return !isPartOfServer(facts, starter.getSourceFile());
+  return Math.max(...delays) >= NOTICEABLE_DELAY;
 }
 
 /** The timer itself if it is written in place, or else the call of the helper that sets it. */

@@ -2,10 +2,10 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import type { Signal } from '../../analysis/signals/signals.js';
-import { quote } from '../../analysis/syntax/expressions.js';
+import { calleeNameOf, quote } from '../../analysis/syntax/expressions.js';
 import { identifiersOf } from '../../analysis/syntax/scope.js';
 import { syntaxFact } from '../../analysis/syntax/tree.js';
-import { CANCELLING_WORD } from '../../knowledge/signals.js';
+import { CANCELLING_WORD, FILE_WRITES } from '../../knowledge/signals.js';
 import { relatedAlong, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
 export const signalNotForwarded: Rule = {
@@ -17,7 +17,7 @@ export const signalNotForwarded: Rule = {
 parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
 signal but reaches such a call counts too.`,
   levels: `Only under the strict preset: a call that reaches only a load behind "if empty, fill", which runs once for all
-callers; and a signal that shows only in a type from elsewhere, if the file never names it.`,
+callers, or only the writing of a file; and a signal that shows only in a type from elsewhere, if the file never names it.`,
   silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call
 opts out with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener.
 Several signals are in scope. The promise is cached or shared with other callers.`,
@@ -42,12 +42,17 @@ function checkCall(call: ts.CallExpression, { facts, needsAll, report }: RuleCon
   const { fault, help } = wordingFor(unforwarded);
   report({
     at: call,
-    level: isSharedLoad || isUnnoticed(signal, call) ? 'strict' : 'warn',
+    level: isSharedLoad || isUnnoticed(signal, call) || endsInWrite(route) ? 'strict' : 'warn',
     problem: `${quote(call)} ${fault}, so it runs on after an abort.`,
     help,
     related: route ? [...relatedAlong(route), relatedAt(route.hit, 'this accepts a signal')] : [],
     repair: { by: route ? 'signals' : 'fix', remedy: { kind: 'forward-signal', signal, target } },
   });
+}
+
+/** An abort would leave half a file. */
+function endsInWrite(route: Unforwarded['route']): boolean {
+  return route !== undefined && FILE_WRITES.has(calleeNameOf(route.hit) ?? '');
 }
 
 /** A type of options from elsewhere may bring a signal into a module that has no part in cancellation. */

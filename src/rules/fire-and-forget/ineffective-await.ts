@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Type } from 'typescript/sync';
 import type { Facts } from '../../analysis/facts.js';
+import { isAwaitedAgainAndAgain } from '../../analysis/flow/habits.js';
 import { destinationOf, isJoin } from '../../analysis/flow/promise-flow.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
 import {
@@ -14,9 +15,16 @@ import {
   quote,
   unwrap,
 } from '../../analysis/syntax/expressions.js';
-import { callsMadeBy, type FunctionNode, isAsync, isFunction, returnedBy } from '../../analysis/syntax/functions.js';
+import {
+  awaitsIn,
+  callsMadeBy,
+  type FunctionNode,
+  isAsync,
+  isFunction,
+  returnedBy,
+} from '../../analysis/syntax/functions.js';
 import { globalNameOf, throughConstant, variableOf } from '../../analysis/syntax/scope.js';
-import { isJavaScript } from '../../analysis/syntax/tree.js';
+import { containerOf, isJavaScript } from '../../analysis/syntax/tree.js';
 import { apiOf, definitionOf, functionCalledBy } from '../../analysis/types/definitions.js';
 import { hasAsyncOverload, hasUnseenBase, isUndeclaredPromise } from '../../analysis/types/false-types.js';
 import { callIs, configuredNames } from '../../analysis/types/library-table.js';
@@ -24,6 +32,7 @@ import { elementTypesOf, extendsType, isPlatformOrigin } from '../../analysis/ty
 import { excludesPromise, holdsPromises } from '../../analysis/types/promise-types.js';
 import { isEvidentPromise, isPromise } from '../../analysis/types/promise-values.js';
 import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/types.js';
+import { PASSES_ELEMENT } from '../../knowledge/built-ins.js';
 import { EVENT_EMITTER, MAP } from '../../knowledge/origins.js';
 import { TIMERS } from '../../knowledge/platform.js';
 import { byFix } from '../remedies.js';
@@ -33,10 +42,11 @@ export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
-  levels: `A warning for a plain value that is then used, and for a \`Map\` or an uncalled function in
-\`Promise.all\`. Only under the strict preset, unless the value is an emitter: for a step that leaves no work running; for
-a value that comes from a member or a package, since people await all the members of a client alike; and for a plain
-value in a test, where it is a tick.`,
+  levels: `A warning for a plain value that is then used, for \`for await\`, and for a \`Map\` or an uncalled function in
+\`Promise.all\`. Only under the strict preset, unless the value is an emitter: for a step that is not seen to leave work
+running; for a value that comes from a member or a package, since people await all the members of a client alike; for one
+of many awaits, or a callee that the file awaits again and again; for a \`for await\` with an await in its body; and for a
+plain value in a test, where it is a tick.`,
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -44,7 +54,7 @@ array or an uncalled function, or \`for await\` over plain values.
 Awaiting a setter of a Fastify reply does the opposite, and hangs.`,
   silentWhen: `The value may be a promise, or some of the values given to \`Promise.all\` may be. \`await using\` of a
 resource that disposes synchronously loses nothing. The value comes from calling a \`() => void\` parameter, property or
-interface method, which may be async in spite of its type. In JavaScript, it comes from a method or a variable, whose
+interface method, which may be async in spite of its type, or a function of one of your own declaration files. In JavaScript, it comes from a method or a variable, whose
 type is only a guess, from a function whose JSDoc nothing checks, or from one with another overload that gives a promise. It is \`await null\`, \`await undefined\` or
 \`await 0\`, a deliberate tick.`,
   repairs: '`fix` joins an array with `Promise.all`, and spreads a nested one.',
@@ -133,7 +143,14 @@ function levelOfPlainValue(facts: Facts, wait: ts.AwaitExpression, operand: ts.N
   if (extendsType(facts, facts.typeOf(operand), EVENT_EMITTER)) return 'warn';
   // A step that has ended by the time that it returns is awaited like the steps around it.
   if (destinationOf(wait).kind === 'dropped' || isOthersMember(facts, operand)) return 'strict';
-  return 'warn';
+  return isAwaitedByHabit(wait, operand) ? 'strict' : 'warn';
+}
+
+/** With more awaits than this, a function awaits its steps without asking which need it. */
+const MOST_CHOSEN_AWAITS = 2;
+
+function isAwaitedByHabit(wait: ts.AwaitExpression, operand: ts.Node): boolean {
+  return awaitsIn(containerOf(wait)).length > MOST_CHOSEN_AWAITS || isAwaitedAgainAndAgain(operand);
 }
 
 function isOthersMember(facts: Facts, operand: ts.Node): boolean {
@@ -146,16 +163,21 @@ function isGivenCallback(facts: Facts, call: ts.Node): boolean {
   return ts.isCallExpression(call) && call.arguments.some(argument => isCallable(facts, argument));
 }
 
+/** As against one that `map` or the like runs in place. */
+function isGivenLaterCallback(facts: Facts, call: ts.Node): boolean {
+  return isGivenCallback(facts, call) && !asMethodCall(call, PASSES_ELEMENT);
+}
+
 /** Code that goes on with the value has got what it came for, and a call that starts nothing has finished. */
 function mayMissWork(facts: Facts, wait: ts.AwaitExpression, operand: ts.Node): boolean {
   if (destinationOf(wait).kind !== 'dropped' && !isNullishType(facts.typeOf(wait.expression))) return false;
   if (!ts.isCallExpression(operand) || isGivenCallback(facts, operand)) return true;
   const callee = functionCalledBy(facts, operand);
-  return callee ? leavesWorkRunning(facts, callee) : apiOf(facts, operand) === undefined;
+  return callee !== undefined && leavesWorkRunning(facts, callee);
 }
 
 function leavesWorkRunning(facts: Facts, fn: FunctionNode): boolean {
-  const startsWork = (call: ts.Node): boolean => isPromise(facts, call) || isGivenCallback(facts, call);
+  const startsWork = (call: ts.Node): boolean => isPromise(facts, call) || isGivenLaterCallback(facts, call);
   return facts.questions.within(callsMadeBy(fn), startsWork).includes(true);
 }
 
@@ -220,6 +242,8 @@ function checkLoop(loop: ts.ForOfStatement, { facts, report }: RuleContext): voi
   if (!holdsOnlyPlainValues(facts, loop.expression)) return;
   report({
     at: loop,
+    // Many write `for await` for any loop that has an await in it.
+    level: awaitsIn(loop.statement).length > 0 ? 'strict' : 'warn',
     problem: `${quote(loop.expression)} holds plain values, so \`for await\` waits for nothing.`,
     help: 'Use a plain `for…of`.',
   });
@@ -287,7 +311,9 @@ function isCallable(facts: Facts, node: ts.Node): boolean {
   return signaturesOf(facts, facts.typeOf(node)).length > 0;
 }
 
+/** Nothing holds JSDoc, or the typings that a project writes for a package, to the code. */
 function hasUncheckedReturnType(definition: ts.Node): boolean {
+  if (definition.getSourceFile().isDeclarationFile) return true;
   return isFunction(definition) && definition.type !== undefined && isJavaScript(definition);
 }
 

@@ -29,7 +29,7 @@ export const promiseEscapesTry: Rule = {
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
   levels: `A warning if the \`catch\` always throws, since callers then get a failure either way, or if it picks out
 some errors and the \`try\` awaits other work. Only under the strict
-preset if it just throws the same error again, the function returns a call of itself, or a page only clears a busy flag
+preset if it throws the same error again and does nothing else or serves other awaits, the function returns a call of itself, or a page only clears a busy flag
 after it has awaited its main work.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
@@ -91,7 +91,15 @@ function levelOfBypassing(facts: Facts, handler: ts.CatchClause, promise: ts.Nod
   if (addsNothing(facts, handler, promise)) return 'strict';
   // The errors that a `catch` picks out, or makes up for, may be those of the awaits before.
   const servesOthers = isAroundAwait(handler) && endsByThrowing(handler);
+  if (servesOthers && passesSameErrorOn(handler)) return 'strict';
   return alwaysThrows(handler) || servesOthers ? 'warn' : 'error';
+}
+
+/** Callers get the same failure with or without the await. */
+function passesSameErrorOn(handler: ts.CatchClause): boolean {
+  const isSameError = ({ expression }: ts.ThrowStatement): boolean =>
+    handler.variableDeclaration !== undefined && variableOf(expression) === handler.variableDeclaration;
+  return alwaysThrows(handler) && ownNodesIn(handler, SyntaxKind.ThrowStatement).every(isSameError);
 }
 
 function alwaysThrows(handler: ts.CatchClause): boolean {
@@ -112,9 +120,7 @@ function endsBusyState(statement: ts.Statement): boolean {
 /** A `catch` that only passes the error on, or that the function has run already in its call of itself. */
 function addsNothing(facts: Facts, handler: ts.CatchClause, promise: ts.Node): boolean {
   if (functionCalledBy(facts, promise) === enclosingFunction(promise)) return true;
-  const [only, another] = handler.block.statements;
-  if (!only || another || !ts.isThrowStatement(only)) return false;
-  return handler.variableDeclaration !== undefined && variableOf(only.expression) === handler.variableDeclaration;
+  return handler.block.statements.length === 1 && passesSameErrorOn(handler);
 }
 
 /** A plain function hands a lazy query on without starting it. */

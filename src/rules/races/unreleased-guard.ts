@@ -17,12 +17,20 @@ import {
 import { type Resource, resourcesOf, returnThatSkipsRelease } from '../../analysis/shared-state/resources.js';
 import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
-import { asMethodCall, hostCallOf, type MethodCall, quote, receiverOf } from '../../analysis/syntax/expressions.js';
+import {
+  asMethodCall,
+  hostCallOf,
+  type MethodCall,
+  quote,
+  receiverOf,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
+import { variableOf } from '../../analysis/syntax/scope.js';
 import { isFinallyBlock } from '../../analysis/syntax/statements.js';
 import { containerOf, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
-import { COLLECTED_RESOURCE } from '../../knowledge/resources.js';
+import { COLLECTED_RESOURCE, ITERATION_STEPS } from '../../knowledge/resources.js';
 import { byFix } from '../remedies.js';
 import { forKinds, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -150,7 +158,8 @@ function checkResource(resource: Resource, { facts, report }: RuleContext): void
   const release = releaseOnSuccess({ taken, isOver: () => false }, resource.releases);
   if (!release) return;
   const earlyReturn = returnThatSkipsRelease(resource);
-  const rejection = earlyReturn ? undefined : rejectionThatSkipsRelease(facts, resource);
+  const isExcused = (step: Step): boolean => resource.isExcused?.(step) || readsNextOf(variable, step);
+  const rejection = earlyReturn ? undefined : rejectionThatSkipsRelease(facts, { ...resource, isExcused });
   if (!earlyReturn && !rejection) return;
   const cause = earlyReturn ? 'An early `return`' : 'A failed await';
   report({
@@ -164,6 +173,12 @@ function checkResource(resource: Resource, { facts, report }: RuleContext): void
       relatedAt(release, 'released here'),
     ],
   });
+}
+
+/** A cursor or iterator whose own step fails has ended. */
+function readsNextOf(variable: ts.Node, { node }: Step): boolean {
+  const step = ts.isAwaitExpression(node) ? asMethodCall(unwrap(node.expression), ITERATION_STEPS) : undefined;
+  return step !== undefined && variableOf(receiverOf(step)) === variable;
 }
 
 function isSlight(facts: Facts, { maker, releases: closings }: Resource, needsNoFailure: boolean): boolean {
