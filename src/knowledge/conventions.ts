@@ -75,5 +75,9 @@ export const PAUSE_NAME = /^(?:sleep|delay)$/;
 /** The fields of a result that holds either an answer or a failure. */
 export const RESULT_FIELDS: readonly string[] = ['error', 'data'];
 
+/** Where a result keeps its failure, and what it calls the two ways in which work can end. */
+export const FAILURE_FIELDS: readonly string[] = ['error', 'err'];
+export const OUTCOMES = setOf('success failed failure');
+
 /** A function that ends the process, perhaps after some last work. */
 export const EXIT_NAME = 'exit';

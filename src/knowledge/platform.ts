@@ -22,6 +22,7 @@ export const LIFECYCLE_HOOKS = setOf(
   'ngOnInit ngOnChanges ngOnDestroy ngDoCheck ngAfterViewInit ngAfterViewChecked ' +
     'ngAfterContentInit ngAfterContentChecked ' +
     'componentDidMount componentDidUpdate componentWillUnmount componentDidCatch ' +
+    'componentWillMount componentWillReceiveProps componentWillUpdate ' +
     'connectedCallback disconnectedCallback attributeChangedCallback adoptedCallback firstUpdated updated handleEvent',
 );
 

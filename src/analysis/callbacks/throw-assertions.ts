@@ -9,9 +9,11 @@ import {
   THROW_WORD,
 } from '../../knowledge/testing.js';
 import type { Facts } from '../facts.js';
+import { pipelineOf } from '../flow/promise-flow.js';
 import { isInTest } from '../runtime/realm.js';
 import {
   calleeNameOf,
+  calleeOf,
   type Host,
   hostCallOf,
   invocationOf,
@@ -82,4 +84,10 @@ export function isOnlyCompared(facts: Facts, host: Host): boolean {
   while (ts.isPropertyAccessExpression(link) && link.name.text !== SHOULD) link = unwrap(link.expression);
   if (ts.isPropertyAccessExpression(link) || calleeNameOf(link) === 'expect') return true;
   return calleeNameOf(host.call) === 'expect' && !throwExpectedBy(facts, host);
+}
+
+/** `expect(…).rejects.toThrow()` and `assert.rejects(…)`, which check nothing unless they are awaited. */
+export function isAsyncAssertion(promise: ts.Node): boolean {
+  const root = rootOf(promise, true);
+  return ASSERTIONS.has(lastNameOf(calleeOf(root) ?? root) ?? '') && pipelineOf(promise).links.length === 0;
 }

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { EXIT_NAME, RESULT_FIELDS } from '../../knowledge/conventions.js';
+import { EXIT_NAME } from '../../knowledge/conventions.js';
 import { REJECT_OPTION } from '../../knowledge/libraries.js';
 import { fact, type Facts } from '../facts.js';
 import { executorOf, handlersOf, isJoin, type Pipeline, pipelineOf } from '../flow/promise-flow.js';
@@ -23,8 +23,8 @@ import { ownNodesIn } from '../syntax/tree.js';
 import { callIs, valueIs } from '../types/library-table.js';
 import { excludesPromise } from '../types/promise-types.js';
 import { isPromise, returnsPromise } from '../types/promise-values.js';
-import { propertyTypeOf } from '../types/types.js';
 import { bodyBehind, bodyCalledBy } from './bodies.js';
+import { givesFailureAsValue } from './failure-values.js';
 import { type Holder, holderBehind, isNeverRejectedDeferred } from './held-values.js';
 
 // What one expression shows about its rejection. Functions and variables are named here, and followed elsewhere.
@@ -111,13 +111,6 @@ function callSources(facts: Facts, promise: ts.Node): Source[] {
   if (callIs(facts, promise, 'never-rejects') || isToldNotToReject(promise) || isPause(facts, promise)) return [];
   if (!calleeOf(promise)) return originAt(promise);
   return valueIs(facts, promise, 'safe-to-float') || givesFailureAsValue(facts, promise) ? [] : originAt(promise);
-}
-
-/** A client that answers with `{ data, error }` has caught the failure. */
-function givesFailureAsValue(facts: Facts, call: ts.Node): boolean {
-  const type = facts.typeOf(call);
-  const [result] = type.isTypeReference() ? facts.typeArgumentsOf(type) : [];
-  return result !== undefined && RESULT_FIELDS.every(name => propertyTypeOf(facts, result, name));
 }
 
 function isToldNotToReject(call: ts.Node): boolean {

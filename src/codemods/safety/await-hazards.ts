@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter } from '../../analysis/flow/followers.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
@@ -13,7 +14,6 @@ import { catchFor } from '../../analysis/syntax/statements.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
-import { isAssertion } from './intent.js';
 import { followsStream } from './jobs.js';
 import { hazard, type Risk } from './risk.js';
 
@@ -45,7 +45,7 @@ export function mayNeverEnd(facts: Facts, promise: ts.Node): Risk | undefined {
 }
 
 function givesWorkToUnseenCallee(facts: Facts, call: ts.Node): boolean {
-  if (!ts.isCallExpression(call) || isAssertion(call) || bodyCalledBy(facts, call)) return false;
+  if (!ts.isCallExpression(call) || isAsyncAssertion(call) || bodyCalledBy(facts, call)) return false;
   const isCallable = (value: ts.Node): boolean =>
     isFunction(value) || signaturesOf(facts, facts.typeOf(value)).length > 0;
   return call.arguments.map(unwrap).some(isCallable);

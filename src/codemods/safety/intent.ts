@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
+import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { milestoneAfter } from '../../analysis/flow/followers.js';
 import { isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
@@ -8,14 +9,13 @@ import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
-import { calleeOf, isMethodCall, lastNameOf, rootOf, withWrappers } from '../../analysis/syntax/expressions.js';
+import { isMethodCall, withWrappers } from '../../analysis/syntax/expressions.js';
 import { hasAwait, isInAsyncCode, isInlineFunction } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
 import { BACKGROUND_REMARK } from '../../knowledge/conventions.js';
-import { ASSERTIONS } from '../../knowledge/testing.js';
 import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
 import { startsJob } from './jobs.js';
 
@@ -25,7 +25,7 @@ import { startsJob } from './jobs.js';
 export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   if (isLazy(facts, promise)) return true;
   if (isMarkedAsBackground(promise)) return false;
-  if (failsItsPurpose(facts, promise) || isAssertion(promise)) return true;
+  if (failsItsPurpose(facts, promise) || isAsyncAssertion(promise)) return true;
   // A page must stay responsive, and a test starts work in order to look at it while it runs.
   if (realmOf(facts, promise.getSourceFile()) !== 'server') return false;
   if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0) return false;
@@ -49,12 +49,6 @@ function hasBackgroundRemark(statement: ts.Node): boolean {
     ...(ts.getTrailingCommentRanges(text, statement.end) ?? []),
   ];
   return comments.some(({ pos, end }) => BACKGROUND_REMARK.test(text.slice(pos, end)));
-}
-
-/** `expect(…).rejects.toThrow()` and `assert.rejects(…)`, which check nothing unless they are awaited. */
-export function isAssertion(promise: ts.Node): boolean {
-  const root = rootOf(promise, true);
-  return ASSERTIONS.has(lastNameOf(calleeOf(root) ?? root) ?? '') && pipelineOf(promise).links.length === 0;
 }
 
 /** A pause, or a call in a `try` that was written for it. */

@@ -1,12 +1,13 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { awaitedMembersOf } from '../../analysis/callbacks/callback-use.js';
-import { asyncFunctionOf, voidContractOf } from '../../analysis/callbacks/void-contracts.js';
+import { asyncFunctionOf, type VoidContract, voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import type { Facts } from '../../analysis/facts.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
 import { callbackCanReject } from '../../analysis/summaries/rejection.js';
 import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
-import { type FunctionNode, qualifiedName } from '../../analysis/syntax/functions.js';
+import { qualifiedName } from '../../analysis/syntax/functions.js';
 import type { Repair } from '../remedies.js';
 import { forKinds, type Level, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -18,8 +19,8 @@ export const asyncOverride: Rule = {
   why: `Those who call through the contract do not wait. They carry on too early and miss failures, and for a
 \`boolean\` they get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\`
 either.`,
-  levels: `A warning for a \`void\` contract. Only under the strict preset if the method's own file awaits it, or if it
-has finished when it returns and cannot reject.`,
+  levels: `A warning for a \`void\` contract. Only under the strict preset if the method's own file awaits it, if it
+has finished when it returns and cannot reject, or if the contract is a package's and the code runs in a page.`,
   silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The member is an
 event slot (see \`unhandled-async-handler\`).`,
   repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',
@@ -75,7 +76,7 @@ function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, { fa
   const { returns, declaration } = contract;
   report({
     at: member,
-    level: returns === 'void' ? levelOfVoidBreach(facts, member, method) : 'error',
+    level: returns === 'void' ? levelOfVoidBreach(facts, member, contract) : 'error',
     problem:
       `\`${qualifiedName(member)}\` is async, ` + `but its contract returns \`${returns}\`: ${CONSEQUENCES[returns]}.`,
     help: 'Let the contract return a promise and await its callers, or make this method synchronous.',
@@ -85,7 +86,9 @@ function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, { fa
   });
 }
 
-function levelOfVoidBreach(facts: Facts, member: ts.Node, method: FunctionNode): Level {
+function levelOfVoidBreach(facts: Facts, member: ts.Node, { fn: method, declaration }: VoidContract): Level {
+  // A page's framework calls its hooks as events, whatever their names.
+  if (!declaration && isInPage(facts, member)) return 'strict';
   const name = declaredNameOf(member) ?? '';
   if (awaitedMembersOf(member.getSourceFile()).has(name)) return 'strict';
   if (!callbackCanSuspend(facts, method) && !callbackCanReject(facts, method)) return 'strict';

@@ -1,5 +1,6 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { isInTest } from '../../analysis/runtime/realm.js';
 import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import type { Signal } from '../../analysis/signals/signals.js';
 import { calleeNameOf, quote } from '../../analysis/syntax/expressions.js';
@@ -17,7 +18,7 @@ export const signalNotForwarded: Rule = {
 parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
 signal but reaches such a call counts too.`,
   levels: `Only under the strict preset: a call that reaches only a load behind "if empty, fill", which runs once for all
-callers, or only the writing of a file; and a signal that shows only in a type from elsewhere, if the file never names it.`,
+callers, or only the writing of a file; one in a test; and a signal that shows only in a type from elsewhere, if the file never names it.`,
   silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call
 opts out with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener.
 Several signals are in scope. The promise is cached or shared with other callers.`,
@@ -40,9 +41,10 @@ function checkCall(call: ts.CallExpression, { facts, needsAll, report }: RuleCon
   if (!unforwarded) return;
   const { signal, target, route, isSharedLoad } = unforwarded;
   const { fault, help } = wordingFor(unforwarded);
+  const isSlight = isSharedLoad || isUnnoticed(signal, call) || endsInWrite(route) || isInTest(facts, call);
   report({
     at: call,
-    level: isSharedLoad || isUnnoticed(signal, call) || endsInWrite(route) ? 'strict' : 'warn',
+    level: isSlight ? 'strict' : 'warn',
     problem: `${quote(call)} ${fault}, so it runs on after an abort.`,
     help,
     related: route ? [...relatedAlong(route), relatedAt(route.hit, 'this accepts a signal')] : [],

@@ -1,11 +1,12 @@
 import * as ts from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
+import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
 import { isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
-import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { isPause, isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
@@ -47,7 +48,11 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
     return { level: 'strict', problem: `Nothing waits for ${name}.`, help: 'Await it, or mark it with `void`.' };
   }
   if (!canReject(facts, promise)) return mayEndLater(facts, promise);
-  if (mayGiveNothing(facts, promise) || presenceOf(facts, promise) === 'sometimes') return mayBeDropped(facts, promise);
+  if (mayGiveNothing(facts, promise) || isOnlySometimesPromise(facts, promise)) return mayBeDropped(facts, promise);
+  // A test starts work in order to look at it while it runs.
+  if (isInTest(facts, promise) && !isAsyncAssertion(promise) && !isUsuallyAwaited(promise)) {
+    return escapesCatch(facts, promise) ?? lacksCatch(facts, promise);
+  }
   return (
     outrunsNextStep(facts, promise) ??
     escapesCatch(facts, promise) ??
@@ -71,6 +76,12 @@ function levelByWhatFollows(list: ts.Node): Level {
 
 function mayGiveNothing(facts: Facts, call: ts.Node): boolean {
   return membersOf(facts, facts.typeOf(call)).some(member => member.flags & TypeFlags.Void);
+}
+
+/** After `?.`, a missing result says only that there was nothing to call. */
+function isOnlySometimesPromise(facts: Facts, call: ts.Node): boolean {
+  const presence = presenceOf(facts, call);
+  return presence === 'sometimes' || (presence === 'optional' && !ts.isOptionalChain(call));
 }
 
 function isPlainCall(promise: ts.Node): boolean {

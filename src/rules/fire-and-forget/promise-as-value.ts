@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { isAwaitedOrReturned } from '../../analysis/flow/promise-flow.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isResponse } from '../../analysis/runtime/http.js';
 import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
@@ -170,9 +171,10 @@ function checkOperands({ left, operatorToken, right }: ts.BinaryExpression, cont
   }
 }
 
-/** `client?.load() || Promise.resolve()` chooses between two promises. */
+/** `client?.load() || Promise.resolve()` chooses between two promises, and so does `return client?.load() || []`. */
 function isFallbackForMissing(facts: Facts, first: ts.Node, fallback: ts.Node): boolean {
-  return ts.isOptionalChain(unwrap(first)) && isPromise(facts, fallback);
+  if (!ts.isOptionalChain(unwrap(first))) return false;
+  return isAwaitedOrReturned(fallback.parent) || isPromise(facts, fallback);
 }
 
 function checkCoalesced(operand: ts.Node, context: RuleContext): void {
