@@ -46,5 +46,6 @@ export const SLOW_INPUT_HOOKS = setOf('useParams useRoute useLocation usePathnam
 /** The calls by which clients of HTTP, RPC and databases send a request. */
 export const REMOTE_CALL_NAMES = setOf('fetch $fetch axios ajax request get post put query rpc select eq single');
 
-/** Calls of packages that stay on the machine: to a desktop shell's main process, or to a store. */
-export const LOCAL_CALL_NAMES = setOf('invoke dispatch');
+/** Calls of packages that stay on the machine: to a desktop shell's main process, to a store, or to convert a value. */
+export const LOCAL_CALL_NAME =
+  /^(?:invoke|dispatch)$|^(?:to|parse|format|render|highlight|encode|decode|hash)(?:[A-Z]|$)/;

@@ -1,7 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
-import { LOCAL_CALL_NAMES, REMOTE_CALL_NAMES } from '../../knowledge/reactivity.js';
+import { LOCAL_CALL_NAME, REMOTE_CALL_NAMES } from '../../knowledge/reactivity.js';
 import type { Facts } from '../facts.js';
 import { destinationOf, isAwaitedOrReturned } from '../flow/promise-flow.js';
 import { asMethodCall, calleeNameOf } from '../syntax/expressions.js';
@@ -17,7 +17,7 @@ export function mayAskRemotely(facts: Facts, expression: ts.Node): boolean {
     const callee = functionCalledBy(facts, call);
     if (callee) return remoteRouteOf(facts, callee) !== undefined;
     if (call.expression.kind === SyntaxKind.ImportKeyword) return false;
-    if (LOCAL_CALL_NAMES.has(calleeNameOf(call) ?? '')) return false;
+    if (LOCAL_CALL_NAME.test(calleeNameOf(call) ?? '')) return false;
     return isRemoteCall(facts, call) || !isPlatformOrigin(apiOf(facts, call));
   });
 }

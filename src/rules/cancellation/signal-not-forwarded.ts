@@ -1,11 +1,13 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import { Facts } from '../../analysis/facts.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
 import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import type { Signal } from '../../analysis/signals/signals.js';
 import { calleeNameOf, quote } from '../../analysis/syntax/expressions.js';
 import { identifiersOf } from '../../analysis/syntax/scope.js';
 import { syntaxFact } from '../../analysis/syntax/tree.js';
+import { apiOf } from '../../analysis/types/definitions.js';
 import { CANCELLING_WORD, FILE_WRITES } from '../../knowledge/signals.js';
 import { relatedAlong, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -18,7 +20,7 @@ export const signalNotForwarded: Rule = {
 parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
 signal but reaches such a call counts too.`,
   levels: `Only under the strict preset: a call that reaches only a load behind "if empty, fill", which runs once for all
-callers, or only the writing of a file; one in a test; and a signal that shows only in a type from elsewhere, if the file never names it.`,
+callers, only the writing of a file, or a read that is several helpers away; one in a test; and a signal that shows only in a type from elsewhere, if the file never names it.`,
   silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call
 opts out with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener.
 Several signals are in scope. The promise is cached or shared with other callers.`,
@@ -41,7 +43,8 @@ function checkCall(call: ts.CallExpression, { facts, needsAll, report }: RuleCon
   if (!unforwarded) return;
   const { signal, target, route, isSharedLoad } = unforwarded;
   const { fault, help } = wordingFor(unforwarded);
-  const isSlight = isSharedLoad || isUnnoticed(signal, call) || endsInWrite(route) || isInTest(facts, call);
+  const isSlight =
+    isSharedLoad || isUnnoticed(signal, call) || endsInSlightFileAccess(facts, route) || isInTest(facts, call);
   report({
     at: call,
     level: isSlight ? 'strict' : 'warn',
@@ -52,9 +55,10 @@ function checkCall(call: ts.CallExpression, { facts, needsAll, report }: RuleCon
   });
 }
 
-/** An abort would leave half a file. */
-function endsInWrite(route: Unforwarded['route']): boolean {
-  return route !== undefined && FILE_WRITES.has(calleeNameOf(route.hit) ?? '');
+/** An abort would leave half a file, and a read deep inside a helper is of one of its own small ones. */
+function endsInSlightFileAccess(facts: Facts, route: Unforwarded['route']): boolean {
+  if (!route || !apiOf(facts, route.hit)?.startsWith('node:fs')) return false;
+  return route.length > 0 || FILE_WRITES.has(calleeNameOf(route.hit) ?? '');
 }
 
 /** A type of options from elsewhere may bring a signal into a module that has no part in cancellation. */

@@ -1,13 +1,16 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Type } from 'typescript/sync';
+import { namesEventSlot } from '../../analysis/callbacks/events.js';
 import type { Facts } from '../../analysis/facts.js';
 import { isAwaitedAgainAndAgain } from '../../analysis/flow/habits.js';
 import { destinationOf, isJoin } from '../../analysis/flow/promise-flow.js';
+import { isResponse } from '../../analysis/runtime/http.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
 import {
   alternativesOf,
   asMethodCall,
+  calleeNameOf,
   calleeOf,
   isMethodCall,
   isNullish,
@@ -45,8 +48,8 @@ export const ineffectiveAwait: Rule = {
   levels: `A warning for a plain value that is then used, for \`for await\`, and for a \`Map\` or an uncalled function in
 \`Promise.all\`. Only under the strict preset, unless the value is an emitter: for a step that is not seen to leave work
 running; for a value that comes from a member or a package, since people await all the members of a client alike; for one
-of many awaits, or a callee that the file awaits again and again; for a \`for await\` with an await in its body; and for a
-plain value in a test, where it is a tick.`,
+of many awaits, or a callee that the file awaits again and again; for a \`for await\` with an await in its body; for the
+registration of a listener; and for a plain value in a test, where it is a tick.`,
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -137,10 +140,12 @@ function checkPlainValue(wait: ts.AwaitExpression, operand: ts.Node, { facts, re
 
 function levelOfPlainValue(facts: Facts, wait: ts.AwaitExpression, operand: ts.Node): Level {
   if (ts.isAwaitExpression(operand)) return 'warn';
+  // A listener is in place at once, and nobody expects to wait for its events.
+  if (namesEventSlot(calleeNameOf(operand) ?? '')) return 'strict';
   if (isInTest(facts, wait) && !isGivenCallback(facts, operand)) return 'strict';
   if (mayMissWork(facts, wait, operand)) return 'error';
   // The query of a callback driver is still running, and reports its end by an event.
-  if (extendsType(facts, facts.typeOf(operand), EVENT_EMITTER)) return 'warn';
+  if (extendsType(facts, facts.typeOf(operand), EVENT_EMITTER)) return isResponse(facts, operand) ? 'strict' : 'warn';
   // A step that has ended by the time that it returns is awaited like the steps around it.
   if (destinationOf(wait).kind === 'dropped' || isOthersMember(facts, operand)) return 'strict';
   return isAwaitedByHabit(wait, operand) ? 'strict' : 'warn';

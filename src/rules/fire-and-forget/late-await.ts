@@ -1,6 +1,5 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
 import { isFreshPromise } from '../../analysis/flow/dropped-promises.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { at, findPath, stepsAt, suspends } from '../../analysis/flow/paths.js';
@@ -10,11 +9,10 @@ import { either, isPast } from '../../analysis/flow/searches.js';
 import { isInPage, isInTest, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { calleeOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
-import { hasAwait, returnedBy } from '../../analysis/syntax/functions.js';
+import { hasAwait } from '../../analysis/syntax/functions.js';
 import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, statementOf, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, contains } from '../../analysis/syntax/tree.js';
-import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { byFix, type Repair } from '../remedies.js';
 import { mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
@@ -27,7 +25,7 @@ export const lateAwait: Rule = {
   why: `If it rejects during the other await, nothing is listening yet. The rejection counts as unhandled, which ends a
 Node process even though both awaits stand in a \`try\`.`,
   levels: `Only under the strict preset in a test that starts work, drives it and then awaits it, unless it expects the
-work to fail: an early rejection fails the run, as it should. So too in a page that starts an \`import()\` early.`,
+work to fail: an early rejection fails the run, as it should. So too in a page, where it is a line in the console.`,
   silentWhen: `The promise is joined with \`Promise.all\` or its kin first, gets a handler first, cannot reject, or is
 lazy. It listens for an event that the other await triggers: \`events.once\`, \`waitFor…\`, or a \`new Promise\` that
 wires listeners.`,
@@ -70,7 +68,7 @@ function checkVariable(variable: ts.VariableDeclaration, { facts, report }: Rule
   if (onlyListens(facts, promise)) return;
   if (!canReject(facts, promise)) return;
 
-  const isHarmless = isInTest(facts, promise) ? !catchFor(firstUse) : preloadsModule(facts, promise);
+  const isHarmless = isInTest(facts, promise) ? !catchFor(firstUse) : isInPage(facts, promise);
   const harm = onlyLogsRejections(facts, promise) ? '' : ' By default, Node then exits.';
   report({
     at: promise,
@@ -114,12 +112,4 @@ function soleInitializerOf(statement: ts.Statement): ts.Node | undefined {
   if (!ts.isVariableStatement(statement)) return undefined;
   const [only, another] = statement.declarationList.declarations;
   return another ? undefined : only?.initializer;
-}
-
-/** A page asks for its code early on purpose, and can do nothing about a part that fails to load. */
-function preloadsModule(facts: Facts, promise: ts.Node): boolean {
-  if (!isInPage(facts, promise)) return false;
-  const callee = functionCalledBy(facts, promise);
-  const results = callee ? returnedBy(callee) : [promise];
-  return results.length > 0 && results.every(result => calleeOf(result)?.kind === SyntaxKind.ImportKeyword);
 }

@@ -63,7 +63,7 @@ so two connections are opened and one is lost. Or a field that was there has bee
 although the compiler still narrows it.`,
   levels: `Only under the strict preset where doing the work twice costs little or is unlikely: in a private step of
 start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data picked out
-of a reply or loaded at start-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call
+of a reply or loaded at start-up, an object that is built after a look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call
 opens or makes something. Likewise a field that an async method clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
@@ -191,11 +191,14 @@ function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): 
   // The module loader caches by itself.
   if (calleeOf(source)?.kind === SyntaxKind.ImportKeyword) return true;
   if (IMPORTER_NAME.test(calleeNameOf(source) ?? '')) return true;
+  const isMade = MAKING_NAME.test(calleeNameOf(source) ?? '');
+  // What is constructed after a look-up, such as a client from its settings, has opened nothing yet.
+  if (ts.isNewExpression(result) && !isMade) return true;
   const kind = kindOfValue(facts, facts.typeOf(value));
   if (kind === 'scalar' || kind === 'resource') return kind === 'scalar';
   if (isInPage(facts, node)) return true;
   // Where no type tells whether something is left open, the name of the call must.
-  if (kind === 'unknown') return !MAKING_NAME.test(calleeNameOf(source) ?? '');
+  if (kind === 'unknown') return !isMade;
   if (isCommand(facts, node.getSourceFile())) return true;
   return !isWholeResult || enclosingFunctions(node).some(fn => looksAtClock(fn) || runsOnce(facts, fn));
 }
