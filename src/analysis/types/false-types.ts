@@ -107,12 +107,25 @@ function givesAny(facts: Facts, argument: ts.Node): boolean {
 /** Whether only a type assertion says that a callee gives a promise, against what the compiler knew of the value. */
 export function isPromiseByAssertion(facts: Facts, call: ts.Node): boolean {
   if (!ts.isCallExpression(call) || isJavaScript(call)) return false;
-  const [only, another] = signaturesOf(facts, facts.typeOf(call.expression));
+  const assertion = assertionThatTypes(facts, call.expression) ?? assertionThatMakes(facts, call.expression);
+  return assertion !== undefined && holdsOnlySyncFunctions(facts, facts.typeOf(unwrap(assertion.expression)));
+}
+
+/** The assertion in which a callee's type is written out. */
+function assertionThatTypes(facts: Facts, callee: ts.Node): ts.AssertionExpression | undefined {
+  const [only, another] = signaturesOf(facts, facts.typeOf(callee));
   const declaration = only && !another ? declarationOfSignature(facts, only) : undefined;
-  if (!declaration || !ts.isFunctionTypeNode(declaration)) return false;
+  if (!declaration || !ts.isFunctionTypeNode(declaration)) return undefined;
   const assertion = ownAncestorsOf(declaration).find(ts.isAssertionExpression);
-  if (!assertion || !contains(assertion.type, declaration)) return false;
-  return holdsOnlySyncFunctions(facts, facts.typeOf(unwrap(assertion.expression)));
+  return assertion && contains(assertion.type, declaration) ? assertion : undefined;
+}
+
+/** `const save = useSave()`, where that hook returns `… as typeof librarySave`. */
+function assertionThatMakes(facts: Facts, callee: ts.Node): ts.AssertionExpression | undefined {
+  const factory = functionCalledBy(facts, throughConstant(callee));
+  const [only, another] = factory ? returnedBy(factory) : [];
+  const result = only && !another ? withWrappers(unwrap(only)) : undefined;
+  return result && ts.isAssertionExpression(result) ? result : undefined;
 }
 
 /** A function, or a dictionary of functions. */

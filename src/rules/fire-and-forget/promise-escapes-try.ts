@@ -8,7 +8,7 @@ import { either, isPast } from '../../analysis/flow/searches.js';
 import { isInPage } from '../../analysis/runtime/realm.js';
 import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
-import { alternativesOf, quote } from '../../analysis/syntax/expressions.js';
+import { alternativesOf, asMethodCall, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor, endsByThrowing, isAroundAwait, isConst } from '../../analysis/syntax/statements.js';
@@ -18,6 +18,7 @@ import { valueIs } from '../../analysis/types/library-table.js';
 import { isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isLazy, isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
+import { LOG_METHODS } from '../../knowledge/conventions.js';
 import { byFix, type Remedy } from '../remedies.js';
 import { type Level, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -29,7 +30,7 @@ export const promiseEscapesTry: Rule = {
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
   levels: `A warning if the \`catch\` always throws, since callers then get a failure either way, or if it picks out
 some errors and the \`try\` awaits other work. Only under the strict
-preset if it throws the same error again and does nothing else or serves other awaits, the function returns a call of itself, or a page only clears a busy flag
+preset if it throws the same error again and does nothing else or serves other awaits, if it serves other awaits and only logs, the function returns a call of itself, or a page only clears a busy flag
 after it has awaited its main work.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
@@ -92,7 +93,15 @@ function levelOfBypassing(facts: Facts, handler: ts.CatchClause, promise: ts.Nod
   // The errors that a `catch` picks out, or makes up for, may be those of the awaits before.
   const servesOthers = isAroundAwait(handler) && endsByThrowing(handler);
   if (servesOthers && passesSameErrorOn(handler)) return 'strict';
+  if (isAroundAwait(handler) && swallows(handler)) return 'strict';
   return alwaysThrows(handler) || servesOthers ? 'warn' : 'error';
+}
+
+/** With an await, a failure that callers get today would turn into `undefined`. */
+function swallows({ block }: ts.CatchClause): boolean {
+  const isLogLine = (statement: ts.Statement): boolean =>
+    ts.isExpressionStatement(statement) && asMethodCall(statement.expression, LOG_METHODS) !== undefined;
+  return block.statements.every(isLogLine);
 }
 
 /** Callers get the same failure with or without the await. */

@@ -1,6 +1,8 @@
 import * as ts from 'typescript/ast';
+import { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
+import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, isPast } from '../../analysis/flow/searches.js';
 import { isInPage } from '../../analysis/runtime/realm.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
@@ -19,14 +21,18 @@ import {
   asAssignment,
   asMethodCall,
   asPlainAssignment,
+  hostCallOf,
+  invocationOf,
   isLogicalAssignment,
   isWritten,
   quote,
+  rootOf,
   unwrap,
 } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
-import { declarationOf, isVariableUse } from '../../analysis/syntax/scope.js';
+import { declarationOf, isVariableUse, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { containerOf, contains, ownAncestorsOf } from '../../analysis/syntax/tree.js';
+import { parameterFor } from '../../analysis/types/definitions.js';
 import { addTo } from '../../support/collections.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
@@ -92,7 +98,7 @@ function checkUpdate({ node, target, reads }: Update, waits: Waits, { facts, rep
   const staleRead = reads.find(read => waits.get(read)?.has(node));
   const wait = staleRead && waits.get(staleRead)?.get(node);
   if (!wait) return;
-  if (isExclusive(node)) return;
+  if (isExclusive(node) || isRunInTurn(facts, target)) return;
 
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
@@ -105,6 +111,19 @@ function checkUpdate({ node, target, reads }: Update, waits: Waits, { facts, rep
       relatedAt(wait, 'other code runs during this await'),
     ],
     repair: awaitFirstRepair(node, reads, wait),
+  });
+}
+
+/** A local that only the callback of a helper such as `eachInTurn` changes, where the helper awaits each run. */
+function isRunInTurn(facts: Facts, target: ts.Node): boolean {
+  const host = hostCallOf(containerOf(target));
+  const variable = variableOf(rootOf(target, true));
+  if (!host || !variable || containerOf(variable) !== containerOf(host.call)) return false;
+  const parameter = parameterFor(facts, host.call, host.index);
+  if (!parameter) return false;
+  return usesOf(parameter).every(use => {
+    const run = invocationOf(use);
+    return run !== undefined && containerOf(run) === parameter.parent && destinationOf(run).kind === 'awaited';
   });
 }
 
