@@ -143,6 +143,8 @@ export const BRIEF_CALL =
 /** It takes as long as its file is large, which the code seldom shows. */
 export const WHOLE_FILE_READ = 'readFileSync';
 
+export const KEY_GENERATION = 'generateKeyPairSync';
+
 /** It has no twin, but a named function gets a helper in its place. */
 export const BLOCKING_SPAWN = 'spawnSync';
 

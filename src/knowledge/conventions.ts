@@ -81,6 +81,3 @@ export const OUTCOMES = setOf('success failed failure');
 
 /** A function that ends the process, perhaps after some last work. */
 export const EXIT_NAME = 'exit';
-
-/** Those of the console, and of most loggers. */
-export const LOG_METHODS = setOf('log debug info warn error');

@@ -49,3 +49,8 @@ export const REMOTE_CALL_NAMES = setOf('fetch $fetch axios ajax request get post
 /** Calls of packages that stay on the machine: to a desktop shell's main process, to a store, or to convert a value. */
 export const LOCAL_CALL_NAME =
   /^(?:invoke|dispatch)$|^(?:to|parse|format|render|highlight|encode|decode|hash)(?:[A-Z]|$)/;
+
+/** A member that identifies a record, or one that it belongs to. */
+export const RECORD_KEY = /^id$|[a-z]Id$/;
+
+export const PROPS = 'props';

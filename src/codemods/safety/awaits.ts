@@ -81,7 +81,11 @@ export function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {
 export function riskOfReturnAwait({ at, level }: Problem, promise: ts.Node): Risk | undefined {
   if (level !== 'warn') return riskOfReachingCatch(promise);
   const advice = 'Write `return await` if the `catch` is meant for this failure too.';
-  return doubt(at, 'the `catch` throws again, so an await may only change which error callers get', advice);
+  return doubt(
+    at,
+    'callers get this failure today, and nothing shows that the `catch` would serve them better',
+    advice,
+  );
 }
 
 /** A `catch` that goes on to other work was written for certain failures, and has never had this one. */

@@ -14,7 +14,7 @@ import { calleeNameOf, hostCallOf, quote } from '../../analysis/syntax/expressio
 import { awaitsIn, FUNCTION_KINDS, type FunctionNode, isAsync } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
-import { type BlockingApi, WAITS_FOR_SYSTEM } from '../../knowledge/blocking-apis.js';
+import { type BlockingApi, KEY_GENERATION, WAITS_FOR_SYSTEM } from '../../knowledge/blocking-apis.js';
 import { EXIT_NAME } from '../../knowledge/conventions.js';
 import { ONE_OFF_FUNCTION_NAME } from '../../knowledge/lifetimes.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
@@ -148,9 +148,9 @@ function isStepOfJob({ call, blocker }: Stall): boolean {
   return WAITS_FOR_SYSTEM.has(blocker.api.module) && awaitsIn(containerOf(call)).length > MOST_AWAITS_OF_QUICK_WORK;
 }
 
-/** `client.initSync()` prepares an object, and need not wait for anything. */
+/** `client.initSync()` prepares an object, and need not wait for anything. A key pair is made once, and kept. */
 function isSetUp({ blocker }: Stall): boolean {
-  return ONE_OFF_FUNCTION_NAME.test(blocker.api.name);
+  return ONE_OFF_FUNCTION_NAME.test(blocker.api.name) || blocker.api.name === KEY_GENERATION;
 }
 
 const MOST_CONDITIONS = 1;

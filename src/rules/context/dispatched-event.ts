@@ -58,9 +58,12 @@ function checkUse(fn: FunctionNode, use: ts.Node, { facts, report }: RuleContext
 
   const isDirect = site === facility;
   const where = isDirect ? '' : `in ${quote(site)}, `;
+  const isAlwaysLate = !nodesReachedWithout(fn, suspends).has(site);
+  const when = isAlwaysLate ? 'After an await' : 'If an await has come first,';
   report({
     at: site,
-    problem: `After an await the event has been dispatched, so ${where}\`${name}\` ${outcomeOf(name)}.`,
+    level: isAlwaysLate ? 'error' : 'warn',
+    problem: `${when} the event has been dispatched, so ${where}\`${name}\` ${outcomeOf(name)}.`,
     help: isTarget ? 'Copy it to a constant before the first await.' : 'Call it before the first await.',
     related: [
       relatedAt(wait, 'the dispatch ends at this await'),

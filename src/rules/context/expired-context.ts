@@ -22,7 +22,8 @@ export const expiredContext: Rule = {
 \`preventDefault\`, \`stopPropagation\` and \`respondWith\` do nothing and \`currentTarget\` is null; Angular's
 \`inject\` throws; a Vue hook has no component. Likewise a status or header set after the response has ended is lost,
 and nothing runs after an await in a \`process.on('exit')\` listener.`,
-  levels: `A warning where the end of a response and the later status each stand under a test of their own. Only under
+  levels: `A warning where the end of a response and the later status each stand under a test of their own, or an
+await comes before the use of an event on only some paths. Only under
 the strict preset for a helper that needs the context on some of its paths only.`,
   silentWhen: 'No path passes an await before the use, or the same call has already been made in time on every path.',
   repairs: '`fix` captures `currentTarget` before the first await, and moves an unconditional `preventDefault` there.',

@@ -8,7 +8,8 @@ import { either, isPast } from '../../analysis/flow/searches.js';
 import { isInPage } from '../../analysis/runtime/realm.js';
 import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
-import { alternativesOf, asMethodCall, quote } from '../../analysis/syntax/expressions.js';
+import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
+import { alternativesOf, isNullish, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor, endsByThrowing, isAroundAwait, isConst } from '../../analysis/syntax/statements.js';
@@ -18,7 +19,6 @@ import { valueIs } from '../../analysis/types/library-table.js';
 import { isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isLazy, isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
-import { LOG_METHODS } from '../../knowledge/conventions.js';
 import { byFix, type Remedy } from '../remedies.js';
 import { type Level, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -28,10 +28,11 @@ export const promiseEscapesTry: Rule = {
   level: 'error',
   summary: '`return p` leaves a `try` or `using` scope before `p` has settled.',
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
-  levels: `A warning if the \`catch\` always throws, since callers then get a failure either way, or if it picks out
-some errors and the \`try\` awaits other work. Only under the strict
-preset if it throws the same error again and does nothing else or serves other awaits, if it serves other awaits and only logs, the function returns a call of itself, or a page only clears a busy flag
-after it has awaited its main work.`,
+  levels: `An error if a clean-up runs too early, or if the \`try\` has no other await and its \`catch\` makes up for a
+failure. A warning if that \`catch\` always throws or gives nothing, or if the \`try\` awaits other work and its \`catch\`
+gives a fallback or wraps every error. Any other \`catch\` around awaits is taken to be for those, and shown only under the
+strict preset. So is one that just throws the same error again, a call of the function itself, a promise that other code
+settles, and a page that only clears a busy flag after it has awaited its main work.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,
@@ -90,18 +91,21 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
 
 function levelOfBypassing(facts: Facts, handler: ts.CatchClause, promise: ts.Node): Level {
   if (addsNothing(facts, handler, promise)) return 'strict';
-  // The errors that a `catch` picks out, or makes up for, may be those of the awaits before.
-  const servesOthers = isAroundAwait(handler) && endsByThrowing(handler);
-  if (servesOthers && passesSameErrorOn(handler)) return 'strict';
-  if (isAroundAwait(handler) && swallows(handler)) return 'strict';
-  return alwaysThrows(handler) || servesOthers ? 'warn' : 'error';
+  // The `catch` may well have been written for the awaits before, and then does not suit this failure.
+  if (isAroundAwait(handler)) return givesFallback(handler) || wrapsError(handler) ? 'warn' : 'strict';
+  if (alwaysThrows(handler)) return 'warn';
+  // With an await, a failure that callers get today would turn into nothing.
+  return givesFallback(handler) || endsByThrowing(handler) ? 'error' : 'warn';
 }
 
-/** With an await, a failure that callers get today would turn into `undefined`. */
-function swallows({ block }: ts.CatchClause): boolean {
-  const isLogLine = (statement: ts.Statement): boolean =>
-    ts.isExpressionStatement(statement) && asMethodCall(statement.expression, LOG_METHODS) !== undefined;
-  return block.statements.every(isLogLine);
+function givesFallback(handler: ts.CatchClause): boolean {
+  return ownNodesIn(handler, SyntaxKind.ReturnStatement).some(({ expression }) => expression && !isNullish(expression));
+}
+
+/** One `throw` for all failures, as against a `catch` that picks some out. */
+function wrapsError(handler: ts.CatchClause): boolean {
+  const [only, another] = ownNodesIn(handler, SyntaxKind.ThrowStatement);
+  return only !== undefined && !another && alwaysThrows(handler) && !passesSameErrorOn(handler);
 }
 
 /** Callers get the same failure with or without the await. */
@@ -117,6 +121,8 @@ function alwaysThrows(handler: ts.CatchClause): boolean {
 
 /** A view that has awaited its main work may stop looking busy while a last step goes on. */
 function levelOfOutrunning(facts: Facts, cleanUp: ts.Node, promise: ts.Node): Level {
+  // The clean-up ends this function's part, such as sending a request whose reply other code takes in.
+  if (ts.isAccessExpression(promise) || isSettledByOthers(facts, promise)) return 'strict';
   if (!ts.isBlock(cleanUp) || !isInPage(facts, promise) || !cleanUp.statements.every(endsBusyState)) return 'error';
   return followsAwaitIn(cleanUp.parent as ts.TryStatement, promise) ? 'strict' : 'error';
 }

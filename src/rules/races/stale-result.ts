@@ -10,8 +10,10 @@ import { stateSetBy } from '../../analysis/shared-state/view-state.js';
 import {
   asMethodCall,
   asPlainAssignment,
-  hostCallOf,
+  calleeNameOf,
   calleeOf,
+  hostCallOf,
+  lastNameOf,
   quote,
   receiverOf,
   rootOf,
@@ -19,7 +21,7 @@ import {
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { declarationAround, isImport, variableOf, variableUsesIn } from '../../analysis/syntax/scope.js';
 import { containerOf, contains, nodesIn } from '../../analysis/syntax/tree.js';
-import { EFFECT_HOOKS, TRACKING_EFFECTS, WATCHER } from '../../knowledge/reactivity.js';
+import { EFFECT_HOOKS, PROPS, RECORD_KEY, TRACKING_EFFECTS, WATCHER } from '../../knowledge/reactivity.js';
 import { closureOf } from '../../support/collections.js';
 import { relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -30,7 +32,7 @@ export const staleResult: Rule = {
   family: 'Races',
   level: 'warn',
   levels: `Only under \`strict\`: work that is not seen to leave the machine, which mostly ends in order, and an input
-that seldom changes, such as a setting, a context or a parameter of the route.`,
+that seldom changes, such as a setting, a context, a parameter of the route, or the record that a React component shows.`,
   summary: 'An effect or watcher stores an answer that a newer run may already have replaced.',
   why: `A React effect, a Vue watcher or a Svelte effect runs again as soon as its input changes. Answers can arrive in
 any order, so a slow one for the old input overwrites the one for the new, and the view shows the wrong data.`,
@@ -104,11 +106,22 @@ function checkEffect(call: ts.CallExpression, { facts, report }: RuleContext): v
 function raceFor(facts: Facts, store: Store, run: Run): Race | undefined {
   const requests = requestsBehind(store, run);
   const inputs = requests.flatMap(request => inputsOf(request, run));
-  const quick = inputs.find(input => !changesSlowly(input));
+  const quick = inputs.find(input => !changesSlowly(input) && !isRecordOnShow(input, run));
   const input = quick ?? inputs[0];
   if (!input || isTestedFirst(store, requests)) return undefined;
   const isLikely = quick !== undefined && requests.some(request => mayAskRemotely(facts, request));
   return { write: store.node, input, isLikely };
+}
+
+/** The `link` of `load(link.id)`. A component that is given a record is mostly keyed by it, or made anew for the next. */
+function isRecordOnShow(input: ts.Node, { body }: Run): boolean {
+  const isOfReact = EFFECT_HOOKS.has(calleeNameOf(hostCallOf(body)?.call ?? body) ?? '');
+  return isOfReact && namesRecord(input);
+}
+
+function namesRecord(input: ts.Node): boolean {
+  if (!ts.isPropertyAccessExpression(input.parent) || lastNameOf(input) === PROPS) return false;
+  return RECORD_KEY.test(input.parent.name.text);
 }
 
 function helpersOf({ body }: Effect): ts.Node[] {

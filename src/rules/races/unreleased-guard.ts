@@ -148,7 +148,7 @@ function isReleasedFurtherOn(facts: Facts, link: MethodCall, guard: Guard): bool
 }
 
 function problemWith({ kind, name }: Guard, failure: string): string {
-  if (kind === 'view') return `If ${failure}, ${name} is not reset, and the view goes on showing that it is busy.`;
+  if (kind === 'view') return `If ${failure}, ${name} is not reset, and stays in its busy state.`;
   if (kind === 'promise') return `If ${failure}, ${name} keeps the promise, and later calls get its old outcome.`;
   return `If ${failure} while ${name} is taken, it is never released, and all later calls are kept out.`;
 }
