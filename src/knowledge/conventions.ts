@@ -44,6 +44,7 @@ export const HOOKS_TYPE_NAME = /^\w*(?:Listener|Hooks)\b/;
 
 /** Functions that take a lock, or run their callback under one. */
 export const LOCKING_NAMES = setOf('runExclusive withLock exclusive synchronized acquire lock');
+export const LOCK_TAKING_NAME = /(?:[aA]cquire|^take|^obtain)\w*Lock$/;
 
 /** The method that takes a lock and leaves it to the caller to release it. */
 export const ACQUIRE_METHOD = 'acquire';
@@ -81,3 +82,6 @@ export const OUTCOMES = setOf('success failed failure');
 
 /** A function that ends the process, perhaps after some last work. */
 export const EXIT_NAME = 'exit';
+
+/** Those of the console, and of most loggers. */
+export const LOG_METHODS = setOf('log debug info warn error');

@@ -44,3 +44,5 @@ export const PROMISE_MATCHERS = setOf(
 
 /** Text with which a test puts something else in the place of a module. */
 export const MODULE_MOCKING = /\b(?:jest|vi)\.(?:mock|doMock)\(/;
+
+export const ASSERT = 'assert';

@@ -12,6 +12,7 @@ import {
   PAGE_PATH,
   SERVER_PATH,
 } from '../../knowledge/realms.js';
+import { ASSERT } from '../../knowledge/testing.js';
 import { folderOf, relativePath } from '../../support/paths.js';
 import {
   dependenciesIn,
@@ -26,7 +27,7 @@ import { isInComponent } from '../syntax/components.js';
 import { asMethodCall, calleeNameOf, hostCallOf, receiverOf } from '../syntax/expressions.js';
 import { enclosingFunctions } from '../syntax/functions.js';
 import { declarationOf, identifiersOf, isVariableUse } from '../syntax/scope.js';
-import { nodesIn, ownAncestorsOf } from '../syntax/tree.js';
+import { contains, nodesIn, ownAncestorsOf, syntaxFact } from '../syntax/tree.js';
 import { extendsType } from '../types/origins.js';
 
 /** Where a file's code runs. `server` is all that is not known to be one of the others: services, tools, libraries. */
@@ -50,8 +51,19 @@ export function onlyLogsRejections(facts: Facts, node: ts.Node): boolean {
 }
 
 export function isInTest(facts: Facts, node: ts.Node): boolean {
-  return realmOf(facts, node.getSourceFile()) === 'test';
+  const file = node.getSourceFile();
+  return realmOf(facts, file) === 'test' || testsAmongCode(file).some(test => contains(test, node));
 }
+
+/** Some runners take their tests from the source files, and hand each its `assert`. */
+const testsAmongCode = syntaxFact((file: ts.SourceFile): ts.Node[] => {
+  if (!file.text.includes(ASSERT)) return [];
+  const parameters =
+    identifiersOf(file)
+      .get(ASSERT)
+      ?.map(({ parent }) => parent) ?? [];
+  return parameters.filter(ts.isParameterDeclaration).map(({ parent }) => parent);
+});
 
 /** Whether a function handles a page's events, whatever else its file does. */
 export function isPageHandler(facts: Facts, handler: ts.Node): boolean {

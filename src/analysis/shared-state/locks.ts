@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import { ACQUIRE_METHOD, LOCKING_NAMES } from '../../knowledge/conventions.js';
+import { ACQUIRE_METHOD, LOCK_TAKING_NAME, LOCKING_NAMES } from '../../knowledge/conventions.js';
 import { WEB_LOCKS } from '../../knowledge/runtime.js';
 import { addTo } from '../../support/collections.js';
 import { at, nodesReachedAmong, nodesReachedWithout, suspends } from '../flow/paths.js';
@@ -38,6 +38,10 @@ export function asAcquire(node: ts.Node): MethodCall | undefined {
   return asMethodCall(node, ACQUIRE_METHOD);
 }
 
+function takesLock(node: ts.Node): boolean {
+  return asAcquire(node) !== undefined || LOCK_TAKING_NAME.test(calleeNameOf(node) ?? '');
+}
+
 function runsUnderLock(fn: ts.Node): boolean {
   const host = hostCallOf(fn);
   return host !== undefined && isLockCall(host.call);
@@ -46,7 +50,7 @@ function runsUnderLock(fn: ts.Node): boolean {
 /** What a function can get to before it has claimed a flag or taken a lock. */
 const unguardedNodesIn = syntaxFact((container: ts.Node): ReadonlySet<ts.Node> => {
   const isClaim = at(...claimsIn(container).map(claim => claim.node));
-  return nodesReachedWithout(container, step => isClaim(step) || asAcquire(step.node) !== undefined);
+  return nodesReachedWithout(container, step => isClaim(step) || takesLock(step.node));
 });
 
 /** The writes by which a function tests and then sets a shared place before its first await: it claims a busy flag. */

@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { STORING_METHODS } from '../../knowledge/collections.js';
 import { CANCELLATION_FLAG_NAME } from '../../knowledge/conventions.js';
+import { LISTENER_METHODS, LISTENER_REMOVALS } from '../../knowledge/platform.js';
 import { type Facts, recursiveFact } from '../facts.js';
 import { suspensionBefore } from '../flow/paths.js';
 import { destinationOf } from '../flow/promise-flow.js';
@@ -73,9 +74,11 @@ const allReadsOf: (facts: Facts, parameter: ts.ParameterDeclaration) => LateRead
   [],
 );
 
+/** To add an element or a listener, or to take a listener off, reads nothing. */
 function onlyAddsTo(collection: ts.Node): boolean {
   const call = methodCallOn(collection);
-  return call !== undefined && STORING_METHODS.has(methodNameOf(call));
+  const name = call ? methodNameOf(call) : '';
+  return STORING_METHODS.has(name) || LISTENER_METHODS.has(name) || LISTENER_REMOVALS.has(name);
 }
 
 function wholeRead(node: ts.Node): LateRead {

@@ -1,4 +1,6 @@
 import * as ts from 'typescript/ast';
+import { isEventName } from '../../analysis/callbacks/events.js';
+import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { followsAwaitIn, hasCodeAfter } from '../../analysis/flow/followers.js';
 import { callsOf } from '../../analysis/flow/habits.js';
@@ -49,12 +51,24 @@ function riskOfWaitingInPage(facts: Facts, promise: ts.Node): Risk | undefined {
 }
 
 function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {
-  if (hasCodeAfter(promise) || timerBehind(facts, promise)) return undefined;
+  if (timerBehind(facts, promise) || isLazy(facts, promise)) return undefined;
+  const name = quote(promise);
   if (!canReject(facts, promise)) {
-    return doubt(promise, `${quote(promise)} cannot fail, and no step follows it`, 'Mark it with `void`, or await it.');
+    if (hasCodeAfter(promise)) return undefined;
+    return doubt(promise, `${name} cannot fail, and no step follows it`, 'Mark it with `void`, or await it.');
   }
-  if (catchFor(promise) || isLazy(facts, promise) || !isNeverWaitedFor(containerOf(promise))) return undefined;
+  if (catchFor(promise)) return undefined;
+  const fn = containerOf(promise);
+  if (isListener(facts, fn)) {
+    return doubt(promise, `a failure of ${name} would still go unhandled, and end this listener too`, CATCH_OR_AWAIT);
+  }
+  if (hasCodeAfter(promise) || !isNeverWaitedFor(fn)) return undefined;
   return doubt(promise, 'no step follows it, and nothing waits for this function either', CATCH_OR_AWAIT);
+}
+
+function isListener(facts: Facts, fn: ts.Node): boolean {
+  if (!isInlineFunction(fn)) return isEventName(functionName(fn) ?? '');
+  return slotOf(facts, fn).kind === 'event';
 }
 
 /** Its own file calls it, and drops each of those promises. */

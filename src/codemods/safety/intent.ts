@@ -1,6 +1,4 @@
 import * as ts from 'typescript/ast';
-import { SyntaxKind } from 'typescript/ast';
-import { slotOf } from '../../analysis/callbacks/slots.js';
 import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { milestoneAfter } from '../../analysis/flow/followers.js';
@@ -10,11 +8,11 @@ import { realmOf } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { isMethodCall, withWrappers } from '../../analysis/syntax/expressions.js';
-import { hasAwait, isInAsyncCode, isInlineFunction } from '../../analysis/syntax/functions.js';
+import { hasAwait, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, ownAncestorsOf } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
-import { isLazy, isPromise } from '../../analysis/types/promise-values.js';
+import { isLazy } from '../../analysis/types/promise-values.js';
 import { BACKGROUND_REMARK } from '../../knowledge/conventions.js';
 import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
 import { startsJob } from './jobs.js';
@@ -30,7 +28,6 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   if (realmOf(facts, promise.getSourceFile()) !== 'server') return false;
   if (!isInAsyncCode(promise) || pipelineOf(promise).links.length > 0) return false;
   if (isInCleanUp(promise, containerOf(promise)) || startsJob(facts, promise)) return false;
-  if (onlyStartsWork(facts, containerOf(promise))) return false;
   if (isAllThatItAwaits(facts, promise)) return true;
   if (isDroppedByHabit(promise)) return false;
   return isUsuallyAwaited(promise) || isOutrunByNextStep(promise) || changesFiles(facts, promise);
@@ -60,12 +57,6 @@ function failsItsPurpose(facts: Facts, promise: ts.Node): boolean {
 /** Without this await, the function has no reason to be async. */
 function isAllThatItAwaits(facts: Facts, promise: ts.Node): boolean {
   return !hasAwait(containerOf(promise)) && !startsManyThings(facts, promise);
-}
-
-/** A listener or a timer's callback with nothing to do but that. Nobody takes its promise, so an await gains nothing. */
-function onlyStartsWork(facts: Facts, fn: ts.Node): boolean {
-  if (!isInlineFunction(fn) || hasAwait(fn) || slotOf(facts, fn).kind !== 'event') return false;
-  return ownNodesIn(fn, SyntaxKind.ExpressionStatement).every(({ expression }) => isPromise(facts, expression));
 }
 
 /** The process exits next, or the next await is on the same object, as in `log.write(…); await log.close()`. */

@@ -7,7 +7,7 @@ import { isInPage } from '../../analysis/runtime/realm.js';
 import { callbackCanReject } from '../../analysis/summaries/rejection.js';
 import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
 import { declaredNameOf } from '../../analysis/syntax/expressions.js';
-import { qualifiedName } from '../../analysis/syntax/functions.js';
+import { isFunction, qualifiedName } from '../../analysis/syntax/functions.js';
 import type { Repair } from '../remedies.js';
 import { forKinds, type Level, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -20,7 +20,7 @@ export const asyncOverride: Rule = {
 \`boolean\` they get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\`
 either.`,
   levels: `A warning for a \`void\` contract. Only under the strict preset if the method's own file awaits it, if it
-has finished when it returns and cannot reject, or if the contract is a package's and the code runs in a page.`,
+has finished when it returns and cannot reject, or if it overrides a method of a package or of a base class in a page.`,
   silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The member is an
 event slot (see \`unhandled-async-handler\`).`,
   repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',
@@ -87,8 +87,8 @@ function checkMember(member: ts.MethodDeclaration | ts.PropertyDeclaration, { fa
 }
 
 function levelOfVoidBreach(facts: Facts, member: ts.Node, { fn: method, declaration }: VoidContract): Level {
-  // A page's framework calls its hooks as events, whatever their names.
-  if (!declaration && isInPage(facts, member)) return 'strict';
+  // A page's framework or base class calls its hooks as events, whatever their names.
+  if (isInPage(facts, member) && (!declaration || (isFunction(declaration) && declaration.body))) return 'strict';
   const name = declaredNameOf(member) ?? '';
   if (awaitedMembersOf(member.getSourceFile()).has(name)) return 'strict';
   if (!callbackCanSuspend(facts, method) && !callbackCanReject(facts, method)) return 'strict';

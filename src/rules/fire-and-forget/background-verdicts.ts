@@ -18,7 +18,7 @@ export type Verdict = Pick<Report, 'level' | 'problem' | 'help' | 'related' | 'c
 export function mayEndLater(facts: Facts, promise: ts.Node): Verdict {
   return {
     level: 'warn',
-    problem: `${quote(promise)} runs in the background, so this function can go on and end before it has finished.`,
+    problem: `Nothing waits for ${quote(promise)}, so this function goes on whether or not that has finished.`,
     help: 'Await it if that matters, or mark it with `void`.',
     cause: calleeAsCause(facts, promise),
   };

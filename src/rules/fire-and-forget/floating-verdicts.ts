@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
+import { isEventName } from '../../analysis/callbacks/events.js';
 import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
@@ -17,6 +18,7 @@ import { endsAtOnce, standsForWork } from '../../analysis/summaries/suspension.j
 import { asAssignment, calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import {
   enclosingFunction,
+  functionName,
   type FunctionNode,
   hasAwait,
   isAsync,
@@ -166,6 +168,7 @@ function leavesFunctionEmpty(facts: Facts, promise: ts.Node): Verdict | undefine
   const fn = enclosingFunction(promise);
   if (!fn || !isAsync(fn) || hasAwait(fn) || !isPlainCall(promise)) return undefined;
   if (onlyLogsRejections(facts, promise) || isInCleanUp(promise, fn)) return undefined;
+  if (isEventName(functionName(fn) ?? '')) return undefined;
   if (isDroppedByHabit(promise) || startsManyThings(facts, promise)) return undefined;
   // It may be async for the promise that it returns.
   if (returnedBy(fn).some(result => isPromise(facts, result))) return undefined;

@@ -9,7 +9,7 @@ import { isInPage } from '../../analysis/runtime/realm.js';
 import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
-import { alternativesOf, isNullish, quote } from '../../analysis/syntax/expressions.js';
+import { alternativesOf, asMethodCall, isNullish, quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor, endsByThrowing, isAroundAwait, isConst } from '../../analysis/syntax/statements.js';
@@ -19,6 +19,7 @@ import { valueIs } from '../../analysis/types/library-table.js';
 import { isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isLazy, isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
 import { returnTypeOfFunction } from '../../analysis/types/types.js';
+import { LOG_METHODS } from '../../knowledge/conventions.js';
 import { byFix, type Remedy } from '../remedies.js';
 import { type Level, mentions, relatedAt, type Rule, type RuleContext } from '../rule.js';
 
@@ -28,11 +29,10 @@ export const promiseEscapesTry: Rule = {
   level: 'error',
   summary: '`return p` leaves a `try` or `using` scope before `p` has settled.',
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
-  levels: `An error if a clean-up runs too early, or if the \`try\` has no other await and its \`catch\` makes up for a
-failure. A warning if that \`catch\` always throws or gives nothing, or if the \`try\` awaits other work and its \`catch\`
-gives a fallback or wraps every error. Any other \`catch\` around awaits is taken to be for those, and shown only under the
-strict preset. So is one that just throws the same error again, a call of the function itself, a promise that other code
-settles, and a page that only clears a busy flag after it has awaited its main work.`,
+  levels: `A warning if the \`catch\` always throws, picks out some errors, or only logs and gives nothing. If the
+\`try\` also awaits other work, such a \`catch\` is taken to be for that, and is shown only under the strict preset, unless
+it wraps every error. So is one that just throws the same error again, a call of the function itself, a promise that other
+code settles, and a page that only clears a busy flag after it has awaited its main work.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,
@@ -91,21 +91,23 @@ function checkReturn(statement: ts.ReturnStatement, { facts, report }: RuleConte
 
 function levelOfBypassing(facts: Facts, handler: ts.CatchClause, promise: ts.Node): Level {
   if (addsNothing(facts, handler, promise)) return 'strict';
-  // The `catch` may well have been written for the awaits before, and then does not suit this failure.
-  if (isAroundAwait(handler)) return givesFallback(handler) || wrapsError(handler) ? 'warn' : 'strict';
-  if (alwaysThrows(handler)) return 'warn';
-  // With an await, a failure that callers get today would turn into nothing.
-  return givesFallback(handler) || endsByThrowing(handler) ? 'error' : 'warn';
+  const isUnfit = swallows(handler) || picksErrors(handler) || passesSameErrorOn(handler);
+  // Such a `catch` was written for the awaits before, and does not suit this failure.
+  if (isUnfit) return isAroundAwait(handler) ? 'strict' : 'warn';
+  return alwaysThrows(handler) ? 'warn' : 'error';
 }
 
-function givesFallback(handler: ts.CatchClause): boolean {
-  return ownNodesIn(handler, SyntaxKind.ReturnStatement).some(({ expression }) => expression && !isNullish(expression));
+/** With an await, a failure that callers get today would turn into nothing. */
+function swallows({ block }: ts.CatchClause): boolean {
+  return block.statements.every(statement => {
+    if (ts.isReturnStatement(statement)) return !statement.expression || isNullish(statement.expression);
+    return ts.isExpressionStatement(statement) && asMethodCall(statement.expression, LOG_METHODS) !== undefined;
+  });
 }
 
-/** One `throw` for all failures, as against a `catch` that picks some out. */
-function wrapsError(handler: ts.CatchClause): boolean {
-  const [only, another] = ownNodesIn(handler, SyntaxKind.ThrowStatement);
-  return only !== undefined && !another && alwaysThrows(handler) && !passesSameErrorOn(handler);
+/** It deals with some errors, and throws the rest. */
+function picksErrors(handler: ts.CatchClause): boolean {
+  return endsByThrowing(handler) && ownNodesIn(handler, SyntaxKind.IfStatement).length > 0;
 }
 
 /** Callers get the same failure with or without the await. */

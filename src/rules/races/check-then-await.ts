@@ -29,6 +29,7 @@ import {
   isBinary,
   isMethodCall,
   isNullish,
+  isReference,
   quote,
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
@@ -166,7 +167,8 @@ function decides(test: ts.Node, positions: readonly number[]): boolean {
 function isHarmful(facts: Facts, { node, value, wait }: LateFill): boolean {
   if (value === undefined || isPromise(facts, value) || isExclusive(node)) return false;
   // Callers that wait for one stored promise share its work.
-  return !(throughConstant(value) === wait && ts.isAccessExpression(workBehind(wait)));
+  const work = workBehind(wait);
+  return !(throughConstant(value) === wait && isReference(work) && (ts.isAccessExpression(work) || isShared(work)));
 }
 
 function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
