@@ -85,3 +85,6 @@ export const EXIT_NAME = 'exit';
 
 /** Those of the console, and of most loggers. */
 export const LOG_METHODS = setOf('log debug info warn error');
+
+/** A library's function that waits for each run of its callback, as Bluebird's `each` and `mapSeries` do. */
+export const SERIAL_HOST_NAME = /^(?:each|reduce)$|Series$/;

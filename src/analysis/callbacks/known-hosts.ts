@@ -45,7 +45,7 @@ export function kindOfKnownHost(facts: Facts, { call, index }: Host): SlotKind |
   if (callIs(facts, call, 'awaits-callback')) return 'waits';
   if (callIs(facts, call, 'event-slot')) return 'event';
   if (name !== 'action' || apiOf(facts, call) !== COMMANDER.action) return undefined;
-  return parsesSynchronously(facts, call.getSourceFile()) ? 'command' : 'waits';
+  return synchronousStartIn(facts, call.getSourceFile()) ? 'command' : 'waits';
 }
 
 /** As in `waterfall([first, second], done)`. */
@@ -68,11 +68,11 @@ export function isTestCall(facts: Facts, call: ts.Node): boolean {
   return !SUITE_CALLS.has(name) || RUNNERS_THAT_AWAIT_SUITES.some(runner => dependsOn(facts, call, runner));
 }
 
-/** Whether a file starts commander with `parse`, which does not wait for an action. */
-const parsesSynchronously = fact((facts, file: ts.SourceFile): boolean => {
+/** The `parse` with which a file starts commander, and which does not wait for an action. */
+export const synchronousStartIn = fact((facts, file: ts.SourceFile): ts.Node | undefined => {
   const calls = nodesIn(file, SyntaxKind.CallExpression);
-  if (calls.some(call => asMethodCall(call, 'parseAsync'))) return false;
-  return calls.some(call => asMethodCall(call, 'parse') && apiOf(facts, call) === COMMANDER.parse);
+  if (calls.some(call => asMethodCall(call, 'parseAsync'))) return undefined;
+  return calls.find(call => asMethodCall(call, 'parse') && apiOf(facts, call) === COMMANDER.parse);
 });
 
 export function isExpressHandler(facts: Facts, { declaration }: Signature): boolean {

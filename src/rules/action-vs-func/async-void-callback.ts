@@ -1,6 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type AsyncCallback, asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
+import { synchronousStartIn } from '../../analysis/callbacks/known-hosts.js';
 import type { Slot } from '../../analysis/callbacks/slots.js';
 import { throwExpectedBy } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
@@ -11,6 +12,7 @@ import { callbackCanReject } from '../../analysis/summaries/rejection.js';
 import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
 import { asMethodCall, hostCallOf, type MethodCall, withChoices } from '../../analysis/syntax/expressions.js';
 import { isAsync } from '../../analysis/syntax/functions.js';
+import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { apiOf, functionOf } from '../../analysis/types/definitions.js';
 import { byAwaitingAt, type Repair } from '../remedies.js';
@@ -28,7 +30,7 @@ calls it and then runs more code, better-sqlite3's \`transaction\`, a commander 
 with \`parse\`, and \`assert.throws\` and \`toThrow\`, which see only what is thrown at once.`,
   levels: `An error where the code shows the owner going on: its body is visible, or code follows the \`forEach\`, or an
 await follows the call. A warning where only the type says so. Only under the strict preset if that type is a
-package's, since many wait in spite of their typings; if the function has finished when it returns; or if nothing follows that needs it and it cannot reject or runs in a page.`,
+package's, since many wait in spite of their typings; if the function has finished when it returns; or if nothing follows that needs it and it cannot reject, runs in a page, or is a command's action.`,
   silentWhen: `An overload accepts a promise. An owner awaits the result in spite of its type, as Vitest does for
 \`describe\`. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot or one
 that answers by callback (see \`unhandled-async-handler\`).`,
@@ -74,9 +76,15 @@ function verdictOn(facts: Facts, callback: AsyncCallback): Verdict | undefined {
   if (kind === 'throw-assertion') return verdictOnAssertion(facts, callback);
   const problem = `\`${name}\` does not wait for this async function: it carries on before the work is done.`;
   if (kind === 'sync-only') return { problem, help: 'Pass a synchronous function.' };
-  return kind === 'command'
-    ? { level: 'warn', problem, help: 'Start the program with `await program.parseAsync()`.' }
-    : undefined;
+  if (kind !== 'command') return undefined;
+  const level = countsOnCommand(facts, callback.value.getSourceFile()) ? 'warn' : 'strict';
+  return { level, problem, help: 'Start the program with `await program.parseAsync()`.' };
+}
+
+/** Otherwise Node prints the failure of an action and exits with 1, which is what a command wants. */
+function countsOnCommand(facts: Facts, file: ts.SourceFile): boolean {
+  const start = synchronousStartIn(facts, file);
+  return start !== undefined && (catchFor(start) ?? cleanUpFor(start) ?? milestoneRightAfter(start)) !== undefined;
 }
 
 function verdictOnAssertion(facts: Facts, { value }: AsyncCallback): Verdict | undefined {

@@ -22,6 +22,7 @@ import {
   writesTo,
 } from '../../analysis/shared-state/places.js';
 import { branchesThatTest, isReadApartFrom, testAt, testsOf } from '../../analysis/shared-state/tests.js';
+import { mayAskRemotely } from '../../analysis/summaries/remote-calls.js';
 import {
   asMethodCall,
   calleeNameOf,
@@ -63,8 +64,8 @@ export const checkThenAwait: Rule = {
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
   levels: `Only under the strict preset where doing the work twice costs little or is unlikely: in a private step of
-start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data picked out
-of a reply or loaded at start-up, an object that is built after a look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call
+start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data that is not seen to come from
+another machine, is picked out of a reply or loaded at start-up, an object that is built after a look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call
 opens or makes something. Likewise a field that an async method clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
@@ -201,7 +202,7 @@ function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): 
   if (isInPage(facts, node)) return true;
   // Where no type tells whether something is left open, the name of the call must.
   if (kind === 'unknown') return !isMade;
-  if (isCommand(facts, node.getSourceFile())) return true;
+  if (isCommand(facts, node.getSourceFile()) || !mayAskRemotely(facts, source)) return true;
   return !isWholeResult || enclosingFunctions(node).some(fn => looksAtClock(fn) || runsOnce(facts, fn));
 }
 

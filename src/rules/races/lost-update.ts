@@ -4,7 +4,7 @@ import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, isPast } from '../../analysis/flow/searches.js';
-import { isInPage } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
 import {
@@ -21,6 +21,7 @@ import {
   asAssignment,
   asMethodCall,
   asPlainAssignment,
+  calleeNameOf,
   hostCallOf,
   invocationOf,
   isLogicalAssignment,
@@ -33,6 +34,7 @@ import { awaitsIn, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../ana
 import { declarationOf, isVariableUse, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { containerOf, contains, ownAncestorsOf } from '../../analysis/syntax/tree.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
+import { SERIAL_HOST_NAME } from '../../knowledge/conventions.js';
 import { addTo } from '../../support/collections.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
 import { childrenOf } from '../../workspace/compiler/fast-nodes.js';
@@ -46,7 +48,7 @@ export const lostUpdate: Rule = {
   summary: 'Shared state is written from a value that was read before an await.',
   why: `During the await another run can change the same field or variable, and this write then undoes that change. In
 \`this.total += await price()\` the read of \`this.total\` comes before the await.`,
-  levels: `Only under the strict preset in a \`catch\`, where a write rolls a failed change back, and in a page, where one
+  levels: `Only under the strict preset in a \`catch\`, where a write rolls a failed change back, in a test, and in a page, where one
 user seldom starts the same work twice at once.`,
   silentWhen: `The variable is a local that no concurrent closure shares. The write does not depend on the read, or only
 puts the old value back. The state is checked again after the await. A lock or a busy flag is held.`,
@@ -100,10 +102,11 @@ function checkUpdate({ node, target, reads }: Update, waits: Waits, { facts, rep
   if (!wait) return;
   if (isExclusive(node) || isRunInTurn(facts, target)) return;
 
+  const isSlight = isInPage(facts, node) || isInTest(facts, node) || ownAncestorsOf(node).some(ts.isCatchClause);
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
     at: node,
-    level: isInPage(facts, node) || ownAncestorsOf(node).some(ts.isCatchClause) ? 'strict' : 'warn',
+    level: isSlight ? 'strict' : 'warn',
     problem: `${quote(state)} is read before an await and written after it, so a change made meanwhile is lost.`,
     help: 'Await first, then read and write in one step.',
     related: [
@@ -120,7 +123,7 @@ function isRunInTurn(facts: Facts, target: ts.Node): boolean {
   const variable = variableOf(rootOf(target, true));
   if (!host || !variable || containerOf(variable) !== containerOf(host.call)) return false;
   const parameter = parameterFor(facts, host.call, host.index);
-  if (!parameter) return false;
+  if (!parameter) return SERIAL_HOST_NAME.test(calleeNameOf(host.call) ?? '');
   return usesOf(parameter).every(use => {
     const run = invocationOf(use);
     return run !== undefined && containerOf(run) === parameter.parent && destinationOf(run).kind === 'awaited';
