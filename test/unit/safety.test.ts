@@ -18,6 +18,9 @@ declare function mayEdit(): boolean | Promise<boolean>;
 async function settle() { return await Promise.allSettled([store()]); }
 async function renew() { return await fetch('session'); }
 async function finish() { await log.close(); await store(); }
+async function job() { await load(); await finish(); }
+declare const lines: AsyncIterable<string>;
+async function follow() { for await (const line of lines) console.log(line); }
 async function backUp() { try { await store(); } catch { console.log('failed'); } }
 `;
 
@@ -36,6 +39,15 @@ const BODIES = {
   'the same before a fallback': ["signal.throwIfAborted(); try { await fetch('a'); } catch { await load(); }", 'doubt'],
   'a waiting loop in an inner function': [
     'signal.throwIfAborted(); return async () => { for (;;) await load(); };',
+    'doubt',
+  ],
+  'a job of several steps': ['await job(); job(); console.log(1);', 'doubt'],
+  'a reader of a stream': ['await load(); try { follow(); } catch { console.log(1); }', 'hazard'],
+  'a step of a listener': ["process.on('message', async () => { await finish(); finish(); console.log(1); });", 'doubt'],
+  'the end of a chain that nothing waits for': ['void load().catch(async () => { finish(); });', 'doubt'],
+  'a release while a fallback is at work': [
+    `let busy = false;
+    return async () => { if (busy) return; busy = true; try { await load(); busy = false; } catch { backUp(); } };`,
     'doubt',
   ],
   'no sign either way': ['save(); await load();', 'doubt'],

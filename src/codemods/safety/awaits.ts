@@ -1,22 +1,28 @@
 import * as ts from 'typescript/ast';
 import { isEventName } from '../../analysis/callbacks/events.js';
 import { slotOf } from '../../analysis/callbacks/slots.js';
+import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { followsAwaitIn, hasCodeAfter } from '../../analysis/flow/followers.js';
 import { callsOf } from '../../analysis/flow/habits.js';
-import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { finalDestinationOf } from '../../analysis/flow/promise-flow.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
+import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
-import { invocationOf, quote } from '../../analysis/syntax/expressions.js';
+import { asMethodCall, invocationOf, quote } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, functionName, isInAsyncCode, isInlineFunction } from '../../analysis/syntax/functions.js';
 import { catchFor, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { apiOf } from '../../analysis/types/definitions.js';
+import { isPlatformOrigin } from '../../analysis/types/origins.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
+import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
+import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
 import { CATCH_OR_AWAIT, hazardOfAwaiting, mayNeverEnd } from './await-hazards.js';
 import { wasMeantToWait } from './intent.js';
 import { doubt, type Risk } from './risk.js';
@@ -32,7 +38,12 @@ export function riskOfAwait(facts: Facts, problem: Problem, promise: ts.Node): R
   if (!wasMeantToWait(facts, promise)) {
     return doubt(promise, `nothing shows that the code was meant to wait for ${quote(promise)}`, CATCH_OR_AWAIT);
   }
-  return riskOfWaitingInPage(facts, promise) ?? riskOfWaitingInVain(facts, promise) ?? riskOfLosingResult(promise);
+  return (
+    riskOfWaitingInPage(facts, promise) ??
+    riskOfWaitingInVain(facts, promise) ??
+    riskOfLosingResult(promise) ??
+    riskOfStoppingShort(facts, promise)
+  );
 }
 
 /** The code uses the promise as its result. */
@@ -71,12 +82,17 @@ function isListener(facts: Facts, fn: ts.Node): boolean {
   return slotOf(facts, fn).kind === 'event';
 }
 
-/** Its own file calls it, and drops each of those promises. */
+/** Its own file runs it, and drops each of those promises. */
 function isNeverWaitedFor(fn: ts.Node): boolean {
+  const runs = runsOf(fn);
+  return runs.length > 0 && runs.every(run => ['dropped', 'voided'].includes(finalDestinationOf(run).kind));
+}
+
+function runsOf(fn: ts.Node): readonly ts.Node[] {
+  const inPlace = isInlineFunction(fn) ? (invocationOf(fn) ?? asMethodCall(fn.parent, PROMISE_METHODS)) : undefined;
+  if (inPlace) return [inPlace];
   const name = functionName(fn) ?? '';
-  const inPlace = isInlineFunction(fn) ? invocationOf(fn) : undefined;
-  const calls = inPlace ? [inPlace] : callsOf(fn.getSourceFile(), ts.isMethodDeclaration(fn) ? `this.${name}` : name);
-  return calls.length > 0 && calls.every(call => ['dropped', 'voided'].includes(destinationOf(call).kind));
+  return callsOf(fn.getSourceFile(), ts.isMethodDeclaration(fn) ? `this.${name}` : name);
 }
 
 /** `try { const page = await load(); cache.put(page); return page } catch { return fallback }` */
@@ -85,6 +101,20 @@ function riskOfLosingResult(promise: ts.Node): Risk | undefined {
   if (!handler || !ownNodesIn(handler, ts.SyntaxKind.ReturnStatement).some(each => each.expression)) return undefined;
   if (!followsAwaitIn(handler.parent as ts.TryStatement, promise)) return undefined;
   return doubt(promise, 'if it failed, the `catch` would replace a result that is already there', CATCH_OR_AWAIT);
+}
+
+/** Another system can fail at any time, and the function may have left it out of its own success on purpose. */
+function riskOfStoppingShort(facts: Facts, promise: ts.Node): Risk | undefined {
+  if (bodyCalledBy(facts, promise) || isPlatformOrigin(apiOf(facts, promise))) return undefined;
+  if (!hasCodeAfter(promise) && !returnsAfter(promise)) return undefined;
+  if (isAsyncAssertion(promise) || verdictOn(facts, promise).level === 'error') return undefined;
+  if (!canReject(facts, promise)) return undefined;
+  return doubt(promise, `a failure of ${quote(promise)} would stop the rest of this function`, CATCH_OR_AWAIT);
+}
+
+function returnsAfter(promise: ts.Node): boolean {
+  const returns = ownNodesIn(containerOf(promise), ts.SyntaxKind.ReturnStatement);
+  return returns.some(({ pos, expression }) => pos >= promise.end && expression !== undefined);
 }
 
 export function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {

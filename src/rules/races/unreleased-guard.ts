@@ -5,6 +5,7 @@ import { destinationOf, handlersOf } from '../../analysis/flow/promise-flow.js';
 import { either } from '../../analysis/flow/searches.js';
 import { rejectionThatSkipsRelease, releaseOnSuccess, seesToFailure } from '../../analysis/flow/skipped-releases.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
+import { isOneOffFile } from '../../analysis/runtime/purposes.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
 import {
   callbackReleases,
@@ -38,7 +39,7 @@ export const unreleasedGuard: Rule = {
   id: 'unreleased-guard',
   family: 'Races',
   level: 'warn',
-  levels: `Only under \`strict\`: a resource in a test and, unless a \`finally\` was written for it, one in code that
+  levels: `Only under \`strict\`: a resource in a test, one that a failure leaves open in a script or command and, unless a \`finally\` was written for it, one in code that
 runs once, or a file handle or stream reader of the platform that only a failure leaves open.`,
   summary: 'A busy flag, lock or connection is taken, and released only on success.',
   why: `After one failure a flag or lock stays taken, and every later call is turned away or waits for ever. A promise
@@ -183,6 +184,8 @@ function readsNextOf(variable: ts.Node, { node }: Step): boolean {
 
 function isSlight(facts: Facts, { maker, releases: closings }: Resource, needsNoFailure: boolean): boolean {
   if (isInTest(facts, maker)) return true;
+  // A failure ends a script or a command, and all that it holds.
+  if (!needsNoFailure && isOneOffFile(facts, maker.getSourceFile())) return true;
   // A `finally` shows that its author meant every path to release it.
   if (closings.flatMap(ownAncestorsOf).some(isFinallyBlock)) return false;
   const fn = enclosingFunction(maker);
