@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
+import { declaredNameOf } from '../../analysis/syntax/expressions.js';
 import {
   enclosingFunctions,
   FUNCTION_KINDS,
@@ -63,7 +64,12 @@ function constructorsAndGettersOf({ members }: ts.ClassDeclaration): FunctionNod
 /** A method answers to its bare name only if nothing has that as its full name. */
 function matchesOf(name: string, functions: readonly FunctionNode[]): FunctionNode[] {
   const exact = functions.filter(fn => hasFullName(fn, name));
-  return exact.length > 0 ? exact : functions.filter(fn => functionName(fn) === name);
+  return exact.length > 0 ? exact : functions.filter(fn => hasBareName(fn, name));
+}
+
+/** A function expression may have a name of its own, beside that of its holder. */
+function hasBareName(fn: FunctionNode, name: string): boolean {
+  return functionName(fn) === name || declaredNameOf(fn) === name;
 }
 
 function hasFullName(fn: FunctionNode, name: string): boolean {
