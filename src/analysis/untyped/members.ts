@@ -8,6 +8,7 @@ import { holderOf, isInlineFunction } from '../syntax/functions.js';
 import { declarationsOf } from '../types/symbols.js';
 import { objectMembersOf } from '../types/types.js';
 import { objectExtendedBy } from './added-members.js';
+import { usesThroughLoads } from './loaded-exports.js';
 import { usesThroughThis } from './own-exports.js';
 import { prototypeMemberOf, prototypeOwnerOf } from './prototypes.js';
 import { factsAt, isUntyped, sourcesOf } from './sources.js';
@@ -25,8 +26,10 @@ export function isMethodLike(declaration: ts.Node): boolean {
 
 /** The uses that the compiler finds, and those on untyped values that are known to mean the declaration. */
 export function allUsesOf(codebase: Codebase, declaration: ts.Node): ts.Node[] {
-  const typed = unique([...referencesIn(codebase).usesOf(declaration), ...usesThroughThis(declaration)]);
-  return isMethodLike(declaration) ? [...typed, ...untypedUsesOfMember(codebase, declaration).certain] : typed;
+  const typed = referencesIn(codebase).usesOf(declaration);
+  const ofExport = [...usesThroughThis(declaration), ...usesThroughLoads(codebase, declaration)];
+  const ofMember = isMethodLike(declaration) ? untypedUsesOfMember(codebase, declaration).certain : [];
+  return unique([...typed, ...ofExport, ...ofMember]);
 }
 
 /** Whether an access on an untyped value is known to mean some other member than this one. */

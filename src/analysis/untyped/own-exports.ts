@@ -23,7 +23,8 @@ function isExportsObject(node: ts.Node): boolean {
   return name !== undefined && !CONSTRUCTOR_NAME.test(name);
 }
 
-function exportNameOf(node: ts.Node): string | undefined {
+/** The `load` of `exports.load = …`. */
+export function exportNameOf(node: ts.Node): string | undefined {
   const target = asPlainAssignment(node)?.left;
   if (!target || !ts.isPropertyAccessExpression(target)) return undefined;
   return ['exports', COMMONJS_EXPORTS_OBJECT].includes(target.expression.getText()) ? target.name.text : undefined;

@@ -21,16 +21,18 @@ import { enclosingFunction, hasModifier } from '../../analysis/syntax/functions.
 import { isExported, throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { ownerOfAddedMember } from '../../analysis/untyped/added-members.js';
+import {
+  assignsExportsObject,
+  exportsLiteralOf,
+  loadsOfModule,
+  usesThroughLoads,
+} from '../../analysis/untyped/loaded-exports.js';
+import { variableHolding } from '../../analysis/untyped/loads.js';
 import { isMethodLike, untypedUsesOfMember } from '../../analysis/untyped/members.js';
 import { constructorWith, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
-import {
-  COMMONJS_EXPORTS_OBJECT,
-  MEMBER_STUBS,
-  MODULE_KEYWORDS,
-  SYMBOL_EXPRESSION,
-  TYPINGS_EXTENSIONS,
-} from '../../knowledge/frameworks.js';
+import { MEMBER_STUBS, MODULE_KEYWORDS, SYMBOL_EXPRESSION, TYPINGS_EXTENSIONS } from '../../knowledge/frameworks.js';
 import { allRefusals } from '../../rules/engine/analyse.js';
+import { unique } from '../../support/collections.js';
 import { isJavaScriptPath, withoutExtension } from '../../support/paths.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -49,11 +51,10 @@ export function requireFollowable(planner: Planner, facts: Facts, declaration: t
   if (!isExport && !isMember(declaration)) return;
   requireReadableMentions(planner, declaration, name);
 
-  const owner = declaration.parent;
   const extended = ownerOfAddedMember(facts, declaration);
   if (prototypeOwnerOf(declaration)) requireFollowablePrototype(planner, declaration, name);
   else if (extended) requireFollowableAddition(planner, declaration, extended, name);
-  else if (isExport || isExportsLiteral(owner)) requireFollowableExport(planner, declaration, name);
+  else if (isExport || exportsLiteralOf(declaration)) requireFollowableExport(planner, declaration, name);
   else requireFollowableMember(planner, facts, declaration, name);
 }
 
@@ -70,19 +71,14 @@ function isModuleMember(declaration: ts.Node): boolean {
   return ts.isSourceFile(statement.parent) && usesOf(declaration).some(use => ts.isExportSpecifier(use.parent));
 }
 
-function isExportsLiteral(node: ts.Node): boolean {
-  return ts.isObjectLiteralExpression(node) && assignsExportsObject(withWrappers(node).parent);
-}
-
-function assignsExportsObject(node: ts.Node): boolean {
-  return asPlainAssignment(node)?.left.getText() === COMMONJS_EXPORTS_OBJECT;
-}
-
 function requireFollowableExport(planner: Planner, declaration: ts.Node, name: string): void {
   requireNoHandWrittenTypes(planner, declaration);
   const file = declaration.getSourceFile();
-  const literal = isExportsLiteral(declaration.parent) ? declaration.parent : undefined;
-  requireOnlyNamedAccess(planner, literal ?? file, name, () => usesOfModule(planner, file, literal));
+  const literal = exportsLiteralOf(declaration);
+  // A module that is the function holds nothing. Its loads are followed as any value is.
+  if (assignsExportsObject(declaration))
+    requireOnlyNamedAccess(planner, declaration, name, () => usesOfNamespaces(planner, file));
+  else requireOnlyNamedAccess(planner, literal ?? file, name, () => usesOfModule(planner, file, literal));
   if (isJavaScriptPath(file.fileName))
     requireNoUntypedUse(planner, declaration, use => MODULE_KEYWORDS.test(sourceTextOf(use)));
 }
@@ -200,11 +196,20 @@ function onlyExports(node: ts.Node): boolean {
 
 /** The expressions that stand for a whole module: namespace imports, and what `require` gives. */
 function usesOfModule(planner: Planner, file: ts.SourceFile, literal: ts.Node | undefined): ts.Node[] {
-  const references = referencesIn(planner.codebase);
-  const wholes = literal ? [file, literal, withWrappers(literal).parent] : [file];
-  return wholes
-    .flatMap(whole => references.importsOf(whole))
-    .flatMap((binding): readonly ts.Node[] => (ts.isCallExpression(binding) ? [binding] : usesOf(binding)));
+  return usesOfLoads(loadsOfModule(planner.codebase, file, literal));
+}
+
+function usesOfNamespaces({ codebase }: Planner, file: ts.SourceFile): ts.Node[] {
+  return usesOfLoads(referencesIn(codebase).importsOf(file));
+}
+
+function usesOfLoads(loads: readonly ts.Node[]): ts.Node[] {
+  const bindings = loads.map(load => variableHolding(load) ?? load);
+  return unique(bindings).flatMap(binding => (ts.isCallExpression(binding) ? [binding] : readsOf(binding)));
+}
+
+function readsOf(binding: ts.Node): ts.Node[] {
+  return usesOf(binding).filter(use => !isWritten(use));
 }
 
 function requireNoUntypedUse({ codebase }: Planner, declaration: ts.Node, counts: (use: ts.Node) => boolean): void {
@@ -212,7 +217,8 @@ function requireNoUntypedUse({ codebase }: Planner, declaration: ts.Node, counts
   const uses = isMethodLike(declaration)
     ? untypedUsesOfMember(codebase, declaration).possible
     : referencesIn(codebase).untypedUsesOf(name);
-  const use = uses.find(each => mayBeCalled(each) && counts(each));
+  const followed = new Set(usesThroughLoads(codebase, declaration));
+  const use = uses.find(each => !followed.has(each) && mayBeCalled(each) && counts(each));
   if (use)
     throw new Refusal(use, `${quote(use)} is on a value of unknown type, and may be this \`${name}\``, ADD_TYPES);
 }

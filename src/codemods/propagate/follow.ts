@@ -21,6 +21,7 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { isFunction, isInlineFunction, qualifiedName } from '../../analysis/syntax/functions.js';
 import { ownerOfAddedMember } from '../../analysis/untyped/added-members.js';
+import { variableHolding } from '../../analysis/untyped/loads.js';
 import { allUsesOf } from '../../analysis/untyped/members.js';
 import { constructorWith, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import { COMMONJS_EXPORT_TARGET } from '../../knowledge/frameworks.js';
@@ -92,6 +93,8 @@ function followOnward(planner: Planner, facts: Facts, value: ts.Node): Change[] 
   if (declaresMember(parent) || ownerOfAddedMember(facts, parent))
     return [followDeclaration(planner, parent), followValue(planner, parent)];
   if (isRebinding(parent, value)) return [];
+  const lateModule = variableHolding(value);
+  if (lateModule) return [followDeclaration(planner, lateModule)];
   const arrayCall = arrayCallOf(facts, value);
   return arrayCall ? [convertToLoop(planner, arrayCall)] : followIntoSlot(planner, facts, value);
 }

@@ -5,8 +5,9 @@ import { asPlainAssignment, methodCallOn, methodNameOf, withWrappers } from '../
 import { type FunctionNode, hasModifier, holderOf, isInlineFunction } from '../../../analysis/syntax/functions.js';
 import { globalNameOf, identifiersOf, isExported } from '../../../analysis/syntax/scope.js';
 import { containerOf, syntaxFact } from '../../../analysis/syntax/tree.js';
+import { assignsExportsObject } from '../../../analysis/untyped/loaded-exports.js';
 import { allUsesOf } from '../../../analysis/untyped/members.js';
-import { COMMONJS_EXPORT_TARGET, COMMONJS_EXPORTS_OBJECT } from '../../../knowledge/frameworks.js';
+import { COMMONJS_EXPORT_TARGET } from '../../../knowledge/frameworks.js';
 import { closureOf } from '../../../support/collections.js';
 import { reExportsOf } from './parsed-mentions.js';
 
@@ -52,10 +53,6 @@ export function aliasOf(declaration: ts.Node): Alias[] {
 function isWholeModule(declaration: ts.Node, name: string): boolean {
   if (hasModifier(declaration, ts.SyntaxKind.DefaultKeyword) || assignsExportsObject(declaration)) return true;
   return name === 'default' && !isMember(declaration);
-}
-
-function assignsExportsObject(node: ts.Node): boolean {
-  return asPlainAssignment(node)?.left.getText() === COMMONJS_EXPORTS_OBJECT;
 }
 
 function reachOf(declaration: ts.Node): Reach | undefined {

@@ -26,8 +26,8 @@ export interface Stray {
 }
 
 export function strayInSource(codebase: Codebase, alias: Alias, holders: readonly ts.Node[]): Stray | undefined {
-  if (alias.reach === 'module') return untracedLoadOf(codebase, alias);
   const followed = followedUsesOf(codebase, holders);
+  if (alias.reach === 'module') return untracedLoadOf(codebase, alias, followed);
   const { resolved, described, unresolved } = mentionsOf(codebase, alias.name);
   const isLeftBehind = (mention: ts.Node): boolean => !followed.has(keyOf(mention)) && mayNeedResultAtOnce(mention);
 
@@ -110,7 +110,7 @@ function isInstance(node: ts.Node): boolean {
 }
 
 /** An import of the file that the compiler does not lead there. */
-function untracedLoadOf(codebase: Codebase, { declaration }: Alias): Stray | undefined {
+function untracedLoadOf(codebase: Codebase, { declaration }: Alias, followed: ReadonlySet<string>): Stray | undefined {
   const module = fileOf(declaration);
   const word = /[\p{ID_Start}$_][\p{ID_Continue}$]*/u.exec(stemOf(module))?.[0];
   const files = word === undefined ? referencesIn(codebase).files : sourcesMentioning(codebase, word);
@@ -118,7 +118,7 @@ function untracedLoadOf(codebase: Codebase, { declaration }: Alias): Stray | und
     .flatMap(file => codebase.sourceFile(file) ?? [])
     .flatMap(file => nodesIn(file, SyntaxKind.StringLiteral))
     .filter(literal => loadsValueFrom(codebase, literal, module))
-    .find(literal => !leadsToSource(codebase, literal));
+    .find(literal => !followed.has(keyOf(literal.parent)) && !leadsToSource(codebase, literal));
   const advice = 'Load it there with an `import` that the compiler resolves to the source, and run this again.';
   return untraced && { node: untraced.parent, fault: 'may load it, and the compiler cannot tell', advice };
 }

@@ -1,0 +1,103 @@
+import { describe, expect, test } from 'vitest';
+import { migrate } from '../support/migrate.js';
+
+const LOAD = `const fs = require('fs');
+function load(file) {
+  return fs.readFileSync(file, 'utf8');
+}
+`;
+const ARGS = ['unblock', '--function', 'lib/index.js#load'];
+const PRINT = "console.log(lib.load('data.txt').length);\n";
+
+describe('an export is followed', () => {
+  const ON_FUNCTION = 'module.exports = function other() {};\nmodule.exports.load = load;\n';
+
+  test.each([
+    ['on a function', ON_FUNCTION, `const lib = require('./lib');\n${PRINT}`],
+    ['out of a function', ON_FUNCTION, "const { load } = require('./lib');\nconsole.log(load('data.txt').length);\n"],
+    ['into a constant', ON_FUNCTION, "const read = require('./lib').load;\nconsole.log(read('data.txt').length);\n"],
+    [
+      'through a variable that is set late',
+      'module.exports = { load };\n',
+      `let lib;\nfunction setUp() {\n  lib = require('./lib');\n}\nfunction show() {\n  ${PRINT}}\nsetUp();\nshow();\n`,
+    ],
+    [
+      'through a joined path',
+      'exports.load = load;\n',
+      `const path = require('path');\nconst lib = require(path.join(__dirname, 'lib', 'index'));\n${PRINT}`,
+    ],
+    [
+      'through a sum',
+      'exports.load = load;\n',
+      `require('assert');\nconst lib = require(__dirname + '/lib');\n${PRINT}`,
+    ],
+  ])('%s', (_title, exports, main) => {
+    const { output, changedFiles, reasons } = migrate({ 'lib/index.js': LOAD + exports, 'main.js': main }, ARGS);
+    expect(reasons).toBe('');
+    expect(output).toEqual(['4']);
+    expect(changedFiles).toEqual(['lib/index.js', 'main.js']);
+  });
+
+  test.each([
+    [
+      'may hold another module',
+      `let lib = require('./other');\nfunction swap() {\n  lib = require('./lib');\n}\nswap();\n`,
+    ],
+    ['may hold anything', `let lib;\nfunction set(value) {\n  lib = value || require('./lib');\n}\nset();\n`],
+    [
+      'is asked for a computed name',
+      `const lib = require('./lib');\nconsole.log(lib['lo' + 'ad']('data.txt').length);\n`,
+    ],
+    [
+      'is handed on',
+      `const lib = require(__dirname + '/lib');\nconsole.log(Object.values(lib)[0]('data.txt').length);\n`,
+    ],
+    ['has a path that is not known', "const lib = require(process.cwd() + '/lib');\n"],
+  ])('but not if its variable %s', (_title, start) => {
+    const files = {
+      'lib/index.js': LOAD + ON_FUNCTION,
+      'other.js': 'module.exports = {};\n',
+      'main.js': `require('assert');\n${start}function show() {\n  ${PRINT}}\nshow();\n`,
+    };
+    const { changedFiles, reasons } = migrate(files, ARGS);
+    expect(reasons).not.toBe('');
+    expect(changedFiles).toEqual([]);
+  });
+});
+
+describe('a module that is one function is followed', () => {
+  const lib = `const fs = require('fs');
+module.exports = function load(file) {
+  return fs.readFileSync(file, 'utf8');
+};
+`;
+  const CALL = "console.log(read('data.txt').length);\n";
+
+  test.each([
+    [
+      'through a computed path',
+      { 'main.js': `require('assert');\nconst read = require(__dirname + '/lib');\n${CALL}` },
+    ],
+    [
+      'through a variable that is set late',
+      { 'main.js': `let read;\nfunction show() {\n  ${CALL}}\nread = require('./lib');\nshow();\n` },
+    ],
+    [
+      'through an index',
+      {
+        'all.js': "module.exports = { read: require('./lib') };\n",
+        'main.js': `const { read } = require('./all');\n${CALL}`,
+      },
+    ],
+  ])('%s', (_title, files) => {
+    const { output, changedFiles, reasons } = migrate({ 'lib/index.js': lib, ...files }, ARGS);
+    expect(reasons).toBe('');
+    expect(output).toEqual(['4']);
+    expect(changedFiles).toEqual(['lib/index.js', 'main.js']);
+  });
+
+  test('but not into a list', () => {
+    const main = `require('assert');\nconst [read] = [require(__dirname + '/lib')];\n${CALL}`;
+    expect(migrate({ 'lib/index.js': lib, 'main.js': main }, ARGS).changedFiles).toEqual([]);
+  });
+});
