@@ -41,6 +41,16 @@ export const CALLBACK_APIS: ReadonlyMap<string, CallbackApi> = new Map([
 /** Packages with the functions of `fs`. They add behaviour of their own, which `fs/promises` lacks. */
 export const FS_REPLACEMENTS = setOf('graceful-fs fs-extra');
 
+/** Packages that are one function, with the versions in which it calls back once, later, and as its last step. */
+export const CALLBACK_PACKAGES: ReadonlyMap<string, readonly number[]> = new Map([
+  ['glob', [7, 8]],
+  ['mkdirp', [0]],
+  ['rimraf', [2, 3]],
+]);
+
+/** It calls back once, with a line and no error. */
+export const QUESTION = { origin: 'node:readline#Interface.question', method: 'question', closer: 'close' } as const;
+
 /** These take the callback first, and give it no error. */
 export const CALLBACK_TIMERS = setOf('setTimeout setImmediate process.nextTick');
 

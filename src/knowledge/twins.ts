@@ -1,9 +1,13 @@
 // Where blocking functions and their asynchronous twins differ.
 
+import { BLOCKING_APIS, FS_EXTRA_APIS } from './blocking-apis.js';
 import { setOf } from './set-of.js';
 
 /** The module with the twins of `fs`, and the version of Node that brought it. */
 export const FS_PROMISES = { module: 'fs/promises', firstMajor: 14 } as const;
+
+/** From this version on, the typings of Node have `fs.promises`. Those of version 8 have `promisify`. */
+export const FIRST_MAJOR_WITH_PROMISES = 10;
 
 /** From this version on, the typings of Node have a global `URL`. */
 export const FIRST_MAJOR_WITH_URL = 16;
@@ -129,3 +133,11 @@ export const REMOVALS = setOf('rmSync rmdirSync unlinkSync removeSync emptyDirSy
 
 /** Packages that give a plain function a callback, and an async one none. */
 export const CALLBACK_OR_PROMISE_PACKAGES = setOf('async');
+
+/** A package that hands on the blocking functions and the `promises` of `fs` as they are. */
+export const FS_CLONE = 'graceful-fs';
+
+/** What the blocking functions of Node and of `fs-extra` are called. */
+export const BLOCKING_NAMES: ReadonlySet<string> = new Set(
+  [...BLOCKING_APIS.values(), ...FS_EXTRA_APIS.values()].map(({ name }) => name),
+);

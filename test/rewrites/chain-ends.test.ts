@@ -1,15 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { migrate } from '../support/migrate.js';
 import { Project } from '../support/project.js';
-
-/** Runs a codemod. The program must print the same before and after. */
-function migrate(files, args, main = 'main.js') {
-  const project = new Project({ 'package.json': { private: true }, 'data.txt': 'pear', ...files });
-  const output = project.execute(main);
-  const { skipped, changedFiles, notices } = project.json('migrate', ...args);
-  expect(project.execute(main)).toEqual(output);
-  return { project, output, changedFiles, notices, reasons: skipped.map(({ reason }) => reason).join('\n') };
-}
 
 const LOAD = `const fs = require('fs');
 function load(file) {
@@ -82,6 +74,62 @@ for (const name of ['.', '..']) {
   });
 });
 
+describe('a chain that ends in the callback of a package', () => {
+  const run = version => {
+    const files = {
+      'node_modules/rimraf/package.json': { name: 'rimraf', version },
+      'node_modules/rimraf/index.js':
+        "module.exports = (path, done) => require('fs').rm(path, { force: true }, done);\n",
+      'main.js': `const rimraf = require('rimraf');\n${LOAD}rimraf('gone', error => console.log(error, load('data.txt')));\n`,
+    };
+    return migrate(files, ['unblock', '--function', 'main.js#load']);
+  };
+
+  test('awaits there, if that is known to call back once and last', () => {
+    expect(run('3.0.2').project.read('main.js')).toContain("await load('data.txt')");
+  });
+
+  test('stays in any other version', () => {
+    expect(run('1.0.0').changedFiles).toEqual([]);
+  });
+});
+
+describe('a chain that ends in the answer to a question', () => {
+  const ask = answer =>
+    unblockLoad(`const input = require('stream').Readable.from(['data.txt\\nmore\\n']);
+const lines = require('readline').createInterface({ input });
+lines.question('', file => {
+  ${answer}
+});
+`);
+
+  test('awaits there once the interface is closed', () => {
+    const { output, changedFiles } = ask('lines.close();\n  console.log(load(file));');
+    expect(output).toEqual(['pear']);
+    expect(changedFiles).toEqual(['main.js']);
+  });
+
+  test('stays if the next line could be lost', () => {
+    const { output, changedFiles } = ask("console.log(load(file));\n  lines.question('', console.log);");
+    expect(output).toEqual(['pear', 'more']);
+    expect(changedFiles).toEqual([]);
+  });
+});
+
+test('an async callback of forEach that had no await keeps its order', () => {
+  const { output, reasons } = unblockLoad(`function show(files) {
+  files.forEach(async file => {
+    console.log('reading');
+    console.log(load(file));
+  });
+}
+show(['data.txt', 'data.txt']);
+console.log('end');
+`);
+  expect(reasons).toBe('');
+  expect(output).toEqual(['reading', 'pear', 'reading', 'pear', 'end']);
+});
+
 describe('a worker that takes its callback from the async package', () => {
   const ASYNC = `exports.series = tasks => Object.values(tasks).forEach(task => {
   if (task[Symbol.toStringTag] === 'AsyncFunction') task();
@@ -132,7 +180,7 @@ describe('a Node script without an extension', () => {
   test.each([
     ['has a namesake', { 'bin/tool': SCRIPT, 'bin/tool.js': '' }],
     ['cannot be parsed', { 'bin/tool': `${SCRIPT}const = ;\n` }],
-    ['hides the call', { 'bin/tool': SCRIPT.replace("'../lib'", "'../' + 'lib'") }],
+    ['hides the call', { 'bin/tool': SCRIPT.replace("'../lib'", "['..', 'lib'].join('/')") }],
   ])('refuses the chain if it %s', (_title, files) => {
     const { changedFiles, reasons } = migrate({ ...library, ...files }, ARGS, 'bin/tool');
     expect(reasons).not.toBe('');

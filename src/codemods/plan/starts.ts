@@ -23,8 +23,14 @@ import { evidenceOf, riskOf } from '../safety/repairs.js';
 import { forwardSignal, takeSignal } from '../signals/signals.js';
 import { convertPipeline } from '../then-to-await/convert.js';
 import { pipelinesIn } from '../then-to-await/pipelines.js';
+import { refuseUntypedCall, unblockValue } from '../unblock/blocking-values.js';
 import { unblockPackageCall } from '../unblock/package-twins.js';
-import { blockingCallsReachedBy, syncFormsReachedBy } from '../unblock/reached.js';
+import {
+  blockingCallsReachedBy,
+  blockingValuesReachedBy,
+  syncFormsReachedBy,
+  untypedSyncCallsReachedBy,
+} from '../unblock/reached.js';
 import { unblock } from '../unblock/unblock.js';
 import type { Change, Plan, Planner } from './planner.js';
 import { Refusal } from './refusal.js';
@@ -152,5 +158,7 @@ function unblockStarts(planner: Planner, fn: FunctionNode): Start[] {
   return [
     ...blockingCallsReachedBy(planner, fn).map(call => startAt(call, () => unblock(planner, call, true))),
     ...syncFormsReachedBy(planner, fn).map(call => startAt(call, () => unblockPackageCall(planner, call))),
+    ...blockingValuesReachedBy(planner, fn).map(value => startAt(value, () => unblockValue(planner, value))),
+    ...untypedSyncCallsReachedBy(planner, fn).map(call => startAt(call, () => refuseUntypedCall(call))),
   ];
 }

@@ -1,11 +1,10 @@
-// A Promise executor and the callback of one of Node's operations run once, and nobody looks at their result. Their
-// body may await if its failure goes where a throw went, and if nothing can tell that it now ends later.
+// A Promise executor and the callback of a known operation run once, and nobody looks at their result. Their body may
+// await if its failure goes where a throw went, and if nothing can tell that it now ends later.
 
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { callTaking } from '../../analysis/callbacks/error-first.js';
 import { isEventName } from '../../analysis/callbacks/events.js';
-import { nodeApiOf } from '../../analysis/callbacks/operations.js';
+import type { Facts } from '../../analysis/facts.js';
 import { executorOf, isAwaitedOrReturned } from '../../analysis/flow/promise-flow.js';
 import { calleeNameOf, hostCallOf, invocationOf, isWritten, quote, rootOf } from '../../analysis/syntax/expressions.js';
 import {
@@ -26,24 +25,20 @@ import { typingOf } from '../editor/typing.js';
 import type { Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { type Helper, useHelper } from '../unblock/file-helper.js';
+import { endsOperation } from './operation-ends.js';
 
 export type Continuation = FunctionNode & { readonly body: ts.Node };
 
-export function isContinuation(fn: ts.Node): fn is Continuation {
+export function isContinuation(facts: Facts, fn: ts.Node): fn is Continuation {
   if (!isInlineFunction(fn) || isAsync(fn) || isGenerator(fn)) return false;
   // A function with a name of its own may call itself.
   if (ts.isFunctionExpression(fn) && usesOf(fn).length > 0) return false;
-  return promiseMadeBy(fn) !== undefined || isCallbackOfNode(fn);
+  return promiseMadeBy(fn) !== undefined || endsOperation(facts, fn);
 }
 
 function promiseMadeBy(fn: ts.Node): ts.Node | undefined {
   const call = hostCallOf(fn)?.call;
   return call && executorOf(call) === fn ? call : undefined;
-}
-
-function isCallbackOfNode(fn: ts.Node): boolean {
-  const call = callTaking(fn);
-  return call?.arguments.at(-1) === fn && nodeApiOf(call.expression) !== undefined;
 }
 
 export function allowAwaitInContinuation(planner: Planner, fn: Continuation): Plan {
@@ -80,7 +75,7 @@ function requireSameOrder(fn: Continuation): void {
   const promise = promiseMadeBy(fn);
   const refuse = (at: ts.Node | undefined, fault: string): void => {
     if (!at) return;
-    const reason = `${promise ? 'a Promise executor' : 'a callback of Node'} cannot await here: ${quote(at)} ${fault}`;
+    const reason = `${promise ? 'a Promise executor' : 'the callback of an operation'} cannot await here: ${quote(at)} ${fault}`;
     throw new Refusal(at, reason, 'Turn it into an async function by hand, and run this again.');
   };
   if (promise && !isAwaitedOrReturned(promise)) refuse(promise, 'is not awaited or returned at once');

@@ -7,9 +7,10 @@ import { allowsTopLevelAwait, isInSyncOnlyPosition } from '../../analysis/runtim
 import { closesSharedIterator, endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { isSettledByTemplate } from '../../analysis/syntax/components.js';
-import { quote, withoutParentheses, withWrappers } from '../../analysis/syntax/expressions.js';
+import { methodNameOf, quote, withoutParentheses, withWrappers } from '../../analysis/syntax/expressions.js';
 import {
   type FunctionNode,
+  hasAwait,
   isAsync,
   isInlineFunction,
   returnedBy,
@@ -50,8 +51,16 @@ export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
     );
   requireComponentCanWaitAt(node);
   const container = containerOf(node);
-  if (!ts.isSourceFile(container)) return isAsync(container) ? [] : [makeAsync(planner, container)];
+  if (!ts.isSourceFile(container))
+    return isAsync(container) ? keepTurnsInOrder(planner, container) : [makeAsync(planner, container)];
   return allowsTopLevelAwait(planner.factsAt(container), container) ? [] : [moveIntoMain(planner, node)];
+}
+
+/** An async callback of `forEach` that has no await yet ends each turn before the next. Only a loop keeps that. */
+function keepTurnsInOrder(planner: Planner, callback: ts.Node): Change[] {
+  if (!planner.options.namesFunction || !isInlineFunction(callback) || hasAwait(callback)) return [];
+  const call = arrayCallOf(planner.factsAt(callback), callback);
+  return call && methodNameOf(call) === 'forEach' ? [convertToLoop(planner, call)] : [];
 }
 
 export function makeAsync(planner: Planner, container: ts.Node): Change {
@@ -61,7 +70,7 @@ export function makeAsync(planner: Planner, container: ts.Node): Change {
 }
 
 function planAsync(planner: Planner, facts: Facts, fn: ts.Node): Plan {
-  if (planner.options.namesFunction && isContinuation(fn)) {
+  if (planner.options.namesFunction && isContinuation(facts, fn)) {
     const { edits = [], requires = [] } = allowAwaitInContinuation(planner, fn);
     return { edits, requires: [...requires, ...consequencesIn(planner, facts, fn)] };
   }

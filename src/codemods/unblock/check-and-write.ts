@@ -4,7 +4,6 @@ import { fact } from '../../analysis/facts.js';
 import { always, at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { referencesIn } from '../../analysis/references/references.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
-import { blockingApiOf } from '../../analysis/summaries/blocking.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { containerOf, ownNodesIn, rowOf } from '../../analysis/syntax/tree.js';
@@ -13,6 +12,7 @@ import { CONTENT_READERS, SOURCE_KEEPERS, TWO_PATH_FUNCTIONS } from '../../knowl
 import { addTo, closureOf } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { blockingApiAt } from './blocking-apis.js';
 import { isHarmlessPair } from './guarded-writes.js';
 
 type Calls = readonly ts.CallExpression[];
@@ -91,7 +91,7 @@ function firstOf(calls: Calls, hasMatch: (some: Calls) => boolean): ts.CallExpre
 const fileCallsIn = fact((facts, container: ts.Node) => {
   const calls = new Map<string, ts.CallExpression[]>();
   for (const call of ownNodesIn(container, SyntaxKind.CallExpression)) {
-    const api = blockingApiOf(facts, call);
+    const api = blockingApiAt(facts, call);
     const role = api && roleOf(api);
     if (!api || !role) continue;
     for (const path of pathsOf(call, api)) addTo(calls, `${role} ${path.getText()}`, call);

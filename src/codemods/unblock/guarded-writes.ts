@@ -4,7 +4,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { blockingApiOf } from '../../analysis/summaries/blocking.js';
 import { asNegation, propertyOf, unwrap, valueOfProperty } from '../../analysis/syntax/expressions.js';
 import { statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
@@ -15,6 +14,7 @@ import { LAYERS, wrap } from '../editor/edit.js';
 import { styleOf } from '../editor/style.js';
 import { typingOf } from '../editor/typing.js';
 import type { Plan, Planner } from '../plan/planner.js';
+import { blockingApiAt } from './blocking-apis.js';
 import { type Helper, useHelper } from './file-helper.js';
 
 interface Guard {
@@ -31,7 +31,7 @@ export function isHarmlessPair(planner: Planner, check: ts.CallExpression, write
 }
 
 function nameOf(facts: Facts, call: ts.CallExpression): string {
-  return blockingApiOf(facts, call)?.name ?? '';
+  return blockingApiAt(facts, call)?.name ?? '';
 }
 
 /** The check that guards a write and nothing else. Its handler is worth the lines only in a named function. */

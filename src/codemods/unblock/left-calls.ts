@@ -1,13 +1,14 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { isWorkerModule } from '../../analysis/runtime/workers.js';
-import { blockingApiOf, type BlockingCall } from '../../analysis/summaries/blocking.js';
+import type { BlockingCall } from '../../analysis/summaries/blocking.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { isAsync, qualifiedName, runningContainerOf } from '../../analysis/syntax/functions.js';
 import { fileOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { BLOCKING_SPAWN } from '../../knowledge/blocking-apis.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { blockingApiAt } from './blocking-apis.js';
 
 /** The blocking calls in some files. */
 export function blockingCallsIn(planner: Planner, files: readonly string[]): BlockingCall[] {
@@ -17,7 +18,7 @@ export function blockingCallsIn(planner: Planner, files: readonly string[]): Blo
     const file = codebase.sourceFile(name);
     if (!file) return [];
     const found = facts.questions.within(nodesIn(file, SyntaxKind.CallExpression), call => {
-      const api = blockingApiOf(facts, call);
+      const api = blockingApiAt(facts, call);
       return api ? [{ call, api }] : [];
     });
     return found.flat();

@@ -1,12 +1,17 @@
 // `rimraf.sync(…)` and its like. Only `--function` gets here.
 
 import * as ts from 'typescript/ast';
-import { calleeOf, declaredNameOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
-import { throughConstant, variableOf } from '../../analysis/syntax/scope.js';
+import { calleeOf, quote } from '../../analysis/syntax/expressions.js';
+import { variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
 import { importedOriginOf } from '../../analysis/types/module-members.js';
-import { BLOCKING_SPAWN } from '../../knowledge/blocking-apis.js';
-import { CROSS_SPAWN, FS_CALLS_OF_PACKAGES, PACKAGE_TWINS, type PackageTwin } from '../../knowledge/package-twins.js';
+import {
+  CHILD_PROCESS_STUBS,
+  CROSS_SPAWN,
+  FS_CALLS_OF_PACKAGES,
+  PACKAGE_TWINS,
+  type PackageTwin,
+} from '../../knowledge/package-twins.js';
 import { FILE_SYSTEM_MODULES } from '../../knowledge/stubs.js';
 import { folderOf } from '../../support/paths.js';
 import { installedMajor } from '../../workspace/projects/packages.js';
@@ -15,28 +20,37 @@ import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { allowAwaitAt } from '../propagate/make-async.js';
 import { isSortedAtOnce } from './file-arguments.js';
+import { BY_HAND, childOptionsOf, closeInput, requireSharedOptions } from './package-options.js';
 import { requireNoneStubbed } from './stubs.js';
+import { planTreeWalk } from './tree-walks.js';
 import { awaitCall, planAwaitedSpawn, promisified, requirePlainCall } from './twins.js';
-
-const BY_HAND = 'Make its function async with `migrate propagate --function`, then replace the call by hand.';
 
 /** Replaces the blocking form of a package's function with its twin in the installed version. */
 export function unblockPackageCall(planner: Planner, blocking: ts.CallExpression): Change {
-  return planner.change('unblock package', blocking, call => {
+  return planner.change('unblock package', blocking, (call, facts) => {
     if (isCrossSpawn(planner, call)) return planCrossSpawn(planner, call);
+    const walk = planTreeWalk(planner, call);
+    if (walk) return walk;
     const entry = twinOf(planner, call);
     if (!entry)
       throw new Refusal(call, `${quote(call)} blocks, going by its name, and no twin of it is known`, BY_HAND);
     requirePlainCall(call);
-    if (entry.arity === undefined) requireSharedOptions(call, entry);
+    const options = entry.runsChild ? childOptionsOf(facts, call) : call.arguments[entry.optionsIndex ?? 1];
+    if (entry.arity === undefined) requireSharedOptions(call, options, entry);
     else requireArity(call, entry.arity);
     requireSameOrder(call, entry);
     const callee = twinCallee(planner, call, entry);
-    const below = entry.arity === undefined ? [...FILE_SYSTEM_MODULES, ...FS_CALLS_OF_PACKAGES] : [];
-    requireNoneStubbed(planner, call, [...entry.names, entry.module, ...below]);
+    const inputEdits = entry.runsChild ? closeInput(call, options) : [];
+    requireNoneStubbed(planner, call, [...entry.names, entry.module, ...namesBelow(entry)]);
     const edits = [entry.takesCallback ? promisified(planner, call, callee) : callee, ...awaitCall(call)];
-    return { edits, requires: allowAwaitAt(planner, call) };
+    return { edits: [...edits, ...inputEdits], requires: allowAwaitAt(planner, call) };
   });
+}
+
+/** The functions and modules of Node that a blocking form goes through. */
+function namesBelow({ runsChild, arity }: PackageTwin): readonly string[] {
+  if (runsChild) return CHILD_PROCESS_STUBS;
+  return arity === undefined ? [...FILE_SYSTEM_MODULES, ...FS_CALLS_OF_PACKAGES] : [];
 }
 
 function isCrossSpawn({ codebase }: Planner, call: ts.CallExpression): boolean {
@@ -48,7 +62,7 @@ function isCrossSpawn({ codebase }: Planner, call: ts.CallExpression): boolean {
 function planCrossSpawn(planner: Planner, call: ts.CallExpression): Plan {
   requirePlainCall(call);
   const { edits = [], requires = [] } = planAwaitedSpawn(planner, call, CROSS_SPAWN.module);
-  requireNoneStubbed(planner, call, ['sync', BLOCKING_SPAWN, CROSS_SPAWN.module, 'child_process']);
+  requireNoneStubbed(planner, call, ['sync', CROSS_SPAWN.module, ...CHILD_PROCESS_STUBS]);
   return { edits, requires: [...requires, ...allowAwaitAt(planner, call)] };
 }
 
@@ -61,25 +75,6 @@ export function twinOf({ codebase }: Planner, call: ts.CallExpression): PackageT
 function requireArity(call: ts.CallExpression, arity: number): void {
   if (call.arguments.length === arity) return;
   throw new Refusal(call, `the twin of ${quote(call)} needs ${arity} arguments`, 'Pass them, and run this again.');
-}
-
-function requireSharedOptions(call: ts.CallExpression, { options, neededOption }: PackageTwin): void {
-  const given = optionNamesOf(call);
-  const differing = given.find(name => !options.has(name));
-  if (differing !== undefined)
-    throw new Refusal(call, `the twin of ${quote(call)} may treat \`${differing}\` in another way`, BY_HAND);
-  if (neededOption === undefined || given.includes(neededOption)) return;
-  const reason = `${quote(call)} starts from the file that calls it, which its twin would not see`;
-  throw new Refusal(call, reason, `Pass \`${neededOption}\`, and run this again.`);
-}
-
-function optionNamesOf(call: ts.CallExpression): string[] {
-  const [, argument] = call.arguments;
-  if (!argument) return [];
-  const options = unwrap(throughConstant(argument));
-  if (!ts.isObjectLiteralExpression(options))
-    throw new Refusal(call, `the options of ${quote(call)} cannot be seen`, 'Write them out, and run this again.');
-  return options.properties.map(property => declaredNameOf(property) ?? property.getText());
 }
 
 function requireSameOrder(call: ts.CallExpression, { isUnordered }: PackageTwin): void {

@@ -1,37 +1,79 @@
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { blockingApiOf, blockingIn } from '../../analysis/summaries/blocking.js';
-import { hostCallOf } from '../../analysis/syntax/expressions.js';
+import { calleeNameOf, hostCallOf, invocationOf, isWritten, withWrappers } from '../../analysis/syntax/expressions.js';
 import { callsMadeBy, FUNCTION_KINDS, type FunctionNode } from '../../analysis/syntax/functions.js';
-import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import { constantValueOf, isVariableUse } from '../../analysis/syntax/scope.js';
+import { nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf, functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { importedOriginOf } from '../../analysis/types/module-members.js';
 import { isPlatformOrigin } from '../../analysis/types/origins.js';
 import { includesPromise } from '../../analysis/types/promise-types.js';
+import { isAny } from '../../analysis/types/types.js';
 import { SYNC_FORM_ORIGIN } from '../../knowledge/blocking-apis.js';
+import { BLOCKING_NAMES } from '../../knowledge/twins.js';
 import { closureOf, unique } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
+import { goesNowhere } from '../propagate/value-slots.js';
+import { blockingApiAt, blockingApiNamedBy } from './blocking-apis.js';
 
 /** Every blocking call that a function gets to, cheap ones too: through its callees, and through its callbacks. */
 export function blockingCallsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
-  const blocking = functionsReachedBy(planner, start).flatMap(fn => blockingIn(planner.factsAt(fn), fn, true).direct);
-  return unique(blocking.map(({ call }) => call));
+  return callsReachedBy(planner, start).filter(call => blockingApiAt(planner.factsAt(call), call));
+}
+
+/** The calls that it gets to which are named as one of Node's blocking functions, but on a value of unknown origin. */
+export function untypedSyncCallsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
+  return callsReachedBy(planner, start).filter(call => isUntypedSyncCall(planner.factsAt(call), call));
+}
+
+function isUntypedSyncCall(facts: Facts, call: ts.CallExpression): boolean {
+  if (!BLOCKING_NAMES.has(calleeNameOf(call) ?? '') || !ts.isPropertyAccessExpression(call.expression)) return false;
+  if (blockingApiAt(facts, call) || isSyncForm(facts, call)) return false;
+  return isAny(facts.typeOf(call.expression));
+}
+
+/** The blocking functions that it hands on without calling them, as in `(read = fs.readFileSync) => …`. */
+export function blockingValuesReachedBy(planner: Planner, start: FunctionNode): ts.Node[] {
+  const names = functionsReachedBy(planner, start).flatMap(fn => nodesIn(fn, ts.SyntaxKind.Identifier));
+  const values = unique(names).flatMap(name => valueEndingIn(name) ?? []);
+  return values.filter(value => blockingApiNamedBy(value) && isHandedOn(value));
+}
+
+function valueEndingIn(name: ts.Identifier): ts.Node | undefined {
+  const { parent } = name;
+  if (ts.isPropertyAccessExpression(parent) && parent.name === name) return parent;
+  return isVariableUse(name) ? name : undefined;
+}
+
+/** The calls of a constant that only renames it are found as they are. */
+function isHandedOn(value: ts.Node): boolean {
+  const { parent } = withWrappers(value);
+  if (invocationOf(value) || isWritten(value) || ts.isPropertyAccessExpression(parent)) return false;
+  return constantValueOf(parent) === undefined && !goesNowhere(value);
+}
+
+function callsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
+  return unique(functionsReachedBy(planner, start).flatMap(fn => callsMadeBy(fn)));
 }
 
 /** The calls of packages that it gets to, whose name says that they block. */
 export function syncFormsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
-  const calls = functionsReachedBy(planner, start).flatMap(fn => callsMadeBy(fn));
-  return unique(calls).filter(call => isSyncForm(planner.factsAt(call), call));
+  return callsReachedBy(planner, start).filter(call => isSyncForm(planner.factsAt(call), call));
 }
 
 function isSyncForm(facts: Facts, call: ts.CallExpression): boolean {
   if (!SYNC_FORM_ORIGIN.test(importedOriginOf(call.expression) ?? '')) return false;
-  if (blockingApiOf(facts, call) || functionCalledBy(facts, call)) return false;
+  if (blockingApiAt(facts, call) || functionCalledBy(facts, call)) return false;
   return !isPlatformOrigin(apiOf(facts, call)) && !includesPromise(facts, facts.typeOf(call));
 }
 
 function functionsReachedBy(planner: Planner, start: FunctionNode): FunctionNode[] {
-  return [...closureOf([start], fn => [...calleesOf(planner, fn), ...defaultsOf(planner, fn), ...callbacksIn(fn)])];
+  const next = (fn: FunctionNode): FunctionNode[] => [
+    ...calleesOf(planner, fn),
+    ...defaultsOf(planner, fn),
+    ...callbacksIn(fn),
+  ];
+  return planner.decide('reached', start, () => [...closureOf([start], next)]);
 }
 
 /** The functions that a function calls, or hands to a call by their name. */

@@ -4,9 +4,9 @@ import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { calleeOf, quote, rootOf } from '../../analysis/syntax/expressions.js';
 import { bindingsOf, variableOf } from '../../analysis/syntax/scope.js';
 import { isJavaScript } from '../../analysis/syntax/tree.js';
-import { propertyTypeOf } from '../../analysis/types/types.js';
+import { isAny, propertyTypeOf } from '../../analysis/types/types.js';
 import { BLOCKING_SPAWN, type BlockingApi, FS_EXTRA } from '../../knowledge/blocking-apis.js';
-import { FS_PROMISES } from '../../knowledge/twins.js';
+import { FIRST_MAJOR_WITH_PROMISES, FS_PROMISES } from '../../knowledge/twins.js';
 import { replaceWithUnary } from '../editor/awaits.js';
 import { type Edit, joinParts, LAYERS, type Part, replace, sourceOf, wrap } from '../editor/edit.js';
 import type { Plan, Planner } from '../plan/planner.js';
@@ -15,7 +15,7 @@ import { requireNoCheckAndWrite, requireNoLostUpdate } from './check-and-write.j
 import { requireNoDescriptor } from './descriptors.js';
 import { requireNoTrailingFunction, requireSameOptions } from './file-arguments.js';
 import { useHelper } from './file-helper.js';
-import { fromFsPromises } from './fs-promises.js';
+import { fromFsPromises, nodeTypingsAt } from './fs-promises.js';
 import { existsHelper, outputHelper, runHelper } from './helper-texts.js';
 import { isOutputReadFromError, requireSameError } from './process-errors.js';
 import { optionsArgumentOf, passesStderr, processOptionEdits } from './process-options.js';
@@ -62,7 +62,7 @@ function planByKind(site: Site): Plan {
     case 'fs':
       requireNoDescriptor(planner.codebase, call, api);
       requireSameOptions(facts, call, api, twin.name);
-      return { edits: [promiseCallee(site, twin.name), ...awaitCall(call)] };
+      return { edits: [fsCallee(site, twin.name), ...awaitCall(call)] };
     case 'fs-extra':
       requireNoTrailingFunction(facts, call, twin.name);
       requireSameOptions(facts, call, api, twin.name);
@@ -146,6 +146,12 @@ function scryptEdits(site: Site): Edit[] {
   return [callee, ...replaceWithUnary(call, ['await new Promise<Buffer>(', ...executor, ')'])];
 }
 
+/** Typings from before `fs.promises` leave `promisify`. */
+function fsCallee(site: Site, name: string): Edit {
+  const hasPromises = nodeTypingsAt(site.planner, site.call) >= FIRST_MAJOR_WITH_PROMISES;
+  return hasPromises ? promiseCallee(site, name) : promisifiedCallee(site, name);
+}
+
 /** `fs.readFileSync` becomes `fs.promises.readFile`, and an imported `readFileSync` an imported `readFile`. */
 function promiseCallee(site: Site, name: string): Edit {
   return renameCallee(site, name, FS_PROMISES.module, ['promises', name]);
@@ -185,7 +191,8 @@ function renameCallee(site: Site, name: string, module: string, path: readonly [
     return { ...replace(callee, [local]), imports, releases: callee.getText() };
   }
   const object = callee.expression;
-  if (!propertyTypeOf(facts, facts.typeOf(object), path[0])) {
+  const type = facts.typeOf(object);
+  if (!isAny(type) && !propertyTypeOf(facts, type, path[0])) {
     const advice = 'If its typings are old, upgrade them. Otherwise make this change by hand.';
     throw new Refusal(call, `${quote(object)} is not known to have an asynchronous \`${name}\``, advice);
   }

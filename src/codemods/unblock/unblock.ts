@@ -1,10 +1,11 @@
 import * as ts from 'typescript/ast';
-import { blockingApiOf, blockingIn, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
+import { blockingIn, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import type { FunctionNode } from '../../analysis/syntax/functions.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { allowAwaitAt } from '../propagate/make-async.js';
+import { blockingApiAt } from './blocking-apis.js';
 import { tolerateLostRace, writesGuardedBy } from './guarded-writes.js';
 import { twinOf, unblockPackageCall } from './package-twins.js';
 import { planTwin } from './twins.js';
@@ -16,7 +17,7 @@ export function unblock(planner: Planner, blocking: ts.CallExpression, includeCh
       const reason = `${quote(call)} has a comment that suppresses \`blocking-call\``;
       throw new Refusal(call, reason, 'Remove the comment, or suppress the caller too.');
     }
-    const api = blockingApiOf(facts, call);
+    const api = blockingApiAt(facts, call);
     if (api && planner.options.namesFunction && twinOf(planner, call))
       return { requires: [unblockPackageCall(planner, call)] };
     if (api) {
