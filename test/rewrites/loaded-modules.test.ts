@@ -101,3 +101,46 @@ module.exports = function load(file) {
     expect(migrate({ 'lib/index.js': lib, 'main.js': main }, ARGS).changedFiles).toEqual([]);
   });
 });
+
+describe('a module that an index hands on', () => {
+  const run = (index, main, manifest = { private: true }) => {
+    const files = { 'package.json': manifest, 'lib/index.js': `${LOAD}module.exports = { load };\n` };
+    return migrate({ ...files, 'all.js': `${index}\n`, 'main.js': main }, ARGS);
+  };
+  const NESTED = "module.exports = { lib: require('./lib') };";
+  const SPREAD = "module.exports = { ...require('./lib') };";
+  const TAKE = "const { lib } = require('./all');\n";
+  const WHOLE = "const lib = require('./all');\n";
+  const COMPUTED = "console.log(lib['lo' + 'ad']('data.txt').length);\n";
+
+  test.each([
+    [NESTED, TAKE + PRINT],
+    [NESTED, `const all = require('./all');\n${PRINT.replace('lib', 'all.lib')}`],
+    ["const lib = require('./lib');\nmodule.exports = { lib };", TAKE + PRINT],
+    ["exports.lib = require('./lib');", TAKE + PRINT],
+    [SPREAD, WHOLE + PRINT],
+  ])('is followed: %s %s', (index, main) => {
+    const { output, changedFiles, reasons } = run(index, main);
+    expect(reasons).toBe('');
+    expect(output).toEqual(['4']);
+    expect(changedFiles).toEqual(['lib/index.js', 'main.js']);
+  });
+
+  test.each([
+    [NESTED, TAKE + COMPUTED],
+    [NESTED, `const all = require('./all');\n${COMPUTED.replace('lib', 'all.lib')}`],
+    [NESTED, `const [lib] = Object.values(require('./all'));\n${COMPUTED}`],
+    ["const lib = require('./lib');\nmodule.exports = { lib };", TAKE + COMPUTED],
+    ["exports.lib = require('./lib');", TAKE + COMPUTED],
+    [SPREAD, WHOLE + COMPUTED],
+  ])('stays if a caller there cannot be seen: %s %s', (index, main) => {
+    expect(run(index, main).reasons).toContain('escapes');
+  });
+
+  test.each([
+    [NESTED, TAKE],
+    [SPREAD, WHOLE],
+  ])('stays if the index is published: %s', (index, start) => {
+    expect(run(index, start + PRINT, { name: 'shop', main: 'all.js' }).changedFiles).toEqual([]);
+  });
+});

@@ -21,23 +21,17 @@ import { enclosingFunction, hasModifier } from '../../analysis/syntax/functions.
 import { isExported, throughConstant, usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf, nodesIn, syntaxFact } from '../../analysis/syntax/tree.js';
 import { ownerOfAddedMember } from '../../analysis/untyped/added-members.js';
-import {
-  assignsExportsObject,
-  exportsLiteralOf,
-  loadsOfModule,
-  usesThroughLoads,
-} from '../../analysis/untyped/loaded-exports.js';
-import { variableHolding } from '../../analysis/untyped/loads.js';
+import { assignsExportsObject, exportsLiteralOf, usesThroughLoads } from '../../analysis/untyped/loaded-exports.js';
 import { isMethodLike, untypedUsesOfMember } from '../../analysis/untyped/members.js';
 import { constructorWith, prototypeOwnerOf } from '../../analysis/untyped/prototypes.js';
 import { MEMBER_STUBS, MODULE_KEYWORDS, SYMBOL_EXPRESSION, TYPINGS_EXTENSIONS } from '../../knowledge/frameworks.js';
 import { allRefusals } from '../../rules/engine/analyse.js';
-import { unique } from '../../support/collections.js';
 import { isJavaScriptPath, withoutExtension } from '../../support/paths.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { isAsyncOption } from './components.js';
 import { requireNoOverride } from './inherited-methods.js';
+import { usesOfModule, usesOfNamespaces } from './module-uses.js';
 import { goesNowhere } from './value-slots.js';
 
 const ADD_TYPES = 'Give that value a type, or convert its callers by hand.';
@@ -192,24 +186,6 @@ function destructuresByName(node: ts.Node): boolean {
 
 function onlyExports(node: ts.Node): boolean {
   return ts.isExportSpecifier(node) || ts.isExportAssignment(node) || assignsExportsObject(node);
-}
-
-/** The expressions that stand for a whole module: namespace imports, and what `require` gives. */
-function usesOfModule(planner: Planner, file: ts.SourceFile, literal: ts.Node | undefined): ts.Node[] {
-  return usesOfLoads(loadsOfModule(planner.codebase, file, literal));
-}
-
-function usesOfNamespaces({ codebase }: Planner, file: ts.SourceFile): ts.Node[] {
-  return usesOfLoads(referencesIn(codebase).importsOf(file));
-}
-
-function usesOfLoads(loads: readonly ts.Node[]): ts.Node[] {
-  const bindings = loads.map(load => variableHolding(load) ?? load);
-  return unique(bindings).flatMap(binding => (ts.isCallExpression(binding) ? [binding] : readsOf(binding)));
-}
-
-function readsOf(binding: ts.Node): ts.Node[] {
-  return usesOf(binding).filter(use => !isWritten(use));
 }
 
 function requireNoUntypedUse({ codebase }: Planner, declaration: ts.Node, counts: (use: ts.Node) => boolean): void {
