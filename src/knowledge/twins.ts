@@ -9,6 +9,9 @@ export const FS_PROMISES = { module: 'fs/promises', firstMajor: 14 } as const;
 /** From this version on, the typings of Node have `fs.promises`. Those of version 8 have `promisify`. */
 export const FIRST_MAJOR_WITH_PROMISES = 10;
 
+/** From this version on, every release of those typings knows `node:` before the name of a module. */
+export const FIRST_MAJOR_WITH_SCHEME = 16;
+
 /** From this version on, the typings of Node have a global `URL`. */
 export const FIRST_MAJOR_WITH_URL = 16;
 

@@ -49,6 +49,16 @@ test('typings from before fs.promises get promisify', () => {
   expect(migrate(files, ARGS).project.read('main.js')).toContain('await promisify(fs.readFile)(');
 });
 
+test('a first import of Node has no scheme where the typings lack it', () => {
+  const files = {
+    'node_modules/@types/node/package.json': { name: '@types/node', version: '12.0.0' },
+    'node_modules/@types/node/index.d.ts': '',
+    'node_modules/graceful-fs/index.js': "module.exports = { ...require('fs') };\n",
+    'main.js': script("const { readFileSync } = require('graceful-fs');", "return readFileSync('data.txt', 'utf8');"),
+  };
+  expect(migrate(files, ARGS).project.read('main.js')).toContain("require('fs')");
+});
+
 describe('a blocking function as a value', () => {
   test.each([
     ["const fs = require('fs');", "return ['gone', 'data.txt'].filter(fs.existsSync);"],

@@ -116,11 +116,12 @@ lines.question('', file => {
   });
 });
 
-test('an async callback of forEach that had no await keeps its order', () => {
+test.each(['', 'await undefined;'])('an async callback of forEach that waits for nothing keeps its order: %j', last => {
   const { output, reasons } = unblockLoad(`function show(files) {
   files.forEach(async file => {
     console.log('reading');
     console.log(load(file));
+    ${last}
   });
 }
 show(['data.txt', 'data.txt']);

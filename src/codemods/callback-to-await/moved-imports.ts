@@ -46,7 +46,12 @@ export function moveToPromises(list: NameList, moving: readonly Name[]): Edit {
   const imports = moving.map((binding): ImportNeed => {
     const local = declaredNameOf(binding) ?? '';
     const style = ts.isImportSpecifier(binding) ? 'import' : 'require';
-    return { module: specifierFor(file, 'fs/promises'), name: binding.propertyName?.getText() ?? local, local, style };
+    return {
+      module: specifierFor(file, 'fs/promises', true),
+      name: binding.propertyName?.getText() ?? local,
+      local,
+      style,
+    };
   });
   const [first, second] = names;
   const separator = first && second ? file.text.slice(first.end, second.getStart()) : ', ';

@@ -30,6 +30,12 @@ interface Taken {
 export class Names {
   private readonly taken = new Map<ts.Node, Taken>();
   private readonly imported = new Map<string, Imported>();
+  private readonly knowsScheme: (file: ts.SourceFile) => boolean;
+
+  /** `knowsScheme` says whether a file can import from `node:…`. */
+  constructor(knowsScheme: (file: ts.SourceFile) => boolean = () => true) {
+    this.knowsScheme = knowsScheme;
+  }
 
   /** A name for a new variable near a node. It is unique in the nearest function that no edit may inline. */
   fresh(near: ts.Node, wanted: string): string {
@@ -92,9 +98,14 @@ export class Names {
     return imported;
   }
 
+  /** How a file names one of Node's modules. */
+  specifierFor(file: ts.SourceFile, bareModule: string): string {
+    return specifierFor(file, bareModule, this.knowsScheme(file));
+  }
+
   private newImport(file: ts.SourceFile, bareModule: string, name: string, alias: string): Imported {
     const local = this.fresh(file, variableNamesIn(file).has(alias) ? `${alias}Async` : alias);
-    const need = { module: specifierFor(file, bareModule), name, local, style: importStyleOf(file) };
+    const need = { module: this.specifierFor(file, bareModule), name, local, style: importStyleOf(file) };
     return { local, imports: [need] };
   }
 

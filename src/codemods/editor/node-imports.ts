@@ -46,13 +46,13 @@ function withoutScheme(specifier: string): string {
   return specifier.startsWith(SCHEME) ? specifier.slice(SCHEME.length) : specifier;
 }
 
-/** With or without `node:`, as the file's other imports are. */
-export function specifierFor(file: ts.SourceFile, bareModule: string): string {
+/** With or without `node:`, as the file's other imports are. Without any of those, it is used if it is known. */
+export function specifierFor(file: ts.SourceFile, bareModule: string, knowsScheme: boolean): string {
   const specifiers = file.imports.flatMap(specifier => stringValueOf(specifier) ?? []);
   const same = specifiers.find(specifier => withoutScheme(specifier) === bareModule);
   if (same !== undefined) return same;
   const writesScheme = specifiers.some(specifier => specifier.startsWith(SCHEME));
-  const omitsScheme = specifiers.some(specifier => COMMON_NODE_MODULES.has(specifier));
+  const omitsScheme = !knowsScheme || specifiers.some(specifier => COMMON_NODE_MODULES.has(specifier));
   return omitsScheme && !writesScheme ? bareModule : SCHEME + bareModule;
 }
 

@@ -3,6 +3,9 @@ import type { Codebase } from '../../analysis/codebase.js';
 import type { Facts } from '../../analysis/facts.js';
 import { keyOf } from '../../analysis/references/references.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
+import { FIRST_MAJOR_WITH_SCHEME } from '../../knowledge/twins.js';
+import { folderOf } from '../../support/paths.js';
+import { installedMajor } from '../../workspace/projects/packages.js';
 import type { Edit } from '../editor/edit.js';
 import { Names } from '../editor/names.js';
 import { UnsafeRefusal } from './refusal.js';
@@ -38,7 +41,7 @@ export interface PlannerOptions {
 export class Planner {
   readonly codebase: Codebase;
   readonly options: PlannerOptions;
-  readonly names = new Names();
+  readonly names = new Names(file => this.nodeTypingsAt(file) >= FIRST_MAJOR_WITH_SCHEME);
   private readonly changes = new Map<string, Change>();
   private readonly memos = new Map<string, unknown>();
 
@@ -77,6 +80,11 @@ export class Planner {
 
   factsAt(node: ts.Node): Facts {
     return this.codebase.factsFor(fileOf(node));
+  }
+
+  /** The major version of the typings of Node. Without any, the newest count. */
+  nodeTypingsAt(node: ts.Node): number {
+    return installedMajor(this.codebase.disk, folderOf(fileOf(node)), '@types/node') ?? Infinity;
   }
 
   isSuppressed(rule: string, node: ts.Node): boolean {

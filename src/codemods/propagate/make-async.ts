@@ -9,8 +9,8 @@ import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { isSettledByTemplate } from '../../analysis/syntax/components.js';
 import { methodNameOf, quote, withoutParentheses, withWrappers } from '../../analysis/syntax/expressions.js';
 import {
+  awaitsIn,
   type FunctionNode,
-  hasAwait,
   isAsync,
   isInlineFunction,
   returnedBy,
@@ -20,7 +20,7 @@ import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { includesPromise, isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
-import { returnTypeOfFunction } from '../../analysis/types/types.js';
+import { isAny, returnTypeOfFunction } from '../../analysis/types/types.js';
 import { awaitInPlace } from '../editor/awaits.js';
 import type { Edit } from '../editor/edit.js';
 import { addAsyncModifier, promiseReturnType } from '../editor/signatures.js';
@@ -56,11 +56,19 @@ export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
   return allowsTopLevelAwait(planner.factsAt(container), container) ? [] : [moveIntoMain(planner, node)];
 }
 
-/** An async callback of `forEach` that has no await yet ends each turn before the next. Only a loop keeps that. */
+/** An async callback of `forEach` that waits for nothing yet does its turns in order. Only a loop keeps that. */
 function keepTurnsInOrder(planner: Planner, callback: ts.Node): Change[] {
-  if (!planner.options.namesFunction || !isInlineFunction(callback) || hasAwait(callback)) return [];
-  const call = arrayCallOf(planner.factsAt(callback), callback);
-  return call && methodNameOf(call) === 'forEach' ? [convertToLoop(planner, call)] : [];
+  if (!planner.options.namesFunction || !isInlineFunction(callback)) return [];
+  const facts = planner.factsAt(callback);
+  const call = arrayCallOf(facts, callback);
+  if (!call || methodNameOf(call) !== 'forEach') return [];
+  return awaitsIn(callback).some(each => mayWait(facts, each)) ? [] : [convertToLoop(planner, call)];
+}
+
+function mayWait(facts: Facts, point: ts.AwaitExpression | ts.ForOfStatement): boolean {
+  if (!ts.isAwaitExpression(point)) return true;
+  const type = facts.typeOf(point.expression);
+  return isAny(type) || includesPromise(facts, type);
 }
 
 export function makeAsync(planner: Planner, container: ts.Node): Change {

@@ -2,16 +2,14 @@ import type * as ts from 'typescript/ast';
 import { bindingsOf } from '../../analysis/syntax/scope.js';
 import { FIRST_MAJOR_WITH_URL } from '../../knowledge/twins.js';
 import type { Imported } from '../editor/names.js';
-import { specifierFor } from '../editor/node-imports.js';
 import { typingOf } from '../editor/typing.js';
 import type { Planner } from '../plan/planner.js';
 import type { Helper } from './file-helper.js';
-import { nodeTypingsAt } from './fs-promises.js';
 
 /** What `existsSync` does, by way of `access`. */
 export function existsHelper(planner: Planner, file: ts.SourceFile, access: Imported): Helper {
   const typing = typingOf(planner.factsAt(file), file);
-  const path = nodeTypingsAt(planner, file) >= FIRST_MAJOR_WITH_URL ? 'string | Buffer | URL' : 'string | Buffer';
+  const path = planner.nodeTypingsAt(file) >= FIRST_MAJOR_WITH_URL ? 'string | Buffer | URL' : 'string | Buffer';
   const signature = typing === 'code' ? `(file: ${path}): Promise<boolean>` : '(file)';
   const linesFor = (name: string): string[] => [
     ...(typing === 'comments' ? [`/** @param {${path}} file */`] : []),
@@ -62,7 +60,7 @@ export function runHelper(planner: Planner, file: ts.SourceFile, twin: string): 
   const typing = typingOf(planner.factsAt(file), file);
   const spawn = planner.names.fromNode(file, 'child_process', 'spawn');
   const once = planner.names.fromNode(file, 'events', 'once');
-  const types = `import('${specifierFor(file, 'child_process')}')`;
+  const types = `import('${planner.names.specifierFor(file, 'child_process')}')`;
   const form = twin === 'exec' ? COMMAND_FORM : PROGRAM_FORM;
   const parameters = Object.entries({ ...form.parameters, options: `${types}.${form.optionsType}` });
   const list = parameters.map(([name, type]) => (typing === 'code' ? `${name}: ${type}` : name)).join(', ');

@@ -1,7 +1,6 @@
 import type * as ts from 'typescript/ast';
 import { bindingsOf } from '../../analysis/syntax/scope.js';
 import { CROSS_SPAWN } from '../../knowledge/package-twins.js';
-import { specifierFor } from '../editor/node-imports.js';
 import { type Typing, typingOf } from '../editor/typing.js';
 import type { Planner } from '../plan/planner.js';
 import type { Helper } from './file-helper.js';
@@ -13,7 +12,7 @@ export function spawnHelper(planner: Planner, file: ts.SourceFile, module: strin
   const typing = typingOf(planner.factsAt(file), file);
   const spawn = planner.names.fromNode(file, module, 'spawn');
   const once = planner.names.fromNode(file, 'events', 'once');
-  const types = `import('${specifierFor(file, 'child_process')}')`;
+  const types = `import('${planner.names.specifierFor(file, 'child_process')}')`;
   const global = (name: string): string => (bindingsOf(file).has(name) ? `globalThis.${name}` : name);
   // To a type checker, what is caught is `unknown`, and the result has none of the nulls that it has at run time.
   const loosely = (value: string): string => (typing === 'none' ? value : `Object(${value})`);

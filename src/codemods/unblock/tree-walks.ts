@@ -9,7 +9,6 @@ import { FILE_SYSTEM_MODULES } from '../../knowledge/stubs.js';
 import { folderOf } from '../../support/paths.js';
 import { installedMajor } from '../../workspace/projects/packages.js';
 import { replace } from '../editor/edit.js';
-import { specifierFor } from '../editor/node-imports.js';
 import { typingOf } from '../editor/typing.js';
 import type { Plan, Planner } from '../plan/planner.js';
 import { allowAwaitAt } from '../propagate/make-async.js';
@@ -42,7 +41,7 @@ function walkHelper(planner: Planner, file: ts.SourceFile, statFunction: string)
   const readdir = fromFsPromises(planner, file, 'readdir');
   const stat = fromFsPromises(planner, file, statFunction);
   const resolve = planner.names.fromNode(file, 'path', 'resolve', 'resolvePath');
-  const items = `{ path: string; stats: import('${specifierFor(file, 'fs')}').Stats }[]`;
+  const items = `{ path: string; stats: import('${planner.names.specifierFor(file, 'fs')}').Stats }[]`;
   const typed = (type: string): string => (typing === 'code' ? `: ${type}` : '');
   const tags = [
     ' * @param {string} folder',

@@ -15,7 +15,7 @@ import { requireNoCheckAndWrite, requireNoLostUpdate } from './check-and-write.j
 import { requireNoDescriptor } from './descriptors.js';
 import { requireNoTrailingFunction, requireSameOptions } from './file-arguments.js';
 import { useHelper } from './file-helper.js';
-import { fromFsPromises, nodeTypingsAt } from './fs-promises.js';
+import { fromFsPromises } from './fs-promises.js';
 import { existsHelper, outputHelper, runHelper } from './helper-texts.js';
 import { isOutputReadFromError, requireSameError } from './process-errors.js';
 import { optionsArgumentOf, passesStderr, processOptionEdits } from './process-options.js';
@@ -148,7 +148,7 @@ function scryptEdits(site: Site): Edit[] {
 
 /** Typings from before `fs.promises` leave `promisify`. */
 function fsCallee(site: Site, name: string): Edit {
-  const hasPromises = nodeTypingsAt(site.planner, site.call) >= FIRST_MAJOR_WITH_PROMISES;
+  const hasPromises = site.planner.nodeTypingsAt(site.call) >= FIRST_MAJOR_WITH_PROMISES;
   return hasPromises ? promiseCallee(site, name) : promisifiedCallee(site, name);
 }
 
