@@ -51,6 +51,9 @@ export const CALLBACK_PACKAGES: ReadonlyMap<string, readonly number[]> = new Map
 /** It calls back once, with a line and no error. */
 export const QUESTION = { origin: 'node:readline#Interface.question', method: 'question', closer: 'close' } as const;
 
+/** The versions whose module is itself a program that has `parseAsync`, which their typings do not say. */
+export const COMMANDER_AS_PROGRAM = { module: 'commander', majors: [8, 9, 10, 11] } as const;
+
 /** These take the callback first, and give it no error. */
 export const CALLBACK_TIMERS = setOf('setTimeout setImmediate process.nextTick');
 

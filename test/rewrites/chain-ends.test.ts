@@ -292,3 +292,71 @@ test.each(['index', 'base'])('typings of Node that are all in %s.d.ts show its b
   const { project } = migrate(files, ['unblock', '--function', 'main.js#load']);
   expect(project.read('main.js')).toContain('async function load');
 });
+
+describe('an action of a commander without types', () => {
+  const PROGRAM = `let action;
+const program = {
+  command: () => program,
+  action: given => ((action = given), program),
+  parse: () => void action(),
+  parseAsync: async () => void (await action()),
+};
+module.exports = program;
+`;
+  const run = (version, end) => {
+    const files = {
+      'node_modules/commander/package.json': { name: 'commander', version },
+      'node_modules/commander/index.js': PROGRAM,
+      'node_modules/commander/index.d.ts': 'export class Command {}\n',
+      'start.js': "require('commander').parse();\n",
+      'main.js': `const program = require('commander');
+${LOAD}program.command('show').action(() => console.log(load('data.txt')));
+${end}
+console.log('parsed');
+`,
+    };
+    return migrate(files, ['unblock', '--function', 'main.js#load']);
+  };
+
+  test('is awaited by parseAsync', () => {
+    const { project, output } = run('10.0.1', 'program.parse();');
+    expect(output).toEqual(['pear', 'parsed']);
+    expect(project.read('main.js')).toContain('await program.parseAsync()');
+  });
+
+  test.each([
+    ['2.20.3', 'program.parse();'],
+    ['10.0.1', "require('./start');"],
+  ])('stays in version %s, with %s', (version, end) => {
+    expect(run(version, end).changedFiles).toEqual([]);
+  });
+});
+
+describe('a map on an untyped value', () => {
+  const run = use => {
+    const files = {
+      'node_modules/finder/index.js': `module.exports = () => ['data.txt'];
+Array.prototype.toArray = Array.prototype.slice;
+`,
+      'main.js': `const find = require('finder');
+${LOAD}function show() {
+  const texts = find().map(file => load(file));
+  console.log(${use});
+}
+show();
+`,
+    };
+    return migrate(files, ['unblock', '--function', 'main.js#load']);
+  };
+
+  test.each(['texts.join()', 'texts.length, texts.some(Boolean)'])(
+    'becomes a loop if its result is used as in %s',
+    use => {
+      expect(run(use).changedFiles).toEqual(['main.js']);
+    },
+  );
+
+  test.each(['texts.length', 'texts.some(Boolean)', 'texts.join(), texts.toArray()'])('stays with %s', use => {
+    expect(run(use).changedFiles).toEqual([]);
+  });
+});

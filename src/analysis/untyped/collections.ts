@@ -8,6 +8,7 @@ import {
   type CollectionKind,
   METHODS_OF_SELECTIONS,
 } from '../../knowledge/frameworks.js';
+import { METHODS_THAT_SELECTIONS_LACK } from '../../knowledge/selections.js';
 import { closureOf } from '../../support/collections.js';
 import type { Codebase } from '../codebase.js';
 import { referencesIn } from '../references/references.js';
@@ -15,6 +16,7 @@ import { dependsOn } from '../runtime/realm.js';
 import { placeOf } from '../shared-state/places.js';
 import {
   asMethodCall,
+  asPlainAssignment,
   lastNameOf,
   type MethodCall,
   methodCallOn,
@@ -36,14 +38,36 @@ export function untypedCollectionKindOf(codebase: Codebase, call: MethodCall): C
   const [kind, another] = new Set(kindsOf(codebase, collection));
   if (kind) return another || kind === OTHER ? undefined : kind;
   const isShown = mentionsOf(collection).some(mention => showsArray(mention, call));
-  return isShown || isShownByMethods(codebase, call) ? 'array' : undefined;
+  if (isShown) return 'array';
+  const isTelling = isShownByMethods(call) || isShownByResult(call);
+  return isTelling && isOnlyOfArrays(codebase, call) ? 'array' : undefined;
 }
 
-/** As in `x.flatMap(…)` and `x.filter(…).map(…).join()`, where nothing else in sight has such methods. */
-function isShownByMethods(codebase: Codebase, call: MethodCall): boolean {
+/** As in `x.flatMap(…)` and `x.filter(…).map(…).join()`. */
+function isShownByMethods(call: MethodCall): boolean {
   const names = methodsAround(call).map(methodNameOf);
-  const isTelling = names.some(name => ARRAY_ONLY_METHODS.has(name)) || isForEachOfCopy(call);
-  if (!isTelling || referencesIn(codebase).membersNamed(methodNameOf(call)).length > 0) return false;
+  return names.some(name => ARRAY_ONLY_METHODS.has(name)) || isForEachOfCopy(call);
+}
+
+/** As in `rows = x.map(…)`, if `rows` is used as nothing but an array, and as neither a selection nor a stream is. */
+function isShownByResult(call: MethodCall): boolean {
+  const result = ARRAY_PRESERVERS.has(methodNameOf(call)) ? variableGiven(call) : undefined;
+  const uses = result ? usesOf(result).map(use => use.parent) : [];
+  const members = uses.filter(ts.isPropertyAccessExpression).map(({ name }) => name.text);
+  if (!members.every(member => member in Array.prototype)) return false;
+  if (members.some(member => ARRAY_ONLY_MEMBERS.has(member))) return true;
+  return members.includes('length') && members.some(member => METHODS_THAT_SELECTIONS_LACK.has(member));
+}
+
+function variableGiven({ parent }: ts.Node): ts.Node | undefined {
+  if (ts.isVariableDeclaration(parent)) return ts.isIdentifier(parent.name) ? parent : undefined;
+  const assignment = asPlainAssignment(parent);
+  return assignment && variableOf(assignment.left);
+}
+
+/** Whether nothing else in sight has such a method. */
+function isOnlyOfArrays(codebase: Codebase, call: MethodCall): boolean {
+  if (referencesIn(codebase).membersNamed(methodNameOf(call)).length > 0) return false;
   if (prototypeMembersNamed(codebase, methodNameOf(call)).length > 0) return false;
   return ![...COLLECTION_LIBRARIES].some(library => dependsOn(factsAt(codebase, call), call, library));
 }

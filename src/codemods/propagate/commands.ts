@@ -2,11 +2,16 @@
 
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { asMethodCall } from '../../analysis/syntax/expressions.js';
-import { nodesIn } from '../../analysis/syntax/tree.js';
+import type { Facts } from '../../analysis/facts.js';
+import { asMethodCall, hostCallOf, type MethodCall, receiverOf, rootOf } from '../../analysis/syntax/expressions.js';
+import { fileOf, nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
-import { propertyTypeOf } from '../../analysis/types/types.js';
+import { importedOriginOf } from '../../analysis/types/module-members.js';
+import { isAny, propertyTypeOf } from '../../analysis/types/types.js';
+import { COMMANDER_AS_PROGRAM } from '../../knowledge/callback-apis.js';
 import { COMMANDER } from '../../knowledge/runtime.js';
+import { folderOf } from '../../support/paths.js';
+import { installedMajor } from '../../workspace/projects/packages.js';
 import { replace } from '../editor/edit.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -17,15 +22,36 @@ const PARSE_ASYNC = 'parseAsync';
 /** Makes each `parse` of the file that holds an action an awaited `parseAsync`. */
 export function startProgramAsync(planner: Planner, action: ts.Node): Change {
   return planner.change('parse async', action.getSourceFile(), (file, facts) => {
-    const calls = nodesIn(file, SyntaxKind.CallExpression).flatMap(call => asMethodCall(call, 'parse') ?? []);
-    const starts = calls.filter(call => apiOf(facts, call) === COMMANDER.parse);
-    const old = starts.find(
-      ({ expression }) => !propertyTypeOf(facts, facts.typeOf(expression.expression), PARSE_ASYNC),
-    );
+    const starts = startsIn(facts, file, 'parse');
+    const old = starts.find(call => !hasParseAsync(facts, call));
     if (old) throw new Refusal(old, `this version of commander has no \`${PARSE_ASYNC}\``, 'Upgrade it.');
     return {
       edits: starts.map(({ expression }) => replace(expression.name, [PARSE_ASYNC])),
       requires: starts.map(call => awaitCall(planner, call)),
     };
   });
+}
+
+/** An action of `require('commander')`, which is a program although its typings do not say so, if the file starts it. */
+export function isUntypedAction(facts: Facts, value: ts.Node): boolean {
+  const action = asMethodCall(hostCallOf(value)?.call ?? value, 'action');
+  if (!action || !isOnUntypedProgram(facts, action)) return false;
+  return ['parse', PARSE_ASYNC].some(method => startsIn(facts, value.getSourceFile(), method).length > 0);
+}
+
+function startsIn(facts: Facts, file: ts.SourceFile, method: string): MethodCall[] {
+  const calls = nodesIn(file, SyntaxKind.CallExpression).flatMap(call => asMethodCall(call, method) ?? []);
+  return calls.filter(call => apiOf(facts, call) === COMMANDER.parse || isOnUntypedProgram(facts, call));
+}
+
+function hasParseAsync(facts: Facts, call: MethodCall): boolean {
+  if (isOnUntypedProgram(facts, call)) return true;
+  return propertyTypeOf(facts, facts.typeOf(receiverOf(call)), PARSE_ASYNC) !== undefined;
+}
+
+function isOnUntypedProgram(facts: Facts, call: MethodCall): boolean {
+  const { module, majors } = COMMANDER_AS_PROGRAM;
+  if (importedOriginOf(rootOf(call, true)) !== module || !isAny(facts.typeOf(call.expression))) return false;
+  const major = installedMajor(facts.codebase.disk, folderOf(fileOf(call)), module);
+  return majors.some(each => each === major);
 }

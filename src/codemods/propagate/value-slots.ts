@@ -27,7 +27,7 @@ import { forwardToNext } from '../fix/forward-to-next.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
 import { packageTaking, RETURN_INSTEAD } from './callback-workers.js';
-import { startProgramAsync } from './commands.js';
+import { isUntypedAction, startProgramAsync } from './commands.js';
 import { runsTest } from './done-tests.js';
 import { followDeclaration } from './follow.js';
 import { widenResultSlotOf } from './result-slots.js';
@@ -45,7 +45,8 @@ export function followIntoSlot(planner: Planner, facts: Facts, value: ts.Node): 
   const { kind, name, declaration } = slotOf(facts, value);
   if (kind === 'waits') return [];
   if (kind === 'handles' && isAwaitedByHost(facts, value)) return [];
-  if (planner.options.namesFunction && kind === 'command') return [startProgramAsync(planner, value)];
+  const isAction = kind === 'command' || isUntypedAction(facts, value);
+  if (planner.options.namesFunction && isAction) return [startProgramAsync(planner, value)];
   if (planner.options.namesFunction && isForwardingRoute(facts, value))
     return [...(forwardToNext(planner, { handler: value }).requires ?? [])];
   const parameter = untypedParameterFor(facts, value);
