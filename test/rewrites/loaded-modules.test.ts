@@ -144,3 +144,33 @@ describe('a module that an index hands on', () => {
     expect(run(index, start + PRINT, { name: 'shop', main: 'all.js' }).changedFiles).toEqual([]);
   });
 });
+
+describe('what an untyped caller does counts', () => {
+  const run = (lib, call) => {
+    const exports = 'module.exports = function other() {};\nmodule.exports.load = load;\n';
+    const main = `const { load: read } = require('./lib');\nconst fs = require('fs');\n${call}\n`;
+    return migrate({ 'lib/index.js': lib + exports, 'main.js': main }, ARGS);
+  };
+
+  test('if it passes a descriptor', () => {
+    expect(run(LOAD, "console.log(read(fs.openSync('data.txt')));").reasons).toContain('file descriptor');
+  });
+
+  test('if it reads a field that the error of the twin lacks', () => {
+    const lib = "function load(command) {\n  return require('child_process').execSync(command);\n}\n";
+    const call = "try {\n  read('exit 3');\n} catch (error) {\n  console.log(error.output.length);\n}";
+    expect(run(lib, call).reasons).toContain('output');
+  });
+
+  test('if it passes another kind of collection', () => {
+    const lib = `const fs = require('fs');
+function load(files) {
+  files.forEach(file => console.log(fs.readFileSync(file, 'utf8')));
+}
+function loadNothing() {
+  load([]);
+}
+`;
+    expect(run(lib, "read(new Map([['key', 'data.txt']]));").output).toEqual(['pear']);
+  });
+});

@@ -3,14 +3,16 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { COMMONJS_EXPORTS_OBJECT } from '../../knowledge/frameworks.js';
+import { closureOf } from '../../support/collections.js';
 import type { Codebase } from '../codebase.js';
 import { memberNameOf, referencesIn } from '../references/references.js';
-import { asPlainAssignment, stringValueOf, withWrappers } from '../syntax/expressions.js';
+import { asPlainAssignment, isWritten, stringValueOf, withWrappers } from '../syntax/expressions.js';
+import { usesOf } from '../syntax/scope.js';
 import { fileOf, nodesIn } from '../syntax/tree.js';
 import { isModuleBinding } from '../types/definitions.js';
-import { loadsBehind, loadsOf } from './loads.js';
+import { isAny } from '../types/types.js';
+import { loadsBehind, loadsOf, variableHolding } from './loads.js';
 import { exportNameOf } from './own-exports.js';
-import { isUntyped } from './sources.js';
 
 /** As `lib.load` is after `lib = require('./lib')`, or where that module exports a function with members. */
 export function usesThroughLoads(codebase: Codebase, declaration: ts.Node): ts.Node[] {
@@ -25,6 +27,26 @@ export function usesThroughLoads(codebase: Codebase, declaration: ts.Node): ts.N
     const loads = owner ? loadsBehind(owner) : [];
     return loads.length > 0 && loads.every(load => known.has(load));
   });
+}
+
+/** The same for a declaration under each name that it is exported by, and through the variables that copy it. */
+export function untypedUsesOfExported(codebase: Codebase, declaration: ts.Node): ts.Node[] {
+  const exports = referencesIn(codebase)
+    .usesOf(declaration)
+    .map(use => withWrappers(use).parent);
+  const uses = [declaration, ...exports.filter(isExport)].flatMap(each => usesThroughLoads(codebase, each));
+  return [...closureOf(uses, usesOfCopy)];
+}
+
+function isExport(node: ts.Node): boolean {
+  return assignsExportsObject(node) || (exportsLiteralOf(node) ?? exportNameOf(node)) !== undefined;
+}
+
+function usesOfCopy(use: ts.Node): ts.Node[] {
+  const { parent } = withWrappers(use);
+  const variable = ts.isVariableDeclaration(parent) ? parent : variableHolding(use);
+  const copy = ts.isBindingElement(use) ? use : variable;
+  return copy ? usesOf(copy).filter(each => !isWritten(each)) : [];
 }
 
 /** The imports and `require` calls that give a whole module. `exported` is what it puts into `module.exports`. */
@@ -55,7 +77,7 @@ function untypedTakersOf(codebase: Codebase, name: string): ts.Node[] {
     .filesMentioning(name)
     .flatMap(file => codebase.sourceFile(file) ?? [])
     .flatMap(file => nodesIn(file, SyntaxKind.BindingElement))
-    .filter(element => takesByName(element, name) && isUntyped(codebase, element));
+    .filter(element => takesByName(element, name) && isAny(codebase.factsFor(fileOf(element)).typeOf(element)));
   return [...references.untypedUsesOf(name), ...elements];
 }
 

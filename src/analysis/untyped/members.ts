@@ -8,7 +8,7 @@ import { holderOf, isInlineFunction } from '../syntax/functions.js';
 import { declarationsOf } from '../types/symbols.js';
 import { objectMembersOf } from '../types/types.js';
 import { objectExtendedBy } from './added-members.js';
-import { usesThroughLoads } from './loaded-exports.js';
+import { untypedUsesOfExported, usesThroughLoads } from './loaded-exports.js';
 import { usesThroughThis } from './own-exports.js';
 import { prototypeMemberOf, prototypeOwnerOf } from './prototypes.js';
 import { factsAt, isUntyped, sourcesOf } from './sources.js';
@@ -75,6 +75,9 @@ function meaningsOn(codebase: Codebase, source: ts.Node, name: string): string[]
 }
 
 export function callsOfAnyType(codebase: Codebase, fn: ts.Node): ts.Node[] {
-  const declaration = isInlineFunction(fn) ? holderOf(fn) : fn;
-  return declaration ? allUsesOf(codebase, declaration).flatMap(use => invocationOf(use) ?? []) : [];
+  const own = codebase.ownNode(fn);
+  const declaration = isInlineFunction(own) ? holderOf(own) : own;
+  if (!declaration) return [];
+  const uses = unique([...allUsesOf(codebase, declaration), ...untypedUsesOfExported(codebase, declaration)]);
+  return uses.flatMap(use => invocationOf(use) ?? []);
 }

@@ -35,6 +35,7 @@ import { accessesOf, declarationOf, staticMethodOf, throughConstant, usesOf } fr
 import { fileOf, ownNodesIn } from '../syntax/tree.js';
 import { definitionOf, functionCalledBy, functionOf, isModuleBinding } from '../types/definitions.js';
 import { isAny } from '../types/types.js';
+import { untypedUsesOfExported } from './loaded-exports.js';
 import { prototypeMemberOf, prototypeNameOf } from './prototypes.js';
 
 /** How many questions about an owner may wait for one another, as in `a.b.c` or `a().b().c()`. */
@@ -194,7 +195,8 @@ class Tracer {
         .flatMap(invokedAt)
         .filter(call => this.functionRunBy(call) === fn);
     const declaration = declarationNaming(fn);
-    return declaration ? references.usesOf(declaration).flatMap(invokedAt) : [];
+    if (!declaration) return [];
+    return [...references.usesOf(declaration), ...untypedUsesOfExported(this.codebase, declaration)].flatMap(invokedAt);
   }
 }
 

@@ -6,11 +6,11 @@ import { callTaking, errorFirstHandlerOf } from '../../analysis/callbacks/error-
 import { isTestCall } from '../../analysis/callbacks/known-hosts.js';
 import { isAtEndOf, isInTry, placeOf } from '../../analysis/callbacks/last-acts.js';
 import { type Operation, operationOf } from '../../analysis/callbacks/operations.js';
-import { referencesIn } from '../../analysis/references/references.js';
 import { methodCallOn, methodNameOf } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode, isAsync, isGenerator } from '../../analysis/syntax/functions.js';
 import { cleanUpFor } from '../../analysis/syntax/statements.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
+import { callsOfAnyType } from '../../analysis/untyped/members.js';
 import { closureOf } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 import { endsTheTurn } from './callers.js';
@@ -55,7 +55,7 @@ function isLastOfItsFunction(call: ts.Node): boolean {
 function mayTakeLonger(planner: Planner, fn: FunctionNode): boolean {
   const host = callTaking(fn);
   if (host) return isTestCall(planner.factsAt(host), host);
-  const calls = referencesIn(planner.codebase).callsOf(fn);
+  const calls = callsOfAnyType(planner.codebase, fn);
   return calls.length > 0 && calls.every(call => isOnlyCaught(call) || isAwaitedLast(planner, call));
 }
 

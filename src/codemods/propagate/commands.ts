@@ -32,7 +32,7 @@ export function startProgramAsync(planner: Planner, action: ts.Node): Change {
   });
 }
 
-/** An action of `require('commander')`, which is a program although its typings do not say so, if the file starts it. */
+/** An action of `require('commander')`, whose typings do not say that it is a program, if the file starts that. */
 export function isUntypedAction(facts: Facts, value: ts.Node): boolean {
   const action = asMethodCall(hostCallOf(value)?.call ?? value, 'action');
   if (!action || !isOnUntypedProgram(facts, action)) return false;

@@ -75,7 +75,8 @@ function requireSameOrder(fn: Continuation): void {
   const promise = promiseMadeBy(fn);
   const refuse = (at: ts.Node | undefined, fault: string): void => {
     if (!at) return;
-    const reason = `${promise ? 'a Promise executor' : 'the callback of an operation'} cannot await here: ${quote(at)} ${fault}`;
+    const subject = promise ? 'a Promise executor' : 'the callback of an operation';
+    const reason = `${subject} cannot await here: ${quote(at)} ${fault}`;
     throw new Refusal(at, reason, 'Turn it into an async function by hand, and run this again.');
   };
   if (promise && !isAwaitedOrReturned(promise)) refuse(promise, 'is not awaited or returned at once');

@@ -2,13 +2,13 @@
 
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { referencesIn } from '../../analysis/references/references.js';
 import { argumentsOf, asAssignment, hostCallOf, quote, withWrappers } from '../../analysis/syntax/expressions.js';
 import { isFunction, parametersOf } from '../../analysis/syntax/functions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
 import { includesPromise } from '../../analysis/types/promise-types.js';
 import { returnsPromise } from '../../analysis/types/promise-values.js';
+import { callsOfAnyType } from '../../analysis/untyped/members.js';
 import { wrap } from '../editor/edit.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -65,8 +65,7 @@ function requireNoPromisedResults(planner: Planner, parameter: ts.ParameterDecla
   const owner = parameter.parent;
   if (!isFunction(owner)) return;
   const index = parametersOf(owner).indexOf(parameter);
-  const promising = referencesIn(planner.codebase)
-    .callsOf(owner)
+  const promising = callsOfAnyType(planner.codebase, owner)
     .filter(ts.isCallOrNewExpression)
     .flatMap(call => argumentsOf(call)[index] ?? [])
     .find(argument => returnsPromise(planner.factsAt(argument), argument));

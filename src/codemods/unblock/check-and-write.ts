@@ -2,11 +2,11 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { fact } from '../../analysis/facts.js';
 import { always, at, findPath, stepsAt } from '../../analysis/flow/paths.js';
-import { referencesIn } from '../../analysis/references/references.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { containerOf, ownNodesIn, rowOf } from '../../analysis/syntax/tree.js';
+import { callsOfAnyType } from '../../analysis/untyped/members.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
 import { CONTENT_READERS, SOURCE_KEEPERS, TWO_PATH_FUNCTIONS } from '../../knowledge/twins.js';
 import { addTo, closureOf } from '../../support/collections.js';
@@ -42,7 +42,7 @@ export function requireNoLostUpdate(planner: Planner, call: ts.CallExpression, a
 function servesRequests(planner: Planner, call: ts.CallExpression): boolean {
   const functionsAround = (nodes: readonly ts.Node[]): FunctionNode[] =>
     nodes.flatMap(node => enclosingFunction(node) ?? []);
-  const callers = closureOf(functionsAround([call]), fn => functionsAround(referencesIn(planner.codebase).callsOf(fn)));
+  const callers = closureOf(functionsAround([call]), fn => functionsAround(callsOfAnyType(planner.codebase, fn)));
   return [...callers].some(fn => isRequestHandler(planner.factsAt(fn), fn));
 }
 

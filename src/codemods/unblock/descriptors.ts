@@ -1,7 +1,6 @@
 import * as ts from 'typescript/ast';
 import { TypeFlags } from 'typescript/sync';
 import type { Codebase } from '../../analysis/codebase.js';
-import { referencesIn } from '../../analysis/references/references.js';
 import {
   alternativesOf,
   asAssignment,
@@ -15,6 +14,7 @@ import { usesOf, variableOf } from '../../analysis/syntax/scope.js';
 import { fileOf, isJavaScript } from '../../analysis/syntax/tree.js';
 import { definitionOf, functionCalledBy } from '../../analysis/types/definitions.js';
 import { isAny, membersOf } from '../../analysis/types/types.js';
+import { callsOfAnyType } from '../../analysis/untyped/members.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
 import { DESCRIPTOR_NAME, DESCRIPTOR_SOURCES, DESCRIPTOR_TAKERS } from '../../knowledge/twins.js';
 import { closureOf } from '../../support/collections.js';
@@ -66,6 +66,6 @@ function assignedTo(variable: ts.Node): ts.Node[] {
 function argumentsFor(codebase: Codebase, parameter: ts.Node): ts.Node[] {
   if (!ts.isParameterDeclaration(parameter) || !isFunction(parameter.parent)) return [];
   const index = parametersOf(parameter.parent).indexOf(parameter);
-  const calls = referencesIn(codebase).callsOf(parameter.parent).filter(ts.isCallExpression);
+  const calls = callsOfAnyType(codebase, parameter.parent).filter(ts.isCallExpression);
   return calls.flatMap(call => call.arguments[index] ?? []);
 }

@@ -2,7 +2,6 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Codebase } from '../../analysis/codebase.js';
 import { handlersOf, joinOf } from '../../analysis/flow/promise-flow.js';
-import { referencesIn } from '../../analysis/references/references.js';
 import {
   hostCallOf,
   isBinary,
@@ -16,6 +15,7 @@ import { usesOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { fileOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { functionOf, parameterFor } from '../../analysis/types/definitions.js';
+import { callsOfAnyType } from '../../analysis/untyped/members.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
 import { PROCESS_OUTPUT_FIELDS, SYNC_PROCESS_ERROR_FIELDS } from '../../knowledge/twins.js';
 import { closureOf, getOrCompute } from '../../support/collections.js';
@@ -56,7 +56,7 @@ function fieldsReadAbove(codebase: Codebase, start: ts.Node): ts.Node[] {
   const callsOf = (fn: ts.Node): ts.Node[] => {
     // What a callback throws is taken to come out of the call that it is given to.
     const host = hostCallOf(fn);
-    return host ? [host.call] : referencesIn(codebase).callsOf(fn);
+    return host ? [host.call] : callsOfAnyType(codebase, fn);
   };
   const left = closureOf([start], fn => callsOf(fn).flatMap(call => functionLeftByErrorAt(call) ?? []));
   return fieldsReadAt(codebase, [...left].flatMap(callsOf));

@@ -43,6 +43,7 @@ function walkHelper(planner: Planner, file: ts.SourceFile, statFunction: string)
   const resolve = planner.names.fromNode(file, 'path', 'resolve', 'resolvePath');
   const items = `{ path: string; stats: import('${planner.names.specifierFor(file, 'fs')}').Stats }[]`;
   const typed = (type: string): string => (typing === 'code' ? `: ${type}` : '');
+  const parameters = `folder${typed('string')}, options${typed(OPTIONS_TYPE)} = {}`;
   const tags = [
     ' * @param {string} folder',
     ` * @param {${OPTIONS_TYPE}} [options]`,
@@ -50,7 +51,7 @@ function walkHelper(planner: Planner, file: ts.SourceFile, statFunction: string)
   ];
   const linesFor = (name: string): string[] => [
     ...(typing === 'comments' ? ['/**', ` * ${SUMMARY}`, ...tags, ' */'] : [`/** ${SUMMARY} */`]),
-    `async function ${name}(folder${typed('string')}, options${typed(OPTIONS_TYPE)} = {})${typed(`Promise<${items}>`)} {`,
+    `async function ${name}(${parameters})${typed(`Promise<${items}>`)} {`,
     `  const items${typed(items)} = [];`,
     `  for (const entry of await ${readdir.local}(folder)) {`,
     `    const entryPath = ${resolve.local}(folder, entry);`,

@@ -16,6 +16,7 @@ import {
 import { enclosingFunction } from '../../analysis/syntax/functions.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
 import { definitionOf, valueOfDeclaration } from '../../analysis/types/definitions.js';
+import { callsOfAnyType } from '../../analysis/untyped/members.js';
 import { PROCESS_STARTERS, UNPIPED_PROCESS_OPTIONS, UNPIPED_STDIO } from '../../knowledge/twins.js';
 
 /** Whether the options of a child are all in sight, mean the same to `spawn`, and leave it no pipe. */
@@ -67,6 +68,6 @@ export function isResultIgnored(codebase: Codebase, call: ts.Node): boolean {
   const isDropped = (node: ts.Node): boolean => destinationOf(node).kind === 'dropped';
   const fn = enclosingFunction(call);
   if (!fn || destinationOf(call).kind !== 'returned') return isDropped(call);
-  const calls = referencesIn(codebase).callsOf(fn);
+  const calls = callsOfAnyType(codebase, fn);
   return calls.length > 0 && calls.every(isDropped);
 }
