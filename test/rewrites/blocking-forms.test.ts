@@ -160,3 +160,16 @@ console.log(work());
     expect(run(`execaSync(process.execPath, reader, ${options})`).reasons).toContain(reason);
   });
 });
+
+test.each([
+  ["{ cwd: '.' }", ['main.js']],
+  ['{ unknown: true }', []],
+])('read-pkg has its options first: %s', (options, expected) => {
+  const files = {
+    'node_modules/read-pkg/package.json': { name: 'read-pkg', version: '5.2.0' },
+    'node_modules/read-pkg/index.js':
+      'module.exports = async options => options;\nmodule.exports.sync = options => options;\n',
+    'main.js': script("const readPkg = require('read-pkg');", `return readPkg.sync(${options});`),
+  };
+  expect(migrate(files, ARGS).changedFiles).toEqual(expected);
+});
