@@ -173,3 +173,20 @@ test.each([
   };
   expect(migrate(files, ARGS).changedFiles).toEqual(expected);
 });
+
+test('without --function, what blocks going by its name is listed', () => {
+  const files = {
+    'node_modules/rimraf/index.js': 'exports.sync = () => {};\n',
+    'main.js': `async function clean(disk) {
+  require('rimraf').sync('gone');
+  disk.rmSync('gone', { force: true });
+}
+clean(require('fs')).catch(console.log);
+`,
+  };
+  const { reasons } = migrate(files, ['unblock']);
+  expect(reasons.split('\n')).toEqual([
+    expect.stringContaining('sync()` blocks'),
+    expect.stringContaining('rmSync()` blocks'),
+  ]);
+});

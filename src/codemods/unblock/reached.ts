@@ -1,20 +1,14 @@
 import * as ts from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
-import { calleeNameOf, hostCallOf, invocationOf, isWritten, withWrappers } from '../../analysis/syntax/expressions.js';
+import { hostCallOf, invocationOf, isWritten, withWrappers } from '../../analysis/syntax/expressions.js';
 import { callsMadeBy, FUNCTION_KINDS, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { constantValueOf, isVariableUse } from '../../analysis/syntax/scope.js';
 import { nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
-import { apiOf, functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
-import { importedOriginOf } from '../../analysis/types/module-members.js';
-import { isPlatformOrigin } from '../../analysis/types/origins.js';
-import { includesPromise } from '../../analysis/types/promise-types.js';
-import { isAny } from '../../analysis/types/types.js';
-import { SYNC_FORM_ORIGIN } from '../../knowledge/blocking-apis.js';
-import { BLOCKING_NAMES } from '../../knowledge/twins.js';
+import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { closureOf, unique } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 import { goesNowhere } from '../propagate/value-slots.js';
 import { blockingApiAt, blockingApiNamedBy } from './blocking-apis.js';
+import { isSyncForm, isUntypedSyncCall } from './sync-forms.js';
 
 /** Every blocking call that a function gets to, cheap ones too: through its callees, and through its callbacks. */
 export function blockingCallsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
@@ -24,12 +18,6 @@ export function blockingCallsReachedBy(planner: Planner, start: FunctionNode): t
 /** The calls that it gets to which are named as one of Node's blocking functions, but on a value of unknown origin. */
 export function untypedSyncCallsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
   return callsReachedBy(planner, start).filter(call => isUntypedSyncCall(planner.factsAt(call), call));
-}
-
-function isUntypedSyncCall(facts: Facts, call: ts.CallExpression): boolean {
-  if (!BLOCKING_NAMES.has(calleeNameOf(call) ?? '') || !ts.isPropertyAccessExpression(call.expression)) return false;
-  if (blockingApiAt(facts, call) || isSyncForm(facts, call)) return false;
-  return isAny(facts.typeOf(call.expression));
 }
 
 /** The blocking functions that it hands on without calling them, as in `(read = fs.readFileSync) => …`. */
@@ -59,12 +47,6 @@ function callsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpressio
 /** The calls of packages that it gets to, whose name says that they block. */
 export function syncFormsReachedBy(planner: Planner, start: FunctionNode): ts.CallExpression[] {
   return callsReachedBy(planner, start).filter(call => isSyncForm(planner.factsAt(call), call));
-}
-
-function isSyncForm(facts: Facts, call: ts.CallExpression): boolean {
-  if (!SYNC_FORM_ORIGIN.test(importedOriginOf(call.expression) ?? '')) return false;
-  if (blockingApiAt(facts, call) || functionCalledBy(facts, call)) return false;
-  return !isPlatformOrigin(apiOf(facts, call)) && !includesPromise(facts, facts.typeOf(call));
 }
 
 function functionsReachedBy(planner: Planner, start: FunctionNode): FunctionNode[] {
