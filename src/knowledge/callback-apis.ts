@@ -41,6 +41,19 @@ export const CALLBACK_APIS: ReadonlyMap<string, CallbackApi> = new Map([
 /** Packages with the functions of `fs`. They add behaviour of their own, which `fs/promises` lacks. */
 export const FS_REPLACEMENTS = setOf('graceful-fs fs-extra');
 
+/** Packages that are one function, with the versions in which it calls back once, later, and as its last step. */
+export const CALLBACK_PACKAGES: ReadonlyMap<string, readonly number[]> = new Map([
+  ['glob', [7, 8]],
+  ['mkdirp', [0]],
+  ['rimraf', [2, 3]],
+]);
+
+/** It calls back once, with a line and no error. */
+export const QUESTION = { origin: 'node:readline#Interface.question', method: 'question', closer: 'close' } as const;
+
+/** The versions whose module is itself a program that has `parseAsync`, which their typings do not say. */
+export const COMMANDER_AS_PROGRAM = { module: 'commander', majors: [8, 9, 10, 11] } as const;
+
 /** These take the callback first, and give it no error. */
 export const CALLBACK_TIMERS = setOf('setTimeout setImmediate process.nextTick');
 

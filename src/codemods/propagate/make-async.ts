@@ -7,8 +7,9 @@ import { allowsTopLevelAwait, isInSyncOnlyPosition } from '../../analysis/runtim
 import { closesSharedIterator, endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject, isHandled } from '../../analysis/summaries/rejection.js';
 import { isSettledByTemplate } from '../../analysis/syntax/components.js';
-import { quote, withoutParentheses, withWrappers } from '../../analysis/syntax/expressions.js';
+import { methodNameOf, quote, withoutParentheses, withWrappers } from '../../analysis/syntax/expressions.js';
 import {
+  awaitsIn,
   type FunctionNode,
   isAsync,
   isInlineFunction,
@@ -19,7 +20,7 @@ import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { includesPromise, isAlwaysPromise, isNativePromise } from '../../analysis/types/promise-types.js';
 import { isPromise, isSettledAtOnce } from '../../analysis/types/promise-values.js';
-import { returnTypeOfFunction } from '../../analysis/types/types.js';
+import { isAny, returnTypeOfFunction } from '../../analysis/types/types.js';
 import { awaitInPlace } from '../editor/awaits.js';
 import type { Edit } from '../editor/edit.js';
 import { addAsyncModifier, promiseReturnType } from '../editor/signatures.js';
@@ -50,8 +51,24 @@ export function allowAwaitAt(planner: Planner, node: ts.Node): Change[] {
     );
   requireComponentCanWaitAt(node);
   const container = containerOf(node);
-  if (!ts.isSourceFile(container)) return isAsync(container) ? [] : [makeAsync(planner, container)];
+  if (!ts.isSourceFile(container))
+    return isAsync(container) ? keepTurnsInOrder(planner, container) : [makeAsync(planner, container)];
   return allowsTopLevelAwait(planner.factsAt(container), container) ? [] : [moveIntoMain(planner, node)];
+}
+
+/** An async callback of `forEach` that waits for nothing yet does its turns in order. Only a loop keeps that. */
+function keepTurnsInOrder(planner: Planner, callback: ts.Node): Change[] {
+  if (!planner.options.namesFunction || !isInlineFunction(callback)) return [];
+  const facts = planner.factsAt(callback);
+  const call = arrayCallOf(facts, callback);
+  if (!call || methodNameOf(call) !== 'forEach') return [];
+  return awaitsIn(callback).some(each => mayWait(facts, each)) ? [] : [convertToLoop(planner, call)];
+}
+
+function mayWait(facts: Facts, point: ts.AwaitExpression | ts.ForOfStatement): boolean {
+  if (!ts.isAwaitExpression(point)) return true;
+  const type = facts.typeOf(point.expression);
+  return isAny(type) || includesPromise(facts, type);
 }
 
 export function makeAsync(planner: Planner, container: ts.Node): Change {
@@ -61,7 +78,7 @@ export function makeAsync(planner: Planner, container: ts.Node): Change {
 }
 
 function planAsync(planner: Planner, facts: Facts, fn: ts.Node): Plan {
-  if (planner.options.namesFunction && isContinuation(fn)) {
+  if (planner.options.namesFunction && isContinuation(facts, fn)) {
     const { edits = [], requires = [] } = allowAwaitInContinuation(planner, fn);
     return { edits, requires: [...requires, ...consequencesIn(planner, facts, fn)] };
   }

@@ -2,17 +2,17 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { fact } from '../../analysis/facts.js';
 import { always, at, findPath, stepsAt } from '../../analysis/flow/paths.js';
-import { referencesIn } from '../../analysis/references/references.js';
 import { isRequestHandler } from '../../analysis/runtime/http.js';
-import { blockingApiOf } from '../../analysis/summaries/blocking.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { enclosingFunction, type FunctionNode } from '../../analysis/syntax/functions.js';
 import { containerOf, ownNodesIn, rowOf } from '../../analysis/syntax/tree.js';
+import { callsOfAnyType } from '../../analysis/untyped/members.js';
 import type { BlockingApi } from '../../knowledge/blocking-apis.js';
 import { CONTENT_READERS, SOURCE_KEEPERS, TWO_PATH_FUNCTIONS } from '../../knowledge/twins.js';
 import { addTo, closureOf } from '../../support/collections.js';
 import type { Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
+import { blockingApiAt } from './blocking-apis.js';
 import { isHarmlessPair } from './guarded-writes.js';
 
 type Calls = readonly ts.CallExpression[];
@@ -42,7 +42,7 @@ export function requireNoLostUpdate(planner: Planner, call: ts.CallExpression, a
 function servesRequests(planner: Planner, call: ts.CallExpression): boolean {
   const functionsAround = (nodes: readonly ts.Node[]): FunctionNode[] =>
     nodes.flatMap(node => enclosingFunction(node) ?? []);
-  const callers = closureOf(functionsAround([call]), fn => functionsAround(referencesIn(planner.codebase).callsOf(fn)));
+  const callers = closureOf(functionsAround([call]), fn => functionsAround(callsOfAnyType(planner.codebase, fn)));
   return [...callers].some(fn => isRequestHandler(planner.factsAt(fn), fn));
 }
 
@@ -91,7 +91,7 @@ function firstOf(calls: Calls, hasMatch: (some: Calls) => boolean): ts.CallExpre
 const fileCallsIn = fact((facts, container: ts.Node) => {
   const calls = new Map<string, ts.CallExpression[]>();
   for (const call of ownNodesIn(container, SyntaxKind.CallExpression)) {
-    const api = blockingApiOf(facts, call);
+    const api = blockingApiAt(facts, call);
     const role = api && roleOf(api);
     if (!api || !role) continue;
     for (const path of pathsOf(call, api)) addTo(calls, `${role} ${path.getText()}`, call);
