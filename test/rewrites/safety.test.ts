@@ -175,7 +175,7 @@ export async function run(signal: AbortSignal): Promise<unknown> {
 });
 
 test('migrate all waits for no callback that ends at once, and for no action because another is awaited', () => {
-  const { text, reasons } = verdictsOn(`declare function dispatch(action: string): Promise<void>;
+  const { text, reasons } = verdictsOn(`async function dispatch(action: string): Promise<void> { await fetch(action); }
 export async function run(rows: string[]): Promise<void> {
   const parsed: unknown[] = [];
   rows.map(async row => { if (!row) throw new Error('empty'); parsed.push(JSON.parse(row)); });
@@ -215,14 +215,14 @@ untyped.post('/upgrade', async (_request: any, response: any) => { upgrade(); re
   expect(text).toContain('await save();');
 });
 
-test("migrate all awaits in a timer's callback only if that has more to do than start work", () => {
+test("migrate all awaits in a timer's callback only if a catch is there to see the failure", () => {
   const { text, reasons } = verdictsOn(`async function sample(): Promise<void> { await fetch('/sample'); }
 async function flush(): Promise<void> { await fetch('/flush'); }
-setTimeout(async () => { sample(); });
-setTimeout(async () => { flush(); console.log('flushed'); });
+setTimeout(async () => { sample(); console.log('sampled'); });
+setTimeout(async () => { try { flush(); } catch { process.exitCode = 1; } });
 export {};
 `);
-  expect(reasons).toEqual({ 3: expect.stringContaining('meant to wait') });
+  expect(reasons).toEqual({ 3: expect.stringContaining('end this listener') });
   expect(text).toContain('await flush();');
 });
 

@@ -172,3 +172,9 @@ export function isResultOfHandler(expression: ts.Node): boolean {
   const host = hostCallOf(containerOf(value));
   return host !== undefined && asMethodCall(host.call, 'then') !== undefined;
 }
+
+/** Whether nothing takes a call's result, with or without `void` and handlers. */
+export function isLeftToRun(call: ts.Node): boolean {
+  const { kind } = finalDestinationOf(call);
+  return kind === 'dropped' || kind === 'voided';
+}

@@ -5,7 +5,7 @@ import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { followsAwaitIn, hasCodeAfter } from '../../analysis/flow/followers.js';
 import { callsOf } from '../../analysis/flow/habits.js';
-import { finalDestinationOf } from '../../analysis/flow/promise-flow.js';
+import { isLeftToRun } from '../../analysis/flow/promise-flow.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
@@ -85,7 +85,7 @@ function isListener(facts: Facts, fn: ts.Node): boolean {
 /** Its own file runs it, and drops each of those promises. */
 function isNeverWaitedFor(fn: ts.Node): boolean {
   const runs = runsOf(fn);
-  return runs.length > 0 && runs.every(run => ['dropped', 'voided'].includes(finalDestinationOf(run).kind));
+  return runs.length > 0 && runs.every(isLeftToRun);
 }
 
 function runsOf(fn: ts.Node): readonly ts.Node[] {

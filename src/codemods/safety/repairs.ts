@@ -1,9 +1,8 @@
 import * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
-import { isFreshPromise } from '../../analysis/flow/dropped-promises.js';
 import { hasCodeAfter } from '../../analysis/flow/followers.js';
-import { destinationOf } from '../../analysis/flow/promise-flow.js';
+import { destinationOf, isLeftToRun } from '../../analysis/flow/promise-flow.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isRegisteredElsewhere } from '../../analysis/runtime/http.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
@@ -12,7 +11,8 @@ import { endsAtOnce } from '../../analysis/summaries/suspension.js';
 import { isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, enclosingFunction, isFunction, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf, ownAncestorsOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { isPromise } from '../../analysis/types/promise-values.js';
 import { LISTINGS, WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
@@ -136,10 +136,10 @@ function riskOfForwardingToNext({ at, help }: Problem, handler: ts.Node): Risk |
 
 /** A fallback or a retry that is started and left to run still holds the guard. */
 function riskOfReleasing(facts: Facts, { help }: Problem, taking: ts.Node): Risk | undefined {
-  const statements = ownNodesIn(containerOf(taking), ts.SyntaxKind.ExpressionStatement);
-  const inHandlers = statements.filter(statement => ownAncestorsOf(statement).some(ts.isCatchClause));
-  const started = inHandlers.find(({ expression }) => isFreshPromise(facts, expression));
-  return started && doubt(started, `${quote(started.expression)} would still be at work after the release`, help);
+  const handlers = ownNodesIn(containerOf(taking), ts.SyntaxKind.CatchClause);
+  const calls = handlers.flatMap(handler => ownNodesIn(handler, ts.SyntaxKind.CallExpression));
+  const started = calls.find(call => isLeftToRun(call) && isPromise(facts, call));
+  return started && doubt(started, `${quote(started)} would still be at work after the release`, help);
 }
 
 function riskOfCheckingSignal({ at, help }: Problem, { signal, body }: Remedies['check-signal']): Risk | undefined {
