@@ -20,7 +20,7 @@ export const leakyTimeout: Rule = {
   id: 'leaky-timeout',
   family: 'Cancellation',
   level: 'warn',
-  levels: `Only under \`strict\`: a deadline in a page, of under half a minute, or of unknown length in a server; a skipped \`clearTimeout\` whose timer
+  levels: `Only under \`strict\`: a deadline in a page or of under half a minute, a race against one of unknown length in a server, a skipped \`clearTimeout\` whose timer
 only aborts the work that has failed, and any of them in a test.`,
   summary: 'A timer that runs on after the work that it guards has ended.',
   why: `When the work wins the race, the timer runs on. It keeps the process alive until it fires, and under load such
@@ -58,10 +58,18 @@ const NOTICEABLE_DELAY = 30_000;
 /** `starter` is the call that is given the delay. */
 function isNoticeable(facts: Facts, starter: ts.CallExpression): boolean {
   if (isInPage(facts, starter) || isInTest(facts, starter)) return false;
+  return (delayOf(facts, starter) ?? Infinity) >= NOTICEABLE_DELAY;
+}
+
+function delayOf(facts: Facts, starter: ts.CallExpression): number | undefined {
   const delays = starter.arguments.flatMap(argument => numberOf(facts, argument) ?? []);
-  // A server stays up anyway, so there only a delay that is seen to be long lets timers pile up.
-  if (delays.length === 0) return !isPartOfServer(facts, starter.getSourceFile());
-  return Math.max(...delays) >= NOTICEABLE_DELAY;
+  return delays.length > 0 ? Math.max(...delays) : undefined;
+}
+
+/** A server stays up anyway, so there only a pause that is seen to be long lets timers pile up. */
+function mattersInRace(facts: Facts, starter: ts.CallExpression): boolean {
+  if (!isNoticeable(facts, starter)) return false;
+  return delayOf(facts, starter) !== undefined || !isPartOfServer(facts, starter.getSourceFile());
 }
 
 /** The timer itself if it is written in place, or else the call of the helper that sets it. */
@@ -77,7 +85,7 @@ function checkRace(race: ts.CallExpression, { facts, report }: RuleContext): voi
   });
   if (leaks.length === 0) return;
   const timers = leaks.map(({ timer }) => timer);
-  const matters = leaks.some(({ runner, timer }) => isNoticeable(facts, starterOf(race, runner, timer)));
+  const matters = leaks.some(({ runner, timer }) => mattersInRace(facts, starterOf(race, runner, timer)));
   const areAllLocal = timers.every(timer => contains(containerOf(race), timer));
   report({
     at: race,
