@@ -3,7 +3,7 @@ import { rowCountOf, rowOf } from '../workspace/compiler/encoded-nodes.js';
 import { isFastNode } from '../workspace/compiler/fast-nodes.js';
 import { ABSENT, RowMemo } from './syntax/row-memo.js';
 
-/** Values by the slot of a fact or question, and by its subject. A file may be in several programs, so is not their home. */
+/** Values by the slot of a fact or question, and by subject. They are not kept on a file, which programs share. */
 export class Memos {
   private readonly ofOthers: Map<unknown, unknown>[] = [];
   private readonly byFile = new Map<ts.SourceFile, RowMemo>();

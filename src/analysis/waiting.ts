@@ -1,4 +1,4 @@
-/** A question that has no answer yet. It is thrown through the job that asks, and is no Error, which would record a stack. */
+/** A question with no answer yet, thrown through the job that asks. An Error would record a stack. */
 export class Unanswered {
   /** Whether it is about a type or a symbol, and so may be a step on the way of many jobs. */
   readonly isShared: boolean;

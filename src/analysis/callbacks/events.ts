@@ -43,13 +43,18 @@ export function isEventName(name: string): boolean {
 }
 
 /** Whether a slot that drops its function's result is one for an event. */
-export function isEventSlot(facts: Facts, { value, name, host, signatures }: Placement): boolean {
-  if (namesEventSlot(name)) return true;
-  if (host && limitsRate(host.call)) return true;
+export function isEventSlot(facts: Facts, placement: Placement): boolean {
+  const { name, host, signatures } = placement;
+  if (showsEvent(facts, placement)) return true;
   if (host && IMMEDIATE_METHODS.has(name)) return false;
-  if (host && isEventArgument(facts, host)) return true;
-  if (!host && isEventMember(facts, value, signatures)) return true;
   return signatures.some(signature => takesCompletionCallback(facts, signature));
+}
+
+/** By its name, its host or its place, as against by its type. */
+function showsEvent(facts: Facts, { value, name, host, signatures }: Placement): boolean {
+  if (namesEventSlot(name)) return true;
+  if (!host) return isEventMember(facts, value, signatures);
+  return limitsRate(host.call) || (!IMMEDIATE_METHODS.has(name) && isEventArgument(facts, host));
 }
 
 export function namesEventSlot(name: string): boolean {
@@ -98,10 +103,10 @@ function isPlainSubscription(facts: Facts, call: ts.Node): boolean {
 }
 
 /** Whether a slot is a package's, and neither its name nor the function's use of a callback shows how it is run. */
-export function restsOnTypings(facts: Facts, { value, name, host, signatures }: Placement): boolean {
-  if (namesEventSlot(name) || IMMEDIATE_METHODS.has(name) || arePlatformSignatures(facts, signatures)) return false;
-  if (host && (limitsRate(host.call) || isEventArgument(facts, host))) return false;
-  if (!host && isEventMember(facts, value, signatures)) return false;
+export function restsOnTypings(facts: Facts, placement: Placement): boolean {
+  const { value, name, signatures } = placement;
+  if (IMMEDIATE_METHODS.has(name) || arePlatformSignatures(facts, signatures)) return false;
+  if (showsEvent(facts, placement)) return false;
   const isOfPackage = ({ declaration }: Signature): boolean =>
     declaration !== undefined && packageOfFile(facts, declaration.path) !== '';
   return signatures.every(isOfPackage) && !answersByCallback(facts, value, signatures);

@@ -32,7 +32,7 @@ const guardedNamesIn = syntaxFact((file: ts.SourceFile): ReadonlySet<string | un
   return names;
 });
 
-/** A type guard narrows as a condition, or through a constant that stands for one. An assertion is a whole statement. */
+/** A type guard narrows as a condition, or through a constant. An assertion is a whole statement. */
 function mayBeGuard(call: ts.CallExpression): boolean {
   const { parent } = withWrappers(call);
   if (ts.isExpressionStatement(parent)) return mayBeAssertion(call);

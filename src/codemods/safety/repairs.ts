@@ -167,7 +167,7 @@ function riskOfUnblocking(facts: Facts, call: ts.CallExpression): Risk | undefin
   return doubt(call, reason, 'Make it async by hand, and let each write wait for the one before.');
 }
 
-/** Most folders are small. Outside a handler or a timer, only the reading of a whole file may take long enough to matter. */
+/** Most folders are small. Outside a handler or a timer, only the reading of a whole file may take long. */
 function isIncidental(facts: Facts, call: ts.Node, { api }: BlockingCall): boolean {
   if (LISTINGS.has(api.name)) return true;
   if (api.twin.kind !== 'fs' || api.name === WHOLE_FILE_READ) return false;

@@ -29,11 +29,12 @@ arguments, properties, variables and returns, \`forEach\` and \`useEffect\`, a \
 calls it and then runs more code, better-sqlite3's \`transaction\`, a commander action in a program that is started
 with \`parse\`, and \`assert.throws\` and \`toThrow\`, which see only what is thrown at once.`,
   levels: `An error where the code shows the owner going on: its body is visible, or code follows the \`forEach\`, or an
-await follows the call. A warning where only the type says so. Only under the strict preset if that type is a
-package's, since many wait in spite of their typings; if the function has finished when it returns; or if nothing follows that needs it and it cannot reject, runs in a page, or is a command's action.`,
+await follows the call. A warning where only the type says so. Only under the strict preset if that type is a package's,
+since many wait in spite of their typings; if the function has finished when it returns; or if nothing follows that
+needs it and it cannot reject, runs in a page, or is a command's action.`,
   silentWhen: `An overload accepts a promise. An owner awaits the result in spite of its type, as Vitest does for
-\`describe\`. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot or one
-that answers by callback (see \`unhandled-async-handler\`).`,
+\`describe\`. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot or
+one that answers by callback (see \`unhandled-async-handler\`).`,
   repairs:
     '`fix` or `migrate propagate` turns `forEach` into a loop; `migrate callbacks` makes a slot of your own wait.',
   wrong: `declare function insert(row: string): Promise<void>;

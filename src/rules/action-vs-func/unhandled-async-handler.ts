@@ -49,8 +49,8 @@ that take a completion callback all drop what they are given back. A failure bec
 Express 4 route the request also hangs.`,
   levels: `Only under the strict preset where a rejection does little harm: in a page or in Electron it is a line in the
 console, in a test it fails the run as it should, and at start-up or shut-down the process ends anyway. Likewise if only
-an await in the handler's own \`catch\` can reject, a route only hands over to a package's handler, or a package offers a
-completion callback that the function does not take. Any other handler that is what settles a promise is a warning.`,
+an await in the handler's own \`catch\` can reject, a route only hands over to a package's handler, or a package offers
+a completion callback that the function does not take. Any other handler that is what settles a promise is a warning.`,
   silentWhen: `The function cannot reject: every \`throw\`, and every promise that it awaits or returns and that can
 reject, is inside a \`try\` with a \`catch\`. Synchronous calls do not count, nor does a deferred that nothing rejects.
 The slot's type accepts a promise, or its visible owner awaits it. It only relays to a function that is declared \`void

@@ -33,12 +33,11 @@ and \`deasync\`, bcrypt, a package's \`…Sync\` function beside one that return
 project functions that reach one of these.`,
   levels: `A warning where the file shows that the function runs for each request, connection or tick of a timer. Also
 where its callers cannot be seen, unless the package is a command or lists dependencies and no server, or a file or
-command is one step of a job with several awaits. The rest is shown
-only under the strict preset. So is a brief call (\`mkdirSync\`, \`unlinkSync\`), one behind several conditions in
-helpers, and what runs once: start-up, scripts, commands, build plug-ins, and a load behind "if empty, fill". So too is
-file access that is synchronous by choice: another module's load or save of its own file, any in a module that knows no other kind,
-and a read of a file that may be missing or that ships with the program. A function gets one warning for each blocking
-call that it reaches.`,
+command is one step of a job with several awaits. The rest is shown only under the strict preset. So is a brief call
+(\`mkdirSync\`, \`unlinkSync\`), one behind several conditions in helpers, and what runs once: start-up, scripts,
+commands, build plug-ins, and a load behind "if empty, fill". So too is file access that is synchronous by choice:
+another module's load or save of its own file, any in a module that knows no other kind, and a read of a file that may
+be missing or that ships with the program. A function gets one warning for each blocking call that it reaches.`,
   silentWhen: `The call is reached only from a module's top level, or stands in an \`exit\` listener, a test file or a
 worker module. It is reached through a helper that reports an error or exits, when nothing else is left to serve. Cheap
 metadata calls (\`existsSync\`, \`statSync\`, \`lstatSync\`, \`accessSync\`, \`realpathSync\`, \`readlinkSync\`) are

@@ -20,8 +20,8 @@ export const leakyTimeout: Rule = {
   id: 'leaky-timeout',
   family: 'Cancellation',
   level: 'warn',
-  levels: `Only under \`strict\`: a deadline in a page or of under half a minute, a race against one of unknown length in a server, a skipped \`clearTimeout\` whose timer
-only aborts the work that has failed, and any of them in a test.`,
+  levels: `Only under \`strict\`: a deadline in a page or of under half a minute, a race against one of unknown length
+in a server, a skipped \`clearTimeout\` whose timer only aborts the work that has failed, and any of them in a test.`,
   summary: 'A timer that runs on after the work that it guards has ended.',
   why: `When the work wins the race, the timer runs on. It keeps the process alive until it fires, and under load such
 timers pile up. The same goes for a deadline inside \`new Promise\`, and for a \`clearTimeout\` or \`clearInterval\`

@@ -19,8 +19,9 @@ export const signalNotForwarded: Rule = {
   why: `The caller aborts, and the work goes on to its end all the same. A call accepts a signal by its type: as a
 parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
 signal but reaches such a call counts too.`,
-  levels: `Only under the strict preset: a call that reaches only a load behind "if empty, fill", which runs once for all
-callers, only the writing of a file, or a read that is several helpers away; one in a test; and a signal that shows only in a type from elsewhere, if the file never names it.`,
+  levels: `Only under the strict preset: a call that reaches only a load behind "if empty, fill", which runs once for
+all callers, only the writing of a file, or a read that is several helpers away; one in a test; and a signal that shows
+only in a type from elsewhere, if the file never names it.`,
   silentWhen: `The signal is passed in any form: spread, in a whole options object or a \`Request\`, or merged. The call
 opts out with \`signal: undefined\` or \`null\`. It is clean-up, in a \`catch\`, a \`finally\` or an abort listener.
 Several signals are in scope. The promise is cached or shared with other callers.`,

@@ -45,11 +45,11 @@ export const ineffectiveAwait: Rule = {
   id: 'ineffective-await',
   family: 'Fire and forget',
   level: 'error',
-  levels: `A warning for a plain value that is then used, for \`for await\`, and for a \`Map\` or an uncalled function in
-\`Promise.all\`. Only under the strict preset, unless the value is an emitter: for a step that is not seen to leave work
-running; for a value that comes from a member or a package, since people await all the members of a client alike; for one
-of many awaits, or a callee that the file awaits again and again; for a \`for await\` with an await in its body; for the
-registration of a listener; and for a plain value in a test, where it is a tick.`,
+  levels: `A warning for a plain value that is then used, for \`for await\`, and for a \`Map\` or an uncalled function
+in \`Promise.all\`. Only under the strict preset, unless the value is an emitter: for a step that is not seen to leave
+work running; for a value that comes from a member or a package, since people await all the members of a client alike;
+for one of many awaits, or a callee that the file awaits again and again; for a \`for await\` with an await in its body;
+for the registration of a listener; and for a plain value in a test, where it is a tick.`,
   summary: 'An `await` that waits for nothing.',
   why: `The code reads as if it waited, and carries on at once: after a plain value, a function that was not called,
 \`setTimeout(callback)\`, an array of promises, \`Promise.all\` of plain values or of a \`Map\`, or with a nested
@@ -57,8 +57,9 @@ array or an uncalled function, or \`for await\` over plain values.
 Awaiting a setter of a Fastify reply does the opposite, and hangs.`,
   silentWhen: `The value may be a promise, or some of the values given to \`Promise.all\` may be. \`await using\` of a
 resource that disposes synchronously loses nothing. The value comes from calling a \`() => void\` parameter, property or
-interface method, which may be async in spite of its type, or a function of one of your own declaration files. In JavaScript, it comes from a method or a variable, whose
-type is only a guess, from a function whose JSDoc nothing checks, or from one with another overload that gives a promise. It is \`await null\`, \`await undefined\` or
+interface method, which may be async in spite of its type, or a function of one of your own declaration files. In
+JavaScript, it comes from a method or a variable, whose type is only a guess, from a function whose JSDoc nothing
+checks, or from one with another overload that gives a promise. It is \`await null\`, \`await undefined\` or
 \`await 0\`, a deliberate tick.`,
   repairs: '`fix` joins an array with `Promise.all`, and spreads a nested one.',
   wrong: `declare function purge(key: string): Promise<void>;

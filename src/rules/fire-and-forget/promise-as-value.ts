@@ -12,6 +12,7 @@ import {
   asMethodCall,
   asNegation,
   calleeOf,
+  isReference,
   leavesOf,
   type MethodCall,
   methodNameOf,
@@ -22,8 +23,8 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { isAsync, returnedBy } from '../../analysis/syntax/functions.js';
 import { globalNameOf, staticMethodOf, throughConstant } from '../../analysis/syntax/scope.js';
-import { CONDITIONAL_LOOP_KINDS, conditionOf } from '../../analysis/syntax/statements.js';
-import { isJavaScript } from '../../analysis/syntax/tree.js';
+import { CONDITIONAL_LOOP_KINDS, conditionOf, statementOf } from '../../analysis/syntax/statements.js';
+import { isJavaScript, nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { misreadingOf } from '../../analysis/types/mixed-variables.js';
 import { excludesPromise } from '../../analysis/types/promise-types.js';
@@ -45,7 +46,8 @@ awaited value. Only under the strict preset if a function has that type merely b
 missing \`await\` in a condition, comparison, template, spread or JSON gives a wrong answer and no error. The same goes
 for an async predicate or comparator. \`T | Promise<T>\` counts too.`,
   silentWhen: `The code asks about the promise itself: the type allows \`undefined\` or \`null\`, the promise is looked
-up in a record, array or map, it is a field or variable that may not be set yet, or two promises are compared.`,
+up in a record, array or map, it is a field or variable that may not be set yet, the branch that it guards calls its
+\`then\`, or two promises are compared.`,
   repairs:
     '`fix` adds the `await`, or turns a predicate into an ordered loop, in an async function; ' +
     'elsewhere `migrate propagate` does.',
@@ -107,7 +109,20 @@ function checkTested(test: ts.Node | undefined, context: RuleContext): void {
   if (!test) return;
   const logical = asLogical(withoutParentheses(test));
   if (logical) checkTested(logical.right, context);
-  else check(test, 'which is always truthy', context);
+  else if (promisePresenceOf(context.facts, test) && !isTestedForPresence(test))
+    check(test, 'which is always truthy', context);
+}
+
+/** `if (ready) ready.then(…)` knows that it has a promise, and doubts that it is there. */
+function isTestedForPresence(test: ts.Node): boolean {
+  const guard = statementOf(test);
+  if (!isReference(test) || !guard || !ts.isIfStatement(guard)) return false;
+  const spellingOf = (node: ts.Node): string => node.getText().replaceAll('?.', '.');
+  const isPiped = (call: ts.Node): boolean => {
+    const link = asMethodCall(call, 'then');
+    return link !== undefined && spellingOf(receiverOf(link)) === spellingOf(test);
+  };
+  return nodesIn(guard.thenStatement, SyntaxKind.CallExpression).some(isPiped);
 }
 
 function checkAssignment(assignment: ts.BinaryExpression, { facts, report }: RuleContext): void {

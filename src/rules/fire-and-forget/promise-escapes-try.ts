@@ -30,9 +30,9 @@ export const promiseEscapesTry: Rule = {
   summary: '`return p` leaves a `try` or `using` scope before `p` has settled.',
   why: 'The `catch` never sees the failure, and a `finally` or disposal runs while the work is still going on.',
   levels: `A warning if the \`catch\` always throws, picks out some errors, or only logs and gives nothing. If the
-\`try\` also awaits other work, such a \`catch\` is taken to be for that, and is shown only under the strict preset, unless
-it wraps every error. So is one that just throws the same error again, a call of the function itself, a promise that other
-code settles, and a page that only clears a busy flag after it has awaited its main work.`,
+\`try\` also awaits other work, such a \`catch\` is taken to be for that, and is shown only under the strict preset,
+unless it wraps every error. So is one that just throws the same error again, a call of the function itself, a promise
+that other code settles, and a page that only clears a busy flag after it has awaited its main work.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,

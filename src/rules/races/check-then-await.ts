@@ -64,9 +64,10 @@ export const checkThenAwait: Rule = {
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
   levels: `Only under the strict preset where doing the work twice costs little or is unlikely: in a private step of
-start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data that is not seen to come from
-another machine, is picked out of a reply or loaded at start-up, an object that is built after a look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call
-opens or makes something. Likewise a field that an async method clears.`,
+start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data that is
+not seen to come from another machine, is picked out of a reply or loaded at start-up, an object that is built after a
+look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call opens or makes
+something. Likewise a field that an async method clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
 runs follow each other in turn.`,

@@ -32,7 +32,8 @@ export const staleResult: Rule = {
   family: 'Races',
   level: 'warn',
   levels: `Only under \`strict\`: work that is not seen to leave the machine, which mostly ends in order, and an input
-that seldom changes, such as a setting, a context, a parameter of the route, or the record that a React component shows.`,
+that seldom changes, such as a setting, a context, a parameter of the route, or the record that a React component
+shows.`,
   summary: 'An effect or watcher stores an answer that a newer run may already have replaced.',
   why: `A React effect, a Vue watcher or a Svelte effect runs again as soon as its input changes. Answers can arrive in
 any order, so a slow one for the old input overwrites the one for the new, and the view shows the wrong data.`,

@@ -39,8 +39,9 @@ export const unreleasedGuard: Rule = {
   id: 'unreleased-guard',
   family: 'Races',
   level: 'warn',
-  levels: `Only under \`strict\`: a resource in a test, one that a failure leaves open in a script or command and, unless a \`finally\` was written for it, one in code that
-runs once, or a file handle or stream reader of the platform that only a failure leaves open.`,
+  levels: `Only under \`strict\`: a resource in a test, one that a failure leaves open in a script or command and,
+unless a \`finally\` was written for it, one in code that runs once, or a file handle or stream reader of the platform
+that only a failure leaves open.`,
   summary: 'A busy flag, lock or connection is taken, and released only on success.',
   why: `After one failure a flag or lock stays taken, and every later call is turned away or waits for ever. A promise
 that is kept while it is in flight hands its failure to every later call. A busy state in React, Vue or Svelte leaves
