@@ -17,9 +17,9 @@ export type Question<Subject, Answer> = (subject: Subject) => Answer;
 /**
  * Batches questions to the compiler while the code that asks them stays straight-line.
  *
- * Within `runAll`, a question with no answer yet is noted, and its job is abandoned. The noted questions go out together
- * while other jobs run, and the abandoned jobs start again when the answers are back. So a job must change nothing but
- * memos until it has asked all it needs, and must not catch what a question throws.
+ * Within `runAll`, a question with no answer yet is noted, and its job is abandoned. The noted questions go out
+ * together while other jobs run, and the abandoned jobs start again when the answers are back. So a job must change
+ * nothing but memos until it has asked all it needs, and must not catch what a question throws.
  */
 export class Questions {
   private readonly channel: Channel;

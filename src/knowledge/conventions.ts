@@ -34,7 +34,7 @@ export const DEFERRED_PROMISE_NAME = 'promise';
 
 /** A comment which says that some work is not waited for on purpose. */
 export const BACKGROUND_REMARK =
-  /background|fire.{1,5}forget|(?:not?|n't|without|never)\W+(?:\w+\W+){0,2}(?:a?wait|block)|non.?blocking|on purpose/i;
+  /background|fire.{1,5}forget|(?:not?|n't|without|never)\W+(?:\w+\W+){0,2}(?:a?wait|block)|non.?blocking|on purpose|omit\w* await/i;
 
 /** A helper that runs its callback many times at once. */
 export const FAN_OUT_NAME = /map|each|all|parallel|concurrent/i;

@@ -41,3 +41,5 @@ export const INSTALLED_FILE = /(?:^|\/)node_modules\/|(?:^|\/)package-lock\.json
 
 /** A specifier such as `..` or `./models/`, which cannot mean a file of that name. */
 export const NAMES_FOLDER = /(?:^|\/)\.*$/;
+
+export const SERVED_PATH = /(?:^|\/)(?:public|static|assets|vendor|wwwroot)\//;

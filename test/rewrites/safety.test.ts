@@ -44,7 +44,7 @@ export const server = createServer(({ url = '' }, response) => {
 test("only the user's own source is rewritten, even with --unsafe", () => {
   const code = 'async function s(){await fetch("x")}async function r(){s();return 1}module.exports=r;';
   const foreign = {
-    'public/minified.js': `${'var a=1;'.repeat(300)}${code}`,
+    'pages/minified.js': `${'var a=1;'.repeat(300)}${code}`,
     'mapped.js': `${code}\n//# sourceMappingURL=mapped.js.map\n`,
     'dist/index.js': code,
     'submodule/a.ts': FLOATING,
@@ -290,4 +290,19 @@ express().get('/', async (_request, response, next) => { response.json(await fet
 `);
   expect(reasons).toEqual({ 2: expect.stringContaining('a wrapper in another file') });
   expect(text.match(/catch/g)).toHaveLength(1);
+});
+
+test('migrate all lets no refresh of a page hold up its next request', () => {
+  const { reasons } =
+    verdictsOn(`async function refresh(): Promise<void> { document.title = (await fetch('/rules')).url; }
+export async function save(): Promise<void> {
+  await refresh();
+  await refresh();
+  try {
+    refresh();
+    await fetch('/reload');
+  } catch { alert('failed'); }
+}
+`);
+  expect(reasons).toEqual({ 6: expect.stringContaining('a page would wait') });
 });

@@ -125,6 +125,14 @@ describe('limits', () => {
     });
   });
 
+  test('only the strict preset reports on a minified library that a site serves', () => {
+    const code = 'async function s(){await fetch("/")}export async function r(){s()}';
+    const project = new Project({ 'public/editor.js': 'var a=1;'.repeat(300) + code, 'public/own.js': code });
+    const filesOf = (...flags) => new Set(project.json('check', ...flags).findings.map(({ file }) => file));
+    expect(filesOf()).toEqual(new Set(['public/own.js']));
+    expect(filesOf('--preset', 'strict')).toEqual(new Set(['public/editor.js', 'public/own.js']));
+  });
+
   test('a minified file is checked, and its code frames stay short', () => {
     const project = new Project({
       'a.js': [

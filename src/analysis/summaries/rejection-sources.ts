@@ -17,7 +17,7 @@ import {
   valueOfProperty,
 } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isInlineFunction, parametersOf } from '../syntax/functions.js';
-import { staticMethodOf, throughConstant, usesOf } from '../syntax/scope.js';
+import { staticMethodOf, throughConstant, usesOf, variableOf } from '../syntax/scope.js';
 import { catchFor } from '../syntax/statements.js';
 import { ownNodesIn } from '../syntax/tree.js';
 import { callIs, valueIs } from '../types/library-table.js';
@@ -93,13 +93,20 @@ function pipelineSources(facts: Facts, { head, links }: Pipeline): Source[] {
 }
 
 function executorSources(executor: ts.Node): Source[] {
-  if (!isInlineFunction(executor)) return originAt(executor);
+  if (!isInlineFunction(executor)) return isResolveOfPromise(executor) ? [] : originAt(executor);
   const reject = parametersOf(executor)[1];
   const [rejection] = reject ? usesOf(reject) : [];
   if (rejection) return originAt(rejection);
   // What an async executor throws rejects a promise of its own, and not the one being made.
   const [thrown] = isAsync(executor) ? [] : uncaughtThrowsIn(executor);
   return thrown ? originAt(thrown) : [];
+}
+
+/** `new Promise(resolve)` hands its own `resolve` to whoever waits for an outer promise, as a mutex does. */
+function isResolveOfPromise(value: ts.Node): boolean {
+  const fn = variableOf(value)?.parent;
+  if (!fn || !isInlineFunction(fn) || parametersOf(fn)[0] !== variableOf(value)) return false;
+  return executorOf(fn.parent) === fn;
 }
 
 function callSources(facts: Facts, promise: ts.Node): Source[] {

@@ -3,7 +3,7 @@ import { isEventName } from '../../analysis/callbacks/events.js';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
-import { followsAwaitIn, hasCodeAfter } from '../../analysis/flow/followers.js';
+import { followsAwaitIn, hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
 import { callsOf } from '../../analysis/flow/habits.js';
 import { isLeftToRun } from '../../analysis/flow/promise-flow.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
@@ -53,12 +53,15 @@ function riskOfAwaitingValue(facts: Facts, { help }: Problem, promise: ts.Node):
   return doubt(promise, `${quote(promise)} may never be a promise in this place`, help);
 }
 
-/** In a page, what comes after the `try` is what the user is waiting to see. */
+/** In a page, the next await or what comes after the `try` is what the user is waiting to see. */
 function riskOfWaitingInPage(facts: Facts, promise: ts.Node): Risk | undefined {
   if (!isInPage(facts, promise) || isInTest(facts, promise)) return undefined;
   const guard = catchFor(promise)?.parent;
   const holdsUpMore = guard !== undefined && statementsOf(guard.parent)?.at(-1) !== guard;
-  return holdsUpMore || !isInAsyncCode(promise) ? doubt(promise, PAGE_WOULD_WAIT, CATCH_OR_AWAIT) : undefined;
+  const holdsUpStep = milestoneAfter(promise) !== undefined && !timerBehind(facts, promise);
+  return holdsUpMore || holdsUpStep || !isInAsyncCode(promise)
+    ? doubt(promise, PAGE_WOULD_WAIT, CATCH_OR_AWAIT)
+    : undefined;
 }
 
 function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {

@@ -4,16 +4,16 @@ import type { Facts } from '../../analysis/facts.js';
 import { milestoneAfter } from '../../analysis/flow/followers.js';
 import { isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
+import { isMarkedAsBackground } from '../../analysis/flow/remarks.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
 import { timerBehind } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
-import { isMethodCall, withWrappers } from '../../analysis/syntax/expressions.js';
+import { isMethodCall } from '../../analysis/syntax/expressions.js';
 import { hasAwait, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf, ownAncestorsOf } from '../../analysis/syntax/tree.js';
+import { containerOf } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
-import { BACKGROUND_REMARK } from '../../knowledge/conventions.js';
 import { verdictOn } from '../../rules/fire-and-forget/floating-verdicts.js';
 import { startsJob } from './jobs.js';
 
@@ -31,21 +31,6 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
   if (isAllThatItAwaits(facts, promise)) return true;
   if (isDroppedByHabit(promise)) return false;
   return isUsuallyAwaited(promise) || isOutrunByNextStep(promise) || changesFiles(facts, promise);
-}
-
-/** By `void`, or by a comment on its statement or on one around it, such as the `if` that decides to start it. */
-export function isMarkedAsBackground(promise: ts.Node): boolean {
-  if (ts.isVoidExpression(withWrappers(promise).parent)) return true;
-  return ownAncestorsOf(promise).filter(ts.isStatement).some(hasBackgroundRemark);
-}
-
-function hasBackgroundRemark(statement: ts.Node): boolean {
-  const { text } = statement.getSourceFile();
-  const comments = [
-    ...(ts.getLeadingCommentRanges(text, statement.pos) ?? []),
-    ...(ts.getTrailingCommentRanges(text, statement.end) ?? []),
-  ];
-  return comments.some(({ pos, end }) => BACKGROUND_REMARK.test(text.slice(pos, end)));
 }
 
 /** A pause, or a call in a `try` that was written for it. */

@@ -3,6 +3,7 @@ import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter } from '../../analysis/flow/followers.js';
 import { destinationOf, isLeftToRun } from '../../analysis/flow/promise-flow.js';
+import { isMarkedAsBackground } from '../../analysis/flow/remarks.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isRegisteredElsewhere } from '../../analysis/runtime/http.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
@@ -24,7 +25,6 @@ import { riskOfForwardingSignal } from './aborts.js';
 import { hazardOfAwaitingEach } from './await-hazards.js';
 import { PAGE_WOULD_WAIT, riskOfAwait, riskOfAwaitBeforeReturns, riskOfReturnAwait } from './awaits.js';
 import { otherHalfOfReplacement, removesOneFile, writesFixedPath } from './file-changes.js';
-import { isMarkedAsBackground } from './intent.js';
 import { doubt, type Risk } from './risk.js';
 
 /**

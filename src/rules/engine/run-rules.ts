@@ -8,6 +8,7 @@ import type { JobList } from '../../analysis/waiting.js';
 import type { Severity } from '../../results.js';
 import { getOrCompute } from '../../support/collections.js';
 import { TAKES_SHORT_CUTS } from '../../support/short-cuts.js';
+import { isServedLibrary } from '../../workspace/files/built-files.js';
 import { RULE_IDS, RULES } from '../index.js';
 import type { Report, Rule, RuleContext, Visitor } from '../rule.js';
 import { applySuppressions } from './apply-suppressions.js';
@@ -99,7 +100,8 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
     const enabled = levels.of(file.fileName);
     // A comment that suppresses what only the strict preset shows is still in use.
     const unsuppressed = applySuppressions(facts, file, toProblems(reports, enabled), enabled);
-    const problems = unsuppressed.filter(problem => isShown(problem, levels));
+    const isOthersCode = !levels.strict && isServedLibrary(facts.codebase.workspace, file.fileName);
+    const problems = isOthersCode ? [] : unsuppressed.filter(problem => isShown(problem, levels));
     return { file, problems, failure: failures.get(file) };
   });
 }

@@ -39,11 +39,11 @@ only partly read, a \`.catch\` that always throws, \`void p\` directly in a \`tr
 reject, and stands in a \`try\` that was written for it, right before an await or the end of the process, or alone in an
 async function that awaits nothing. A \`try\` shows nothing if it is long, or awaits other work. Nor does what follows,
 where the file drops that callee again and again, or a test does not usually await it. In a page it takes an await of
-the same function, or a \`catch\` that does more than log. A warning for other background work. Only under the strict
-preset, which makes all of them errors, where nothing is lost: the call cannot reject and has finished when it returns,
-only waits for a gate, goes on in a \`.then\`, or stands in a page or in a function that is not async; it stands in a
-synchronous test that mocks modules; it goes through a throttle or a page's \`dispatch\`; it is the last statement of a
-program.`,
+the same function, or a \`catch\` that does more than log. A warning for a call whose comment says that nobody is to
+wait, and for other background work. Only under the strict preset, which makes all of them errors, where nothing is
+lost: the call cannot reject and has finished when it returns, only waits for a gate, goes on in a \`.then\`, or stands
+in a page or in a function that is not async; it stands in a synchronous test that mocks modules; it goes through a
+throttle or a page's \`dispatch\`; it is the last statement of a program.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
 parameter. It is only taken out of a collection. A builder returns its own receiver. The call answers through the
 callback that it is given. The library table says that it is safe to float. It is a promise only because an \`any\`

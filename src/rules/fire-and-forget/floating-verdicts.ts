@@ -6,6 +6,7 @@ import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
 import { isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
+import { isMarkedAsBackground } from '../../analysis/flow/remarks.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
 import { isInPage, isInTest, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { isPause, isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
@@ -51,6 +52,7 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
   }
   if (!canReject(facts, promise)) return mayEndLater(facts, promise);
   if (mayGiveNothing(facts, promise) || isOnlySometimesPromise(facts, promise)) return mayBeDropped(facts, promise);
+  if (isMarkedAsBackground(promise) && !catchFor(promise)) return lacksCatch(facts, promise);
   // A test starts work in order to look at it while it runs.
   if (isInTest(facts, promise) && !isAsyncAssertion(promise) && !isUsuallyAwaited(promise)) {
     return escapesCatch(facts, promise) ?? lacksCatch(facts, promise);

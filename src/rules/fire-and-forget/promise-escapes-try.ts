@@ -94,7 +94,13 @@ function levelOfBypassing(facts: Facts, handler: ts.CatchClause, promise: ts.Nod
   const isUnfit = swallows(handler) || picksErrors(handler) || passesSameErrorOn(handler);
   // Such a `catch` was written for the awaits before, and does not suit this failure.
   if (isUnfit) return isAroundAwait(handler) ? 'strict' : 'warn';
+  if (isAroundAwait(handler) && repeats(handler, promise)) return 'strict';
   return alwaysThrows(handler) ? 'warn' : 'error';
+}
+
+/** A `catch` that makes the same call is there for the steps before it. */
+function repeats(handler: ts.CatchClause, promise: ts.Node): boolean {
+  return ownNodesIn(handler, SyntaxKind.CallExpression).some(call => call.getText() === promise.getText());
 }
 
 /** With an await, a failure that callers get today would turn into nothing. */

@@ -7,7 +7,7 @@ import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isCommand } from '../../analysis/runtime/purposes.js';
-import { isInPage } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { isClock } from '../../analysis/runtime/timers.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
@@ -63,10 +63,10 @@ export const checkThenAwait: Rule = {
   why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again,
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
-  levels: `Only under the strict preset where doing the work twice costs little or is unlikely: in a private step of
-start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data that is
-not seen to come from another machine, is picked out of a reply or loaded at start-up, an object that is built after a
-look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call opens or makes
+  levels: `Only under the strict preset where doing the work twice costs little or is unlikely: in a test, in a private
+step of start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data
+that is not seen to come from another machine, is picked out of a reply or loaded at start-up, an object that is built
+after a look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call opens or makes
 something. Likewise a field that an async method clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
@@ -188,7 +188,7 @@ function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
 }
 
 function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): boolean {
-  if (setsExpiringEntry(node) || isPrivateStepOfStartUp(facts, node)) return true;
+  if (isInTest(facts, node) || setsExpiringEntry(node) || isPrivateStepOfStartUp(facts, node)) return true;
   const result = throughConstant(value);
   const isWholeResult = ts.isAwaitExpression(result);
   const source = workBehind(isWholeResult ? result : wait);

@@ -5,6 +5,7 @@ import { changesSlowly, type Effect, effectAt, localFunctionOf, mayDisown } from
 import { at, entryOf, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
 import { claimsIn } from '../../analysis/shared-state/locks.js';
+import { pathFrom } from '../../analysis/summaries/late-reads.js';
 import { mayAskRemotely } from '../../analysis/summaries/remote-calls.js';
 import { stateSetBy } from '../../analysis/shared-state/view-state.js';
 import {
@@ -114,15 +115,16 @@ function raceFor(facts: Facts, store: Store, run: Run): Race | undefined {
   return { write: store.node, input, isLikely };
 }
 
-/** The `link` of `load(link.id)`. A component that is given a record is mostly keyed by it, or made anew for the next. */
+/** The `link` of `load(link.id)`. A component that is given a record is mostly made anew for the next. */
 function isRecordOnShow(input: ts.Node, { body }: Run): boolean {
   const isOfReact = EFFECT_HOOKS.has(calleeNameOf(hostCallOf(body)?.call ?? body) ?? '');
   return isOfReact && namesRecord(input);
 }
 
 function namesRecord(input: ts.Node): boolean {
-  if (!ts.isPropertyAccessExpression(input.parent) || lastNameOf(input) === PROPS) return false;
-  return RECORD_KEY.test(input.parent.name.text);
+  const { path } = pathFrom(input);
+  const members = lastNameOf(input) === PROPS ? path.slice(1) : path;
+  return RECORD_KEY.test(members[0] ?? '');
 }
 
 function helpersOf({ body }: Effect): ts.Node[] {

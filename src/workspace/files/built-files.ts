@@ -1,4 +1,4 @@
-import { BUILT_PATH, MINIFIED_FILE } from '../../knowledge/file-names.js';
+import { BUILT_PATH, MINIFIED_FILE, SERVED_PATH } from '../../knowledge/file-names.js';
 import { BUNDLER_MARK, SOURCE_MAP_MARK } from '../../knowledge/writing.js';
 import { isJavaScriptPath, relativePath } from '../../support/paths.js';
 import type { Workspace } from '../workspace.js';
@@ -13,7 +13,17 @@ export function isBuilt({ root, disk }: Workspace, file: string): boolean {
   if (!isJavaScriptPath(file)) return false;
   if (MINIFIED_FILE.test(file) || BUILT_PATH.test(relativePath(root, file))) return true;
   const text = disk.source(file)?.text ?? '';
-  return SOURCE_MAP_MARK.test(text) || BUNDLER_MARK.test(text) || text.split('\n').some(isMinified);
+  return SOURCE_MAP_MARK.test(text) || BUNDLER_MARK.test(text) || isMinifiedText(text);
+}
+
+/** A minified script among the files that a site serves is somebody else's library. */
+export function isServedLibrary({ root, disk }: Workspace, file: string): boolean {
+  if (!isJavaScriptPath(file) || !SERVED_PATH.test(relativePath(root, file))) return false;
+  return isMinifiedText(disk.source(file)?.text ?? '');
+}
+
+function isMinifiedText(text: string): boolean {
+  return text.split('\n').some(isMinified);
 }
 
 function isMinified(line: string): boolean {
