@@ -15,3 +15,6 @@ export const RESPONSE_SETTERS = setOf(
   'status statusCode statusMessage code setHeader setHeaders appendHeader removeHeader writeHead ' +
     'header headers set append type cookie clearCookie location',
 );
+
+/** Those whom a server has to serve side by side. */
+export const CLIENT_LIST_NAME = /(?:client|socket|connection|peer|subscriber)s$/i;

@@ -54,6 +54,10 @@ const BODIES = {
     return async () => { if (busy) return; busy = true; try { await load(); busy = false; } catch { void backUp(); } };`,
     'doubt',
   ],
+  'a forEach over clients': [
+    'const clients = [1]; clients.forEach(async () => { await save(); }); jobs.pop();',
+    'doubt',
+  ],
   'no sign either way': ['save(); await load();', 'doubt'],
   'called background work': ['// No need to wait.\nsave();', 'doubt'],
   'called so above its condition': ['// Refresh it in the background.\nif (jobs.length) { save(); }', 'doubt'],

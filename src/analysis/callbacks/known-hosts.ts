@@ -75,8 +75,11 @@ export const synchronousStartIn = fact((facts, file: ts.SourceFile): ts.Node | u
   return calls.find(call => asMethodCall(call, 'parse') && apiOf(facts, call) === COMMANDER.parse);
 });
 
-export function isExpressHandler(facts: Facts, { declaration }: Signature): boolean {
-  return declaration !== undefined && EXPRESS.typings.has(packageOfFile(facts, declaration.path));
+/** A handler gets a request and a response, and the callback of `res.download` only an error. */
+export function isExpressHandler(facts: Facts, signature: Signature): boolean {
+  const { declaration } = signature;
+  if (!declaration || !EXPRESS.typings.has(packageOfFile(facts, declaration.path))) return false;
+  return facts.parametersOf(signature).length > 1;
 }
 
 /** Typings say nothing here: version 5's are often installed beside version 4. */

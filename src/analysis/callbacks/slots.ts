@@ -56,7 +56,7 @@ export interface Slot {
   readonly declaration?: ts.SignatureDeclaration | undefined;
   /** Where the owner calls the function and does not wait. */
   readonly hastyCall?: ts.Node | undefined;
-  /** Only a package's typings say that it does not wait, and those are often older than its support for promises. */
+  /** Only typings say that it does not wait, and those are often older than the code's support for promises. */
   readonly isPresumed?: boolean;
 }
 
@@ -88,7 +88,7 @@ function declaredSlotOf(facts: Facts, placement: Placement): Slot {
   if (declaration && returnsOwnersTypeParameter(declaration)) return { kind: 'unknown', name };
   if (!returnsVoid(facts, placement) && !isListenerOfAnyResult(facts, placement)) return { kind: 'unknown', name };
   if (!host && isAwaitedMember(facts, placement, declaration)) return { kind: 'handles', name, declaration };
-  const isPresumed = !declaration && restsOnTypings(facts, placement);
+  const isPresumed = declaration ? declaration.getSourceFile().isDeclarationFile : restsOnTypings(facts, placement);
   if (isEventSlot(facts, placement)) return { kind: 'event', name, declaration, isPresumed };
   return { kind: returnsVoid(facts, placement) ? 'void' : 'unknown', name, declaration, hastyCall, isPresumed };
 }

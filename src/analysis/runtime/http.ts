@@ -36,8 +36,8 @@ function isRoute(fn: ts.Node): boolean {
   return host !== undefined && ROUTE_METHODS.has(calleeNameOf(host.call) ?? '');
 }
 
-/** Whether a handler is exported under its type, so that its own file does not show how it is given to a server. */
+/** Whether a handler is returned, or exported under its type, so that its place does not show how it is given to a server. */
 export function isRegisteredElsewhere(handler: ts.Node): boolean {
   const { parent } = withWrappers(handler);
-  return ts.isVariableDeclaration(parent) && isExported(parent);
+  return ts.isReturnStatement(parent) || (ts.isVariableDeclaration(parent) && isExported(parent));
 }

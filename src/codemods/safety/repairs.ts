@@ -9,12 +9,20 @@ import { isRegisteredElsewhere } from '../../analysis/runtime/http.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
 import { endsAtOnce } from '../../analysis/summaries/suspension.js';
-import { isBinary, type MethodCall, methodNameOf, quote } from '../../analysis/syntax/expressions.js';
+import {
+  isBinary,
+  lastNameOf,
+  type MethodCall,
+  methodNameOf,
+  quote,
+  receiverOf,
+} from '../../analysis/syntax/expressions.js';
 import { awaitsIn, enclosingFunction, isFunction, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { LISTINGS, WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
+import { CLIENT_LIST_NAME } from '../../knowledge/servers.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
 import { floatingPromise } from '../../rules/fire-and-forget/floating-promise.js';
 import { verdictOn, verdictOnList } from '../../rules/fire-and-forget/floating-verdicts.js';
@@ -97,7 +105,9 @@ const CATCH_INSIDE = 'Catch errors inside the function, or run `awaitful migrate
 
 /** The answers of a predicate are needed, and those of `forEach` are not. */
 function riskOfLoop(facts: Facts, call: MethodCall): Risk | undefined {
-  return methodNameOf(call) === 'forEach' ? riskOfAwaitingEach(facts, call) : undefined;
+  if (methodNameOf(call) !== 'forEach') return undefined;
+  if (!CLIENT_LIST_NAME.test(lastNameOf(receiverOf(call)) ?? '')) return riskOfAwaitingEach(facts, call);
+  return doubt(call, 'one slow client would hold up all the others', 'Await `Promise.all` of a `map`.');
 }
 
 function riskOfAwaitingEach(facts: Facts, call: ts.Node): Risk | undefined {

@@ -1,6 +1,6 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import { isInTest } from '../../analysis/runtime/realm.js';
 import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import type { Signal } from '../../analysis/signals/signals.js';

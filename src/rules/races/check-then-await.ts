@@ -27,6 +27,7 @@ import {
   asMethodCall,
   calleeNameOf,
   calleeOf,
+  hostCallOf,
   isBinary,
   isMethodCall,
   isNullish,
@@ -67,7 +68,7 @@ although the compiler still narrows it.`,
 step of start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data
 that is not seen to come from another machine, is picked out of a reply or loaded at start-up, an object that is built
 after a look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call opens or makes
-something. Likewise a field that an async method clears.`,
+something. Likewise a field that an async method or a callback clears.`,
   silentWhen: `The promise is what is cached, here or by every caller of a private function. The state is checked again
 after the await. A lock or a busy flag is claimed before it. The write happens whatever the test says. The function's
 runs follow each other in turn.`,
@@ -272,13 +273,17 @@ function checkStaleUses(fn: FunctionNode, clearing: Write, { facts, report }: Ru
     const field = end.node.expression;
     report({
       at: field,
-      // Async methods are most often steps that one owner awaits in turn. A plain one is called whenever it suits.
-      level: isAsync(containerOf(clearing.node)) ? 'strict' : 'warn',
+      // Async methods and callbacks are most often steps of one owner. A plain method is called whenever it suits.
+      level: isPlainMethod(containerOf(clearing.node)) ? 'warn' : 'strict',
       problem: `${quote(field)} was tested before an await, and another method may have cleared it since.`,
       help: 'Copy it to a constant before the await, or test it again.',
       related: [relatedAt(via?.node, 'other code runs during this await'), relatedAt(clearing.node, 'cleared here')],
     });
   }
+}
+
+function isPlainMethod(fn: ts.Node): boolean {
+  return !isAsync(fn) && hostCallOf(fn) === undefined;
 }
 
 /** `if (!this.keys || isOld(this.keys)) await this.fetchKeys()` waits for the very method that sets the field. */

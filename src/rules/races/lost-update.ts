@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import { Facts } from '../../analysis/facts.js';
+import type { Facts } from '../../analysis/facts.js';
 import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
@@ -100,6 +100,8 @@ function checkUpdate({ node, target, reads }: Update, waits: Waits, { facts, rep
   const staleRead = reads.find(read => waits.get(read)?.has(node));
   const wait = staleRead && waits.get(staleRead)?.get(node);
   if (!wait) return;
+  // `queue = queue.slice(sent.length)` starts from the value as it is now.
+  if (reads.some(read => read !== target && contains(node, read) && !waits.get(read)?.has(node))) return;
   if (isExclusive(node) || isRunInTurn(facts, target)) return;
 
   const isSlight = isInPage(facts, node) || isInTest(facts, node) || ownAncestorsOf(node).some(ts.isCatchClause);
