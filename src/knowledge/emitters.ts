@@ -38,3 +38,6 @@ export const LOADER_CLASSES = setOf('Image XMLHttpRequest');
 export const LOADER_ELEMENTS = { maker: 'createElement', tags: setOf('img script link') } as const;
 /** They put an element into a page, or draw it. */
 export const ATTACHING_METHODS = setOf('append appendChild prepend insertBefore drawImage');
+
+/** Node's functions whose promise waits for the end of a stream. */
+export const STREAM_WAITS = setOf('pipeline finished');

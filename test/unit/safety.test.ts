@@ -5,6 +5,7 @@ import { resolveLevels } from '../../src/rules/engine/levels.js';
 import { Program } from '../support/program.js';
 
 const PRELUDE = `import fs from 'node:fs';
+import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 declare function save(): Promise<void>;
 declare function store(): Promise<void>;
@@ -58,6 +59,7 @@ const BODIES = {
     'const clients = [1]; clients.forEach(async () => { await save(); }); jobs.pop();',
     'doubt',
   ],
+  'a pipeline whose reader is the caller': ['pipeline(process.stdin, process.stdout); return jobs;', 'hazard'],
   'no sign either way': ['save(); await load();', 'doubt'],
   'called background work': ['// No need to wait.\nsave();', 'doubt'],
   'called so above its condition': ['// Refresh it in the background.\nif (jobs.length) { save(); }', 'doubt'],

@@ -14,6 +14,12 @@ export function hasCodeAfter(call: ts.Node): boolean {
   return cleanUpFor(call) !== undefined || workAfter(call) !== undefined;
 }
 
+/** The same, or the function goes on to give a value. */
+export function hasCodeOrResultAfter(call: ts.Node): boolean {
+  const returns = ownNodesIn(containerOf(call), ts.SyntaxKind.ReturnStatement);
+  return hasCodeAfter(call) || returns.some(({ pos, expression }) => pos >= call.end && expression !== undefined);
+}
+
 /** The next call or write. */
 export function workAfter(call: ts.Node): ts.Node | undefined {
   return findPath({ from: stepsAt(call), to: doesWork })?.end.node;

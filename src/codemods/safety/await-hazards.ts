@@ -2,18 +2,27 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
-import { hasCodeAfter } from '../../analysis/flow/followers.js';
+import { hasCodeAfter, hasCodeOrResultAfter } from '../../analysis/flow/followers.js';
 import { onlyListens } from '../../analysis/flow/listeners.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { bodyBehind, bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { callbackCanReject, canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
-import { asMethodCall, calleeOf, isNullish, methodNameOf, quote, unwrap } from '../../analysis/syntax/expressions.js';
+import {
+  asMethodCall,
+  calleeNameOf,
+  calleeOf,
+  isNullish,
+  methodNameOf,
+  quote,
+  unwrap,
+} from '../../analysis/syntax/expressions.js';
 import { awaitsIn, type FunctionNode, isFunction, returnedBy } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
 import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { isLazy } from '../../analysis/types/promise-values.js';
 import { signaturesOf } from '../../analysis/types/types.js';
+import { STREAM_WAITS } from '../../knowledge/emitters.js';
 import { followsStream } from './jobs.js';
 import { hazard, type Risk } from './risk.js';
 
@@ -37,6 +46,9 @@ export function mayNeverEnd(facts: Facts, promise: ts.Node): Risk | undefined {
     return hazard(promise, `${name} waits for an event, which the code after it may have to cause`, CATCH_OR_KEEP);
   }
   const callee = bodyCalledBy(facts, head);
+  if (!callee && STREAM_WAITS.has(calleeNameOf(head) ?? '') && hasCodeOrResultAfter(promise)) {
+    return hazard(promise, `${name} ends only when its stream has been read, which may come later`, CATCH_OR_KEEP);
+  }
   if (callee && followsStream(callee)) {
     return hazard(promise, `${name} goes on for as long as the stream that it reads`, CATCH_OR_AWAIT);
   }

@@ -3,7 +3,7 @@ import { isEventName } from '../../analysis/callbacks/events.js';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
-import { followsAwaitIn, hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
+import { followsAwaitIn, hasCodeAfter, hasCodeOrResultAfter, milestoneAfter } from '../../analysis/flow/followers.js';
 import { callsOf } from '../../analysis/flow/habits.js';
 import { isLeftToRun } from '../../analysis/flow/promise-flow.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
@@ -109,15 +109,10 @@ function riskOfLosingResult(promise: ts.Node): Risk | undefined {
 /** Another system can fail at any time, and the function may have left it out of its own success on purpose. */
 function riskOfStoppingShort(facts: Facts, promise: ts.Node): Risk | undefined {
   if (bodyCalledBy(facts, promise) || isPlatformOrigin(apiOf(facts, promise))) return undefined;
-  if (!hasCodeAfter(promise) && !returnsAfter(promise)) return undefined;
+  if (!hasCodeOrResultAfter(promise)) return undefined;
   if (isAsyncAssertion(promise) || verdictOn(facts, promise).level === 'error') return undefined;
   if (!canReject(facts, promise)) return undefined;
   return doubt(promise, `a failure of ${quote(promise)} would stop the rest of this function`, CATCH_OR_AWAIT);
-}
-
-function returnsAfter(promise: ts.Node): boolean {
-  const returns = ownNodesIn(containerOf(promise), ts.SyntaxKind.ReturnStatement);
-  return returns.some(({ pos, expression }) => pos >= promise.end && expression !== undefined);
 }
 
 export function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {
