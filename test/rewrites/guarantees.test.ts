@@ -49,7 +49,7 @@ export async function run(): Promise<void> {
   await save();
   later(() => {});
   save();
-  console.log('done');
+  await save();
 }
 `;
     const project = Project.typed({ 'a.ts': text });
