@@ -36,7 +36,7 @@ function isRoute(fn: ts.Node): boolean {
   return host !== undefined && ROUTE_METHODS.has(calleeNameOf(host.call) ?? '');
 }
 
-/** Whether a handler is returned, or exported under its type, so that its place does not show how it is given to a server. */
+/** Whether a handler is returned, or exported under its type, so that it is not seen being given to a server. */
 export function isRegisteredElsewhere(handler: ts.Node): boolean {
   const { parent } = withWrappers(handler);
   return ts.isReturnStatement(parent) || (ts.isVariableDeclaration(parent) && isExported(parent));
