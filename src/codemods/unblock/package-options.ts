@@ -1,7 +1,6 @@
 // The options of a package's blocking function, as far as its twin must treat them alike.
 
 import * as ts from 'typescript/ast';
-import type { Facts } from '../../analysis/facts.js';
 import {
   declaredNameOf,
   propertyOf,
@@ -11,7 +10,6 @@ import {
   valueOfProperty,
 } from '../../analysis/syntax/expressions.js';
 import { throughConstant } from '../../analysis/syntax/scope.js';
-import { isArrayType } from '../../analysis/types/origins.js';
 import type { PackageTwin } from '../../knowledge/package-twins.js';
 import { UNPIPED_STDIO } from '../../knowledge/twins.js';
 import type { Edit } from '../editor/edit.js';
@@ -40,13 +38,6 @@ function optionNamesOf(call: ts.CallExpression, argument: ts.Node): string[] {
   if (!ts.isObjectLiteralExpression(options))
     throw new Refusal(call, `the options of ${quote(call)} cannot be seen`, WRITE_THEM_OUT);
   return options.properties.map(property => declaredNameOf(property) ?? property.getText());
-}
-
-/** They follow the program, and the list of its arguments if there is one. */
-export function childOptionsOf(facts: Facts, call: ts.CallExpression): ts.Node | undefined {
-  const [, second, third] = call.arguments;
-  if (third || !second) return third;
-  return isArrayType(facts, facts.typeOf(second)) ? undefined : second;
 }
 
 /** The blocking form ends a child's input at once. With the twin, a child that reads it would wait for ever. */

@@ -42,9 +42,13 @@ export function passesStderr(facts: Facts, call: ts.CallExpression, twin: string
 
 /** `execFile` may have a list of arguments before its options. */
 export function optionsArgumentOf(facts: Facts, call: ts.CallExpression, twin: string): ts.Node | undefined {
+  return twin === 'execFile' ? childOptionsOf(facts, call) : call.arguments[1];
+}
+
+/** They follow the program, and the list of its arguments if there is one. */
+export function childOptionsOf(facts: Facts, call: ts.CallExpression): ts.Node | undefined {
   const [, second, third] = call.arguments;
-  if (twin !== 'execFile' || !second) return second;
-  if (third) return third;
+  if (third || !second) return third;
   return isArrayType(facts, facts.typeOf(second)) ? undefined : second;
 }
 
