@@ -33,3 +33,6 @@ export const INDIRECT_CALLS = setOf('call apply');
 
 /** Names that look global, and mean something else in each function or module. */
 export const CONTEXTUAL_NAMES = setOf('arguments require module exports');
+
+/** What every error has. */
+export const ERROR_PROPERTIES = setOf('name message stack constructor');

@@ -44,7 +44,9 @@ export const SLOW_INPUT_NAME = new RegExp(
 export const SLOW_INPUT_HOOKS = setOf('useParams useRoute useLocation usePathname useLoaderData useContext');
 
 /** The calls by which clients of HTTP, RPC and databases send a request. */
-export const REMOTE_CALL_NAMES = setOf('fetch $fetch axios ajax request get post put query rpc select eq single');
+export const REMOTE_CALL_NAMES = setOf(
+  'fetch $fetch axios ajax request get post put patch mutateAsync query rpc select eq single',
+);
 
 /** Calls of packages that stay on the machine: to a desktop shell's main process, to a store, or to convert a value. */
 export const LOCAL_CALL_NAME =

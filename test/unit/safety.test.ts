@@ -76,6 +76,10 @@ const BODIES = {
   'returned past a catch that goes on to other work': ['try { return finish(); } catch { await load(); }', 'doubt'],
   'returned past a catch that repeats its step': ['try { return finish(); } catch { await log.close(); }', 'doubt'],
   'returned past a catch that always throws': ["try { return load(); } catch { throw new Error('no'); }", 'doubt'],
+  'returned past a catch that gives nothing': ['try { return load(); } catch { jobs.pop(); } return null;', 'doubt'],
+  'returned past a catch with another kind of result': ['try { return load(); } catch { return { ok: 0 }; }', 'doubt'],
+  'returned past a catch for errors of one kind': ['try { return load(); } catch (e) { return e.body.text; }', 'doubt'],
+  'returned past a catch for any error': ['try { return load(); } catch (e) { return e.message.trim(); }', 'safe'],
   'beside a result that the catch would replace': [
     "try { const text = await load(); save(); return text; } catch { return ''; }",
     'doubt',

@@ -36,7 +36,8 @@ function isWaitedOrPiped(call: ts.Node): boolean {
   return isAwaitedOrReturned(call) || destinationOf(call).kind === 'piped';
 }
 
-function isRemoteCall(facts: Facts, call: ts.Node): boolean {
+/** Whether a call has the name by which clients send a request. */
+export function isRemoteCall(facts: Facts, call: ts.Node): boolean {
   if (!ts.isCallExpression(call) || !REMOTE_CALL_NAMES.has(calleeNameOf(call) ?? '')) return false;
   return !isBuiltInMethod(facts, call.expression);
 }

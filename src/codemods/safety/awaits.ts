@@ -13,7 +13,7 @@ import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
 import { asMethodCall, invocationOf, quote } from '../../analysis/syntax/expressions.js';
-import { awaitsIn, functionName, isInAsyncCode, isInlineFunction } from '../../analysis/syntax/functions.js';
+import { functionName, isInAsyncCode, isInlineFunction } from '../../analysis/syntax/functions.js';
 import { catchFor, statementsOf } from '../../analysis/syntax/statements.js';
 import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
@@ -118,23 +118,4 @@ function riskOfStoppingShort(facts: Facts, promise: ts.Node): Risk | undefined {
 export function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {
   const advice = 'Give it a `.catch`, or start it after the early return.';
   return mayNeverEnd(facts, promise) ?? doubt(promise, 'the early return may be there to save the wait', advice);
-}
-
-export function riskOfReturnAwait({ at, level }: Problem, promise: ts.Node): Risk | undefined {
-  if (level !== 'warn') return riskOfReachingCatch(promise);
-  const advice = 'Write `return await` if the `catch` is meant for this failure too.';
-  return doubt(
-    at,
-    'callers get this failure today, and nothing shows that the `catch` would serve them better',
-    advice,
-  );
-}
-
-/** A `catch` that goes on to other work was written for certain failures, and has never had this one. */
-function riskOfReachingCatch(promise: ts.Node): Risk | undefined {
-  const handler = catchFor(promise);
-  const [step] = handler ? awaitsIn(handler) : [];
-  if (!step) return undefined;
-  const reason = `the \`catch\` would go on to ${quote(step.expression)} when ${quote(promise)} fails`;
-  return doubt(step, reason, 'Write `return await` if it is meant to, or else return after the `try`.');
 }

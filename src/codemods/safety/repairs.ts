@@ -31,8 +31,9 @@ import type { Remedies, Remedy } from '../../rules/remedies.js';
 import type { Level } from '../../rules/rule.js';
 import { riskOfForwardingSignal } from './aborts.js';
 import { hazardOfAwaitingEach } from './await-hazards.js';
-import { PAGE_WOULD_WAIT, riskOfAwait, riskOfAwaitBeforeReturns, riskOfReturnAwait } from './awaits.js';
+import { PAGE_WOULD_WAIT, riskOfAwait, riskOfAwaitBeforeReturns } from './awaits.js';
 import { otherHalfOfReplacement, removesOneFile, writesFixedPath } from './file-changes.js';
+import { riskOfReturnAwait } from './returns.js';
 import { doubt, type Risk } from './risk.js';
 
 /**
@@ -62,7 +63,7 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
     case 'await-before-returns':
       return riskOfAwaitBeforeReturns(facts, at);
     case 'return-await':
-      return riskOfReturnAwait(problem, remedy.promise);
+      return riskOfReturnAwait(facts, problem, remedy.promise);
     case 'join-array':
       return destinationOf(remedy.list).kind === 'awaited' ? undefined : riskOfAwaitingEach(facts, remedy.list);
     case 'loop':

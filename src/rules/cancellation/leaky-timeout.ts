@@ -155,7 +155,7 @@ function checkClearing(timer: ts.CallExpression, { facts, report }: RuleContext)
     level: isHarmless ? 'strict' : undefined,
     problem: `If an await fails, this timer is not cleared, and ${repeats ? 'goes on firing' : 'still fires'}.`,
     help: 'Clear it in a `finally`.',
-    related: [relatedAt(rejection, 'this can reject'), relatedAt(clearing, 'cleared only here')],
+    related: [relatedAt(rejection, 'if this rejects, the timer stays'), relatedAt(clearing, 'cleared only here')],
   });
 }
 

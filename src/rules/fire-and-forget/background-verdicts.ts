@@ -1,10 +1,13 @@
 import type * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { isDroppedByHabit } from '../../analysis/flow/habits.js';
 import { handlersOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
+import { isRemoteCall } from '../../analysis/summaries/remote-calls.js';
 import { calleeNameOf, quote } from '../../analysis/syntax/expressions.js';
 import { isInAsyncCode, qualifiedName } from '../../analysis/syntax/functions.js';
+import { apiOf } from '../../analysis/types/definitions.js';
 import { STORE_DISPATCH } from '../../knowledge/conventions.js';
 import { MODULE_MOCKING } from '../../knowledge/testing.js';
 import { type Related, relatedAt, type Report } from '../rule.js';
@@ -34,16 +37,19 @@ export function lacksCatch(facts: Facts, promise: ts.Node): Verdict {
   const isRethrown = pipelineOf(promise).links.some(link => handlersOf(link).onError);
   const fault = isRethrown ? 'and can still reject after its `.catch`' : 'with no `.catch`';
   return {
-    level: isMessageToStore(facts, promise) || mayBeMocked(facts, promise) ? 'strict' : 'warn',
+    level: isRoutineOfPage(facts, promise) || mayBeMocked(facts, promise) ? 'strict' : 'warn',
     problem: `${quote(pipelineOf(promise).head)} runs in the background ${fault}, so if its promise rejects, nothing handles that.`,
     help: isRethrown ? 'End it with a `.catch` that does not throw.' : 'Give it a `.catch`, or await it.',
     cause: calleeAsCause(facts, promise),
   };
 }
 
-/** A store's `dispatch` gives a promise for every action, and most actions only change state. */
-function isMessageToStore(facts: Facts, call: ts.Node): boolean {
-  return calleeNameOf(call) === STORE_DISPATCH && isInPage(facts, call) && !bodyCalledBy(facts, call);
+/** A page gives many orders that nobody follows up: a toast, a form's field, a video's `play`. Requests do fail. */
+function isRoutineOfPage(facts: Facts, call: ts.Node): boolean {
+  if (!isInPage(facts, call) || pipelineOf(call).links.length > 0 || isRemoteCall(facts, call)) return false;
+  if (isDroppedByHabit(call) || apiOf(facts, call) !== undefined) return true;
+  // A store's `dispatch` gives a promise for every action, and most actions only change state.
+  return calleeNameOf(call) === STORE_DISPATCH && !bodyCalledBy(facts, call);
 }
 
 /** A synchronous test that replaces modules looks at what the call does at once, and may never get a promise. */

@@ -24,6 +24,7 @@ import {
   hasAwait,
   isAsync,
   isInAsyncCode,
+  isInlineFunction,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
 import { staticMethodOf } from '../../analysis/syntax/scope.js';
@@ -96,6 +97,7 @@ function isPlainCall(promise: ts.Node): boolean {
 function isSleep(facts: Facts, promise: ts.Node): boolean {
   if (isPause(facts, promise) && !bodyCalledBy(facts, promise)) return true;
   if (!isPlainCall(promise) || !timerBehind(facts, promise)) return false;
+  if (ts.isCallExpression(promise) && promise.arguments.some(isInlineFunction)) return false;
   const callee = functionCalledBy(facts, promise);
   return callee ? isOneStep(callee) : isPromiseTimer(facts, promise);
 }
@@ -129,7 +131,7 @@ function escapesCatch(facts: Facts, promise: ts.Node): Verdict | undefined {
   const losesLittle = isSlight && onlyLogsRejections(facts, promise);
   return {
     level: wasWrittenFor(handler, promise) && !losesLittle ? 'error' : 'warn',
-    problem: `Nothing waits for ${quote(promise)}, so the \`catch\` around it never sees its failure, which goes unhandled.`,
+    problem: `Nothing waits for ${quote(promise)}, so if its promise rejects, the \`catch\` around it does not see that.`,
     help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
     related: [relatedAt(handler, 'this catch does not see the failure')],
   };
@@ -159,7 +161,7 @@ function outrunsNextStep(facts: Facts, promise: ts.Node): Verdict | undefined {
   if (isInPage(facts, promise) && !awaitsSameCallee(next, promise)) return undefined;
   return {
     level: 'error',
-    problem: `Nothing waits for ${quote(promise)}, so the next step starts before it has finished, and its failure goes unhandled.`,
+    problem: `Nothing waits for ${quote(promise)}, so the next step starts before it has finished. If it rejects, nothing handles that.`,
     help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
     related: [relatedAt(next, 'this does not wait for it')],
   };
@@ -176,7 +178,7 @@ function leavesFunctionEmpty(facts: Facts, promise: ts.Node): Verdict | undefine
   if (returnedBy(fn).some(result => isPromise(facts, result))) return undefined;
   return {
     level: 'error',
-    problem: `Nothing waits for ${quote(promise)}, so this async function resolves before it has finished, and its failure goes unhandled.`,
+    problem: `Nothing waits for ${quote(promise)}, so this async function resolves before it has finished. If it rejects, nothing handles that.`,
     help: 'Await it, or give it a `.catch` if it is meant to run in the background.',
   };
 }

@@ -77,6 +77,8 @@ export async function save(): Promise<void> {
   visit: forKinds(FUNCTION_KINDS, checkFunction),
 };
 
+const IF_THIS_REJECTS = 'if this rejects, the release is skipped';
+
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn) && !hasThen(fn)) return;
   for (const guard of guardsOf(context.facts, fn)) checkGuard(fn, guard, context);
@@ -107,7 +109,7 @@ function checkAwaits(guard: Guard, all: readonly ts.Node[], { facts, report }: R
     at: taking,
     problem: problemWith(guard, 'an await fails'),
     help: 'Release it in a `finally`.',
-    related: [relatedAt(rejection, 'this can reject'), relatedAt(release, 'released only here')],
+    related: [relatedAt(rejection, IF_THIS_REJECTS), relatedAt(release, 'released only here')],
     repair:
       all.length === 1 && onlyReleases(release, guard)
         ? byFix({ kind: 'release-in-finally', taking, release })
@@ -131,7 +133,7 @@ function checkPipeline(guard: Guard, all: readonly ts.Node[], { facts, report }:
     at: guard.taking,
     problem: problemWith(guard, 'the promise rejects'),
     help: 'Release it in a `.finally`.',
-    related: [relatedAt(receiverOf(link), 'this can reject'), relatedAt(all[0], 'released only here')],
+    related: [relatedAt(receiverOf(link), IF_THIS_REJECTS), relatedAt(all[0], 'released only here')],
   });
 }
 
@@ -171,7 +173,7 @@ function checkResource(resource: Resource, { facts, report }: RuleContext): void
     help: 'Start a `try` as soon as it has been taken, and release it in the `finally`.',
     related: [
       relatedAt(earlyReturn, 'this leaves without the release'),
-      relatedAt(rejection, 'this can reject'),
+      relatedAt(rejection, IF_THIS_REJECTS),
       relatedAt(release, 'released here'),
     ],
   });
