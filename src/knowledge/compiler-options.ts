@@ -31,6 +31,8 @@ export const RETIRED_OPTION_VALUE = /^(?:es3|none)$/i;
 /** The codes of errors in a tsconfig. */
 export const NO_INPUTS: readonly number[] = [18002, 18003];
 export const UNKNOWN_OPTION: readonly number[] = [5023, 5025];
+/** An option outside `compilerOptions`, which the compiler passes over. */
+export const MISPLACED_OPTION = 6258;
 export const INVALID_VALUE = 6046;
 export const BASE_NOT_FOUND: readonly number[] = [5083, 6053];
 

@@ -16,9 +16,6 @@ export const SEQUENCE_METHOD = /^lib#\w*(?:Array|Iterator\w*)\./;
 export const LIST_MAKERS = /^lib#.*\.(?:map|flatMap|from)$/;
 export const RETURNS_ITS_ARGUMENT = /^lib#.*\b(?:assign|definePropert(?:y|ies)|freeze|setPrototypeOf)$/;
 
-/** They are declared to give `T | Promise<T>`, and give a promise only to whoever has asked for one. */
-export const SYNC_UNLESS_ASKED = /^marked#/;
-
 export const ABORT_SIGNAL = /^(?:lib|node:.*)#AbortSignal$/;
 /** These have a signal that says something other than "the caller no longer wants the result". */
 export const INCIDENTAL_SIGNAL_HOLDERS =

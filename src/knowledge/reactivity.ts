@@ -56,3 +56,6 @@ export const LOCAL_CALL_NAME =
 export const RECORD_KEY = /^id$|[a-z]Id$/;
 
 export const PROPS = 'props';
+
+/** Without a callback, these only wait until the view has been drawn. */
+export const VIEW_TICKS = setOf('$nextTick nextTick');

@@ -14,7 +14,7 @@ export const TEST_SLEEPS = setOf('waitForTimeout');
 export const FAKE_TIMERS = /useFakeTimers|timers\.enable|FakeTimers\.install|clock\.install|fakeAsync/;
 
 /** For a path relative to the workspace, so that a checkout under some `test/` folder is not all tests. */
-export const TEST_PATH = /\.(?:test|spec)\.[^/]+$|(?:^|\/)(?:tests?|__tests__)\//;
+export const TEST_PATH = /\.(?:test|spec)\.[^/]+$|(?:^|\/)tests?\.[cm]?js$|(?:^|\/)(?:tests?|__tests__)\//;
 
 /** Functions that run their first argument and want it to throw at once, or not to. */
 export const THROW_ASSERTIONS = setOf('throws doesNotThrow');
@@ -46,3 +46,6 @@ export const PROMISE_MATCHERS = setOf(
 export const MODULE_MOCKING = /\b(?:jest|vi)\.(?:mock|doMock)\(/;
 
 export const ASSERT = 'assert';
+
+/** React's `act` always gives a thenable, whatever its typings say, and has finished at once for a plain callback. */
+export const ACT = 'act';

@@ -80,6 +80,10 @@ export class Workspace {
     return this.all;
   }
 
+  get isForRewrite(): boolean {
+    return this.rewrite !== undefined;
+  }
+
   /** Whether the run rewrites the callers of one named function. */
   get followsFunction(): boolean {
     return this.rewrite?.subject !== undefined;
@@ -87,7 +91,7 @@ export class Workspace {
 
   /** Whether the run must stop if a tsconfig in this folder cannot be read. */
   needsConfigIn(folder: string): boolean {
-    if (!this.rewrite) return true;
+    if (!this.rewrite) return this.targets.every(file => isInside(folder, file));
     const { subject } = this.rewrite;
     const asked = subject === undefined ? this.targets : [resolvePath(this.cwd, subject)];
     return asked.some(file => isInside(folder, file));

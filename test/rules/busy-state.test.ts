@@ -20,3 +20,30 @@ test('fix moves the reset of a busy state into a finally, unless it also stores 
   expect(project.read('stores.js')).toBe(storing);
   expect(project.findings()).toEqual(['stores.js:5 unreleased-guard']);
 });
+
+test('flags that are raised and lowered together go into one finally', () => {
+  const project = Project.typed({
+    'home.js': `import { ref } from 'vue';
+
+export const loadingNews = ref(false);
+export const loadingGames = ref(false);
+
+export async function load() {
+  loadingNews.value = true;
+  loadingGames.value = true;
+  await fetch('/home');
+  loadingNews.value = false;
+  loadingGames.value = false;
+}
+`,
+  });
+  project.run('fix');
+  expect(project.read('home.js')).toContain(`  loadingGames.value = true;
+  try {
+    await fetch('/home');
+  } finally {
+    loadingNews.value = false;
+    loadingGames.value = false;
+  }
+}`);
+});

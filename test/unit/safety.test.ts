@@ -11,7 +11,7 @@ declare function save(): Promise<void>;
 declare function store(): Promise<void>;
 declare function load(): Promise<string>;
 declare function schedule(job: () => void): Promise<void>;
-declare const log: { write(): Promise<void>; close(): Promise<void> };
+declare const log: { write(): Promise<void>; close(): Promise<void>; on(event: string, listener: () => void): void };
 const jobs: (() => void)[] = [];
 const enqueue = () => new Promise<void>((resolve, reject) => { jobs.push(() => store().then(resolve, reject)); });
 async function enqueueLater() { await enqueue(); }
@@ -55,6 +55,14 @@ const BODIES = {
     return async () => { if (busy) return; busy = true; try { await load(); busy = false; } catch { void backUp(); } };`,
     'doubt',
   ],
+  'a forEach after the real work of a try': [
+    'try { await load(); [1].forEach(async () => { await save(); }); } catch { jobs.pop(); }',
+    'doubt',
+  ],
+  'a step of an untyped subscriber': [
+    "JSON.parse('').subscribe(async () => { await finish(); finish(); console.log(1); });",
+    'doubt',
+  ],
   'a forEach over clients': [
     'const clients = [1]; clients.forEach(async () => { await save(); }); jobs.pop();',
     'doubt',
@@ -77,7 +85,11 @@ const BODIES = {
   'returned past a catch that repeats its step': ['try { return finish(); } catch { await log.close(); }', 'doubt'],
   'returned past a catch that always throws': ["try { return load(); } catch { throw new Error('no'); }", 'doubt'],
   'returned past a catch that gives nothing': ['try { return load(); } catch { jobs.pop(); } return null;', 'doubt'],
-  'returned past a catch with another kind of result': ['try { return load(); } catch { return { ok: 0 }; }', 'doubt'],
+  'returned past a catch with another kind of result': ['try { return load(); } catch { return jobs; }', 'doubt'],
+  'returned past a catch that gives a record': [
+    'try { return renew().then(({ ok }) => ({ ok })); } catch { return { ok: false }; }',
+    'doubt',
+  ],
   'returned past a catch for errors of one kind': ['try { return load(); } catch (e) { return e.body.text; }', 'doubt'],
   'returned past a catch for any error': ['try { return load(); } catch (e) { return e.message.trim(); }', 'safe'],
   'beside a result that the catch would replace': [
@@ -85,6 +97,10 @@ const BODIES = {
     'doubt',
   ],
   'a condition that is only sometimes a promise': ['if (mayEdit()) console.log(1);', 'doubt'],
+  'a last step that only takes its time': [
+    'async function rest() { jobs.pop(); await new Promise(done => setTimeout(done, 1)); } await load(); await rest(); await rest(); rest();',
+    'doubt',
+  ],
   'a last step that cannot fail': ['settle();', 'doubt'],
   'a blocking listing that no request runs': ['await load(); fs.readdirSync(String(jobs));', 'doubt'],
   'a running total': ["return class { text = ''; async a() { this.text += await load(); } };", 'safe'],
@@ -96,6 +112,7 @@ const BODIES = {
   'a signal for a function that is called for its effect': ['signal.throwIfAborted(); await renew();', 'doubt'],
   'a cheap blocking call': ["await load(); fs.statSync('a');", 'doubt'],
   'a write that could overlap itself': ["await load(); fs.writeFileSync('a', 'b');", 'doubt'],
+  'a call that reports to listeners': ["log.on('error', () => {}); log.write();", 'hazard'],
   'a queue': ['enqueue();', 'hazard'],
   'a layer over a queue': ['enqueueLater();', 'hazard'],
   'a queue in a forEach': ['[1].forEach(async () => { await enqueue(); }); console.log(1);', 'hazard'],

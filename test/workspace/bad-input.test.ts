@@ -125,6 +125,18 @@ describe('limits', () => {
     });
   });
 
+  test.each([20, 50_000])('a video of %d packets with the extension .ts is not taken for code', packets => {
+    const video = Buffer.alloc(188 * packets).map((_, index) => (index % 188 === 0 ? 0x47 : 0));
+    const { findings, notices } = new Project({ 'clip.ts': video, 'sound.ts': FLOATING }).json('check');
+    expect(findings).toMatchObject([{ file: 'sound.ts' }]);
+    expect(notices).toEqual([]);
+  });
+
+  test('an option outside compilerOptions does not stop the check', () => {
+    const { findings } = new Project({ 'tsconfig.json': { strict: true }, 'sound.ts': FLOATING }).json('check');
+    expect(findings).toMatchObject([{ file: 'sound.ts' }]);
+  });
+
   test('only the strict preset reports on a minified library that a site serves', () => {
     const code = 'async function s(){await fetch("/")}export async function r(){s()}';
     const project = new Project({ 'public/editor.js': 'var a=1;'.repeat(300) + code, 'public/own.js': code });

@@ -77,10 +77,22 @@ test('what Vue 2 and its loaders took is read', () => {
     'orders.ts': ORDERS,
     'Babel.vue': tested.replace('"ts"', '"babel"'),
     'NoLanguage.vue': tested.replace('"ts"', '""').replace('<template', '<template lang=""'),
+    'Sync.vue': tested.replace('<p', '<p v-bind.sync="$attrs"'),
     'Twice.vue': tested.replace('<p', '<p class="a" class="b"'),
   }).json('check');
-  expect(findings.map(({ file }) => file)).toEqual(['Babel.vue', 'NoLanguage.vue', 'Twice.vue']);
+  expect(findings.map(({ file }) => file)).toEqual(['Babel.vue', 'NoLanguage.vue', 'Sync.vue', 'Twice.vue']);
   expect(notices).toEqual([]);
+});
+
+test('a component on which its parser crashes is named, and the others are checked', () => {
+  const tested = vue('<p v-if="inStock(\'tea\')" />');
+  const { findings, notices } = new Project({
+    'orders.ts': ORDERS,
+    'Crash.vue': tested.replace('<p', '<p v-bind.prop.sync="$attrs"'),
+    'Sound.vue': tested,
+  }).json('check');
+  expect(findings.map(({ file }) => file)).toEqual(['Sound.vue']);
+  expect(notices).toMatchObject([{ file: 'Crash.vue', kind: 'not-analysed', message: /its parser failed/ }]);
 });
 
 test('a comment suppresses from between the blocks, over several lines, and from above another comment', () => {

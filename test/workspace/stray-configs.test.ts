@@ -26,11 +26,34 @@ describe.each([
     expect(project.execute('example/main.ts')).toEqual(['5']);
   });
 
+  test('costs a check only its own files', () => {
+    const project = Project.typed({ ...files, 'src/floating.ts': FLOATING });
+    const unread = { kind: 'not-analysed', message: expect.stringMatching(fault) };
+    expect(project.json('check')).toMatchObject({
+      findings: [{ file: 'src/floating.ts' }],
+      notices: [
+        { file: 'example/first.ts', ...unread },
+        { file: 'example/main.ts', ...unread },
+      ],
+    });
+    expect(project.run('check').status).toBe(2);
+    project.write({ 'example/tsconfig.json': { compilerOptions: { module: 'nodenext' } } });
+    expect(project.json('check').notices).toEqual([]);
+  });
+
   test('stops a run on its own files', () => {
     const project = Project.typed(files);
     const failure = { status: 2, stderr: expect.stringMatching(fault) };
     expect(project.run('check', 'example')).toMatchObject(failure);
     expect(project.run('fix', 'example')).toMatchObject(failure);
+  });
+});
+
+test('a base in node_modules that is named by its path counts as a package that is not installed', () => {
+  const project = new Project({ 'tsconfig.json': { extends: './node_modules/kit/base.json' }, 'a.ts': FLOATING });
+  expect(project.json('check')).toMatchObject({
+    findings: [{ file: 'a.ts' }],
+    notices: [{ message: expect.stringContaining('"kit/base.json"') }],
   });
 });
 

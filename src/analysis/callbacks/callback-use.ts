@@ -21,7 +21,7 @@ import {
   withWrappers,
 } from '../syntax/expressions.js';
 import { enclosingFunction, isAsync } from '../syntax/functions.js';
-import { usesOf, variableOf } from '../syntax/scope.js';
+import { identifiersOf, usesOf, variableOf } from '../syntax/scope.js';
 import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
 import { namesEventSlot } from './events.js';
 
@@ -136,4 +136,14 @@ export function isOnlyHandedBack(parameter: ts.ParameterDeclaration): boolean {
   const isResult = (use: ts.Node): boolean =>
     containerOf(use) === parameter.parent && destinationOf(use).kind === 'returned';
   return uses.length > 0 && uses.every(isResult);
+}
+
+/** A member of another file's type, which that file never calls. Its callers may await it in spite of the type. */
+export function isCalledOutOfSight(name: string, declaration: ts.Node, implementation: ts.Node): boolean {
+  const home = declaration.getSourceFile();
+  return home !== implementation.getSourceFile() && !identifiersOf(home).get(name)?.some(isCalledName);
+}
+
+function isCalledName(name: ts.Node): boolean {
+  return invocationOf(ts.isPropertyAccessExpression(name.parent) ? name.parent : name) !== undefined;
 }

@@ -22,7 +22,7 @@ import { hiddenSignaturesOf } from '../types/false-types.js';
 import { includesPromise } from '../types/promise-types.js';
 import { declarationOfSignature } from '../types/symbols.js';
 import { isOpaque, isVoid, parameterTypesOf, propertyTypeOf, returnTypesOf, signaturesOf } from '../types/types.js';
-import { awaitedMembersOf, awaitsCallback, hastyCallOf, isOnlyHandedBack } from './callback-use.js';
+import { awaitedMembersOf, awaitsCallback, hastyCallOf, isCalledOutOfSight, isOnlyHandedBack } from './callback-use.js';
 import { isEventSlot, isListenerOfAnyResult, type Placement, restsOnTypings } from './events.js';
 import { isExpressHandler, isListedForLibraryThatWaits, kindOfExpressSlot, kindOfKnownHost } from './known-hosts.js';
 import { isYargsHandler } from './yargs.js';
@@ -56,7 +56,7 @@ export interface Slot {
   readonly declaration?: ts.SignatureDeclaration | undefined;
   /** Where the owner calls the function and does not wait. */
   readonly hastyCall?: ts.Node | undefined;
-  /** Only typings say that it does not wait, and those are often older than the code's support for promises. */
+  /** Only a type says that it does not wait, and types are often older than the code's support for promises. */
   readonly isPresumed?: boolean;
 }
 
@@ -90,7 +90,13 @@ function declaredSlotOf(facts: Facts, placement: Placement): Slot {
   if (!host && isAwaitedMember(facts, placement, declaration)) return { kind: 'handles', name, declaration };
   const isPresumed = declaration ? declaration.getSourceFile().isDeclarationFile : restsOnTypings(facts, placement);
   if (isEventSlot(facts, placement)) return { kind: 'event', name, declaration, isPresumed };
-  return { kind: returnsVoid(facts, placement) ? 'void' : 'unknown', name, declaration, hastyCall, isPresumed };
+  if (!returnsVoid(facts, placement)) return { kind: 'unknown', name, declaration, hastyCall, isPresumed };
+  const isCalledElsewhere = !host && hasUnseenOwner(facts, placement, declaration);
+  return { kind: 'void', name, declaration, hastyCall, isPresumed: isPresumed || isCalledElsewhere };
+}
+
+function hasUnseenOwner(facts: Facts, { value, name }: Placement, declaration: ts.Node | undefined): boolean {
+  return declaration !== undefined && isCalledOutOfSight(name, declaration, value) && !receiverOfMember(facts, value);
 }
 
 /** A signature with a body was inferred from some value, and declares nothing. */

@@ -4,6 +4,7 @@ import { CALLBACK_NAME } from '../../knowledge/conventions.js';
 import { HOOK_NAME } from '../../knowledge/frameworks.js';
 import { LIST_MAKERS, RETURNS_ITS_ARGUMENT } from '../../knowledge/origins.js';
 import { PROMISE_METHODS } from '../../knowledge/platform.js';
+import { ACT } from '../../knowledge/testing.js';
 import { ERROR_VARIABLES } from '../../knowledge/words.js';
 import type { Facts } from '../facts.js';
 import { canReject, isHandled } from '../summaries/rejection.js';
@@ -21,6 +22,7 @@ import {
   lastNameOf,
   methodCallOn,
   receiverOf,
+  rootOf,
   unwrap,
 } from '../syntax/expressions.js';
 import { type FunctionNode, isAsync, isFunction, parametersOf, returnedBy } from '../syntax/functions.js';
@@ -30,7 +32,7 @@ import { apiOf, definitionOf, functionCalledBy, functionOf } from '../types/defi
 import { isPromiseByAny, isPromiseByAssertion, mayBeWrapped } from '../types/false-types.js';
 import { valueIs } from '../types/library-table.js';
 import { holdsPromises, includesPromise, isAlwaysPromise, isNativePromise } from '../types/promise-types.js';
-import { couldHoldPromises, isPromise } from '../types/promise-values.js';
+import { couldHoldPromises, isPromise, returnsPromise } from '../types/promise-values.js';
 import { genericOf } from '../types/types.js';
 import { pipelineOf } from './promise-flow.js';
 
@@ -77,7 +79,7 @@ function isBareReference(node: ts.Node): boolean {
 function hasOwner(facts: Facts, promise: ts.Node): boolean {
   if (isHandled(facts, promise) || valueIs(facts, promise, 'safe-to-float')) return true;
   if (isBuilderMutation(facts, promise) || returnsItsArgument(facts, promise)) return true;
-  if (answersByCallback(facts, promise)) return true;
+  if (answersByCallback(facts, promise) || actsAtOnce(facts, promise)) return true;
   if (isPromiseByAny(facts, promise) || isPromiseByAssertion(facts, promise)) return true;
   const { head } = pipelineOf(promise);
   if (head !== promise) return valueIs(facts, head, 'safe-to-float') && !canReject(facts, promise);
@@ -111,6 +113,11 @@ function answersByCallback(facts: Facts, call: ts.Node): boolean {
   return callee !== undefined && !isAlwaysThere && endsWithCallback(callee);
 }
 
+function actsAtOnce(facts: Facts, call: ts.Node): boolean {
+  const [callback] = ts.isCallExpression(call) && calleeNameOf(call) === ACT ? call.arguments : [];
+  return callback !== undefined && isFunction(callback) && !returnsPromise(facts, callback);
+}
+
 function takesErrorFirst(callback: ts.Node): boolean {
   const [first] = isFunction(callback) ? parametersOf(callback) : [];
   return first !== undefined && ERROR_VARIABLES.has(declaredNameOf(first) ?? '');
@@ -138,13 +145,22 @@ function marksAsHandled(helper: FunctionNode): boolean {
 export function isBuilderMutation(facts: Facts, expression: ts.Node): boolean {
   let builder = expression;
   do {
-    if (!isMethodCall(builder) || asMethodCall(builder, PROMISE_METHODS)) return false;
-    if (isNativePromise(facts, facts.typeOf(builder))) return false;
-    builder = receiverOf(builder);
+    if (!ts.isCallExpression(builder) || asMethodCall(builder, PROMISE_METHODS)) return false;
+    const inner = isMethodCall(builder) ? receiverOf(builder) : builderHandedTo(facts, builder);
+    if (!inner || isNativePromise(facts, facts.typeOf(builder))) return false;
+    builder = inner;
   } while (!isReference(builder) && builder.kind !== SyntaxKind.ThisKeyword);
   if (!includesPromise(facts, facts.typeOf(builder))) return false;
   // What a library hands out, as in `knex.schema`, is a new builder that nobody else holds.
   return !ts.isPropertyAccessExpression(builder) || !definitionOf(facts, builder).external;
+}
+
+/** The `query` of `withFilters(query)`, a helper of the project that adds to a builder and hands it back. */
+function builderHandedTo(facts: Facts, call: ts.CallExpression): ts.Node | undefined {
+  const helper = functionCalledBy(facts, call);
+  const [result] = helper && !isAsync(helper) ? returnedBy(helper) : [];
+  const parameter = result && variableOf(rootOf(result, true));
+  return helper && call.arguments[parametersOf(helper).findIndex(each => each === parameter)];
 }
 
 /** Whether a call gives a tuple with a promise in it that a pattern does not take. */

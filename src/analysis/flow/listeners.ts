@@ -1,11 +1,22 @@
 import * as ts from 'typescript/ast';
 import { LISTENER_PROPERTY_PREFIX, WAITER_NAME } from '../../knowledge/conventions.js';
+import { ERROR_EVENT } from '../../knowledge/emitters.js';
 import { LISTENER_METHODS } from '../../knowledge/platform.js';
+import { groupBy } from '../../support/collections.js';
 import type { Facts } from '../facts.js';
 import { executorOf, pipelineOf } from './promise-flow.js';
-import { asMethodCall, asPlainAssignment, calleeNameOf, lastNameOf } from '../syntax/expressions.js';
+import {
+  asMethodCall,
+  asPlainAssignment,
+  calleeNameOf,
+  isMethodCall,
+  lastNameOf,
+  type MethodCall,
+  receiverOf,
+  stringValueOf,
+} from '../syntax/expressions.js';
 import { isInlineFunction, returnedBy } from '../syntax/functions.js';
-import { nodesIn } from '../syntax/tree.js';
+import { containerOf, nodesIn, ownNodesIn, syntaxFact } from '../syntax/tree.js';
 import { functionCalledBy } from '../types/definitions.js';
 import { callIs } from '../types/library-table.js';
 
@@ -33,3 +44,16 @@ function assignsListener(node: ts.Node): boolean {
   const name = lastNameOf(asPlainAssignment(node)?.left);
   return name !== undefined && name.startsWith(LISTENER_PROPERTY_PREFIX);
 }
+
+/** `job.on('row', …); job.run()`: the listeners take in what the call does, and may have to let it go on. */
+export function reportsToListeners(call: ts.Node): boolean {
+  if (!isMethodCall(call)) return false;
+  const registrations = registrationsIn(containerOf(call)).get(receiverOf(call).getText()) ?? [];
+  return registrations.some(registration => stringValueOf(registration.arguments[0]) === ERROR_EVENT);
+}
+
+const registrationsIn = syntaxFact((container: ts.Node): ReadonlyMap<string, readonly MethodCall[]> => {
+  const calls = ownNodesIn(container, ts.SyntaxKind.CallExpression);
+  const registrations = calls.flatMap(call => asMethodCall(call, LISTENER_METHODS) ?? []);
+  return groupBy(registrations, registration => receiverOf(registration).getText());
+});

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { PROMISE, SYNC_UNLESS_ASKED } from '../../knowledge/origins.js';
+import { PROMISE } from '../../knowledge/origins.js';
 import { type Facts, recursiveFact } from '../facts.js';
 import { placeOf, writesIn } from '../shared-state/places.js';
 import { isStoredPromise } from '../summaries/stored-promises.js';
@@ -36,7 +36,8 @@ export function promisePresenceOf(facts: Facts, expression: ts.Node): Certainty 
 function presenceOfResult(facts: Facts, call: ts.Node, callee: ts.Node): Certainty {
   let presence = presenceOf(facts, call);
   if (!presence || isPromiseByAny(facts, call)) return undefined;
-  if (presence !== 'always' && SYNC_UNLESS_ASKED.test(apiOf(facts, call) ?? '')) return undefined;
+  // A package's `T | Promise<T>` is a promise only for whoever has asked for one, by an option or a schema.
+  if (presence === 'sometimes' && apiOf(facts, call) !== undefined) return undefined;
   // `user?.isAdmin()` is undefined only for want of a user.
   const [declared] = ts.isOptionalChain(call) ? returnTypesOf(facts, facts.typeOf(callee)) : [];
   if (declared) presence = presenceIn(facts, declared);

@@ -15,9 +15,9 @@ import {
   receiverOf,
   unwrap,
 } from '../syntax/expressions.js';
-import { awaitsIn, type FunctionNode, returnedBy } from '../syntax/functions.js';
+import { awaitsIn, type FunctionNode, isInlineFunction, parametersOf, returnedBy } from '../syntax/functions.js';
 import { globalNameOf, throughConstant, usesOf, variableOf } from '../syntax/scope.js';
-import { ownNodesIn, syntaxFact } from '../syntax/tree.js';
+import { nodesIn, ownNodesIn, syntaxFact } from '../syntax/tree.js';
 import { apiOf, functionCalledBy } from '../types/definitions.js';
 
 export function isTimerCall(facts: Facts, call: ts.Node, name: 'setTimeout' | 'setInterval'): boolean {
@@ -91,4 +91,29 @@ export function isClock(node: ts.Node): boolean {
 export function isPause(facts: Facts, call: ts.Node): boolean {
   if (!ts.isCallExpression(call) || call.arguments.length !== 1) return false;
   return PAUSE_NAME.test(calleeNameOf(call) ?? '') && !isPromiseTimer(facts, call);
+}
+
+/** Whether a call only lets time pass. A toast that lasts for some seconds has a timer too, but is there for more. */
+export function isSleep(facts: Facts, call: ts.Node, wrappersPassed = 0): boolean {
+  const executor = executorOf(call);
+  if (executor) return onlySetsTimer(facts, executor);
+  if (!ts.isCallExpression(call) || call.arguments.some(isInlineFunction)) return false;
+  if (isPromiseTimer(facts, call)) return true;
+  const wrapper = functionCalledBy(facts, call);
+  if (!wrapper) return isPause(facts, call);
+  const wrapped = wrappersPassed < MOST_WRAPPERS && hasOneStatement(wrapper) ? onlyWaitOf(wrapper) : undefined;
+  return wrapped !== undefined && isSleep(facts, wrapped, wrappersPassed + 1);
+}
+
+function onlySetsTimer(facts: Facts, executor: ts.Node): boolean {
+  if (!isInlineFunction(executor) || !hasOneStatement(executor) || !timerSetBy(facts, executor)) return false;
+  const [resolve] = parametersOf(executor);
+  const isStep = (call: ts.CallExpression): boolean =>
+    isTimerCall(facts, call, 'setTimeout') || variableOf(call.expression) === resolve;
+  return nodesIn(executor, SyntaxKind.CallExpression).every(isStep);
+}
+
+function hasOneStatement({ body }: FunctionNode): boolean {
+  if (!body || !ts.isBlock(body)) return body !== undefined;
+  return body.statements.length === 1 && !body.statements.some(ts.isIfStatement);
 }

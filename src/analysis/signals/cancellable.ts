@@ -5,8 +5,14 @@ import { type Facts, fact } from '../facts.js';
 import { finalDestinationOf, isJoin, isWaitedFor } from '../flow/promise-flow.js';
 import { lazyFillAround } from '../runtime/lazy-fills.js';
 import { type Local, reachability, type Route } from '../summaries/reach.js';
-import { hostCallOf, invocationOf, propertyOf, valueOfProperty } from '../syntax/expressions.js';
-import { enclosingFunctions, type FunctionNode, isInlineFunction, runsInPlace } from '../syntax/functions.js';
+import { declaredNameOf, hostCallOf, invocationOf, propertyOf, valueOfProperty } from '../syntax/expressions.js';
+import {
+  enclosingFunctions,
+  type FunctionNode,
+  isInlineFunction,
+  parametersOf,
+  runsInPlace,
+} from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { containerOf, contains, nodesIn } from '../syntax/tree.js';
 import { functionCalledBy } from '../types/definitions.js';
@@ -92,11 +98,18 @@ function candidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undef
   if (!isPromise(facts, call)) return childCandidateOf(facts, call);
   const slot = signalSlotOf(facts, call);
   if (slot === 'given') return undefined;
-  if (slot !== 'none') return { call, slot };
   const callee = functionCalledBy(facts, call);
+  if (slot !== 'none') return callee && isMarkedUnused(parametersOf(callee)[slot.index]) ? undefined : { call, slot };
   if (!callee || hasSignal(facts, callee)) return undefined;
   const isGivenSignal = call.arguments.some(argument => signalsGivenIn(facts, argument).length > 0);
   return isGivenSignal ? undefined : { call, callee };
+}
+
+/** A `_signal` is there only to fit a contract. */
+function isMarkedUnused(parameter: ts.Node | undefined): boolean {
+  return (
+    parameter !== undefined && (declaredNameOf(parameter)?.startsWith('_') ?? false) && usesOf(parameter).length === 0
+  );
 }
 
 function childCandidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undefined {

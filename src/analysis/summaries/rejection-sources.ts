@@ -2,6 +2,7 @@ import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { EXIT_NAME } from '../../knowledge/conventions.js';
 import { REJECT_OPTION } from '../../knowledge/libraries.js';
+import { VIEW_TICKS } from '../../knowledge/reactivity.js';
 import { fact, type Facts } from '../facts.js';
 import { executorOf, handlersOf, isJoin, type Pipeline, pipelineOf } from '../flow/promise-flow.js';
 import { isPause } from '../runtime/timers.js';
@@ -117,7 +118,13 @@ function callSources(facts: Facts, promise: ts.Node): Source[] {
   if (callee && !ts.isNewExpression(promise)) return [{ kind: 'function', via: promise, to: callee }];
   if (callIs(facts, promise, 'never-rejects') || isToldNotToReject(promise) || isPause(facts, promise)) return [];
   if (!calleeOf(promise)) return originAt(promise);
+  if (isViewTick(promise)) return [];
   return valueIs(facts, promise, 'safe-to-float') || givesFailureAsValue(facts, promise) ? [] : originAt(promise);
+}
+
+/** By its name, since the `this` of a component often has no type. */
+function isViewTick(call: ts.Node): boolean {
+  return ts.isCallExpression(call) && call.arguments.length === 0 && VIEW_TICKS.has(calleeNameOf(call) ?? '');
 }
 
 function isToldNotToReject(call: ts.Node): boolean {

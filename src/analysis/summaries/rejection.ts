@@ -4,7 +4,7 @@ import type { Step } from '../flow/graph.js';
 import { always, at, entryOf, exits, findPath } from '../flow/paths.js';
 import { handlersOf, pipelineOf } from '../flow/promise-flow.js';
 import { unwrap } from '../syntax/expressions.js';
-import { awaitsIn, type FunctionNode, returnedBy } from '../syntax/functions.js';
+import { awaitsIn, type FunctionNode, isAsync, returnedBy } from '../syntax/functions.js';
 import { staticMethodOf, variableOf } from '../syntax/scope.js';
 import { catchFor } from '../syntax/statements.js';
 import { holdsPromises } from '../types/promise-types.js';
@@ -33,6 +33,17 @@ export function awaitCanReject(facts: Facts, wait: ts.Node): boolean {
 /** Whether calling a function, or a reference to one, can give a rejected promise. */
 export function callbackCanReject(facts: Facts, callback: ts.Node): boolean {
   return anyRejects(facts, handlerSources(facts, callback));
+}
+
+/** The same without what a function that is not async throws at once, which its caller can catch. */
+export function resultCanReject(facts: Facts, callback: ts.Node): boolean {
+  const fn = bodyBehind(facts, callback);
+  if (!fn || isAsync(fn)) return callbackCanReject(facts, callback);
+  return rejectingResultOf(facts, fn) !== undefined;
+}
+
+export function rejectingResultOf(facts: Facts, fn: FunctionNode): ts.Node | undefined {
+  return returnedBy(fn).find(result => canReject(facts, result));
 }
 
 /** The steps that raise an error by this analysis: a `throw`, or an await that can reject. */

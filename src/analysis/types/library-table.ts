@@ -1,5 +1,5 @@
 import * as ts from 'typescript/ast';
-import type { Type } from 'typescript/sync';
+import { ObjectFlags, type Type } from 'typescript/sync';
 import { LIBRARIES } from '../../knowledge/libraries.js';
 import { addTo } from '../../support/collections.js';
 import type { LibraryEntry, Treatment } from '../../workspace/config.js';
@@ -9,7 +9,7 @@ import { argumentsOf, calleeOf } from '../syntax/expressions.js';
 import { apiOf, definitionOf } from './definitions.js';
 import { isConfigured, mayBeListed } from './libraries-in-reach.js';
 import { importedOriginOf } from './module-members.js';
-import { isPlatformOrigin, lineageOf, type Origin } from './origins.js';
+import { isPlatformOrigin, lineageOf, type Origin, originOf } from './origins.js';
 import { declaredOriginOf, packageNameIn } from './written-origins.js';
 
 interface Patterns {
@@ -40,6 +40,16 @@ export function typeIs(facts: Facts, type: Type, treatment: Treatment): boolean 
   if (!types) return false;
   const ownPackage = isConfigured(facts) ? packageNameIn(facts, facts.project.folder) : '';
   return lineageOf(facts, type).some(origin => types.test(origin.startsWith('#') ? ownPackage + origin : origin));
+}
+
+/** The same, or by the type that declares its `then`: `Omit<Query, 'where'>` keeps no other trace of `Query`. */
+export function thenableIs(facts: Facts, type: Type, treatment: Treatment): boolean {
+  if (typeIs(facts, type, treatment)) return true;
+  const types = facts.codebase.onceByText(compileTable).get(treatment)?.types;
+  if (!types || !type.isObjectType() || !(type.objectFlags & ObjectFlags.Mapped)) return false;
+  const then = facts.propertyOf(type, 'then');
+  const method = then && facts.symbolOfType(facts.typeOfSymbol(then));
+  return method !== undefined && types.test(originOf(facts, method).replace(/\.then$/, ''));
 }
 
 /** The treatments of functions that libraries make at run time, which only their type tells apart. */

@@ -15,7 +15,7 @@ import { staticMethodOf, throughConstant, variableOf } from '../syntax/scope.js'
 import { isJavaScript } from '../syntax/tree.js';
 import { hidesPromise, isTypedByDefault } from './false-types.js';
 import { takesTypeFromContext } from './inferred-results.js';
-import { callIs, typeIs } from './library-table.js';
+import { callIs, thenableIs } from './library-table.js';
 import { includesPromise, type Presence, presenceIn } from './promise-types.js';
 import { isAny, isOpaque, membersOf, returnTypeOfFunction, returnTypesOf, signaturesOf } from './types.js';
 
@@ -56,7 +56,7 @@ export function couldHoldPromises(facts: Facts, expression: ts.Node): boolean {
 }
 
 export function isLazy(facts: Facts, expression: ts.Node): boolean {
-  return typeIs(facts, facts.typeOf(expression), 'lazy') && !callIs(facts, throughConstant(expression), 'eager');
+  return thenableIs(facts, facts.typeOf(expression), 'lazy') && !callIs(facts, throughConstant(expression), 'eager');
 }
 
 /** Whether a function, or a reference to one, is known to return a promise. */

@@ -1,5 +1,7 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
+import type { Place } from '../../analysis/shared-state/places.js';
+import { stateWritesAt } from '../../analysis/shared-state/view-state.js';
 import { awaitsIn } from '../../analysis/syntax/functions.js';
 import { boundBy, usesOf } from '../../analysis/syntax/scope.js';
 import { statementOf, statementsOf } from '../../analysis/syntax/statements.js';
@@ -21,13 +23,55 @@ export function releaseInFinally(_planner: Planner, { taking, release }: Remedie
   if (!taken || !released || !ts.isExpressionStatement(released)) {
     throw new Refusal(release, 'the release is no statement of its own', 'Move it into a `finally` by hand.');
   }
+  return planFor(withCompanions(taken, released), release);
+}
+
+/** Where a guard is taken, and the statements that release it. */
+interface Span {
+  readonly taken: ts.Statement;
+  readonly releases: readonly [ts.Statement, ...ts.Statement[]];
+}
+
+/** Flags that are raised together and lowered together go into one `finally`. */
+function withCompanions(taken: ts.Statement, released: ts.Statement): Span {
+  const takings = runAround(taken, statement => placeSetBy(statement, SyntaxKind.TrueKeyword) !== undefined);
+  const places = takings.flatMap(statement => placeSetBy(statement, SyntaxKind.TrueKeyword) ?? []);
+  const lowers = (statement: ts.Statement): boolean =>
+    places.includes(placeSetBy(statement, SyntaxKind.FalseKeyword) ?? '');
+  const [first, ...rest] = runAround(released, lowers);
+  if (!first || rest.length === 0) return { taken, releases: [released] };
+  return { taken: takings.at(-1) ?? taken, releases: [first, ...rest] };
+}
+
+function placeSetBy(statement: ts.Statement, value: SyntaxKind): Place | undefined {
+  const [write, another] = ts.isExpressionStatement(statement) ? stateWritesAt(statement.expression) : [];
+  return !another && write?.value.kind === value ? write.place : undefined;
+}
+
+/** A statement with its neighbours, as far as they pass a test and no comment stands between them. */
+function runAround(statement: ts.Statement, test: (each: ts.Statement) => boolean): ts.Statement[] {
+  const siblings = statementsOf(statement.parent) ?? [];
+  const joins = (index: number): boolean => {
+    const [before, after] = [siblings[index - 1], siblings[index]];
+    return before !== undefined && after !== undefined && test(before) && test(after) && !triviaBefore(after).trim();
+  };
+  let start = siblings.indexOf(statement);
+  let end = start + 1;
+  while (joins(start)) start--;
+  while (joins(end)) end++;
+  return siblings.slice(start, end);
+}
+
+function planFor(span: Span, release: ts.Node): Plan {
+  const { taken, releases } = span;
+  const released = releases.at(-1) ?? releases[0];
   const next = statementAfter(taken);
   if (next && isOpenTryEndingIn(next, released)) {
-    const addFinally = replace(next, [sourceOf(next), ...finallyClause(taken, released)], LAYERS.wrapper);
-    return { edits: [addFinally, removeStatement(released)] };
+    const addFinally = replace(next, [sourceOf(next), ...finallyClause(span)], LAYERS.wrapper);
+    return { edits: [addFinally, ...releases.map(each => removeStatement(each))] };
   }
 
-  const guarded = statementsBetween(taken, released);
+  const guarded = statementsBetween(taken, releases[0]);
   const [first] = guarded;
   if (!first) throw new Refusal(release, 'the taking and the release stand in different blocks', BY_HAND);
   if (guarded.some(hasReturn)) {
@@ -38,7 +82,7 @@ export function releaseInFinally(_planner: Planner, { taking, release }: Remedie
   if (tail && !isPlainLastReturn(tail)) {
     throw new Refusal(release, 'a variable declared before the release is used after it', BY_HAND);
   }
-  return { edits: [wrapInTry(taken, first, released, tail)] };
+  return { edits: [wrapInTry(span, first, tail)] };
 }
 
 function isOpenTryEndingIn(statement: ts.Statement, last: ts.Statement): boolean {
@@ -69,7 +113,9 @@ function isPlainLastReturn(statement: ts.Statement): boolean {
 }
 
 /** The `try` takes all from `first` up to the release, and the `tail` after it. */
-function wrapInTry(taken: ts.Statement, first: ts.Statement, released: ts.Statement, tail?: ts.Statement): Edit {
+function wrapInTry(span: Span, first: ts.Statement, tail?: ts.Statement): Edit {
+  const { taken, releases } = span;
+  const [released] = releases;
   const unit = styleAt(taken).indent;
   const indent = indentOf(taken);
   const shift = { from: indent, to: indent + unit };
@@ -82,12 +128,13 @@ function wrapInTry(taken: ts.Statement, first: ts.Statement, released: ts.Statem
   const end = released.pos + triviaBefore(released).trimEnd().length;
   const lines: Line[] = [[sourceBetween(start, end, shift)]];
   if (tail) lines.push([sourceBetween(startWithCommentsOf(tail), tail.end, shift)]);
-  const parts = ['try ', ...blockOf(indent, unit, lines), ...finallyClause(taken, released)];
-  return replaceRange(taken.getSourceFile(), start, (tail ?? released).end, parts);
+  const parts = ['try ', ...blockOf(indent, unit, lines), ...finallyClause(span)];
+  return replaceRange(taken.getSourceFile(), start, (tail ?? releases.at(-1) ?? released).end, parts);
 }
 
-function finallyClause(taken: ts.Statement, released: ts.Statement): Part[] {
-  return [' finally ', ...blockOf(indentOf(taken), styleAt(taken).indent, [[released.getText()]])];
+function finallyClause({ taken, releases }: Span): Part[] {
+  const lines = releases.map(each => [each.getText()]);
+  return [' finally ', ...blockOf(indentOf(taken), styleAt(taken).indent, lines)];
 }
 
 function triviaBefore(node: ts.Node): string {

@@ -3,7 +3,7 @@ import { SyntaxKind } from 'typescript/ast';
 import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, hasCodeOrResultAfter } from '../../analysis/flow/followers.js';
-import { onlyListens } from '../../analysis/flow/listeners.js';
+import { onlyListens, reportsToListeners } from '../../analysis/flow/listeners.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { bodyBehind, bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { callbackCanReject, canReject } from '../../analysis/summaries/rejection.js';
@@ -46,6 +46,9 @@ export function mayNeverEnd(facts: Facts, promise: ts.Node): Risk | undefined {
     return hazard(promise, `${name} waits for an event, which the code after it may have to cause`, CATCH_OR_KEEP);
   }
   const callee = bodyCalledBy(facts, head);
+  if (!callee && reportsToListeners(head)) {
+    return hazard(promise, `${name} reports to listeners, and may end only when they let it`, CATCH_OR_AWAIT);
+  }
   if (!callee && STREAM_WAITS.has(calleeNameOf(head) ?? '') && hasCodeOrResultAfter(promise)) {
     return hazard(promise, `${name} ends only when its stream has been read, which may come later`, CATCH_OR_KEEP);
   }

@@ -1,14 +1,14 @@
 import * as ts from 'typescript/ast';
-import { isEventName } from '../../analysis/callbacks/events.js';
+import { isEventName, namesEventSlot } from '../../analysis/callbacks/events.js';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
-import { followsAwaitIn, hasCodeAfter, hasCodeOrResultAfter, milestoneAfter } from '../../analysis/flow/followers.js';
+import { followsAwaitIn, hasCodeAfter, milestoneAfter } from '../../analysis/flow/followers.js';
 import { callsOf } from '../../analysis/flow/habits.js';
 import { isLeftToRun } from '../../analysis/flow/promise-flow.js';
 import { promisePresenceOf } from '../../analysis/flow/value-uses.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
-import { timerBehind } from '../../analysis/runtime/timers.js';
+import { isSleep } from '../../analysis/runtime/timers.js';
 import { bodyCalledBy } from '../../analysis/summaries/bodies.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
@@ -58,14 +58,14 @@ function riskOfWaitingInPage(facts: Facts, promise: ts.Node): Risk | undefined {
   if (!isInPage(facts, promise) || isInTest(facts, promise)) return undefined;
   const guard = catchFor(promise)?.parent;
   const holdsUpMore = guard !== undefined && statementsOf(guard.parent)?.at(-1) !== guard;
-  const holdsUpStep = milestoneAfter(promise) !== undefined && !timerBehind(facts, promise);
+  const holdsUpStep = milestoneAfter(promise) !== undefined && !isSleep(facts, promise);
   return holdsUpMore || holdsUpStep || !isInAsyncCode(promise)
     ? doubt(promise, PAGE_WOULD_WAIT, CATCH_OR_AWAIT)
     : undefined;
 }
 
 function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {
-  if (timerBehind(facts, promise) || isLazy(facts, promise)) return undefined;
+  if (isSleep(facts, promise) || isLazy(facts, promise)) return undefined;
   const name = quote(promise);
   if (!canReject(facts, promise)) {
     if (hasCodeAfter(promise)) return undefined;
@@ -82,7 +82,7 @@ function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {
 
 function isListener(facts: Facts, fn: ts.Node): boolean {
   if (!isInlineFunction(fn)) return isEventName(functionName(fn) ?? '');
-  return slotOf(facts, fn).kind === 'event';
+  return slotOf(facts, fn).kind === 'event' || namesEventSlot(slotOf(facts, fn).name);
 }
 
 /** Its own file runs it, and drops each of those promises. */
@@ -109,10 +109,9 @@ function riskOfLosingResult(promise: ts.Node): Risk | undefined {
 /** Another system can fail at any time, and the function may have left it out of its own success on purpose. */
 function riskOfStoppingShort(facts: Facts, promise: ts.Node): Risk | undefined {
   if (bodyCalledBy(facts, promise) || isPlatformOrigin(apiOf(facts, promise))) return undefined;
-  if (!hasCodeOrResultAfter(promise)) return undefined;
   if (isAsyncAssertion(promise) || verdictOn(facts, promise).level === 'error') return undefined;
   if (!canReject(facts, promise)) return undefined;
-  return doubt(promise, `a failure of ${quote(promise)} would stop the rest of this function`, CATCH_OR_AWAIT);
+  return doubt(promise, `a failure of ${quote(promise)} would stop this function and its callers`, CATCH_OR_AWAIT);
 }
 
 export function riskOfAwaitBeforeReturns(facts: Facts, promise: ts.Node): Risk {

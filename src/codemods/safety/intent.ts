@@ -6,7 +6,7 @@ import { isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../anal
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { isMarkedAsBackground } from '../../analysis/flow/remarks.js';
 import { realmOf } from '../../analysis/runtime/realm.js';
-import { timerBehind } from '../../analysis/runtime/timers.js';
+import { isSleep } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { isMethodCall } from '../../analysis/syntax/expressions.js';
 import { hasAwait, isInAsyncCode } from '../../analysis/syntax/functions.js';
@@ -35,8 +35,8 @@ export function wasMeantToWait(facts: Facts, promise: ts.Node): boolean {
 
 /** A pause, or a call in a `try` that was written for it. */
 function failsItsPurpose(facts: Facts, promise: ts.Node): boolean {
-  const hasPurpose = catchFor(promise) ?? timerBehind(facts, promise);
-  return hasPurpose !== undefined && verdictOn(facts, promise).level === 'error';
+  const hasPurpose = catchFor(promise) !== undefined || isSleep(facts, promise);
+  return hasPurpose && verdictOn(facts, promise).level === 'error';
 }
 
 /** Without this await, the function has no reason to be async. */

@@ -1,11 +1,12 @@
 import * as ts from 'typescript/ast';
 import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
-import { hasCodeAfter } from '../../analysis/flow/followers.js';
+import { followsAwaitIn, hasCodeAfter, workAfter } from '../../analysis/flow/followers.js';
 import { destinationOf, isLeftToRun } from '../../analysis/flow/promise-flow.js';
 import { isMarkedAsBackground } from '../../analysis/flow/remarks.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isRegisteredElsewhere } from '../../analysis/runtime/http.js';
+import { isPartOfServer } from '../../analysis/runtime/purposes.js';
 import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { blockingApiOf, type BlockingCall, blockingRouteOf, syncCalleeOf } from '../../analysis/summaries/blocking.js';
 import { endsAtOnce } from '../../analysis/summaries/suspension.js';
@@ -19,7 +20,7 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, enclosingFunction, isFunction, isInAsyncCode } from '../../analysis/syntax/functions.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { containerOf, ownNodesIn } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, ownNodesIn } from '../../analysis/syntax/tree.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { LISTINGS, WHOLE_FILE_READ } from '../../knowledge/blocking-apis.js';
 import { CLIENT_LIST_NAME } from '../../knowledge/servers.js';
@@ -88,11 +89,12 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
       return isBinary(remedy.assignment, ts.SyntaxKind.EqualsToken) ? doubt(at, MAY_RUN_ALONE, help) : undefined;
     case 'release-in-finally':
       return riskOfReleasing(facts, problem, remedy.taking);
+    case 'clear-timer':
+      return isPartOfServer(facts, at.getSourceFile()) ? doubt(at, SERVER_STAYS_UP, help) : undefined;
     // These make the code do what it already says, and wait for nothing that it did not wait for.
     case 'spread-array':
     case 'sleep':
     case 'drop-signal':
-    case 'clear-timer':
     case 'capture-target':
     case 'hoist':
     case 'bind-context':
@@ -101,6 +103,7 @@ function riskOfRemedy(facts: Facts, problem: Problem, remedy: Remedy): Risk | un
   }
 }
 
+const SERVER_STAYS_UP = 'a server stays up anyway, so the timer does little harm';
 const MAY_RUN_ALONE = 'only a running total shows that several calls are meant to overlap';
 const CATCH_INSIDE = 'Catch errors inside the function, or run `awaitful migrate callbacks` if its caller has to wait.';
 
@@ -118,11 +121,20 @@ function riskOfAwaitingEach(facts: Facts, call: ts.Node): Risk | undefined {
   if (endsAtOnce(call)) return doubt(call, 'the callback has ended by the time that it returns', DROP_ASYNC);
   if (isInPage(facts, call) && !hasCodeAfter(call)) return doubt(call, PAGE_WOULD_WAIT, advice);
   if (isInPage(facts, call) && !catchFor(call)) return doubt(call, PAGE_WOULD_STOP, advice);
+  if (isAfterthoughtOfTry(call)) return doubt(call, CATCH_WOULD_BLAME, advice);
   const canWait = isInAsyncCode(call) || (hasCodeAfter(call) && !isInPage(facts, call));
   if (canWait && !isMarkedAsBackground(call)) return undefined;
   return doubt(call, 'nothing shows that the code was meant to wait for these callbacks', advice);
 }
 
+/** The last thing in a `try` whose real work has been awaited by then. */
+function isAfterthoughtOfTry(call: ts.Node): boolean {
+  const guard = catchFor(call)?.parent;
+  if (!guard || !ts.isTryStatement(guard) || !followsAwaitIn(guard, call)) return false;
+  return !contains(guard.tryBlock, workAfter(call) ?? guard);
+}
+
+const CATCH_WOULD_BLAME = 'if a callback failed, the `catch` would take the finished steps before it for failed';
 const PAGE_WOULD_STOP = 'a failure would stop the steps after it, and no `catch` would tell the user';
 const DROP_ASYNC = 'Take `async` off the callback.';
 

@@ -4,6 +4,7 @@ import { alternativesOf, isNullish, quote } from '../../analysis/syntax/expressi
 import { awaitsIn, enclosingFunction, returnedBy } from '../../analysis/syntax/functions.js';
 import { usesOf } from '../../analysis/syntax/scope.js';
 import { catchFor, cleanUpFor, endsByThrowing } from '../../analysis/syntax/statements.js';
+import { ownNodesIn } from '../../analysis/syntax/tree.js';
 import { isNullishType, isObjectLike, membersOf } from '../../analysis/types/types.js';
 import { ERROR_PROPERTIES } from '../../knowledge/built-ins.js';
 import type { Problem } from '../../rules/engine/run-rules.js';
@@ -22,7 +23,10 @@ export function riskOfReturnAwait(facts: Facts, { at, level }: Problem, promise:
   const handler = catchFor(promise);
   if (!handler) return undefined;
   return (
-    goesOnToOtherWork(handler, promise) ?? expectsOtherErrors(handler) ?? givesOtherResult(facts, handler, promise)
+    goesOnToOtherWork(handler, promise) ??
+    expectsOtherErrors(handler) ??
+    givesRecordOfFailure(handler) ??
+    givesOtherResult(facts, handler, promise)
   );
 }
 
@@ -51,6 +55,20 @@ function isUncommonField(node: ts.Node): boolean {
 
 function isReadWithoutTest(field: ts.Node): boolean {
   return ts.isAccessExpression(field.parent) && !field.parent.questionDotToken;
+}
+
+/** Callers that catch the rejection today would take `{ ok: false }` for an answer. */
+function givesRecordOfFailure(handler: ts.CatchClause): Risk | undefined {
+  const results = ownNodesIn(handler, ts.SyntaxKind.ReturnStatement).flatMap(({ expression }) => expression ?? []);
+  const record = results.flatMap(alternativesOf).find(isFilledRecord);
+  return (
+    record &&
+    doubt(record, 'callers would get a record in place of this failure, and may not look into it', AWAIT_OR_MOVE)
+  );
+}
+
+function isFilledRecord(value: ts.Node): boolean {
+  return ts.isObjectLiteralExpression(value) && value.properties.length > 0;
 }
 
 /** Callers have only ever seen the promise's result, whatever the function's type allows. */

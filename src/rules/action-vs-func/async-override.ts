@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { awaitedMembersOf } from '../../analysis/callbacks/callback-use.js';
+import { awaitedMembersOf, isCalledOutOfSight } from '../../analysis/callbacks/callback-use.js';
 import { asyncFunctionOf, type VoidContract, voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import type { Facts } from '../../analysis/facts.js';
 import { isInPage } from '../../analysis/runtime/realm.js';
@@ -20,7 +20,7 @@ export const asyncOverride: Rule = {
 \`boolean\` they get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\`
 either.`,
   levels: `A warning for a \`void\` contract. Only under the strict preset if the method's own file awaits it, if it
-has finished when it returns and cannot reject, or if it overrides a method of a package or of a base class in a page.`,
+has finished when it returns and cannot reject, if the contract stands in another file that never calls it, or if it overrides a method of a package or of a base class in a page.`,
   silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The member is an
 event slot (see \`unhandled-async-handler\`).`,
   repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',
@@ -91,6 +91,7 @@ function levelOfVoidBreach(facts: Facts, member: ts.Node, { fn: method, declarat
   if (isInPage(facts, member) && (!declaration || (isFunction(declaration) && declaration.body))) return 'strict';
   const name = declaredNameOf(member) ?? '';
   if (awaitedMembersOf(member.getSourceFile()).has(name)) return 'strict';
+  if (declaration && isCalledOutOfSight(name, declaration, member)) return 'strict';
   if (!callbackCanSuspend(facts, method) && !callbackCanReject(facts, method)) return 'strict';
   // Callers in other files may await it all the same.
   return 'warn';

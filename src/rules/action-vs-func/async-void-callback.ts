@@ -7,11 +7,11 @@ import { throwExpectedBy } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { milestoneRightAfter, workAfter } from '../../analysis/flow/followers.js';
 import { destinationOf, isWaitedFor } from '../../analysis/flow/promise-flow.js';
-import { isInPage, onlyLogsRejections } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { callbackCanReject } from '../../analysis/summaries/rejection.js';
 import { callbackCanSuspend } from '../../analysis/summaries/suspension.js';
 import { asMethodCall, hostCallOf, type MethodCall, withChoices } from '../../analysis/syntax/expressions.js';
-import { isAsync } from '../../analysis/syntax/functions.js';
+import { isAsync, isFunction, isInlineFunction } from '../../analysis/syntax/functions.js';
 import { catchFor, cleanUpFor } from '../../analysis/syntax/statements.js';
 import { containerOf } from '../../analysis/syntax/tree.js';
 import { apiOf, functionOf } from '../../analysis/types/definitions.js';
@@ -30,8 +30,8 @@ calls it and then runs more code, better-sqlite3's \`transaction\`, a commander 
 with \`parse\`, and \`assert.throws\` and \`toThrow\`, which see only what is thrown at once.`,
   levels: `An error where the code shows the owner going on: its body is visible, or code follows the \`forEach\`, or an
 await follows the call. A warning where only the type says so. Only under the strict preset if that type is a package's,
-since many wait in spite of their typings; if the function has finished when it returns; or if nothing follows that
-needs it and it cannot reject, runs in a page, or is a command's action.`,
+since many wait in spite of their typings, or another file's that never calls it; if the function has finished when it returns; or if nothing follows that
+needs it and it cannot reject, runs in a page or a test, or is a command's action.`,
   silentWhen: `An overload accepts a promise. An owner awaits the result in spite of its type, as Vitest does for
 \`describe\`. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot or
 one that answers by callback (see \`unhandled-async-handler\`).`,
@@ -102,12 +102,15 @@ function verdictOnAssertion(facts: Facts, { value }: AsyncCallback): Verdict | u
 function verdictOnDrop(facts: Facts, callback: AsyncCallback): Verdict {
   const { value, slot } = callback;
   const owner = slot.name ? `\`${slot.name}\`` : 'Its caller';
+  const isSeen = slot.hastyCall !== undefined || slot.name === 'forEach';
   const rejects = callbackCanReject(facts, value) && !handsPromiseBack(callback);
   const overtaker = callbackCanSuspend(facts, value) ? overtakerOf(facts, callback) : undefined;
-  const harms = [overtaker && 'the code after it runs first', rejects && 'a failure goes unhandled'].filter(Boolean);
+  const losesFailure = rejects && !onlyLogsRejections(facts, value) && !isInTest(facts, value);
+  const first = overtaker && isFunction(overtaker.node) ? 'the function around it resolves' : 'the code after it runs';
+  const harms = [overtaker && `${first} first`, rejects && 'a failure goes unhandled'].filter(Boolean);
   return {
-    level: slot.isPresumed ? 'strict' : levelOf(overtaker !== undefined, rejects && !onlyLogsRejections(facts, value)),
-    problem: `${owner} does not wait for this async function${harms.length > 0 ? `, so ${harms.join(', and ')}` : ''}.`,
+    level: slot.isPresumed ? 'strict' : levelOf(overtaker !== undefined, losesFailure),
+    problem: `${owner} ${isSeen ? 'does not wait' : 'is not declared to wait'} for this async function${harms.length > 0 ? `, so ${harms.join(', and ')}` : ''}.`,
     help: helpFor(slot),
     related: [overtaker ?? relatedAt(slot.declaration, 'the slot is declared here')],
   };
@@ -125,6 +128,8 @@ function overtakerOf(facts: Facts, { value, slot }: AsyncCallback): Related | un
   if (!call || isWaitedFor(call)) return undefined;
   if (slot.name !== 'forEach')
     return relatedAt(isInPage(facts, call) ? undefined : milestoneRightAfter(call), 'this runs first');
+  // `rows.forEach(row => row.delete())` in a page gives orders, as a plain loop of the same calls would.
+  if (isInPage(facts, call) && isInlineFunction(value) && !isAsync(value)) return undefined;
   const container = containerOf(call);
   // In a page, few callers wait for the function either.
   const ending =

@@ -10,7 +10,12 @@ import { isRegisteredElsewhere } from '../../analysis/runtime/http.js';
 import { isInTest, isPageHandler, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyBehind, bodyCalledBy, isMadeUnseen } from '../../analysis/summaries/bodies.js';
-import { awaitCanReject, callbackCanReject, rejectionRouteOf } from '../../analysis/summaries/rejection.js';
+import {
+  awaitCanReject,
+  rejectingResultOf,
+  rejectionRouteOf,
+  resultCanReject,
+} from '../../analysis/summaries/rejection.js';
 import { uncaughtThrowsIn } from '../../analysis/summaries/rejection-sources.js';
 import {
   asMethodCall,
@@ -169,7 +174,7 @@ function answersItself(facts: Facts, handler: ts.Node): boolean {
 }
 
 function leavesRejection(facts: Facts, handler: ts.Node): boolean {
-  return callbackCanReject(facts, handler) && !onlyRelays(facts, functionOf(facts, handler) ?? handler);
+  return resultCanReject(facts, handler) && !onlyRelays(facts, functionOf(facts, handler) ?? handler);
 }
 
 /** Whether a handler only hands on the result of something declared `void | Promise<void>`. */
@@ -182,8 +187,9 @@ function onlyRelays(facts: Facts, handler: ts.Node): boolean {
 
 function causeOfRejection(facts: Facts, handler: ts.Node): Related | undefined {
   const fn = bodyBehind(facts, handler);
-  const route = fn && rejectionRouteOf(facts, fn);
-  return relatedAt(route?.via ?? route?.hit, 'a failure here is not caught');
+  if (!fn) return undefined;
+  const route = isAsync(fn) ? rejectionRouteOf(facts, fn) : undefined;
+  return relatedAt(route?.via ?? route?.hit ?? rejectingResultOf(facts, fn), 'a failure here is not caught');
 }
 
 function forwardingRepair(facts: Facts, handler: ts.Node): Repair | undefined {

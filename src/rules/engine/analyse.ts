@@ -75,10 +75,11 @@ export function allRefusals(codebase: Codebase, files: readonly string[]): Map<s
 
 /** The files that cannot be analysed, with the reason. */
 export function refusalsIn(facts: Facts, files: readonly string[]): Map<string, Notice> {
+  const { disk, projects } = facts.codebase;
   const refusals = new Map<string, Notice>();
   for (const file of files) {
     const source = facts.program.getSourceFile(file);
-    const refusal = facts.codebase.disk.source(file)?.refusal ?? refusalOf(source);
+    const refusal = disk.source(file)?.refusal ?? projects.configFaultFor(file) ?? refusalOf(source);
     const failure = source && componentOf(source)?.failure;
     if (refusal) refusals.set(file, notAnalysed(facts, file, refusal));
     else if (failure) refusals.set(file, { ...notAnalysed(facts, file, failure.message), line: failure.line });

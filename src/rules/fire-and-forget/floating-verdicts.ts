@@ -5,13 +5,14 @@ import { isAsyncAssertion } from '../../analysis/callbacks/throw-assertions.js';
 import type { Facts } from '../../analysis/facts.js';
 import { hasCodeAfter, milestoneRightAfter } from '../../analysis/flow/followers.js';
 import { isDroppedByHabit, isUsuallyAwaited, startsManyThings } from '../../analysis/flow/habits.js';
+import { reportsToListeners } from '../../analysis/flow/listeners.js';
 import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { isMarkedAsBackground } from '../../analysis/flow/remarks.js';
 import { endsProgram } from '../../analysis/runtime/programs.js';
 import { isInPage, isInTest, onlyLogsRejections } from '../../analysis/runtime/realm.js';
-import { isPause, isPromiseTimer, timerBehind } from '../../analysis/runtime/timers.js';
+import { isSleep } from '../../analysis/runtime/timers.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
-import { bodyCalledBy, isRateLimited } from '../../analysis/summaries/bodies.js';
+import { isRateLimited } from '../../analysis/summaries/bodies.js';
 import { endlessLoopBehind } from '../../analysis/summaries/endless.js';
 import { canReject } from '../../analysis/summaries/rejection.js';
 import { isSettledByOthers } from '../../analysis/summaries/settlement.js';
@@ -20,17 +21,14 @@ import { asAssignment, calleeOf, quote } from '../../analysis/syntax/expressions
 import {
   enclosingFunction,
   functionName,
-  type FunctionNode,
   hasAwait,
   isAsync,
   isInAsyncCode,
-  isInlineFunction,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
 import { staticMethodOf } from '../../analysis/syntax/scope.js';
 import { catchFor, endsByThrowing, isAroundAwait, statementOf } from '../../analysis/syntax/statements.js';
 import { containerOf, nodesIn, ownNodesIn } from '../../analysis/syntax/tree.js';
-import { functionCalledBy } from '../../analysis/types/definitions.js';
 import { isLazy, isPromise, presenceOf } from '../../analysis/types/promise-values.js';
 import { membersOf } from '../../analysis/types/types.js';
 import { type Level, relatedAt } from '../rule.js';
@@ -53,7 +51,8 @@ export function verdictOn(facts: Facts, promise: ts.Node): Verdict {
   }
   if (!canReject(facts, promise)) return mayEndLater(facts, promise);
   if (mayGiveNothing(facts, promise) || isOnlySometimesPromise(facts, promise)) return mayBeDropped(facts, promise);
-  if (isMarkedAsBackground(promise) && !catchFor(promise)) return lacksCatch(facts, promise);
+  if ((isMarkedAsBackground(promise) || reportsToListeners(promise)) && !catchFor(promise))
+    return lacksCatch(facts, promise);
   // A test starts work in order to look at it while it runs.
   if (isInTest(facts, promise) && !isAsyncAssertion(promise) && !isUsuallyAwaited(promise)) {
     return escapesCatch(facts, promise) ?? lacksCatch(facts, promise);
@@ -91,22 +90,6 @@ function isOnlySometimesPromise(facts: Facts, call: ts.Node): boolean {
 
 function isPlainCall(promise: ts.Node): boolean {
   return pipelineOf(promise).links.length === 0;
-}
-
-/** A timer with nothing to do when it fires. */
-function isSleep(facts: Facts, promise: ts.Node): boolean {
-  if (isPause(facts, promise) && !bodyCalledBy(facts, promise)) return true;
-  if (!isPlainCall(promise) || !timerBehind(facts, promise)) return false;
-  if (ts.isCallExpression(promise) && promise.arguments.some(isInlineFunction)) return false;
-  const callee = functionCalledBy(facts, promise);
-  return callee ? isOneStep(callee) : isPromiseTimer(facts, promise);
-}
-
-function isOneStep({ body }: FunctionNode): boolean {
-  if (!body || (ts.isBlock(body) && body.statements.length > 1)) return false;
-  return (
-    nodesIn(body, ts.SyntaxKind.CallExpression).length === 1 && nodesIn(body, ts.SyntaxKind.IfStatement).length === 0
-  );
 }
 
 function losesNothing(facts: Facts, promise: ts.Node): boolean {

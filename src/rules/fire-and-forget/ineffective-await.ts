@@ -38,6 +38,7 @@ import { isNullishType, membersOf, signaturesOf } from '../../analysis/types/typ
 import { PASSES_ELEMENT } from '../../knowledge/built-ins.js';
 import { EVENT_EMITTER, MAP } from '../../knowledge/origins.js';
 import { TIMERS } from '../../knowledge/platform.js';
+import { ACT } from '../../knowledge/testing.js';
 import { byFix } from '../remedies.js';
 import type { Level, Rule, RuleContext } from '../rule.js';
 
@@ -296,7 +297,7 @@ function mayBeAsyncAnyway(facts: Facts, expression: ts.Node): boolean {
   const callee = calleeOf(node);
   if (!callee) return hasInferredTypeOnly(facts, node);
   if (ts.isNewExpression(node)) return false;
-  if (hasAsyncOverload(facts, node)) return true;
+  if (calleeNameOf(node) === ACT || hasAsyncOverload(facts, node)) return true;
   if (isPlatformOrigin(apiOf(facts, node))) return false;
   const { node: definition, external } = definitionOf(facts, callee);
   if (definition && hasUncheckedReturnType(definition)) return true;

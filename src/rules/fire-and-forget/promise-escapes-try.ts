@@ -32,7 +32,7 @@ export const promiseEscapesTry: Rule = {
   levels: `A warning if the \`catch\` always throws, picks out some errors, or only logs and gives nothing. If the
 \`try\` also awaits other work, such a \`catch\` is taken to be for that, and is shown only under the strict preset,
 unless it wraps every error. So is one that just throws the same error again, a call of the function itself, a promise
-that other code settles, and a page that only clears a busy flag after it has awaited its main work.`,
+that other code settles, and a page that only clears a busy flag after it has awaited its main work, or beside a promise that cannot reject.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,
@@ -127,12 +127,13 @@ function alwaysThrows(handler: ts.CatchClause): boolean {
   return endsByThrowing(handler) && ownNodesIn(handler, SyntaxKind.ReturnStatement).length === 0;
 }
 
-/** A view that has awaited its main work may stop looking busy while a last step goes on. */
+/** A view that has awaited its main work may stop looking busy while a last step goes on, such as a toast. */
 function levelOfOutrunning(facts: Facts, cleanUp: ts.Node, promise: ts.Node): Level {
   // The clean-up ends this function's part, such as sending a request whose reply other code takes in.
   if (ts.isAccessExpression(promise) || isSettledByOthers(facts, promise)) return 'strict';
   if (!ts.isBlock(cleanUp) || !isInPage(facts, promise) || !cleanUp.statements.every(endsBusyState)) return 'error';
-  return followsAwaitIn(cleanUp.parent as ts.TryStatement, promise) ? 'strict' : 'error';
+  const isLastStep = followsAwaitIn(cleanUp.parent as ts.TryStatement, promise) || !canReject(facts, promise);
+  return isLastStep ? 'strict' : 'error';
 }
 
 function endsBusyState(statement: ts.Statement): boolean {

@@ -26,13 +26,14 @@ import {
   invocationOf,
   isLogicalAssignment,
   isWritten,
+  methodCallOn,
   quote,
   rootOf,
   unwrap,
 } from '../../analysis/syntax/expressions.js';
 import { awaitsIn, FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { declarationOf, isVariableUse, usesOf, variableOf } from '../../analysis/syntax/scope.js';
-import { containerOf, contains, ownAncestorsOf } from '../../analysis/syntax/tree.js';
+import { containerOf, contains, nodesIn, ownAncestorsOf } from '../../analysis/syntax/tree.js';
 import { parameterFor } from '../../analysis/types/definitions.js';
 import { SERIAL_HOST_NAME } from '../../knowledge/conventions.js';
 import { addTo } from '../../support/collections.js';
@@ -48,7 +49,7 @@ export const lostUpdate: Rule = {
   summary: 'Shared state is written from a value that was read before an await.',
   why: `During the await another run can change the same field or variable, and this write then undoes that change. In
 \`this.total += await price()\` the read of \`this.total\` comes before the await.`,
-  levels: `Only under the strict preset in a \`catch\`, where a write rolls a failed change back, in a test, and in a
+  levels: `Only under the strict preset in a \`catch\`, where a write rolls a failed change back, where the awaited call is handed the state, in a test, and in a
 page, where one user seldom starts the same work twice at once.`,
   silentWhen: `The variable is a local that no concurrent closure shares. The write does not depend on the read, or only
 puts the old value back. The state is checked again after the await. A lock or a busy flag is held.`,
@@ -96,7 +97,7 @@ function asUpdate(fn: FunctionNode, write: Write): Update | undefined {
   return { ...write, reads: [...ownRead, ...otherReads] };
 }
 
-function checkUpdate({ node, target, reads }: Update, waits: Waits, { facts, report }: RuleContext): void {
+function checkUpdate({ node, target, place, reads }: Update, waits: Waits, { facts, report }: RuleContext): void {
   const staleRead = reads.find(read => waits.get(read)?.has(node));
   const wait = staleRead && waits.get(staleRead)?.get(node);
   if (!wait) return;
@@ -104,7 +105,7 @@ function checkUpdate({ node, target, reads }: Update, waits: Waits, { facts, rep
   if (reads.some(read => read !== target && contains(node, read) && !waits.get(read)?.has(node))) return;
   if (isExclusive(node) || isRunInTurn(facts, target)) return;
 
-  const isSlight = isInPage(facts, node) || isInTest(facts, node) || ownAncestorsOf(node).some(ts.isCatchClause);
+  const isSlight = isInPage(facts, node) || isInTest(facts, node) || rollsBack(node) || isHandedTo(wait, place);
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
     at: node,
@@ -117,6 +118,15 @@ function checkUpdate({ node, target, reads }: Update, waits: Waits, { facts, rep
     ],
     repair: awaitFirstRepair(node, reads, wait),
   });
+}
+
+function rollsBack(write: ts.Node): boolean {
+  return ownAncestorsOf(write).some(ts.isCatchClause);
+}
+
+/** `await move(this.path, next); this.path = next` is one step of the state's owner. */
+function isHandedTo(wait: ts.Node, place: Place): boolean {
+  return nodesIn(wait, ts.SyntaxKind.PropertyAccessExpression).some(mention => placeOf(mention) === place);
 }
 
 /** A local that only the callback of a helper such as `eachInTurn` changes, where the helper awaits each run. */
@@ -160,7 +170,14 @@ function localInitializerOf(name: ts.Identifier): ts.Node | undefined {
   if (!isVariableUse(name)) return undefined;
   const local = declarationOf(name);
   if (!local || !ts.isVariableDeclaration(local)) return undefined;
-  return containerOf(local) === containerOf(name) ? local.initializer : undefined;
+  if (containerOf(local) !== containerOf(name) || usesOf(local).some(doesAwaitedWork)) return undefined;
+  return local.initializer;
+}
+
+/** `const job = new Job(this.state); await job.run()` has passed the state on to that call. */
+function doesAwaitedWork(use: ts.Node): boolean {
+  const call = methodCallOn(use);
+  return call !== undefined && destinationOf(call).kind === 'awaited';
 }
 
 /** One search from each read serves all the writes that depend on it. */

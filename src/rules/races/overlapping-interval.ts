@@ -24,7 +24,7 @@ export const overlappingInterval: Rule = {
   why: `The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the
 system can least bear it.`,
   levels:
-    'Only under the strict preset in a page, for a poll that ends itself, or if the period is five seconds or more.',
+    'Only under the strict preset in a page, for a poll that ends itself, or unless the period is seen to be under five seconds.',
   silentWhen: `A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the
 callback clears the interval before it awaits.`,
   wrong: `declare function pull(): Promise<void>;
@@ -55,10 +55,10 @@ function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext):
   if (!fn) return;
   const wait = unguardedAwaitIn(facts, fn, 0);
   if (!wait) return;
-  const isLong = period !== undefined && (numberOf(facts, period) ?? 0) >= LONG_PERIOD_MS;
+  const mayBeLong = period !== undefined && (numberOf(facts, period) ?? Infinity) >= LONG_PERIOD_MS;
   report({
     at: call,
-    level: isLong || isInPage(facts, call) || pollsUntilDone(facts, fn) ? 'strict' : 'warn',
+    level: mayBeLong || isInPage(facts, call) || pollsUntilDone(facts, fn) ? 'strict' : 'warn',
     problem: 'The interval does not wait for its callback, so a slow run overlaps with the next.',
     help: 'Schedule each run with `setTimeout` when the last has finished, or skip a run while one is going.',
     related: [relatedAt(wait, 'the next run can start during this await')],

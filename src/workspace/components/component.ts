@@ -1,3 +1,4 @@
+import { messageOf } from '../../support/errors.js';
 import type { SourceText } from '../files/disk.js';
 import { type Code, type Stretch, Unreadable } from './code-writer.js';
 import { readSvelte } from './svelte.js';
@@ -32,8 +33,9 @@ function readComponent(file: string, text: string): Component {
   try {
     return { text, ...(file.endsWith('.vue') ? readVue(text) : readSvelte(text)) };
   } catch (error) {
-    if (!(error instanceof Unreadable)) throw error;
-    return { text, code: 'export {};', extension: '.ts', scripts: [], stretches: [], failure: error };
+    // A framework's parser can also fail by a fault of its own, which must cost no more than this file.
+    const failure = error instanceof Unreadable ? error : new Unreadable(`its parser failed: ${messageOf(error)}`, 1);
+    return { text, code: 'export {};', extension: '.ts', scripts: [], stretches: [], failure };
   }
 }
 

@@ -48,8 +48,12 @@ export function readVue(text: string): Code {
   return { ...writer.finish(), unreadTemplate };
 }
 
+/** The parser of Vue 3 throws a TypeError for `v-bind.sync="object"`. */
+const VUE_2_OBJECT_SYNC = /(?<=\sv-bind)\.sync(?==)/g;
+
 function parse(text: string): SFCDescriptor {
-  const { descriptor, errors } = vueParser().parse(text, {
+  const readable = text.replace(VUE_2_OBJECT_SYNC, modifier => ' '.repeat(modifier.length));
+  const { descriptor, errors } = vueParser().parse(readable, {
     sourceMap: false,
     templateParseOptions: { comments: true },
   });

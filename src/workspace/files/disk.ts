@@ -9,6 +9,8 @@ export interface SourceText {
   readonly encoding: Encoding;
   /** Why the file cannot be analysed. Its text is then empty. */
   readonly refusal?: string;
+  /** An MPEG transport stream, which shares the extension `.ts` and is no code at all. */
+  readonly isVideo?: true;
 }
 
 /** Contents that stand in for those on disk; `undefined` hides a file. */
@@ -84,8 +86,8 @@ function readSourceText(file: string): SourceText {
   const descriptor = fs.openSync(file, 'r');
   try {
     const { size } = fs.fstatSync(descriptor);
-    if (size > MAX_FILE_BYTES) return tooLarge(size);
-    return toSourceText(readUpTo(descriptor, size));
+    if (size <= MAX_FILE_BYTES) return toSourceText(readUpTo(descriptor, size));
+    return isVideo(readUpTo(descriptor, VIDEO_PACKET_BYTES * 3)) ? VIDEO : tooLarge(size);
   } finally {
     fs.closeSync(descriptor);
   }
@@ -106,7 +108,16 @@ function toSourceText(bytes: Buffer): SourceText {
   if (bytes.length > MAX_FILE_BYTES) return tooLarge(bytes.length);
   const encoding = detectEncoding(bytes);
   const text = decode(bytes, encoding);
-  return isBinary(text, encoding) ? refused('it is a binary file') : { text, encoding };
+  if (!isBinary(text, encoding)) return { text, encoding };
+  return isVideo(bytes) ? VIDEO : refused('it is a binary file');
+}
+
+const VIDEO: SourceText = { ...refused('it is a video'), isVideo: true };
+const VIDEO_PACKET_BYTES = 188;
+const VIDEO_PACKET_MARK = 0x47;
+
+function isVideo(bytes: Buffer): boolean {
+  return bytes.includes(0) && [0, 1, 2].every(packet => bytes[packet * VIDEO_PACKET_BYTES] === VIDEO_PACKET_MARK);
 }
 
 /** A NUL may stand in a string literal, but not in a file that is no valid Unicode or is full of them. */

@@ -12,7 +12,7 @@ import { configFileAt, emptyTsconfig, readTsconfig, type Tsconfig } from './tsco
 export class Configs {
   /** The one that `--project` names. */
   readonly forced: Tsconfig | undefined;
-  /** What is wrong with each config that a rewrite has done without. */
+  /** What is wrong with each config that the run has done without. */
   readonly passedOver = new Map<string, string>();
   private readonly byFile = new Map<string, Tsconfig>();
   private readonly candidates = new Map<string, readonly Tsconfig[]>();
@@ -39,6 +39,13 @@ export class Configs {
   ownerOf(file: string): Tsconfig | undefined {
     if (isComponentPath(file)) return this.candidatesFor(file).find(config => includesComponent(config, file));
     return this.candidatesFor(file).find(config => config.fileNames.has(file));
+  }
+
+  /** What is wrong with the nearest config, for a file that no other one includes. */
+  faultFor(file: string): string | undefined {
+    const [nearest] = this.candidatesFor(file);
+    const fault = nearest && this.passedOver.get(nearest.file);
+    return fault === undefined || this.ownerOf(file) ? undefined : fault;
   }
 
   /** The config whose options a loose file borrows: best one that only excludes it. A solution file has none to lend. */

@@ -64,6 +64,11 @@ export class Projects {
   }
 
   /** What is wrong with each config that could not be read, and that the run has done without. */
+  /** Why a check cannot know a file's options. A rewrite still has to search it for callers. */
+  configFaultFor(file: string): string | undefined {
+    return this.workspace.isForRewrite ? undefined : this.configs.faultFor(file)?.replace(/\.$/, '');
+  }
+
   get passedOverConfigs(): ReadonlyMap<string, string> {
     return this.configs.passedOver;
   }
@@ -78,6 +83,7 @@ export class Projects {
 
   /** Whether a file is worth analysing: not compiler output, and not left out by `--project`. */
   isSource(file: string): boolean {
+    if (this.workspace.disk.source(file)?.isVideo) return false;
     if (this.configs.ownerOf(file)) return true;
     if (this.configs.forced && !this.workspace.namedFiles.has(file)) return false;
     return !this.configs.candidatesFor(file).some(config => isOutputOf(config, file));

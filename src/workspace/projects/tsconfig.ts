@@ -4,6 +4,7 @@ import type { Disk } from '../files/disk.js';
 import {
   BASE_NOT_FOUND,
   INVALID_VALUE,
+  MISPLACED_OPTION,
   NO_INPUTS,
   RETIRED_OPTION_VALUE,
   UNKNOWN_OPTION,
@@ -127,19 +128,21 @@ function defaultInclude(chain: readonly Link[]): string[] {
   return globsIn(chain, 'files') ?? chain.slice(0, 1).map(({ file }) => folderOf(file));
 }
 
+const IN_PACKAGE = /(?:^|\/)node_modules\/(.+)/;
+
 /** The base that an error is about, if it should come from a package or a generator. */
 function missingBaseOf({ code, text }: Diagnostic, folder: string): string | undefined {
   const base = BASE_NOT_FOUND.includes(code) ? /'(.*)'/.exec(text)?.[1] : undefined;
   if (base === undefined) return undefined;
   if (!base.startsWith('.') && !isAbsolute(base)) return base;
   const name = relativePath(folder, resolvePath(folder, base));
-  return ungeneratedAs(name) && name;
+  return ungeneratedAs(name) ? name : IN_PACKAGE.exec(name)?.[1];
 }
 
-/** Options and values that earlier versions of TypeScript had are no mistake. */
+/** Options that have no effect, and values that earlier versions of TypeScript had, do not stop a run. */
 function isTolerated(error: Diagnostic, chain: readonly Link[]): boolean {
   if (NO_INPUTS.includes(error.code) || UNKNOWN_OPTION.includes(error.code)) return true;
-  if (error.code !== INVALID_VALUE) return false;
+  if (error.code !== INVALID_VALUE) return error.code === MISPLACED_OPTION;
   const option = /'--(target|module)'/.exec(error.text)?.[1];
   return option !== undefined && chain.some(link => hasRetiredValue(link, option));
 }
