@@ -18,3 +18,6 @@ export const RESPONSE_SETTERS = setOf(
 
 /** Those whom a server has to serve side by side. */
 export const CLIENT_LIST_NAME = /(?:client|socket|connection|peer|subscriber)s$/i;
+
+/** In the name or the type of a parameter that holds the answer to a request. */
+export const RESPONSE_WORD = /(?:\b|_)(?:rs|rsp|rep|resp?)\b|Resp?\b|[rR]e(?:sponse|ply)/;

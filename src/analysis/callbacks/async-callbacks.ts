@@ -28,27 +28,35 @@ export interface AsyncCallback {
   readonly slot: Slot;
 }
 
-/** The promise-returning functions that a file puts into slots which drop a promise, in no particular order. */
-export function asyncCallbacksIn(facts: Facts, file: ts.SourceFile): readonly AsyncCallback[] {
-  const { backlog, found } = searchIn(facts, file);
-  facts.questions.workOff(backlog);
-  return found;
-}
+type ValueTest = (facts: Facts, value: ts.Node) => boolean;
 
-const searchIn = fact((facts, file: ts.SourceFile) => {
-  const found: AsyncCallback[] = [];
-  const run = (value: ts.Node): void => {
-    const slot = droppingSlotOf(facts, value);
-    if (slot) found.push({ value, slot });
+/**
+ * Makes a search for the promise-returning functions that a file puts into slots which drop a promise. It gives those
+ * that are wanted, in no particular order.
+ */
+export function searchForAsyncCallbacks(
+  isWanted: ValueTest,
+): (facts: Facts, file: ts.SourceFile) => readonly AsyncCallback[] {
+  const searchIn = fact((facts, file: ts.SourceFile) => {
+    const found: AsyncCallback[] = [];
+    const run = (value: ts.Node): void => {
+      const slot = droppingSlotOf(facts, value, isWanted);
+      if (slot) found.push({ value, slot });
+    };
+    return { found, backlog: new Backlog({ jobs: valuesSlottedIn(file), run }) };
+  });
+  return (facts, file) => {
+    const { backlog, found } = searchIn(facts, file);
+    facts.questions.workOff(backlog);
+    return found;
   };
-  return { found, backlog: new Backlog({ jobs: valuesSlottedIn(file), run }) };
-});
+}
 
 const HARMLESS_SLOTS: ReadonlySet<SlotKind> = new Set(['waits', 'handles', 'unknown']);
 
-function droppingSlotOf(facts: Facts, value: ts.Node): Slot | undefined {
-  if (isResultUsed(facts, value) || isInHarmlessSlot(facts, value)) return undefined;
-  if (!returnsPromise(facts, value)) return undefined;
+function droppingSlotOf(facts: Facts, value: ts.Node, isWanted: ValueTest): Slot | undefined {
+  if (!isWanted(facts, value) || isResultUsed(facts, value)) return undefined;
+  if (isInHarmlessSlot(facts, value) || !returnsPromise(facts, value)) return undefined;
   const slot = slotOf(facts, value);
   return HARMLESS_SLOTS.has(slot.kind) || returnsOnlySafePromises(facts, value) ? undefined : slot;
 }

@@ -1,6 +1,14 @@
 import * as ts from 'typescript/ast';
 import { closureOf } from '../../support/collections.js';
-import { holderOf, type InlineFunction, isFunction, isInlineFunction, parametersOf } from '../syntax/functions.js';
+import { hostCallOf } from '../syntax/expressions.js';
+import {
+  enclosingFunctions,
+  holderOf,
+  type InlineFunction,
+  isFunction,
+  isInlineFunction,
+  parametersOf,
+} from '../syntax/functions.js';
 import { usesOf } from '../syntax/scope.js';
 import { ancestorsOf, contains, syntaxFact } from '../syntax/tree.js';
 import { executorOf } from './promise-flow.js';
@@ -44,4 +52,12 @@ export function resolves({ resolvers }: HandMadePromise, code: ts.Node): boolean
 /** The other ways in which a promise can be settled. A named function counts where it is used. */
 export function settlersOutside({ settlers, executor }: HandMadePromise, code: ts.Node): ts.Node[] {
   return settlers.filter(settler => !contains(code, settler) && helpersAround(settler, executor).length === 0);
+}
+
+/** Whether a handler calls the `resolve` of a `new Promise` around it. */
+export function settlesPromise(handler: ts.Node): boolean {
+  return enclosingFunctions(handler).some(fn => {
+    const [resolve] = executorOf(hostCallOf(fn)?.call ?? fn) === fn ? parametersOf(fn) : [];
+    return resolve !== undefined && usesOf(resolve).some(use => contains(handler, use));
+  });
 }

@@ -1,6 +1,6 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
-import { type AsyncCallback, asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
+import type { AsyncCallback } from '../../analysis/callbacks/async-callbacks.js';
 import { synchronousStartIn } from '../../analysis/callbacks/known-hosts.js';
 import type { Slot } from '../../analysis/callbacks/slots.js';
 import { throwExpectedBy } from '../../analysis/callbacks/throw-assertions.js';
@@ -17,6 +17,7 @@ import { containerOf } from '../../analysis/syntax/tree.js';
 import { apiOf, functionOf } from '../../analysis/types/definitions.js';
 import { byAwaitingAt, type Repair } from '../remedies.js';
 import { type Level, type Related, relatedAt, type Report, type Rule, type RuleContext } from '../rule.js';
+import { callbacksToJudgeIn } from './callbacks-to-judge.js';
 
 export const asyncVoidCallback: Rule = {
   id: 'async-void-callback',
@@ -61,7 +62,7 @@ export async function insertAll(rows: string[]): Promise<void> {
 };
 
 function checkFile(file: ts.SourceFile, context: RuleContext): void {
-  for (const callback of asyncCallbacksIn(context.facts, file)) checkCallback(callback, context);
+  for (const callback of callbacksToJudgeIn(file, context)) checkCallback(callback, context);
 }
 
 function checkCallback(callback: AsyncCallback, { facts, report }: RuleContext): void {

@@ -1,13 +1,12 @@
 import * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import { type Type, TypeFlags } from 'typescript/sync';
-import { asyncCallbacksIn } from '../../analysis/callbacks/async-callbacks.js';
 import { voidContractOf } from '../../analysis/callbacks/void-contracts.js';
 import type { Facts } from '../../analysis/facts.js';
-import { executorOf } from '../../analysis/flow/promise-flow.js';
+import { settlesPromise } from '../../analysis/flow/executors.js';
 import { isHandedToOneOffHost } from '../../analysis/runtime/frequency.js';
 import { isRegisteredElsewhere } from '../../analysis/runtime/http.js';
-import { isInTest, isPageHandler, onlyLogsRejections } from '../../analysis/runtime/realm.js';
+import { isInPage, isInTest, isPageHandler, onlyLogsRejections } from '../../analysis/runtime/realm.js';
 import { isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { bodyBehind, bodyCalledBy, isMadeUnseen } from '../../analysis/summaries/bodies.js';
 import {
@@ -27,22 +26,21 @@ import {
 } from '../../analysis/syntax/expressions.js';
 import {
   awaitsIn,
-  enclosingFunctions,
   isAsync,
   isFunction,
   isInlineFunction,
   parametersOf,
   returnedBy,
 } from '../../analysis/syntax/functions.js';
-import { globalNameOf, usesOf, variableOf } from '../../analysis/syntax/scope.js';
+import { globalNameOf, variableOf } from '../../analysis/syntax/scope.js';
 import { catchFor } from '../../analysis/syntax/statements.js';
-import { contains } from '../../analysis/syntax/tree.js';
 import { definitionOf, functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
 import { isPromise } from '../../analysis/types/promise-values.js';
 import { membersOf, returnTypesOf } from '../../analysis/types/types.js';
 import { LISTENER_METHODS, TIMERS } from '../../knowledge/platform.js';
 import { byFix, type Repair } from '../remedies.js';
-import { forKinds, type Related, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { forKinds, type Level, type Related, relatedAt, type Rule, type RuleContext } from '../rule.js';
+import { callbacksToJudgeIn } from './callbacks-to-judge.js';
 
 export const unhandledAsyncHandler: Rule = {
   id: 'unhandled-async-handler',
@@ -85,7 +83,7 @@ setTimeout(async () => {
 };
 
 function checkSlots(file: ts.SourceFile, context: RuleContext): void {
-  for (const { value, slot } of asyncCallbacksIn(context.facts, file)) {
+  for (const { value, slot } of callbacksToJudgeIn(file, context)) {
     if (slot.kind === 'express-4') checkExpressHandler(value, context);
     if (slot.kind === 'event')
       checkHandler(value, slot.name ? `this \`${slot.name}\` handler` : 'this handler', context, slot.isPresumed);
@@ -138,27 +136,23 @@ function failsOnlyTwice(facts: Facts, handler: ts.Node): boolean {
   return unguarded.every(wait => isInCleanUp(wait, fn));
 }
 
-/** Whether a handler calls the `resolve` of a `new Promise` around it. */
-function settlesPromise(handler: ts.Node): boolean {
-  return enclosingFunctions(handler).some(fn => {
-    const [resolve] = executorOf(hostCallOf(fn)?.call ?? fn) === fn ? parametersOf(fn) : [];
-    return resolve !== undefined && usesOf(resolve).some(use => contains(handler, use));
-  });
-}
-
 function checkExpressHandler(handler: ts.Node, { facts, report }: RuleContext): void {
   if (!leavesRejection(facts, handler)) return;
   const proviso = isRegisteredElsewhere(handler) ? ', unless it is registered through a wrapper' : '';
   const fault = `Express 4 drops the promise of this handler${proviso}`;
   report({
     at: handler,
-    level: answersItself(facts, handler) && !failsOnlyTwice(facts, handler) ? 'warn' : 'strict',
+    level: isInPage(facts, handler) || isInTest(facts, handler) ? 'strict' : levelOfRoute(facts, handler),
     problem: `${fault}: if it rejects, the request hangs and the rejection goes unhandled.`,
     help: 'Catch the error and pass it to `next`.',
     related: [causeOfRejection(facts, handler)],
     repair: forwardingRepair(facts, handler),
     hasNeverMoved: true,
   });
+}
+
+function levelOfRoute(facts: Facts, handler: ts.Node): Level {
+  return answersItself(facts, handler) && !failsOnlyTwice(facts, handler) ? 'warn' : 'strict';
 }
 
 /** As against handing the request to a package's handler, which deals with its own failures. */
