@@ -1,5 +1,6 @@
 import type * as ts from 'typescript/ast';
 import type { Facts } from '../analysis/facts.js';
+import type { Realm } from '../analysis/runtime/realm.js';
 import { firstCallsOn, type Route } from '../analysis/summaries/reach.js';
 import { quote } from '../analysis/syntax/expressions.js';
 import type { Kind, NodeByKind } from '../analysis/syntax/tree.js';
@@ -70,6 +71,8 @@ export interface Rule {
   readonly family: (typeof FAMILIES)[number];
   /** The level of its best-founded findings. `strict` rules are warnings under the strict preset, and off otherwise. */
   readonly level: Level;
+  /** The places in which all its findings are `strict`. */
+  readonly slightIn?: readonly Exclude<Realm, 'server'>[];
   /** Which findings get which level, if not all get the same. Markdown. */
   readonly levels?: string;
   readonly summary: string;

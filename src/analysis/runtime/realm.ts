@@ -72,12 +72,13 @@ export function isPageHandler(facts: Facts, handler: ts.Node): boolean {
   return registration !== undefined && extendsType(facts, facts.typeOf(receiverOf(registration)), PAGE_EVENT_TARGET);
 }
 
-function showsServer({ codebase }: Facts, file: ts.SourceFile): boolean {
+/** By its path or its imports. */
+export const showsServer = fact(({ codebase }, file: ts.SourceFile): boolean => {
   if (SERVER_PATH.test(pathInPackage(codebase, file))) return true;
   return runtimeImportsOf(file).some(
     name => isBuiltin(name) || OUTSIDE_PAGE_PACKAGES.has(name) || SERVER_PATH.test(name),
   );
-}
+});
 
 function showsPage(file: ts.SourceFile): boolean {
   if (CLIENT_DIRECTIVE.test(file.statements[0]?.getText() ?? '')) return true;

@@ -4,7 +4,6 @@ import { mayBindToSignal } from '../../analysis/callbacks/registrations.js';
 import type { Facts } from '../../analysis/facts.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
-import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { abortRegistrationOf } from '../../analysis/signals/clean-up.js';
 import { isGivenSignalField } from '../../analysis/signals/signal-fields.js';
 import { isSignal, signalsInScope } from '../../analysis/signals/signals.js';
@@ -21,6 +20,7 @@ export const abortListenerLeak: Rule = {
   id: 'abort-listener-leak',
   family: 'Cancellation',
   level: 'warn',
+  slightIn: ['page', 'test'],
   summary: "An `abort` listener on a caller's signal that is never removed on success.",
   why: `A caller's signal often outlives many calls. Each one then leaves its listener behind, with all that the
 listener holds. \`once: true\` is no cure, since it removes the listener only when the signal fires. A signal that
@@ -60,7 +60,6 @@ function checkRegistration(call: ts.CallExpression, { facts, report }: RuleConte
   if (isRemovedOnSuccess(facts, unwrap(listener), containerOf(signal?.declaration ?? call))) return;
   report({
     at: call,
-    level: isInPage(facts, call) || isInTest(facts, call) ? 'strict' : 'warn',
     problem:
       `This listener stays on \`${signal?.text ?? source.getText()}\` after the work has succeeded, ` +
       'so a long-lived signal gathers one for each call.',

@@ -6,7 +6,7 @@ import { at, findPath, stepsAt } from '../../analysis/flow/paths.js';
 import { destinationOf, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { rejectionThatSkipsRelease, releaseOnSuccess, seesTo } from '../../analysis/flow/skipped-releases.js';
 import { isPartOfServer } from '../../analysis/runtime/purposes.js';
-import { isInPage, isInTest, realmOf } from '../../analysis/runtime/realm.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
 import { canBeStopped, isTimerCall, timerBehind } from '../../analysis/runtime/timers.js';
 import { asMethodCall, calleeNameOf, hostCallOf, invocationOf, isWritten } from '../../analysis/syntax/expressions.js';
 import { staticMethodOf, throughConstant, usesOf } from '../../analysis/syntax/scope.js';
@@ -20,6 +20,7 @@ export const leakyTimeout: Rule = {
   id: 'leaky-timeout',
   family: 'Cancellation',
   level: 'warn',
+  slightIn: ['test'],
   levels: `Only under \`strict\`: a deadline in a page or of under half a minute, a race against one of unknown length
 in a server, a skipped \`clearTimeout\` whose timer only aborts the work that has failed, and any of them in a test.`,
   summary: 'A timer that runs on after the work that it guards has ended.',
@@ -57,7 +58,7 @@ const NOTICEABLE_DELAY = 30_000;
 
 /** `starter` is the call that is given the delay. */
 function isNoticeable(facts: Facts, starter: ts.CallExpression): boolean {
-  if (isInPage(facts, starter) || isInTest(facts, starter)) return false;
+  if (isInPage(facts, starter)) return false;
   return (delayOf(facts, starter) ?? Infinity) >= NOTICEABLE_DELAY;
 }
 
@@ -149,7 +150,7 @@ function checkClearing(timer: ts.CallExpression, { facts, report }: RuleContext)
   const clearing = releaseOnSuccess({ taken: timer, isOver: () => false }, clearings);
   const rejection = clearing && rejectionThatSkipsRelease(facts, { taken: timer, isOver: seesTo(clearings, timer) });
   if (!rejection) return;
-  const isHarmless = realmOf(facts, timer.getSourceFile()) === 'test' || (!repeats && onlyAborts(timer));
+  const isHarmless = !repeats && onlyAborts(timer);
   report({
     at: timer,
     level: isHarmless ? 'strict' : undefined,

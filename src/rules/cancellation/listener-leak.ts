@@ -10,7 +10,7 @@ import {
 import type { Facts } from '../../analysis/facts.js';
 import { type HandMadePromise, handMadePromiseAt, settlersOutside, settles } from '../../analysis/flow/executors.js';
 import { finalDestinationOf } from '../../analysis/flow/promise-flow.js';
-import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
 import { placeOf, writeAt } from '../../analysis/shared-state/places.js';
 import {
   asMethodCall,
@@ -46,6 +46,7 @@ export const listenerLeak: Rule = {
   id: 'listener-leak',
   family: 'Cancellation',
   level: 'warn',
+  slightIn: ['test'],
   levels: `Only under \`strict\`: in a test, on an emitter that a function was given or that methods replace, and for
 a page's listener that goes when its event comes.`,
   summary: 'A listener that settles the promise of one call, left on an emitter that outlives the call.',
@@ -98,7 +99,7 @@ function checkPromise(node: ts.NewExpression, { facts, report }: RuleContext): v
 /** A page's events come often, so a listener for one of them soon goes by itself. */
 function isSlight(facts: Facts, registration: Registration): boolean {
   const { node } = registration;
-  return isInTest(facts, node) || (isInPage(facts, node) && listensOnce(registration));
+  return isInPage(facts, node) && listensOnce(registration);
 }
 
 function isLeftBehind(registration: Registration, promise: HandMadePromise): boolean {

@@ -1,7 +1,6 @@
 import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
-import { isInTest } from '../../analysis/runtime/realm.js';
 import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import type { Signal } from '../../analysis/signals/signals.js';
 import { calleeNameOf, quote } from '../../analysis/syntax/expressions.js';
@@ -15,6 +14,7 @@ export const signalNotForwarded: Rule = {
   id: 'signal-not-forwarded',
   family: 'Cancellation',
   level: 'warn',
+  slightIn: ['test'],
   summary: 'A signal is in scope, and a call that could be cancelled does not get it.',
   why: `The caller aborts, and the work goes on to its end all the same. A call accepts a signal by its type: as a
 parameter, an option, or in an overload. A timeout's signal alone is not the caller's. A project function that takes no
@@ -44,8 +44,7 @@ function checkCall(call: ts.CallExpression, { facts, needsAll, report }: RuleCon
   if (!unforwarded) return;
   const { signal, target, route, isSharedLoad } = unforwarded;
   const { fault, help } = wordingFor(unforwarded);
-  const isSlight =
-    isSharedLoad || isUnnoticed(signal, call) || endsInSlightFileAccess(facts, route) || isInTest(facts, call);
+  const isSlight = isSharedLoad || isUnnoticed(signal, call) || endsInSlightFileAccess(facts, route);
   report({
     at: call,
     level: isSlight ? 'strict' : 'warn',

@@ -3,11 +3,12 @@ import { SyntaxKind } from 'typescript/ast';
 import { exitListenerOf } from '../../analysis/callbacks/events.js';
 import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findAll, findPaths, type Path, suspends } from '../../analysis/flow/paths.js';
+import { isInPage, showsServer } from '../../analysis/runtime/realm.js';
 import { sureSyncOnlyRouteOf, syncOnlyRouteOf } from '../../analysis/summaries/sync-facilities.js';
 import { quote } from '../../analysis/syntax/expressions.js';
 import { FUNCTION_KINDS, type FunctionNode, hasAwait } from '../../analysis/syntax/functions.js';
 import { functionCalledBy, functionOf } from '../../analysis/types/definitions.js';
-import { mayUseLibraryWith } from '../../analysis/types/libraries-in-reach.js';
+import { isConfigured, mayUseLibraryWith } from '../../analysis/types/libraries-in-reach.js';
 import { callIs } from '../../analysis/types/library-table.js';
 import { forKinds, relatedAt, type Rule, type RuleContext } from '../rule.js';
 import { checkEvents } from './dispatched-event.js';
@@ -49,7 +50,13 @@ export async function submit(event: Event): Promise<void> {
 function checkFunction(fn: FunctionNode, context: RuleContext): void {
   if (!hasAwait(fn)) return;
   checkEvents(fn, context);
-  if (mayUseLibraryWith(context.facts, 'sync-only')) checkSyncOnlyCalls(fn, context);
+  if (mayHaveContext(context.facts, fn.getSourceFile())) checkSyncOnlyCalls(fn, context);
+}
+
+/** The built-in table has only the contexts of components, which a server's module is in none of. */
+function mayHaveContext(facts: Facts, file: ts.SourceFile): boolean {
+  if (!mayUseLibraryWith(facts, 'sync-only')) return false;
+  return isConfigured(facts) || isInPage(facts, file) || !showsServer(facts, file);
 }
 
 function checkCall(call: ts.CallExpression, context: RuleContext): void {

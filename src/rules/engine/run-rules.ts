@@ -1,5 +1,6 @@
 import * as ts from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
+import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { writtenPositionOf } from '../../analysis/syntax/components.js';
 import { isFunction } from '../../analysis/syntax/functions.js';
 import { isLoop } from '../../analysis/syntax/statements.js';
@@ -40,9 +41,18 @@ const VISITS = RULES.map(rule => ({
   })),
 }));
 
-function runsOn(facts: Facts, rule: Rule, file: ts.SourceFile): boolean {
+function runsOn({ facts, needsAll }: RuleContext, rule: Rule, file: ts.SourceFile): boolean {
   if (rule.isMeantFor?.(file, facts) === false) return false;
+  if (isSlightAt(facts, rule, file) && !needsAll(file)) return false;
   return !TAKES_SHORT_CUTS || (rule.appliesTo?.(file, facts) ?? true);
+}
+
+function isSlightAt(facts: Facts, { slightIn = [] }: Rule, node: ts.Node): boolean {
+  return slightIn.some(place => (place === 'test' ? isInTest(facts, node) : isInPage(facts, node)));
+}
+
+function withLevelOfPlace(facts: Facts, rule: Rule, report: Report): Report {
+  return isSlightAt(facts, rule, report.at) ? { ...report, level: 'strict' } : report;
 }
 
 /** A rule's visitor for one kind of node, with the nodes of that kind in one file. */
@@ -52,12 +62,12 @@ interface Visit {
   readonly nodes: readonly ts.Node[];
 }
 
-function visitsIn(facts: Facts, levels: Levels, file: ts.SourceFile): Visit[] {
+function visitsIn(context: RuleContext, levels: Levels, file: ts.SourceFile): Visit[] {
   const enabled = levels.of(file.fileName);
   const byKind = new Map<Kind, ts.Node[]>();
   const found: Visit[] = [];
   for (const { rule, visits } of VISITS) {
-    if (!enabled.has(rule.id) || !runsOn(facts, rule, file)) continue;
+    if (!enabled.has(rule.id) || !runsOn(context, rule, file)) continue;
     for (const { kind, visitor } of visits) {
       const nodes = getOrCompute(byKind, kind, () => nodesIn(file, kind));
       if (nodes.length > 0) found.push({ rule, visitor, nodes });
@@ -86,13 +96,13 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
     run: node => {
       if (pending.length > 0) pending = [];
       visitor(node, context);
-      for (const report of pending) reports.push({ rule, report });
+      for (const report of pending) reports.push({ rule, report: withLevelOfPlace(facts, rule, report) });
     },
   });
   // One file at a time, so that the questions of the first go out early.
   function* lists(): Generator<JobList<ts.Node>> {
     for (const [file, reports] of reportsByFile)
-      yield* visitsIn(facts, levels, file).map(each => jobsFor(each, reports));
+      yield* visitsIn(context, levels, file).map(each => jobsFor(each, reports));
   }
   facts.questions.runAll(lists(), (node, error) => failures.set(node.getSourceFile(), error));
 

@@ -18,7 +18,6 @@ import type { Step } from '../../analysis/flow/graph.js';
 import { allSteps, at, exits, findPath, isPrecededBy } from '../../analysis/flow/paths.js';
 import { endsProcess } from '../../analysis/flow/skipped-releases.js';
 import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
-import { isInTest } from '../../analysis/runtime/realm.js';
 import { uncaughtThrowsIn } from '../../analysis/summaries/rejection-sources.js';
 import {
   asMethodCall,
@@ -50,6 +49,7 @@ export const unsettledPromise: Rule = {
   id: 'unsettled-promise',
   family: 'Fire and forget',
   level: 'warn',
+  slightIn: ['test'],
   levels: 'In a test, which fails either way, it is shown only under `strict`.',
   summary: 'A failure inside `new Promise` that never reaches `reject`.',
   why: `Only what the executor itself throws becomes a rejection. A \`throw\` or a failed \`JSON.parse\` in a callback
@@ -86,7 +86,7 @@ function checkPromise(node: ts.NewExpression, { facts, report }: RuleContext): v
     ...callbacks.flatMap(callback => droppedErrorIn(callback, promise) ?? []),
     ...unheardErrorsIn(facts, promise),
   ];
-  for (const each of reports) report({ ...each, level: isInTest(facts, node) ? 'strict' : undefined });
+  for (const each of reports) report(each);
 }
 
 /** The callbacks in an executor that are called when it has returned, by code that catches nothing for it. */

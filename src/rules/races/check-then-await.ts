@@ -7,7 +7,7 @@ import { pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, either, isPast } from '../../analysis/flow/searches.js';
 import { frequencyOf } from '../../analysis/runtime/frequency.js';
 import { isCommand } from '../../analysis/runtime/purposes.js';
-import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
+import { isInPage } from '../../analysis/runtime/realm.js';
 import { isClock } from '../../analysis/runtime/timers.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
@@ -61,6 +61,7 @@ export const checkThenAwait: Rule = {
   id: 'check-then-await',
   family: 'Races',
   level: 'warn',
+  slightIn: ['test'],
   summary: 'Shared state is tested, and acted on only after an await.',
   why: `Every caller that arrives during the await finds the field or cache entry still empty and does the work again,
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
@@ -197,7 +198,7 @@ function refusesSecondCall({ test }: LateFill): boolean {
 }
 
 function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): boolean {
-  if (isInTest(facts, node) || setsExpiringEntry(node) || isPrivateStepOfStartUp(facts, node)) return true;
+  if (setsExpiringEntry(node) || isPrivateStepOfStartUp(facts, node)) return true;
   const result = throughConstant(value);
   const isWholeResult = ts.isAwaitExpression(result);
   const source = workBehind(isWholeResult ? result : wait);

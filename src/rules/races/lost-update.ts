@@ -4,7 +4,6 @@ import type { Step } from '../../analysis/flow/graph.js';
 import { always, at, findPath, isBranch, stepsAt, suspends } from '../../analysis/flow/paths.js';
 import { destinationOf } from '../../analysis/flow/promise-flow.js';
 import { awaitsOnTheWayTo, isPast } from '../../analysis/flow/searches.js';
-import { isInPage, isInTest } from '../../analysis/runtime/realm.js';
 import { isExclusive } from '../../analysis/shared-state/locks.js';
 import { isShared } from '../../analysis/shared-state/overlap.js';
 import {
@@ -46,6 +45,7 @@ export const lostUpdate: Rule = {
   id: 'lost-update',
   family: 'Races',
   level: 'warn',
+  slightIn: ['page', 'test'],
   summary: 'Shared state is written from a value that was read before an await.',
   why: `During the await another run can change the same field or variable, and this write then undoes that change. In
 \`this.total += await price()\` the read of \`this.total\` comes before the await.`,
@@ -105,7 +105,7 @@ function checkUpdate({ node, target, place, reads }: Update, waits: Waits, { fac
   if (reads.some(read => read !== target && contains(node, read) && !waits.get(read)?.has(node))) return;
   if (isExclusive(node) || isRunInTurn(facts, target)) return;
 
-  const isSlight = isInPage(facts, node) || isInTest(facts, node) || rollsBack(node) || isHandedTo(wait, place);
+  const isSlight = rollsBack(node) || isHandedTo(wait, place);
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
     at: node,

@@ -4,7 +4,6 @@ import type { Facts } from '../../analysis/facts.js';
 import { always, entryOf, findPaths, suspends } from '../../analysis/flow/paths.js';
 import { isJoin, pipelineOf } from '../../analysis/flow/promise-flow.js';
 import { callsPlatform } from '../../analysis/runtime/platform-calls.js';
-import { isInPage } from '../../analysis/runtime/realm.js';
 import { isTimerCall } from '../../analysis/runtime/timers.js';
 import { isExclusive, isLockCall } from '../../analysis/shared-state/locks.js';
 import { standsForWork } from '../../analysis/summaries/suspension.js';
@@ -20,6 +19,7 @@ export const overlappingInterval: Rule = {
   id: 'overlapping-interval',
   family: 'Races',
   level: 'warn',
+  slightIn: ['page'],
   summary: '`setInterval` with a callback that awaits.',
   why: `The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the
 system can least bear it.`,
@@ -58,7 +58,7 @@ function checkInterval(call: ts.CallExpression, { facts, report }: RuleContext):
   const mayBeLong = period !== undefined && (numberOf(facts, period) ?? Infinity) >= LONG_PERIOD_MS;
   report({
     at: call,
-    level: mayBeLong || isInPage(facts, call) || pollsUntilDone(facts, fn) ? 'strict' : 'warn',
+    level: mayBeLong || pollsUntilDone(facts, fn) ? 'strict' : 'warn',
     problem: 'The interval does not wait for its callback, so a slow run overlaps with the next.',
     help: 'Schedule each run with `setTimeout` when the last has finished, or skip a run while one is going.',
     related: [relatedAt(wait, 'the next run can start during this await')],
