@@ -1,12 +1,13 @@
 import type * as ts from 'typescript/ast';
 import { TEST_PATH } from '../knowledge/testing.js';
 import { getOrCompute } from '../support/collections.js';
-import { relativePath } from '../support/paths.js';
+import { folderOf, relativePath } from '../support/paths.js';
 import type { Connection } from '../workspace/compiler/compiler.js';
 import { type LoadedProgram, loadProgram } from '../workspace/compiler/programs.js';
 import { componentsReachedFrom } from '../workspace/components/reached.js';
 import type { Disk, Overlay } from '../workspace/files/disk.js';
 import type { Roots } from '../workspace/projects/import-graph.js';
+import { installedMajor } from '../workspace/projects/packages.js';
 import { type Project, Projects } from '../workspace/projects/projects.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { Facts } from './facts.js';
@@ -68,6 +69,11 @@ export class Codebase {
 
   textOf(file: string): string {
     return this.disk.source(file)?.text ?? '';
+  }
+
+  /** The major version of a package, as it is installed for the file of a node. */
+  majorOf(name: string, node: ts.Node): number | undefined {
+    return installedMajor(this.disk, folderOf(fileOf(node)), name);
   }
 
   isTestFile(file: string): boolean {

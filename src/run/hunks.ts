@@ -1,34 +1,15 @@
-import { type Match, matchLines } from './line-diff.js';
+import { type Change, changesBetween, linesOf } from './line-diff.js';
 
 const CONTEXT = 3;
-
-/** Lines that give way to others: where they start on each side, and the first that stays after them. */
-interface Change {
-  readonly start: Match;
-  readonly end: Match;
-}
 
 /** The hunks of a unified diff. */
 export function hunksBetween(beforeText: string, afterText: string): string {
   const before = linesOf(beforeText);
   const after = linesOf(afterText);
-  const changes = changesAround([...matchLines(before, after), [before.length, after.length]]);
+  const changes = changesBetween(before, after);
   return groupNear(changes)
     .map(group => hunkOf(group, before, after))
     .join('');
-}
-
-/** Each with its line break. */
-function linesOf(text: string): string[] {
-  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
-}
-
-function changesAround(matches: readonly Match[]): Change[] {
-  return matches.flatMap((end, index): Change[] => {
-    const [old, fresh] = matches[index - 1] ?? [-1, -1];
-    const followsAtOnce = end[0] === old + 1 && end[1] === fresh + 1;
-    return followsAtOnce ? [] : [{ start: [old + 1, fresh + 1], end }];
-  });
 }
 
 /** Changes whose contexts touch share a hunk. */

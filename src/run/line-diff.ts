@@ -3,14 +3,14 @@ import { diffArrays } from 'diff';
 // The shortest diff takes time by the square of the changed lines. A rewrite's edits are local, which bounds the search.
 
 /** A line that stays: its index before, and after. */
-export type Match = readonly [before: number, after: number];
+type Match = readonly [before: number, after: number];
 
 /** Up to this many changed lines, the diff is the shortest one. */
 const MOST_EXACT_CHANGES = 1000;
 const WINDOW = 200;
 
 /** The lines that stay, in order. */
-export function matchLines(before: readonly string[], after: readonly string[]): Match[] {
+function matchLines(before: readonly string[], after: readonly string[]): Match[] {
   // Most changed lines are nowhere on the other side, and so need no search.
   const left = sharedLines(before, after);
   const right = sharedLines(after, before);
@@ -57,4 +57,27 @@ function matchInWindows(left: Line[], right: Line[]): Pair[] {
     [old, fresh] = next ? [next[0].rank, next[1].rank] : [old + WINDOW, fresh + WINDOW];
   }
   return pairs;
+}
+
+/** Lines that give way to others: where they start on each side, and the first that stays after them. */
+export interface Change {
+  readonly start: Match;
+  readonly end: Match;
+}
+
+export function changesBetween(before: readonly string[], after: readonly string[]): Change[] {
+  return changesAround([...matchLines(before, after), [before.length, after.length]]);
+}
+
+/** Each with its line break. */
+export function linesOf(text: string): string[] {
+  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+}
+
+function changesAround(matches: readonly Match[]): Change[] {
+  return matches.flatMap((end, index): Change[] => {
+    const [old, fresh] = matches[index - 1] ?? [-1, -1];
+    const followsAtOnce = end[0] === old + 1 && end[1] === fresh + 1;
+    return followsAtOnce ? [] : [{ start: [old + 1, fresh + 1], end }];
+  });
 }

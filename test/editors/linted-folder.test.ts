@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Judge } from '../../src/editors/eslint/judge.js';
 import { LintedFolder } from '../../src/editors/eslint/linted-folder.js';
+import { ReadAhead } from '../../src/editors/eslint/read-ahead.js';
 import { check } from '../../src/index.js';
 import { CLEAN, FLOATING, Project } from '../support/project.js';
 
@@ -103,4 +104,22 @@ export async function three(): Promise<void> {
     text.replace('save(2)', 'await save(2)'),
     undefined,
   ]);
+});
+
+test('the orders stay a bounded way ahead, also where ESLint passes over most files', () => {
+  const files = Array.from({ length: 3000 }, (_, index) => `file${index}`);
+  const readAhead = new ReadAhead(() => files);
+  const ordered = new Set();
+  const leads = [];
+  const asked = files.filter((_, index) => index < 1000 || index % 3 === 0);
+  const unforeseen = asked.filter(file => {
+    const isForeseen = ordered.has(file);
+    readAhead.noteAskedFor(file);
+    const order = readAhead.orderAfter(file);
+    for (const each of order) ordered.add(each);
+    if (order.length > 0) leads.push(files.indexOf(order.at(-1)) - files.indexOf(file));
+    return !isForeseen;
+  });
+  expect(unforeseen).toEqual(['file0', 'file1']);
+  expect(Math.max(...leads)).toBeLessThanOrEqual(512);
 });

@@ -15,6 +15,7 @@ export type Locator = (node: ts.Node) => { readonly file: string; readonly line:
 /** The name of the function, member or type that a node belongs to. */
 function nameAt(node: ts.Node): string {
   if (isFunction(node) || isMember(node)) return qualifiedName(node);
+  if (ts.isVariableDeclaration(node) && ts.isSourceFile(containerOf(node))) return node.name.getText();
   if (!isPartOfType(node)) return qualifiedName(containerOf(node));
   const named = [node, ...ancestorsOf(node)].find(each => declaredNameOf(each) !== undefined);
   if (named && ts.isParameterDeclaration(named)) return `${qualifiedName(named.parent)}(${declaredNameOf(named)})`;

@@ -4,8 +4,6 @@ import type { Facts } from '../../analysis/facts.js';
 import { keyOf } from '../../analysis/references/references.js';
 import { fileOf } from '../../analysis/syntax/tree.js';
 import { FIRST_MAJOR_WITH_SCHEME } from '../../knowledge/twins.js';
-import { folderOf } from '../../support/paths.js';
-import { installedMajor } from '../../workspace/projects/packages.js';
 import type { Edit } from '../editor/edit.js';
 import { Names } from '../editor/names.js';
 import { UnsafeRefusal } from './refusal.js';
@@ -84,7 +82,7 @@ export class Planner {
 
   /** The major version of the typings of Node. Without any, the newest count. */
   nodeTypingsAt(node: ts.Node): number {
-    return installedMajor(this.codebase.disk, folderOf(fileOf(node)), '@types/node') ?? Infinity;
+    return this.codebase.majorOf('@types/node', node) ?? Infinity;
   }
 
   isSuppressed(rule: string, node: ts.Node): boolean {

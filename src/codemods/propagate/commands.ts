@@ -4,14 +4,12 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { asMethodCall, hostCallOf, type MethodCall, receiverOf, rootOf } from '../../analysis/syntax/expressions.js';
-import { fileOf, nodesIn } from '../../analysis/syntax/tree.js';
+import { nodesIn } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { importedOriginOf } from '../../analysis/types/module-members.js';
 import { isAny, propertyTypeOf } from '../../analysis/types/types.js';
 import { COMMANDER_AS_PROGRAM } from '../../knowledge/callback-apis.js';
 import { COMMANDER } from '../../knowledge/runtime.js';
-import { folderOf } from '../../support/paths.js';
-import { installedMajor } from '../../workspace/projects/packages.js';
 import { replace } from '../editor/edit.js';
 import type { Change, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -52,6 +50,6 @@ function hasParseAsync(facts: Facts, call: MethodCall): boolean {
 function isOnUntypedProgram(facts: Facts, call: MethodCall): boolean {
   const { module, majors } = COMMANDER_AS_PROGRAM;
   if (importedOriginOf(rootOf(call, true)) !== module || !isAny(facts.typeOf(call.expression))) return false;
-  const major = installedMajor(facts.codebase.disk, folderOf(fileOf(call)), module);
+  const major = facts.codebase.majorOf(module, call);
   return majors.some(each => each === major);
 }

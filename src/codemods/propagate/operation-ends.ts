@@ -6,12 +6,9 @@ import { nodeApiOf } from '../../analysis/callbacks/operations.js';
 import type { Facts } from '../../analysis/facts.js';
 import { asMethodCall, receiverOf } from '../../analysis/syntax/expressions.js';
 import type { FunctionNode } from '../../analysis/syntax/functions.js';
-import { fileOf } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { importedOriginOf } from '../../analysis/types/module-members.js';
 import { CALLBACK_PACKAGES, QUESTION } from '../../knowledge/callback-apis.js';
-import { folderOf } from '../../support/paths.js';
-import { installedMajor } from '../../workspace/projects/packages.js';
 
 export function endsOperation(facts: Facts, fn: FunctionNode): boolean {
   const call = callTaking(fn);
@@ -24,7 +21,7 @@ function isOfKnownPackage({ codebase }: Facts, call: ts.CallExpression): boolean
   const module = importedOriginOf(call.expression) ?? '';
   const majors = CALLBACK_PACKAGES.get(module);
   if (!majors || !ts.isExpressionStatement(call.parent)) return false;
-  return majors.includes(installedMajor(codebase.disk, folderOf(fileOf(call)), module) ?? -1);
+  return majors.includes(codebase.majorOf(module, call) ?? -1);
 }
 
 /** Lines that arrive during an await are lost to a later question. So the callback must first close the interface. */

@@ -13,12 +13,9 @@ import {
   rootOf,
   stringValueOf,
 } from '../../analysis/syntax/expressions.js';
-import { fileOf } from '../../analysis/syntax/tree.js';
 import { apiOf, functionCalledBy } from '../../analysis/types/definitions.js';
 import { isAny } from '../../analysis/types/types.js';
 import { AVA, EXPECT, NODE_ASSERT } from '../../knowledge/frameworks.js';
-import { folderOf } from '../../support/paths.js';
-import { installedMajor } from '../../workspace/projects/packages.js';
 import { awaitInPlace } from '../editor/awaits.js';
 import { type Edit, LAYERS, replace, sourceBetween, sourceOf, wrap } from '../editor/edit.js';
 import { isInert } from '../editor/evaluation-order.js';
@@ -101,18 +98,14 @@ function unwrapCall(fn: ts.Node, call: ts.CallExpression): Edit {
 function hasRejects(facts: Facts, expect: ts.Node): boolean {
   const type = facts.typeOf(expect);
   if (!isAny(type)) return facts.propertyOf(type, 'rejects') !== undefined;
-  const isInstalled = (name: string): boolean => majorOf(facts, expect, name) !== undefined;
+  const isInstalled = (name: string): boolean => facts.codebase.majorOf(name, expect) !== undefined;
   return EXPECT.runnersWithRejects.some(isInstalled) || !EXPECT.runnersWithoutRejects.some(isInstalled);
 }
 
 /** Elsewhere `rejects` takes only a promise. */
 function rejectsCallsFunctions(facts: Facts, expect: ts.Node): boolean {
   if (importsAny(expect, EXPECT.moduleThatCallsNothing)) return false;
-  return [...EXPECT.firstMajorsThatCall].some(([name, first]) => (majorOf(facts, expect, name) ?? -1) >= first);
-}
-
-function majorOf({ codebase }: Facts, node: ts.Node, name: string): number | undefined {
-  return installedMajor(codebase.disk, folderOf(fileOf(node)), name);
+  return [...EXPECT.firstMajorsThatCall].some(([name, first]) => (facts.codebase.majorOf(name, expect) ?? -1) >= first);
 }
 
 /** The `f(x)` of `expect(() => f(x)).toThrow()`, if only `f` can throw. Its promise needs no function around it. */

@@ -5,12 +5,9 @@ import { slotOf } from '../../analysis/callbacks/slots.js';
 import type { Facts } from '../../analysis/facts.js';
 import { calleeNameOf, calleeOf, hostCallOf, isMethodCall, receiverOf } from '../../analysis/syntax/expressions.js';
 import { type FunctionNode, isInlineFunction, parametersOf } from '../../analysis/syntax/functions.js';
-import { fileOf } from '../../analysis/syntax/tree.js';
 import { importedOriginOf } from '../../analysis/types/module-members.js';
 import { isUntyped, sourcesOf } from '../../analysis/untyped/sources.js';
 import { EXPRESS, EXPRESS_ROUTERS, EXPRESS_ROUTING_METHODS } from '../../knowledge/runtime.js';
-import { folderOf } from '../../support/paths.js';
-import { installedMajor } from '../../workspace/projects/packages.js';
 import { variableNamesIn } from '../editor/names.js';
 
 /** Whether a value is a handler, written in place, that can hand its own errors to `next`. */
@@ -29,7 +26,7 @@ function isRoutingCall(call: ts.Node | undefined): boolean {
 function isRouteOfUntypedExpress({ codebase }: Facts, handler: ts.Node): boolean {
   const call = hostCallOf(handler)?.call;
   if (!call || !isMethodCall(call) || !isUntyped(codebase, receiverOf(call))) return false;
-  if (installedMajor(codebase.disk, folderOf(fileOf(handler)), EXPRESS.name) === undefined) return false;
+  if (codebase.majorOf(EXPRESS.name, handler) === undefined) return false;
   const sources = sourcesOf(codebase, receiverOf(call));
   return sources.length > 0 && sources.every(makesRouter);
 }

@@ -3,7 +3,6 @@
 import * as ts from 'typescript/ast';
 import { calleeOf, quote } from '../../analysis/syntax/expressions.js';
 import { variableOf } from '../../analysis/syntax/scope.js';
-import { fileOf } from '../../analysis/syntax/tree.js';
 import { importedOriginOf } from '../../analysis/types/module-members.js';
 import {
   CHILD_PROCESS_STUBS,
@@ -13,8 +12,6 @@ import {
   type PackageTwin,
 } from '../../knowledge/package-twins.js';
 import { FILE_SYSTEM_MODULES } from '../../knowledge/stubs.js';
-import { folderOf } from '../../support/paths.js';
-import { installedMajor } from '../../workspace/projects/packages.js';
 import { type Edit, replace, sourceOf } from '../editor/edit.js';
 import type { Change, Plan, Planner } from '../plan/planner.js';
 import { Refusal } from '../plan/refusal.js';
@@ -56,7 +53,7 @@ function namesBelow({ runsChild, arity }: PackageTwin): readonly string[] {
 
 function isCrossSpawn({ codebase }: Planner, call: ts.CallExpression): boolean {
   if (importedOriginOf(call.expression) !== CROSS_SPAWN.origin) return false;
-  const major = installedMajor(codebase.disk, folderOf(fileOf(call)), CROSS_SPAWN.module);
+  const major = codebase.majorOf(CROSS_SPAWN.module, call);
   return CROSS_SPAWN.majors.some(each => each === major);
 }
 
@@ -69,7 +66,7 @@ function planCrossSpawn(planner: Planner, call: ts.CallExpression): Plan {
 
 export function twinOf({ codebase }: Planner, call: ts.CallExpression): PackageTwin | undefined {
   const [module = '', name = ''] = importedOriginOf(call.expression)?.split('#') ?? [];
-  const major = installedMajor(codebase.disk, folderOf(fileOf(call)), module) ?? -1;
+  const major = codebase.majorOf(module, call) ?? -1;
   return PACKAGE_TWINS.find(each => each.module === module && each.names.has(name) && each.majors.includes(major));
 }
 

@@ -2,12 +2,9 @@
 
 import type * as ts from 'typescript/ast';
 import { calleeOf } from '../../analysis/syntax/expressions.js';
-import { fileOf } from '../../analysis/syntax/tree.js';
 import { importedOriginOf } from '../../analysis/types/module-members.js';
 import { FS_CALLS_OF_PACKAGES, KLAW_SYNC } from '../../knowledge/package-twins.js';
 import { FILE_SYSTEM_MODULES } from '../../knowledge/stubs.js';
-import { folderOf } from '../../support/paths.js';
-import { installedMajor } from '../../workspace/projects/packages.js';
 import { replace } from '../editor/edit.js';
 import { typingOf } from '../editor/typing.js';
 import type { Plan, Planner } from '../plan/planner.js';
@@ -21,7 +18,7 @@ import { awaitCall, requirePlainCall } from './twins.js';
 /** Nothing, unless the call is one of `klaw-sync` in a known version. */
 export function planTreeWalk(planner: Planner, call: ts.CallExpression): Plan | undefined {
   if (importedOriginOf(call.expression) !== KLAW_SYNC.module || call.arguments.length > 2) return undefined;
-  const major = installedMajor(planner.codebase.disk, folderOf(fileOf(call)), KLAW_SYNC.module);
+  const major = planner.codebase.majorOf(KLAW_SYNC.module, call);
   const statFunction = KLAW_SYNC.statFunctions.get(major ?? -1);
   if (statFunction === undefined) return undefined;
   requirePlainCall(call);

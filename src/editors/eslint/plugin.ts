@@ -34,6 +34,7 @@ function ruleModule(id: string, description: string): RuleModule {
     create(context) {
       const contexts = waiting.get(context.sourceCode) ?? new Map<string, RuleContext>();
       waiting.set(context.sourceCode, contexts.set(id, context));
+      if (contexts.size > 1) return {};
       return {
         Program() {
           if (waiting.delete(context.sourceCode)) lint(context, contexts);

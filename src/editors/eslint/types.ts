@@ -30,7 +30,7 @@ export interface RuleModule {
     readonly hasSuggestions: true;
     readonly schema: [];
   };
-  create(context: RuleContext): { Program(): void };
+  create(context: RuleContext): { Program?(): void };
 }
 
 export interface FlatConfig {

@@ -1,27 +1,20 @@
-import { diffLines } from 'diff';
-import { TextEdit } from 'vscode-languageserver/node';
+import { type Position, TextEdit } from 'vscode-languageserver/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Finding } from '../../results.js';
+import { changesBetween, linesOf } from '../../run/line-diff.js';
 import type { TextChange } from '../../run/resident/repairs.js';
 
 /** One edit for each run of changed lines, so that cursors and marks elsewhere stay where they are. */
 export function editsFor({ file, before, after }: TextChange): TextEdit[] {
   const document = TextDocument.create(file, '', 0, before);
-  const edits: TextEdit[] = [];
+  const [oldLines, newLines] = [linesOf(before), linesOf(after)];
   let offset = 0;
-  let open: TextEdit | undefined;
-  for (const { value, added, removed } of diffLines(before, after)) {
-    const start = document.positionAt(offset);
-    if (!added) offset += value.length;
-    if (!added && !removed) {
-      open = undefined;
-      continue;
-    }
-    if (!open) edits.push((open = TextEdit.insert(start, '')));
-    open.range = { start: open.range.start, end: document.positionAt(offset) };
-    if (added) open.newText += value;
-  }
-  return edits;
+  const starts = [0, ...oldLines.map(line => (offset += line.length))];
+  const startOfLine = (index: number): Position => document.positionAt(starts[index] ?? before.length);
+  return changesBetween(oldLines, newLines).map(({ start, end }) => {
+    const range = { start: startOfLine(start[0]), end: startOfLine(end[0]) };
+    return TextEdit.replace(range, newLines.slice(start[1], end[1]).join(''));
+  });
 }
 
 /** Puts a comment above a finding's line. */

@@ -21,13 +21,13 @@ export interface Import {
 export function isLibrary(codebase: Codebase, { file, specifier }: Import): boolean {
   if (isBuiltin(specifier)) return true;
   const name = /^(?:@[\w.-]+\/)?\w[\w.-]*/.exec(specifier)?.[0];
-  if (name === undefined || codebase.once(ownPackageNames).has(name)) return false;
+  if (name === undefined || codebase.once(workspacePackageNames).has(name)) return false;
   const { disk } = codebase;
   if (installedPackage(disk, folderOf(file), name)) return true;
   return dependenciesIn(nearestPackage(disk, folderOf(file))?.manifest).includes(name);
 }
 
-function ownPackageNames({ workspace: { disk, root, tree } }: Codebase): ReadonlySet<unknown> {
+function workspacePackageNames({ workspace: { disk, root, tree } }: Codebase): ReadonlySet<unknown> {
   const members = workspacePackages(disk, root, folder => tree.list(folder));
   return new Set([manifestAt(disk, root)?.name, ...members.map(({ manifest }) => manifest.name)]);
 }
