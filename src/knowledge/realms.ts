@@ -15,7 +15,7 @@ export const OUTSIDE_PAGE_PACKAGES: ReadonlySet<string> = new Set([
 ]);
 
 /** A path or module specifier that frameworks keep out of the page: `server/…`, `x.server.ts`, `+server.ts`. */
-export const SERVER_PATH = /(?:^|[/.+])server(?:[/.]|$)/;
+export const SERVER_PATH = /(?:^|[/.+])server(?:\/|(?:\.[cm]?[jt]sx?)?$)/;
 
 /** The folder for the page, in a package that also has a server or a desktop shell. */
 export const PAGE_PATH = /(?:^|\/)(?:renderer|frontend|client|browser)\//;

@@ -666,3 +666,20 @@ test.each(['each([1], (amount, next) => next(null, price(amount)));', 'series([n
     });
   },
 );
+
+test('a script moves into an async main only when that codemod is asked for', () => {
+  const script = `const { writeFile } = require('node:fs/promises');
+try {
+  writeFile('note.txt', 'hello');
+} catch {
+  console.log('failed');
+}
+console.log('written');
+`;
+  const project = Project.typed({ 'main.cjs': script });
+  expect(project.json('migrate', 'all').skipped).toMatchObject([{ reason: expect.stringContaining('whole script') }]);
+  expect(project.read('main.cjs')).toBe(script);
+  project.run('migrate', 'propagate');
+  expect(project.read('main.cjs')).toContain("await writeFile('note.txt', 'hello');");
+  expect(project.execute('main.cjs')).toEqual(['written']);
+});

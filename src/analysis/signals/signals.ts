@@ -6,7 +6,7 @@ import { type Facts, fact } from '../facts.js';
 import { couldHaveMember, typeOfParameter } from '../shapes/parameters.js';
 import { declaredNameOf, rootOf } from '../syntax/expressions.js';
 import { enclosingFunctions, type FunctionNode, parametersOf } from '../syntax/functions.js';
-import { boundBy, constantValueOf, lookUp, throughConstant, variableOf } from '../syntax/scope.js';
+import { boundBy, constantValueOf, identifiersOf, lookUp, throughConstant, variableOf } from '../syntax/scope.js';
 import { extendsType } from '../types/origins.js';
 import { includesNullish } from '../types/promise-types.js';
 import { genericOf, objectMembersOf, propertyTypeOf } from '../types/types.js';
@@ -95,4 +95,9 @@ function destructures(element: ts.BindingElement, { declaration, property }: Sig
   if (!source || (element.propertyName ?? element.name)?.getText() !== property) return false;
   const options = ts.isBinaryExpression(source) ? source.left : source;
   return variableOf(rootOf(options)) === declaration;
+}
+
+/** A type from elsewhere, such as a job's context, may bring a signal into a module that has no part in cancellation. */
+export function isUnnoticed({ property, declaration }: Signal): boolean {
+  return property !== undefined && !identifiersOf(declaration.getSourceFile()).has(property);
 }

@@ -6,6 +6,7 @@ import {
   argumentsOf,
   asAssignment,
   asMethodCall,
+  calleeNameOf,
   declaredNameOf,
   hostCallOf,
   isMethodCall,
@@ -17,12 +18,12 @@ import {
   withWrappers,
 } from '../syntax/expressions.js';
 import { type FunctionNode, isPrivateMember } from '../syntax/functions.js';
-import { accessesOf, usesOf, variableOf } from '../syntax/scope.js';
+import { accessesOf, isExported, usesOf, variableOf } from '../syntax/scope.js';
 import { nodesIn, syntaxFact } from '../syntax/tree.js';
 import { definitionOf } from '../types/definitions.js';
 import { propertyTypeOf } from '../types/types.js';
 
-/** A variable, a private field or a queue, with all that it is ever given. There is one object for each. */
+/** A variable, a private field, a queue or a map, with all that it is ever given. There is one object for each. */
 export interface Holder {
   readonly declaration: ts.Node;
   readonly values: readonly ts.Node[];
@@ -34,9 +35,15 @@ export function holderBehind(facts: Facts, reference: ts.Node): Holder | undefin
     const list = variableOf(reference.expression);
     return list && asQueue(list);
   }
+  const lookUp = asMethodCall(reference, 'get');
+  const declaration = storageNamedBy(facts, lookUp ? receiverOf(lookUp) : reference);
+  return declaration && (lookUp ? asMap(declaration) : asHolder(declaration));
+}
+
+function storageNamedBy(facts: Facts, reference: ts.Node): Storage | undefined {
   const isMember = ts.isPropertyAccessExpression(reference);
   const declaration = isMember ? definitionOf(facts, reference).node : variableOf(reference);
-  return declaration && isWrittenInSight(declaration) ? asHolder(declaration) : undefined;
+  return declaration && isWrittenInSight(declaration) ? declaration : undefined;
 }
 
 type Storage = ts.PropertyDeclaration | ts.VariableDeclaration;
@@ -53,11 +60,25 @@ const asQueue = syntaxFact((declaration: ts.Node): Holder | undefined => {
   return values.length > 0 ? { declaration, values } : undefined;
 });
 
+/** A `Map` that starts empty and is never handed on holds only what its `set` calls give it. */
+const asMap = syntaxFact((declaration: Storage): Holder | undefined => {
+  const { initializer } = declaration;
+  if (!initializer || !isCallWithoutArguments(initializer) || calleeNameOf(initializer) !== 'Map') return undefined;
+  const uses = mentionsOf(declaration);
+  if (isExported(declaration) || !uses.every(use => methodCallOn(use))) return undefined;
+  const values = uses.flatMap(use => asMethodCall(methodCallOn(use) ?? use, 'set')?.arguments[1] ?? []);
+  return values.length > 0 ? { declaration, values } : undefined;
+});
+
+function mentionsOf(declaration: Storage): readonly ts.Node[] {
+  if (ts.isVariableDeclaration(declaration)) return usesOf(declaration);
+  return accessesOf(declaration.getSourceFile(), declaredNameOf(declaration));
+}
+
 const asHolder = syntaxFact((declaration: Storage): Holder | undefined => {
-  const uses: readonly ts.Node[] = ts.isVariableDeclaration(declaration)
-    ? usesOf(declaration)
-    : accessesOf(declaration.getSourceFile(), declaredNameOf(declaration));
-  const assigned = uses.filter(isWritten).map(target => asAssignment(withWrappers(target).parent)?.right);
+  const assigned = mentionsOf(declaration)
+    .filter(isWritten)
+    .map(target => asAssignment(withWrappers(target).parent)?.right);
   const values = declaration.initializer ? [declaration.initializer, ...assigned] : assigned;
   return values.length > 0 && values.every(value => value !== undefined) ? { declaration, values } : undefined;
 });

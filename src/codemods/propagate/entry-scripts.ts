@@ -58,6 +58,10 @@ export function moveIntoMain(planner: Planner, node: ts.Node): Change {
     const reason = `${quote(node)} stands at the top level of a CommonJS module or script, and ${obstacle}`;
     throw new Refusal(node, reason, 'Move it into an async function, or make the file an ES module.');
   }
+  if (planner.options.needsEvidence) {
+    const advice = 'Give it a `.catch`, or run `awaitful migrate propagate`.';
+    planner.refuseAsUnsafe(node, 'the whole script would have to move into an async function', advice);
+  }
   return planner.change(
     'main',
     script,

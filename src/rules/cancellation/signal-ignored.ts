@@ -7,7 +7,7 @@ import { always, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.j
 import { unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import { abortRegistrationOf, isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { signalsGivenIn } from '../../analysis/signals/signal-slots.js';
-import { type Signal, signalsInScope, signalsOf } from '../../analysis/signals/signals.js';
+import { isUnnoticed, type Signal, signalsInScope, signalsOf } from '../../analysis/signals/signals.js';
 import {
   awaitsIn,
   FUNCTION_KINDS,
@@ -34,6 +34,8 @@ export const signalIgnored: Rule = {
   summary: 'A function takes a signal, and an abort does not stop it.',
   why: `The caller believes that it can cancel. But the signal parameter is never used, or a waiting loop never looks at
 it, or the \`catch\` of a retry loop takes the abort for one more failure and tries again.`,
+  levels:
+    'Only under the strict preset for a signal that shows only in a type from elsewhere, if the file never names it.',
   silentWhen: `The parameter's name starts with \`_\`. The loop looks at the signal, hands it to a call, or runs over a
 collection. The retry loop checks the signal or rethrows. A call in the function or loop is reported as
 \`signal-not-forwarded\`.`,
@@ -92,6 +94,7 @@ function checkLoop(loop: ConditionalLoop, { facts, report }: RuleContext): void 
   if (listensForAbort(containerOf(signal.declaration))) return;
   report({
     at: loop,
+    level: isUnnoticed(signal) ? 'strict' : 'warn',
     problem: `This loop keeps waiting without a look at \`${signal.text}\`, so an abort does not end it.`,
     help: 'Call `throwIfAborted()` on each turn.',
     repair: byFix({ kind: 'check-signal', signal, body: loop.statement }),
@@ -112,6 +115,7 @@ function checkRetry(clause: ts.CatchClause, { facts, report }: RuleContext): voi
   if (!retriesAnyError(clause, loop)) return;
   report({
     at: clause,
+    level: isUnnoticed(signal) ? 'strict' : 'warn',
     problem: 'This `catch` takes an abort for a failure, and the loop tries again.',
     help: `Call \`${signal.text}.throwIfAborted()\` first.`,
     repair: byFix({ kind: 'check-signal', signal, body: clause.block }),

@@ -2,9 +2,8 @@ import type * as ts from 'typescript/ast';
 import { SyntaxKind } from 'typescript/ast';
 import type { Facts } from '../../analysis/facts.js';
 import { type Unforwarded, unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
-import type { Signal } from '../../analysis/signals/signals.js';
+import { isUnnoticed } from '../../analysis/signals/signals.js';
 import { calleeNameOf, quote } from '../../analysis/syntax/expressions.js';
-import { identifiersOf } from '../../analysis/syntax/scope.js';
 import { syntaxFact } from '../../analysis/syntax/tree.js';
 import { apiOf } from '../../analysis/types/definitions.js';
 import { CANCELLING_WORD, FILE_WRITES } from '../../knowledge/signals.js';
@@ -44,7 +43,8 @@ function checkCall(call: ts.CallExpression, { facts, needsAll, report }: RuleCon
   if (!unforwarded) return;
   const { signal, target, route, isSharedLoad } = unforwarded;
   const { fault, help } = wordingFor(unforwarded);
-  const isSlight = isSharedLoad || isUnnoticed(signal, call) || endsInSlightFileAccess(facts, route);
+  const isSlight =
+    isSharedLoad || !speaksOfCancelling(file) || isUnnoticed(signal) || endsInSlightFileAccess(facts, route);
   report({
     at: call,
     level: isSlight ? 'strict' : 'warn',
@@ -59,13 +59,6 @@ function checkCall(call: ts.CallExpression, { facts, needsAll, report }: RuleCon
 function endsInSlightFileAccess(facts: Facts, route: Unforwarded['route']): boolean {
   if (!route || !apiOf(facts, route.hit)?.startsWith('node:fs')) return false;
   return route.length > 0 || FILE_WRITES.has(calleeNameOf(route.hit) ?? '');
-}
-
-/** A type of options from elsewhere may bring a signal into a module that has no part in cancellation. */
-function isUnnoticed({ property }: Signal, call: ts.Node): boolean {
-  const file = call.getSourceFile();
-  if (!speaksOfCancelling(file)) return true;
-  return property !== undefined && !identifiersOf(file).has(property);
 }
 
 const speaksOfCancelling = syntaxFact((file: ts.SourceFile): boolean => CANCELLING_WORD.test(file.text));
