@@ -4,6 +4,7 @@ import { rewriteInMemory, type RewriteRequest, type Rewritten } from '../codemod
 import { pathIn } from '../codemods/plan/named-function.js';
 import type { FixOptions, MigrateOptions } from '../options.js';
 import { type Codemod, CODEMODS, type Notice, type RewriteResult } from '../results.js';
+import { asyncOverride } from '../rules/action-vs-func/async-override.js';
 import { asyncVoidCallback } from '../rules/action-vs-func/async-void-callback.js';
 import { blockingCall } from '../rules/blocking/blocking-call.js';
 import { expiredContext } from '../rules/context/expired-context.js';
@@ -126,10 +127,10 @@ function requireNoJournal({ root }: Workspace): void {
 }
 
 /** Whoever names a codemod, or asks for more than is safe, wants what only the strict preset shows converted too. */
-function unabridgedFor(command: 'fix' | Codemod, { unsafe }: FixOptions): string | undefined {
-  if (command === 'callbacks') return asyncVoidCallback.id;
+function unabridgedFor(command: 'fix' | Codemod, { unsafe }: FixOptions): string[] | undefined {
+  if (command === 'callbacks') return [asyncVoidCallback.id, asyncOverride.id];
   const wantsAll = command === 'unblock' || (command === 'all' && unsafe);
-  return wantsAll ? blockingCall.id : undefined;
+  return wantsAll ? [blockingCall.id] : undefined;
 }
 
 /** A rewrite must cause no error of any rule, whichever rules were asked for. */
@@ -137,7 +138,7 @@ export function hazardsOf(config: Config): Levels {
   const errorRules = RULES.filter(({ id, level }) => level === 'error' || config.settings.rules?.[id] === 'error');
   const levels = resolveLevels({ ...config, settings: {} }, { rules: errorRules.map(({ id }) => id) });
   // A new await must not cost a helper its context, even on one of its paths.
-  return { ...levels, unabridged: expiredContext.id };
+  return { ...levels, unabridged: [expiredContext.id] };
 }
 
 function blindSpotsIn(codebase: Codebase, files: readonly string[]): Notice[] {

@@ -683,3 +683,27 @@ console.log('written');
   expect(project.read('main.cjs')).toContain("await writeFile('note.txt', 'hello');");
   expect(project.execute('main.cjs')).toEqual(['written']);
 });
+
+test('migrate callbacks widens a contract whose callers are in a third file', () => {
+  const project = Project.typed({
+    'sink.ts': 'export interface Sink {\n  write(line: string): void;\n}\n',
+    'archive.ts': `import { setTimeout as sleep } from 'node:timers/promises';
+import type { Sink } from './sink.js';
+export class Archive implements Sink {
+  async write(line: string): Promise<void> {
+    await sleep(1);
+    console.log(line);
+  }
+}
+`,
+    'main.ts': `import { Archive } from './archive.js';
+import type { Sink } from './sink.js';
+const sink: Sink = new Archive();
+sink.write('first');
+console.log('second');
+`,
+  });
+  expect(project.execute('main.ts')).toEqual(['second', 'first']);
+  project.run('migrate', 'callbacks');
+  expect(project.execute('main.ts')).toEqual(['first', 'second']);
+});

@@ -21,7 +21,7 @@ import {
   withWrappers,
 } from '../syntax/expressions.js';
 import { enclosingFunction, isAsync } from '../syntax/functions.js';
-import { identifiersOf, usesOf, variableOf } from '../syntax/scope.js';
+import { accessesOf, identifiersOf, usesOf, variableOf } from '../syntax/scope.js';
 import { containerOf, nodesIn, syntaxFact } from '../syntax/tree.js';
 import { namesEventSlot } from './events.js';
 
@@ -138,12 +138,18 @@ export function isOnlyHandedBack(parameter: ts.ParameterDeclaration): boolean {
   return uses.length > 0 && uses.every(isResult);
 }
 
-/** A member of another file's type, which that file never calls. Its callers may await it in spite of the type. */
+/** A member of another file's type, which neither file calls. Its callers may await it in spite of the type. */
 export function isCalledOutOfSight(name: string, declaration: ts.Node, implementation: ts.Node): boolean {
-  const home = declaration.getSourceFile();
-  return home !== implementation.getSourceFile() && !identifiersOf(home).get(name)?.some(isCalledName);
+  const [home, own] = [declaration.getSourceFile(), implementation.getSourceFile()];
+  if (home === own || identifiersOf(home).get(name)?.some(isCalledName)) return false;
+  return !accessesOf(own, name).some(access => invocationOf(access) && !isOnOwnInstance(access));
 }
 
 function isCalledName(name: ts.Node): boolean {
   return invocationOf(ts.isPropertyAccessExpression(name.parent) ? name.parent : name) !== undefined;
+}
+
+/** Such a call goes to the implementation, and not through the contract. */
+function isOnOwnInstance({ expression }: ts.PropertyAccessExpression): boolean {
+  return expression.kind === SyntaxKind.ThisKeyword || expression.kind === SyntaxKind.SuperKeyword;
 }

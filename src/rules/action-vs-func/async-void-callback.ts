@@ -31,7 +31,7 @@ calls it and then runs more code, better-sqlite3's \`transaction\`, a commander 
 with \`parse\`, and \`assert.throws\` and \`toThrow\`, which see only what is thrown at once.`,
   levels: `An error where the code shows the owner going on: its body is visible, or code follows the \`forEach\`, or an
 await follows the call. A warning where only the type says so. Only under the strict preset if that type is a package's,
-since many wait in spite of their typings, or another file's that never calls it; if the function has finished when it returns; or if nothing follows that
+since many wait in spite of their typings, or another file's and neither calls it; if the function has finished when it returns; or if nothing follows that
 needs it and it cannot reject, runs in a page or a test, or is a command's action.`,
   silentWhen: `An overload accepts a promise. An owner awaits the result in spite of its type, as Vitest does for
 \`describe\`. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot or

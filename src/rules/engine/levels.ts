@@ -19,8 +19,8 @@ export type Setting = Severity | 'by-evidence' | 'unmoved-only';
 
 export interface Levels {
   readonly strict: boolean;
-  /** A rule whose `strict` findings count under any preset. */
-  readonly unabridged?: string | undefined;
+  /** The rules whose `strict` findings count under any preset. */
+  readonly unabridged?: readonly string[] | undefined;
   /** The rules that are on for a file. */
   readonly of: (file: string) => ReadonlyMap<string, Setting>;
 }

@@ -118,8 +118,8 @@ export function runRules(facts: Facts, files: readonly ts.SourceFile[], levels: 
 
 const hasSuppressions = syntaxFact((file: ts.SourceFile): boolean => suppressionsIn(file).length > 0);
 
-function isShown({ rule, level }: Problem, { strict, unabridged }: Levels): boolean {
-  return level !== 'strict' || strict || rule === unabridged;
+function isShown({ rule, level }: Problem, { strict, unabridged = [] }: Levels): boolean {
+  return level !== 'strict' || strict || unabridged.includes(rule);
 }
 
 /** One defect gives one finding, whatever order the jobs finished in. */
