@@ -20,7 +20,7 @@ export type Verdict = Pick<Report, 'level' | 'problem' | 'help' | 'related' | 'c
 /** For one that cannot reject. */
 export function mayEndLater(facts: Facts, promise: ts.Node): Verdict {
   return {
-    level: isDroppedByHabit(promise) ? 'strict' : 'warn',
+    level: 'warn',
     problem: `Nothing waits for ${quote(promise)}, so this function goes on whether or not that has finished.`,
     help: 'Await it if that matters, or mark it with `void`.',
     cause: calleeAsCause(facts, promise),

@@ -41,7 +41,7 @@ async function that awaits nothing. A \`try\` shows nothing if it is long, or aw
 where the file drops that callee again and again, or a test does not usually await it. In a page it takes an await of
 the same function, or a \`catch\` that does more than log. A warning for a call whose comment says that nobody is to
 wait, and for other background work. Only under the strict preset, which makes all of them errors, where nothing is
-lost: the call cannot reject and has finished when it returns, only waits for a gate, is dropped again and again, goes on in a \`.then\`, or stands
+lost: the call cannot reject and has finished when it returns, only waits for a gate, goes on in a \`.then\`, or stands
 in a page or in a function that is not async; it stands in a synchronous test that mocks modules; it goes through a
 throttle; it is the last statement of a program. So too a plain call in a page that is no request, and goes to a package,
 the platform, a store's \`dispatch\`, or a function that the file drops again and again.`,

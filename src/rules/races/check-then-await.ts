@@ -36,7 +36,6 @@ import {
   withWrappers,
 } from '../../analysis/syntax/expressions.js';
 import {
-  awaitsIn,
   enclosingClass,
   enclosingFunction,
   enclosingFunctions,
@@ -67,7 +66,7 @@ export const checkThenAwait: Rule = {
 so two connections are opened and one is lost. Or a field that was there has been cleared by another method meanwhile,
 although the compiler still narrows it.`,
   levels: `Only under the strict preset where doing the work twice costs little or is unlikely: in a test, in a private
-step of start-up, where a second call throws, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data
+step of start-up, for an \`import()\`, or where it gives a string, a number, a flag, data in a page or a command, data
 that is not seen to come from another machine, is picked out of a reply or loaded at start-up, an object that is built
 after a look-up, or a cache that expires anyway. An untyped value counts as data unless the awaited call opens or makes
 something. Likewise a field that an async method or a callback clears.`,
@@ -181,20 +180,13 @@ function reportFill(fill: LateFill, { facts, report }: RuleContext): void {
   const state = asMethodCall(target, 'set')?.expression.expression ?? target;
   report({
     at: node,
-    level: refusesSecondCall(fill) || isCheapToRepeat(facts, fill) ? 'strict' : 'warn',
+    level: isCheapToRepeat(facts, fill) ? 'strict' : 'warn',
     problem:
       `${quote(state)} is tested before an await and filled after it, ` +
       'so callers that arrive meanwhile all do the work again.',
     help: 'Store the promise, before the await.',
     related: [relatedAt(test, 'tested here'), relatedAt(wait, 'other callers arrive during this await')],
   });
-}
-
-/** `if (this.client) throw …` takes a second call for a mistake of the caller, and shares nothing with it. */
-function refusesSecondCall({ test }: LateFill): boolean {
-  const statement = test && statementOf(test);
-  if (!statement || !ts.isIfStatement(statement) || awaitsIn(statement).length > 0) return false;
-  return ownNodesIn(statement, SyntaxKind.ThrowStatement).length > 0;
 }
 
 function isCheapToRepeat(facts: Facts, { node, value = node, wait }: LateFill): boolean {
