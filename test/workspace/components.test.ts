@@ -92,7 +92,9 @@ test('a component on which its parser crashes is named, and the others are check
     'Sound.vue': tested,
   }).json('check');
   expect(findings.map(({ file }) => file)).toEqual(['Sound.vue']);
-  expect(notices).toMatchObject([{ file: 'Crash.vue', kind: 'not-analysed', message: /its parser failed/ }]);
+  expect(notices).toMatchObject([
+    { file: 'Crash.vue', kind: 'not-analysed', message: expect.stringContaining('its parser failed') },
+  ]);
 });
 
 test('a comment suppresses from between the blocks, over several lines, and from above another comment', () => {

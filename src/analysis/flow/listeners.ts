@@ -45,7 +45,7 @@ function assignsListener(node: ts.Node): boolean {
   return name !== undefined && name.startsWith(LISTENER_PROPERTY_PREFIX);
 }
 
-/** `job.on('row', …); job.run()`: the listeners take in what the call does, and may have to let it go on. */
+/** `job.on('error', …); job.run()`: the listeners take in what the call does, and may have to let it go on. */
 export function reportsToListeners(call: ts.Node): boolean {
   if (!isMethodCall(call)) return false;
   const registrations = registrationsIn(containerOf(call)).get(receiverOf(call).getText()) ?? [];

@@ -107,9 +107,8 @@ function candidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undef
 
 /** A `_signal` is there only to fit a contract. */
 function isMarkedUnused(parameter: ts.Node | undefined): boolean {
-  return (
-    parameter !== undefined && (declaredNameOf(parameter)?.startsWith('_') ?? false) && usesOf(parameter).length === 0
-  );
+  if (!parameter || !declaredNameOf(parameter)?.startsWith('_')) return false;
+  return usesOf(parameter).length === 0;
 }
 
 function childCandidateOf(facts: Facts, call: ts.CallExpression): Cancellable | undefined {

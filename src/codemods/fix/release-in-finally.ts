@@ -51,14 +51,15 @@ function placeSetBy(statement: ts.Statement, value: SyntaxKind): Place | undefin
 /** A statement with its neighbours, as far as they pass a test and no comment stands between them. */
 function runAround(statement: ts.Statement, test: (each: ts.Statement) => boolean): ts.Statement[] {
   const siblings = statementsOf(statement.parent) ?? [];
-  const joins = (index: number): boolean => {
+  const joinsPrevious = (index: number): boolean => {
     const [before, after] = [siblings[index - 1], siblings[index]];
-    return before !== undefined && after !== undefined && test(before) && test(after) && !triviaBefore(after).trim();
+    if (!before || !after || triviaBefore(after).trim() !== '') return false;
+    return test(before) && test(after);
   };
-  let start = siblings.indexOf(statement);
+  let start = indexOf(statement);
   let end = start + 1;
-  while (joins(start)) start--;
-  while (joins(end)) end++;
+  while (joinsPrevious(start)) start--;
+  while (joinsPrevious(end)) end++;
   return siblings.slice(start, end);
 }
 
@@ -141,13 +142,16 @@ function triviaBefore(node: ts.Node): string {
   return node.getSourceFile().text.slice(node.pos, node.getStart());
 }
 
-const successorsIn = syntaxFact((block: ts.Node): ReadonlyMap<ts.Node, ts.Statement | undefined> => {
-  const statements = [...(statementsOf(block) ?? [])];
-  return new Map(statements.map((statement, index) => [statement, statements[index + 1]]));
+const indexesIn = syntaxFact((block: ts.Node): ReadonlyMap<ts.Node, number> => {
+  return new Map([...(statementsOf(block) ?? [])].map((statement, index) => [statement, index]));
 });
 
+function indexOf(statement: ts.Statement): number {
+  return indexesIn(statement.parent).get(statement) ?? -1;
+}
+
 function statementAfter(statement: ts.Statement): ts.Statement | undefined {
-  return successorsIn(statement.parent).get(statement);
+  return statementsOf(statement.parent)?.[indexOf(statement) + 1];
 }
 
 /** Nothing unless the two stand in one block, in this order. */

@@ -19,8 +19,9 @@ export const asyncOverride: Rule = {
   why: `Those who call through the contract do not wait. They carry on too early and miss failures, and for a
 \`boolean\` they get a promise, which is always truthy. \`using\` does not wait for an async \`[Symbol.dispose]\`
 either.`,
-  levels: `A warning for a \`void\` contract. Only under the strict preset if the method's own file awaits it, if it
-has finished when it returns and cannot reject, if the contract stands in another file and neither calls it, or if it overrides a method of a package or of a base class in a page.`,
+  levels: `A warning for a \`void\` contract. Only under the strict preset if the method's own file awaits it, if it has
+finished when it returns and cannot reject, if the contract stands in another file and neither calls it, or if it
+overrides a method of a package or of a base class in a page.`,
   silentWhen: `The contract allows a promise, or its own file awaits the member in spite of its type. The member is an
 event slot (see \`unhandled-async-handler\`).`,
   repairs: '`migrate callbacks` widens a contract of your own and awaits its callers.',

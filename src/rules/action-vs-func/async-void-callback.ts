@@ -31,8 +31,8 @@ calls it and then runs more code, better-sqlite3's \`transaction\`, a commander 
 with \`parse\`, and \`assert.throws\` and \`toThrow\`, which see only what is thrown at once.`,
   levels: `An error where the code shows the owner going on: its body is visible, or code follows the \`forEach\`, or an
 await follows the call. A warning where only the type says so. Only under the strict preset if that type is a package's,
-since many wait in spite of their typings, or another file's and neither calls it; if the function has finished when it returns; or if nothing follows that
-needs it and it cannot reject, runs in a page or a test, or is a command's action.`,
+since many wait in spite of their typings, or another file's and neither calls it; if the function has finished when it
+returns; or if nothing follows that needs it and it cannot reject, runs in a page or a test, or is a command's action.`,
   silentWhen: `An overload accepts a promise. An owner awaits the result in spite of its type, as Vitest does for
 \`describe\`. The slot is \`.finally\`, which waits, a Promise executor (see \`async-executor\`), or an event slot or
 one that answers by callback (see \`unhandled-async-handler\`).`,
@@ -102,19 +102,26 @@ function verdictOnAssertion(facts: Facts, { value }: AsyncCallback): Verdict | u
 
 function verdictOnDrop(facts: Facts, callback: AsyncCallback): Verdict {
   const { value, slot } = callback;
-  const owner = slot.name ? `\`${slot.name}\`` : 'Its caller';
-  const isSeen = slot.hastyCall !== undefined || slot.name === 'forEach';
   const rejects = callbackCanReject(facts, value) && !handsPromiseBack(callback);
   const overtaker = callbackCanSuspend(facts, value) ? overtakerOf(facts, callback) : undefined;
   const losesFailure = rejects && !onlyLogsRejections(facts, value) && !isInTest(facts, value);
-  const first = overtaker && isFunction(overtaker.node) ? 'the function around it resolves' : 'the code after it runs';
-  const harms = [overtaker && `${first} first`, rejects && 'a failure goes unhandled'].filter(Boolean);
+  const harms = [overtaker && overtakingBy(overtaker), rejects && 'a failure goes unhandled'].filter(Boolean);
   return {
     level: slot.isPresumed ? 'strict' : levelOf(overtaker !== undefined, losesFailure),
-    problem: `${owner} ${isSeen ? 'does not wait' : 'is not declared to wait'} for this async function${harms.length > 0 ? `, so ${harms.join(', and ')}` : ''}.`,
+    problem: harms.length > 0 ? `${faultOf(slot)}, so ${harms.join(', and ')}.` : `${faultOf(slot)}.`,
     help: helpFor(slot),
     related: [overtaker ?? relatedAt(slot.declaration, 'the slot is declared here')],
   };
+}
+
+function faultOf({ name, hastyCall }: Slot): string {
+  const owner = name ? `\`${name}\`` : 'Its caller';
+  const isSeen = hastyCall !== undefined || name === 'forEach';
+  return `${owner} ${isSeen ? 'does not wait' : 'is not declared to wait'} for this async function`;
+}
+
+function overtakingBy({ node }: Related): string {
+  return isFunction(node) ? 'the function around it resolves first' : 'the code after it runs first';
 }
 
 /** `try { return work() } finally { … }` does not wait, but its caller gets the failure. */

@@ -43,8 +43,8 @@ the same function, or a \`catch\` that does more than log. A warning for a call 
 wait, and for other background work. Only under the strict preset, which makes all of them errors, where nothing is
 lost: the call cannot reject and has finished when it returns, only waits for a gate, goes on in a \`.then\`, or stands
 in a page or in a function that is not async; it stands in a synchronous test that mocks modules; it goes through a
-throttle; it is the last statement of a program. So too a plain call in a page that is no request, and goes to a package,
-the platform, a store's \`dispatch\`, or a function that the file drops again and again.`,
+throttle; it is the last statement of a program. So too a plain call in a page that is no request, and goes to a
+package, the platform, a store's \`dispatch\`, or a function that the file drops again and again.`,
   silentWhen: `The promise has a rejection handler, is marked with a plain \`void\`, or goes to a field, collection or
 parameter. It is only taken out of a collection. A builder returns its own receiver. The call answers through the
 callback that it is given. The library table says that it is safe to float. It is a promise only because an \`any\`

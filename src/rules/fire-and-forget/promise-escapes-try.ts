@@ -32,7 +32,8 @@ export const promiseEscapesTry: Rule = {
   levels: `A warning if the \`catch\` always throws, picks out some errors, or only logs and gives nothing. If the
 \`try\` also awaits other work, such a \`catch\` is taken to be for that, and is shown only under the strict preset,
 unless it wraps every error. So is one that just throws the same error again, a call of the function itself, a promise
-that other code settles, and a page that only clears a busy flag after it has awaited its main work, or beside a promise that cannot reject.`,
+that other code settles, and a page that only clears a busy flag after it has awaited its main work, or beside a promise
+that cannot reject.`,
   silentWhen: `The function is not async and has only a \`catch\`, which guards the synchronous part on purpose. There
 is no clean-up, and the promise has a handler of its own or cannot reject. The promise has already settled, as that of
 \`Promise.resolve(value)\` or \`Promise.reject(error)\` has.`,

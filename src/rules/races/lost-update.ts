@@ -49,8 +49,8 @@ export const lostUpdate: Rule = {
   summary: 'Shared state is written from a value that was read before an await.',
   why: `During the await another run can change the same field or variable, and this write then undoes that change. In
 \`this.total += await price()\` the read of \`this.total\` comes before the await.`,
-  levels: `Only under the strict preset in a \`catch\`, where a write rolls a failed change back, where the awaited call is handed the state, in a test, and in a
-page, where one user seldom starts the same work twice at once.`,
+  levels: `Only under the strict preset in a \`catch\`, where a write rolls a failed change back, where the awaited call
+is handed the state, in a test, and in a page, where one user seldom starts the same work twice at once.`,
   silentWhen: `The variable is a local that no concurrent closure shares. The write does not depend on the read, or only
 puts the old value back. The state is checked again after the await. A lock or a busy flag is held.`,
   repairs: '`fix` moves the await in front of the assignment.',

@@ -23,8 +23,8 @@ export const overlappingInterval: Rule = {
   summary: '`setInterval` with a callback that awaits.',
   why: `The interval does not wait for the last run. When the work gets slow, runs overlap and pile up, just when the
 system can least bear it.`,
-  levels:
-    'Only under the strict preset in a page, for a poll that ends itself, or unless the period is seen to be under five seconds.',
+  levels: `Only under the strict preset in a page, for a poll that ends itself, or if the period may be five seconds or
+more.`,
   silentWhen: `A busy flag or a lock guards the work, each run first awaits the promises of those before it, or the
 callback clears the interval before it awaits.`,
   wrong: `declare function pull(): Promise<void>;
