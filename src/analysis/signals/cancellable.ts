@@ -20,7 +20,7 @@ import { couldBePromise, isPromise } from '../types/promise-values.js';
 import { isInCleanUp } from './clean-up.js';
 import { childSlotOf, settlesWaitedPromise, startsChild } from './executors.js';
 import { type SignalSlot, signalSlotOf, signalsGivenIn } from './signal-slots.js';
-import { isSignal, type Signal, signalsInScope, signalsOf } from './signals.js';
+import { isIgnoredOnPurpose, isSignal, type Signal, signalsInScope, signalsOf } from './signals.js';
 
 /** A call that could be cancelled: it accepts a signal, or leads to one that does. */
 export type Cancellable =
@@ -41,7 +41,7 @@ export function unforwardedSignalAt(facts: Facts, call: ts.CallExpression): Unfo
   const isInExecutor = settlesWaitedPromise(call);
   if (!isInExecutor && (!isWaitedFor(call) || !couldBePromise(facts, call))) return undefined;
   const [signal, another] = signalsInScope(facts, call);
-  if (!signal || another || signal.text.startsWith('_')) return undefined;
+  if (!signal || another || isIgnoredOnPurpose(signal)) return undefined;
   // An executor often listens for the abort, and ends the work itself.
   if (isInExecutor && isUsedAround(call, signal)) return undefined;
   if (isUsedByCallback(call, signal) || call.arguments.some(argument => hands(argument, signal))) return undefined;

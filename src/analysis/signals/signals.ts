@@ -97,6 +97,10 @@ function destructures(element: ts.BindingElement, { declaration, property }: Sig
   return variableOf(rootOf(options)) === declaration;
 }
 
+export function isIgnoredOnPurpose(signal: Signal): boolean {
+  return signal.text.startsWith('_');
+}
+
 /** A type from elsewhere, such as a job's context, may bring a signal into a module that has no part in cancellation. */
 export function isUnnoticed({ property, declaration }: Signal): boolean {
   return property !== undefined && !identifiersOf(declaration.getSourceFile()).has(property);

@@ -82,7 +82,8 @@ function riskOfWaitingInVain(facts: Facts, promise: ts.Node): Risk | undefined {
 
 function isListener(facts: Facts, fn: ts.Node): boolean {
   if (!isInlineFunction(fn)) return isEventName(functionName(fn) ?? '');
-  return slotOf(facts, fn).kind === 'event' || namesEventSlot(slotOf(facts, fn).name);
+  const slot = slotOf(facts, fn);
+  return slot.kind === 'event' || namesEventSlot(slot.name);
 }
 
 /** Its own file runs it, and drops each of those promises. */

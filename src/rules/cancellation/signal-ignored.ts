@@ -7,7 +7,13 @@ import { always, findPath, isBranch, stepsAt } from '../../analysis/flow/paths.j
 import { unforwardedSignalAt } from '../../analysis/signals/cancellable.js';
 import { abortRegistrationOf, isInCleanUp } from '../../analysis/signals/clean-up.js';
 import { signalsGivenIn } from '../../analysis/signals/signal-slots.js';
-import { isUnnoticed, type Signal, signalsInScope, signalsOf } from '../../analysis/signals/signals.js';
+import {
+  isIgnoredOnPurpose,
+  isUnnoticed,
+  type Signal,
+  signalsInScope,
+  signalsOf,
+} from '../../analysis/signals/signals.js';
 import {
   awaitsIn,
   FUNCTION_KINDS,
@@ -120,10 +126,6 @@ function checkRetry(clause: ts.CatchClause, { facts, report }: RuleContext): voi
     help: `Call \`${signal.text}.throwIfAborted()\` first.`,
     repair: byFix({ kind: 'check-signal', signal, body: clause.block }),
   });
-}
-
-function isIgnoredOnPurpose(signal: Signal): boolean {
-  return signal.text.startsWith('_');
 }
 
 function isUnused(signal: Signal): boolean {
